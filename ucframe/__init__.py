@@ -1,0 +1,1 @@
+"""Universal cycles, de Bruijn sequences and Euler circuits, uniformly at random."""
