@@ -56,7 +56,7 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
         elif (file := getattr(sys.stdin, "buffer", None)) is None:
             raise InputError(f"{name} is not open; give a file name")
         source = _Source(cast(io.BufferedIOBase, file), name)
-        stream = stack.enter_context(io.BufferedReader(source))
+        stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
         if stream.peek(2).startswith(_GZIP_MAGIC):
             import gzip
 
@@ -104,8 +104,13 @@ def text_lines(
     stream: io.BufferedReader, name: str, encoding: str | None = None, *, limit: int
 ) -> Iterator[str]:
     """Decode a stream into lines without their ends, refusing past `limit` characters in all."""
+    return split_lines(limit_text(text_blocks(stream, name, encoding), name, limit))
+
+
+def split_lines(blocks: Iterable[str]) -> Iterator[str]:
+    """Turn blocks of text into lines without their ends."""
     pieces: list[str] = []
-    for block in limit_text(text_blocks(stream, name, encoding), name, limit):
+    for block in blocks:
         *lines, rest = block.split("\n")
         if lines:
             lines[0] = "".join([*pieces, lines[0]])
