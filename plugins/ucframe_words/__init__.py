@@ -1,0 +1,38 @@
+"""Universal cycles for the words in a file."""
+
+from pathlib import Path
+
+import attrs
+
+import ucframe
+
+__all__ = ["ucframe_families"]
+
+
+@attrs.frozen
+class WordFile:
+    """The equally long words in a file, one a line; a word listed twice occurs twice."""
+
+    file: Path = ucframe.parameter("The word list, or - for standard input.")
+    word_sep: str | None = ucframe.parameter(
+        "What separates a word's symbols; detected if not given.", default=None
+    )
+    header: bool | None = ucframe.parameter(
+        "Whether the first line is a header; detected if not given.", default=None
+    )
+    encoding: str | None = ucframe.parameter(
+        "The file's encoding; detected if not given.", default=None
+    )
+
+
+def _build(source: WordFile) -> ucframe.Family:
+    return ucframe.from_words(
+        ucframe.read_words(
+            source.file, sep=source.word_sep, header=source.header, encoding=source.encoding
+        )
+    )
+
+
+@ucframe.hookimpl
+def ucframe_families() -> list[ucframe.FamilySpec]:
+    return [ucframe.FamilySpec("words", WordFile, _build)]

@@ -1,0 +1,1 @@
+"""Ways to make a family without writing its ranking."""

@@ -1,0 +1,137 @@
+"""Families whose words are those that a small automaton accepts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from ucframe import _members
+from ucframe._builders import listing, strides
+from ucframe._builders.layers import START, Layers
+from ucframe._builders.symbols import as_symbols
+from ucframe._family import Compiled, EdgeTable, Word
+from ucframe._random import Random
+
+
+class AutomatonFamily(ABC):
+    """A base class that derives a whole `Family` from an automaton.
+
+    A subclass gives `symbols`, `word_length`, `start` and `step`, and perhaps `accepts`. It gets
+    exact sizes, a uniform edge sampler, ranking, neighbours and compiled operations, and may
+    override any of them. Setting up calls `step` once for each position, state and symbol.
+    """
+
+    @property
+    @abstractmethod
+    def symbols(self) -> Sequence[Any]: ...
+
+    @property
+    @abstractmethod
+    def word_length(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def start(self) -> Hashable:
+        """The state before the first symbol."""
+
+    @abstractmethod
+    def step(self, state: Any, symbol: Any) -> Hashable | None:
+        """The state after one more symbol, or None if no word goes on like that."""
+
+    def accepts(self, state: Any) -> bool:
+        """Whether a whole word that ends in `state` belongs to the set."""
+        return True
+
+    @property
+    def size(self) -> int:
+        return self._layers.words[0][START]
+
+    @property
+    def vertex_count(self) -> int:
+        return self._layers.vertices[0][START]
+
+    @property
+    def rank_bound(self) -> int:
+        return self.vertex_count
+
+    def contains(self, word: Word) -> bool:
+        state = self.start
+        for symbol in word:
+            if (state := self.step(state, symbol)) is None:
+                return False
+        return bool(self.accepts(state))
+
+    def random_edge(self, rng: Random) -> Word:
+        """The word at a uniform place in lexicographic order."""
+        words = self._layers.words
+        return self._word(self._layers.unrank(rng.below(words[0][START]), words))
+
+    def rank(self, vertex: Word) -> int:
+        return self._layers.rank(map(self._position, vertex))
+
+    def successors(self, vertex: Word) -> list[Any]:
+        row = self._layers.moves[-1][self._layers.state_after(map(self._position, vertex))]
+        return [symbol for symbol, target in zip(self.symbols, row, strict=True) if target]
+
+    def predecessors(self, vertex: Word) -> list[Any]:
+        digits = [self._position(symbol) for symbol in vertex]
+        return [s for a, s in enumerate(self.symbols) if self._layers.state_after([a, *digits])]
+
+    def edge_table(self) -> EdgeTable:
+        return listing.edge_table(self._layers, self._word)
+
+    def compiled(self) -> Compiled | None:
+        return strides.compiled(self._layers)
+
+    @cached_property
+    def _layers(self) -> Layers:
+        return Layers(self.symbols, self.word_length, self.start, self.step, self.accepts)
+
+    @cached_property
+    def _position(self) -> Callable[[Any], int]:
+        return _members.symbol_positions(self.symbols)
+
+    def _word(self, digits: Iterable[int]) -> Word:
+        symbols = self.symbols
+        return tuple(symbols[digit] for digit in digits)
+
+
+@attrs.frozen(eq=False)
+class _GivenAutomaton(AutomatonFamily):
+    word_length: int
+    symbols: Sequence[Any]
+    start: Hashable
+    _next: Callable[[Any, Any], Hashable | None]
+    _final: Callable[[Any], bool] | None
+
+    def step(self, state: Any, symbol: Any) -> Hashable | None:
+        return self._next(state, symbol)
+
+    def accepts(self, state: Any) -> bool:
+        return self._final is None or self._final(state)
+
+
+def from_automaton(
+    n: int,
+    k: int | Iterable[Any],
+    start: Hashable,
+    step: Callable[[Any, Any], Hashable | None],
+    accepts: Callable[[Any], bool] | None = None,
+) -> AutomatonFamily:
+    """The family of the words of length `n` that an automaton accepts.
+
+    Args:
+        n: The word length.
+        k: The symbols, or their number, which means 0 to k - 1.
+        start: The first state: any hashable value.
+        step: `step(state, symbol)` is the next state, or None to reject the word.
+        accepts: Whether a word may end in a state. By default it may.
+
+    Positions times states times symbols is limited to 20 million.
+
+    >>> from_automaton(5, 2, 0, lambda ones, bit: ones + bit, lambda ones: ones in (2, 3)).size
+    20
+    """
+    return _GivenAutomaton(_members.whole_number("n", n, 1), as_symbols(k), start, step, accepts)

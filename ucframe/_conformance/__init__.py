@@ -1,0 +1,1 @@
+"""Checks a family against the protocol."""

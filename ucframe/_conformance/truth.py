@@ -1,0 +1,103 @@
+"""What a family's set really is, worked out from its membership test alone where that is quick."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+from itertools import product
+
+from ucframe import _members
+from ucframe._errors import TooLargeError
+from ucframe._family import Family, Word
+from ucframe._random import Random
+
+MAX_WORDS = 100_000
+_TRIED_STRINGS = 300_000
+_SEARCH_STEPS = 1_000_000
+
+
+class Truth:
+    def __init__(self, family: Family) -> None:
+        self.family = family
+        self.position = _members.symbol_positions(family.symbols)
+
+    def order(self, word: Word) -> list[int]:
+        return [self.position(symbol) for symbol in word]
+
+    @cached_property
+    def words(self) -> dict[Word, int]:
+        """Each word with its multiplicity, smallest first."""
+        family, symbols = self.family, self.family.symbols
+        exhaustive = family.word_length * math.log(len(symbols)) <= math.log(_TRIED_STRINGS)
+        candidates = product(symbols, repeat=family.word_length) if exhaustive else self._explore()
+        members = sorted(filter(family.contains, candidates), key=self.order)
+        return {word: _members.multiplicity(family, word) for word in members}
+
+    @cached_property
+    def exits(self) -> dict[Word, list[object]]:
+        """Each vertex, smallest first, with the labels of its edges."""
+        ends = {end for word in self.words for end in (word[:-1], word[1:])}
+        exits: dict[Word, list[object]] = {end: [] for end in sorted(ends, key=self.order)}
+        for word, copies in self.words.items():
+            exits[word[:-1]] += [word[-1]] * copies
+        return exits
+
+    @cached_property
+    def entries(self) -> defaultdict[Word, list[object]]:
+        entries = defaultdict(list)
+        for word, copies in self.words.items():
+            entries[word[1:]] += [word[0]] * copies
+        return entries
+
+    def outputs(self, most: int) -> set[Word] | None:
+        """Every universal cycle in every rotation, by brute force; None if there are too many."""
+        size = sum(self.words.values())
+        if size > min(most, 200):
+            return None
+        unused = Counter(self.words)
+        found: set[Word] = set()
+        steps = 0
+
+        def extend(vertex: Word, labels: Word) -> bool:
+            nonlocal steps
+            steps += 1
+            if len(labels) == size:
+                found.update(labels[i:] + labels[:i] for i in range(size))
+            for word in {(*vertex, label) for label in self.exits[vertex]}:
+                if unused[word]:
+                    unused[word] -= 1
+                    if not extend(word[1:], (*labels, word[-1])):
+                        return False
+                    unused[word] += 1
+            return len(found) <= most and steps <= _SEARCH_STEPS
+
+        return found if extend(next(iter(self.exits)), ()) else None
+
+    def _explore(self) -> Iterator[Word]:
+        """Strings that overlap a word, starting from sampled words, for sets too sparse to scan."""
+        rng = Random(0)
+        pending = list({tuple(self.family.random_edge(rng)) for _ in range(200)})
+        seen = set(pending)
+        members = 0
+        while pending:
+            word = pending.pop()
+            if self.family.contains(word):
+                yield word
+                if (members := members + 1) > MAX_WORDS:
+                    raise TooLargeError(f"the set has over {MAX_WORDS:,} words, whatever its size")
+                overlapping = {(*word[1:], symbol) for symbol in self.family.symbols}
+                overlapping |= {(symbol, *word[:-1]) for symbol in self.family.symbols}
+                pending += overlapping - seen
+                seen |= overlapping
+
+
+def chi_square_z(seen: Counter[Hashable], weights: Iterable[tuple[Hashable, int]]) -> float:
+    """Pearson's statistic as a standard normal score, by Wilson and Hilferty's cube root."""
+    cells = list(weights)
+    if len(cells) < 2:
+        return 0.0
+    scale = seen.total() / sum(weight for _, weight in cells)
+    statistic = sum((seen[cell] - w * scale) ** 2 / (w * scale) for cell, w in cells)
+    freedom = len(cells) - 1
+    variance = 2 / (9 * freedom)
+    return float(((statistic / freedom) ** (1 / 3) - 1 + variance) / math.sqrt(variance))

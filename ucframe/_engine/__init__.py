@@ -1,0 +1,1 @@
+"""Algorithm R over two views of a graph: a stored table, and computed neighbours."""

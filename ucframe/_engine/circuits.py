@@ -1,0 +1,128 @@
+"""Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._engine import steps
+from ucframe._engine.computed import Computed
+from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
+from ucframe._engine.table import Table
+from ucframe._engine.table_view import TableView
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer
+from ucframe._progress import report
+from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
+
+Labels = NDArray[np.integer]
+
+CHUNK = 1 << 20
+# Tree steps per edge after which a graph not yet known to be connected is checked.
+_SUSPICIOUS_STEPS = 64
+
+_plant = Kernel(steps.plant)
+_wilson = Kernel(steps.wilson, resumable=True)
+_backward_walk = Kernel(steps.backward_walk, resumable=True)
+_arrange = Kernel(steps.arrange)
+_traverse = Kernel(steps.traverse, resumable=True)
+
+
+def draw(
+    graph: Table | Computed,
+    root: int,
+    rng: Random,
+    *,
+    backward: bool = False,
+    start: int | None = None,
+    require_connected: Callable[[], object] | None = None,
+) -> Iterator[Labels]:
+    """Steps 2 to 4 of Algorithm R: the labels of a uniform circuit from `root`, in chunks.
+
+    With `start`, it is a uniform trail from there to `root` instead.
+    """
+    view, state, size = graph.view(backward=backward), state_of(rng), graph.size
+    cursor = np.zeros(CURSOR_CELLS, np.int64)
+    _plant(view, root, state, cursor, backward, work=size)
+
+    # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
+    budget = min(CHUNK, 16 * size + 1000)
+    grow = _backward_walk if backward else _wilson
+    spent = 0
+    while outside := grow(view, graph.vertex_count, state, cursor, budget, work=size):
+        report("drawing the tree", graph.vertex_count - outside, graph.vertex_count)
+        spent += budget
+        if require_connected and spent > _SUSPICIOUS_STEPS * size:
+            require_connected()
+            require_connected = None
+
+    # A toggled bit is already in order.
+    if isinstance(graph, Table) or graph.layout.item_bits > 1:
+        report("ordering the edges")
+        _arrange(view, state, work=size)
+
+    vertex = root if start is None else start
+    for done in range(0, size, CHUNK):
+        report("walking the cycle", done, size)
+        labels = np.empty(min(CHUNK, size - done), graph.label_type)
+        vertex = _traverse(view, vertex, labels, 0, len(labels), work=size)
+        yield labels
+
+
+def draw_rows(
+    table: Table, seed: int, streams: range, *, backward: bool, root: int = -1, start: int = -1
+) -> Labels:
+    """One row for each stream, as `draw` would give it, without returning to Python between.
+
+    A negative `root` means the tail of a uniform edge, and a negative `start` means the root.
+    """
+    labels = np.empty((len(streams), table.size), table.label_type)
+    ends = np.array([root, start], np.int64)
+    scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64)
+    _draw_rows(
+        table.view(backward=backward),
+        table.tails,
+        ends,
+        backward,
+        make_key(seed),
+        streams.start,
+        streams.stop,
+        *scratch,
+        labels,
+        work=labels.size,
+    )
+    return labels
+
+
+def order_edges(graph: Any, root: int, backward: int, state: Buffer, cursor: Buffer) -> None:
+    """Steps 2 and 3 on a table view, from inside a kernel."""
+    steps.plant(graph, root, state, cursor, backward)
+    if backward:
+        steps.backward_walk(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
+    else:
+        steps.wilson(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
+    steps.arrange(graph, state)
+
+
+@Kernel
+def _draw_rows(
+    graph: TableView,
+    tails: Buffer,
+    ends: Buffer,
+    backward: int,
+    key: Buffer,
+    first: int,
+    stop: int,
+    state: Buffer,
+    cursor: Buffer,
+    labels: Buffer,
+) -> int:
+    size = graph.offsets[graph.vertex_count[0]]
+    for stream in range(first, stop):
+        open_stream(state, key, 0, stream)
+        root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
+        order_edges(graph, root, backward, state, cursor)
+        begin = (stream - first) * size
+        steps.traverse(graph, ends[1] if ends[1] >= 0 else root, labels, begin, begin + size)
+    return 0

@@ -1,0 +1,170 @@
+"""A graph given by a family's compiled operations: its checks, its state and its table."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe import _memory
+from ucframe._engine import codes
+from ucframe._engine.computed_view import layout_for, view_class
+from ucframe._engine.table import Table
+from ucframe._engine.table_view import label_type
+from ucframe._family import Compiled
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
+from ucframe._progress import report
+
+_CACHED_BYTES = 1 << 20
+_LINE_BITS = 512
+_CHECKSUM_MASK = (1 << 55) - 1
+_QUEUE_TYPES = {1: np.uint8, 8: np.uint8, 32: np.int32, 64: np.int64}
+
+
+class Computed:
+    """Making one is cheap, so its memory can be asked for before `load` takes any."""
+
+    def __init__(self, operations: Compiled, symbol_count: int, word_length: int) -> None:
+        self._operations = operations
+        self._symbol_count, self._vertex_length = symbol_count, word_length - 1
+        self.symbol_bits = codes.symbol_bits(symbol_count)
+        self.max_degree = operations.max_degree
+        self.layout = layout_for(min(self.max_degree, codes.MAX_DEGREE))
+        self.rank_bound = operations.rank_bound or symbol_count**self._vertex_length
+        self.label_type = label_type(symbol_count)
+        self.data = np.asarray(operations.data, np.int64)
+        self.size = self.vertex_count = 0
+        self._view_class = view_class(
+            operations.rank or codes.positional_rank(symbol_count),
+            operations.exits,
+            operations.following or codes.increment(symbol_count),
+            self.layout,
+        )
+
+    @property
+    def shared_bytes(self) -> int:
+        return 8 * (len(self.data) + self._operations.scratch)
+
+    @property
+    def state_bytes(self) -> int:
+        return self.rank_bound * (1 + self.layout.item_bits) // 8
+
+    def load(self) -> None:
+        """Run the family's preparation."""
+        data = np.zeros(len(self.data) + self._operations.scratch, np.int64)
+        data[: len(self.data)] = self.data
+        self.data = data
+        if self._operations.prepare:
+            report("preparing the family")
+            _preparation(self._operations.prepare)(data, work=self.rank_bound)
+
+    def survey(self, size: int) -> bool:
+        """Count the vertices, and say whether the operations give `size` balanced edges.
+
+        If so, and a tree reaches every vertex, the traversal is an Euler circuit; the hot
+        loops then need no checks of their own.
+        """
+        report("checking the graph")
+        self.size = size
+        self.vertex_count = _survey(self.reader(), size, self.max_degree, work=self.rank_bound)
+        return self.vertex_count > 0
+
+    def has_vertex(self, code: int) -> bool:
+        return bool(self.reader()._replace(data=self.data.data).locate(code)[1])
+
+    def reader(self) -> Any:
+        """A view without state, for looking at the graph alone."""
+        return self._view(0, 0)
+
+    def view(self, *, backward: bool) -> Any:
+        bit_bytes = (self.rank_bound + 7) // 8
+        return self._view(bit_bytes, bit_bytes if self.layout.item_bits == 1 else self.rank_bound)
+
+    def table(self) -> tuple[Table, NDArray[np.int64]]:
+        """The same graph, stored, and its vertices' codes. It must have passed `survey`."""
+        report("storing the graph")
+        tails, heads, labels = (np.empty(self.size, np.int32) for _ in range(3))
+        numbers = np.zeros(self.rank_bound, np.int32)
+        vertices = np.empty(self.vertex_count, np.int64)
+        _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
+        return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
+
+    def _view(self, tree_items: int, queue_items: int) -> Any:
+        return self._view_class(
+            self.data,
+            self._symbol_count,
+            self.symbol_bits,
+            self.symbol_bits * self._vertex_length,
+            self.rank_bound,
+            self.symbol_bits * self._steps_ahead(),
+            _memory.aligned_zeros(tree_items, np.uint8),
+            _memory.aligned_zeros(queue_items, _QUEUE_TYPES[self.layout.item_bits]),
+        )
+
+    def _steps_ahead(self) -> int:
+        """The most steps for which all vertices that a walk may reach fit in a cache line."""
+        if self.rank_bound * self.layout.item_bits <= 8 * _CACHED_BYTES:
+            return 0
+        bits_a_step = math.log2(self.rank_bound) / self._vertex_length
+        steps = int(math.log2(_LINE_BITS // self.layout.item_bits) / bits_a_step)
+        return min(steps, self._vertex_length)
+
+
+@cache
+def _preparation(prepare: Callable[[Buffer], int]) -> Kernel:
+    return Kernel(prepare)
+
+
+@Kernel
+def _survey(graph: Any, size: int, max_degree: int) -> int:
+    """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
+
+    A graph is balanced when its tails and its heads are the same multiset, which a sum of
+    hashes tests in one pass and no memory.
+    """
+    vertices = checksum = 0
+    previous = -1
+    vertex = graph.first()
+    while vertex >= 0:
+        slot, exits = graph.locate(vertex)
+        degree = count_ones(exits)
+        size -= degree
+        if slot <= previous or degree > max_degree or exits >> graph.symbol_count or size < 0:
+            return 0
+        checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
+        while exits:
+            checksum -= scramble(graph.shifted(vertex, lowest_one(exits))) & _CHECKSUM_MASK
+            exits &= exits - 1
+        checksum &= _CHECKSUM_MASK
+        previous = slot
+        vertices += 1
+        vertex = graph.following(vertex)
+    return 0 if size or checksum else vertices
+
+
+@Kernel
+def _tabulate(
+    graph: Any, numbers: Buffer, vertices: Buffer, tails: Buffer, heads: Buffer, labels: Buffer
+) -> int:
+    count = 0
+    vertex = graph.first()
+    while vertex >= 0:
+        numbers[graph.locate(vertex)[0]] = count
+        vertices[count] = vertex
+        count += 1
+        vertex = graph.following(vertex)
+    edge = 0
+    vertex = graph.first()
+    while vertex >= 0:
+        slot, exits = graph.locate(vertex)
+        while exits:
+            tails[edge] = numbers[slot]
+            labels[edge] = lowest_one(exits)
+            heads[edge] = numbers[graph.locate(graph.shifted(vertex, labels[edge]))[0]]
+            edge += 1
+            exits &= exits - 1
+        vertex = graph.following(vertex)
+    return 0

@@ -1,0 +1,163 @@
+"""The view of a de Bruijn graph whose edges are computed from a family's compiled operations.
+
+Only the state of the sample is stored, a few bits a vertex. Ranks follow the codes' order, so
+all vertices some steps ahead of a walk lie side by side, and one prefetch covers them.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from ucframe._engine.codes import MAX_DEGREE, Operation
+from ucframe._native.primitives import Buffer, count_ones, lowest_one, prefetch
+from ucframe._random import below
+
+
+class Layout(NamedTuple):
+    """How a vertex with up to `degree` exits keeps its state.
+
+    Two exits need one bit: the last exit, toggled at each visit. More are kept as a queue of
+    `choice_bits`-bit exit numbers, in one array item of `item_bits` bits.
+    """
+
+    degree: int
+    choice_bits: int
+    item_bits: int
+
+
+_LAYOUTS = Layout(2, 1, 1), Layout(4, 2, 8), Layout(8, 3, 32), Layout(MAX_DEGREE, 4, 64)
+
+
+def layout_for(max_degree: int) -> Layout:
+    return next(layout for layout in _LAYOUTS if max_degree <= layout.degree)
+
+
+def get_bit(bits: Buffer, index: int) -> int:
+    return bits[index >> 3] >> (index & 7) & 1
+
+
+def set_bit(bits: Buffer, index: int) -> None:
+    bits[index >> 3] |= 1 << (index & 7)
+
+
+@cache
+def view_class(
+    rank: Operation,
+    exits_of: Callable[[Buffer, int, int], int],
+    next_code: Operation,
+    layout: Layout,
+) -> Any:
+    """The view specialised to these operations, which compile into the kernels that use it."""
+    capacity, choice_bits, _ = layout
+    toggles = capacity == 2
+    choice_mask = (1 << choice_bits) - 1
+
+    def label_of(exits: int, choice: int) -> int:
+        # A fixed number of rounds, because a random one would defeat branch prediction.
+        for skipped in range(capacity - 1):
+            exits &= exits - (1 if skipped < choice else 0)
+        return lowest_one(exits)
+
+    def swapped(queue: int, i: int, j: int) -> int:
+        difference = (queue >> i * choice_bits ^ queue >> j * choice_bits) & choice_mask
+        return queue ^ difference << i * choice_bits ^ difference << j * choice_bits
+
+    class ComputedView(NamedTuple):
+        data: Buffer
+        symbol_count: int
+        symbol_bits: int
+        code_bits: int
+        rank_bound: int
+        ahead_bits: int  # How far `look_ahead` shifts a code; 0 when the state is in cache.
+        tree: Buffer
+        queues: Buffer
+
+        def first(self) -> int:
+            return 0 if self.locate(0)[1] else self.following(0)
+
+        def following(self, vertex: int) -> int:
+            while True:
+                code = next_code(self.data, vertex)
+                if code <= vertex or code >> self.code_bits:
+                    return -1
+                if self.locate(code)[1]:
+                    return code
+                vertex = code
+
+        def locate(self, vertex: int) -> tuple[int, int]:
+            slot = rank(self.data, vertex)
+            if not 0 <= slot < self.rank_bound:  # A faulty rank must not reach memory.
+                return 0, 0
+            return slot, exits_of(self.data, vertex, slot)
+
+        def degree(self, slot: int, exits: int) -> int:
+            return count_ones(exits)
+
+        def shifted(self, vertex: int, label: int) -> int:
+            return (vertex << self.symbol_bits | label) & (1 << self.code_bits) - 1
+
+        def head(self, vertex: int, exits: int, choice: int) -> int:
+            return self.shifted(vertex, label_of(exits, choice))
+
+        def entry(self, vertex: int, choice: int) -> tuple[int, int]:
+            label = vertex & (1 << self.symbol_bits) - 1
+            for symbol in range(self.symbol_count):
+                tail = (symbol << self.code_bits | vertex) >> self.symbol_bits
+                exits = self.locate(tail)[1]
+                choice -= exits >> label & 1
+                if choice < 0:
+                    return tail, count_ones(exits & (1 << label) - 1)
+            return vertex, 0
+
+        def clear_tree(self) -> None:
+            for i in range(self.rank_bound + 7 >> 3):
+                self.tree[i] = 0
+
+        def in_tree(self, slot: int) -> int:
+            return get_bit(self.tree, slot)
+
+        def join(self, slot: int) -> None:
+            set_bit(self.tree, slot)
+
+        def last_exit(self, slot: int) -> int:
+            return get_bit(self.queues, slot) if toggles else self.queues[slot]
+
+        def set_last_exit(self, slot: int, choice: int) -> None:
+            if toggles:
+                others = self.queues[slot >> 3] & ~(1 << (slot & 7))
+                self.queues[slot >> 3] = others | choice << (slot & 7)
+            else:
+                self.queues[slot] = choice
+
+        def arrange(self, vertex: int, state: Buffer) -> None:
+            slot, exits = self.locate(vertex)
+            last = count_ones(exits) - 1
+            queue = 0
+            for choice in range(capacity):
+                queue |= choice << choice * choice_bits
+            queue = swapped(queue, self.queues[slot], last)
+            while last > 1:
+                queue = swapped(queue, last - 1, below(state, last))
+                last -= 1
+            self.queues[slot] = queue
+
+        def leave(self, vertex: int) -> tuple[int, int]:
+            slot, exits = self.locate(vertex)
+            if toggles:
+                item = self.queues[slot >> 3] ^ 1 << (slot & 7)
+                self.queues[slot >> 3] = item
+                # The exit that is not last comes first, unless there is only one.
+                label = lowest_one(exits & exits - (item >> (slot & 7) & count_ones(exits) - 1))
+            else:
+                item = self.queues[slot]
+                self.queues[slot] = item >> choice_bits
+                label = label_of(exits, item & choice_mask)
+            return self.shifted(vertex, label), label
+
+        def look_ahead(self, vertex: int) -> None:
+            if self.ahead_bits:
+                kept = vertex & (1 << self.code_bits - self.ahead_bits) - 1
+                slot = rank(self.data, kept << self.ahead_bits)
+                prefetch(self.queues, slot >> 3 if toggles else slot)
+
+    return ComputedView

@@ -1,0 +1,88 @@
+"""A family's graph, checked and ready to draw from."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ucframe import _members
+from ucframe._engine import circuits, codes, storing
+from ucframe._engine.circuits import Labels
+from ucframe._engine.computed import Computed
+from ucframe._engine.plan import Plan
+from ucframe._engine.table import Table
+from ucframe._errors import FamilyError
+from ucframe._family import Family
+from ucframe._random import Random
+
+# Up to this many edges, the random edge of step 1 is one draw from the table, so that a batch
+# never returns to Python. Past it, the family's sampler draws it. Seeded output depends on this.
+TABLE_ROOT_EDGES = 1 << 16
+
+
+class FamilyGraph:
+    """Threads may share one. It pickles as its family, and is built again where it lands."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.family, self.size = plan.family, plan.size
+        self._plan = plan
+        self.graph: Table | Computed
+        self.stored: storing.Stored | None = None
+        computed = plan.load_computed()
+        if computed and not plan.stores:
+            self.graph = computed
+        else:
+            self.stored = storing.store(self.family, plan.words, computed)
+            self.graph = self.stored.table.repeated(plan.repeats)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load, (self.family, self._plan.repeats, self._plan.stores)
+
+    def draw(self, seed: int, stream: int, *, backward: bool) -> Iterator[Labels]:
+        """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols."""
+        rng = Random(seed, stream)
+        return circuits.draw(
+            self.graph,
+            self._random_root(rng),
+            rng,
+            backward=backward,
+            require_connected=None if self.stored else self._plan.require_connected,
+        )
+
+    def draw_rows(self, seed: int, streams: range, *, backward: bool) -> Labels:
+        """The cycles that `draw` gives for `streams`, one a row."""
+        if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES and len(streams) > 1:
+            return circuits.draw_rows(self.graph, seed, streams, backward=backward)
+        rows = np.empty((len(streams), self.size), self.graph.label_type)
+        for row, stream in zip(rows, streams, strict=True):
+            filled = 0
+            for chunk in self.draw(seed, stream, backward=backward):
+                row[filled : filled + len(chunk)] = chunk
+                filled += len(chunk)
+        return rows
+
+    def _random_root(self, rng: Random) -> int:
+        if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES:
+            return int(self.graph.tails[rng.below(self.size)])
+        root = storing.random_root(self.family, rng)
+        if self.stored:
+            return self.stored.number(root)
+        assert isinstance(self.graph, Computed)
+        code = codes.pack(map(self.family.symbols.index, root), self.graph.symbol_bits)
+        if not self.graph.has_vertex(code):
+            raise FamilyError(
+                f"the family's compiled operations lack its vertex {_members.spell(root)}"
+            )
+        return code
+
+
+def load(family: Family, repeats: int = 1, stored: bool = False) -> FamilyGraph:
+    plan = Plan(family, repeats, stored=stored)
+    plan.require_room()
+    return FamilyGraph(plan)
+
+
+def load_table(family: Family, repeats: int = 1) -> Table:
+    graph = load(family, repeats, stored=True).graph
+    assert isinstance(graph, Table)
+    return graph

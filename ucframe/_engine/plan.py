@@ -1,0 +1,95 @@
+"""Chooses how to hold a family's graph, and says what that costs before any memory is taken."""
+
+from functools import cached_property
+
+from ucframe import _members, _memory
+from ucframe._engine import codes, storing, table
+from ucframe._engine.computed import Computed
+from ucframe._errors import FamilyError, TooLargeError
+from ucframe._family import Family
+
+# Up to this many edges a table stays in cache, where it beats computing.
+STORED_EDGES = 1 << 16
+# Up to this many, plain operations build the table sooner than machine code can be loaded.
+PLAIN_EDGES = 20_000
+# Past this, even asking the family for its compiled operations could take long.
+_HOPELESS_BYTES = 1 << 34
+_DIAGNOSED_EDGES = 1 << 21
+
+
+class Plan:
+    """The choice never changes a seeded result, only the time and memory taken."""
+
+    def __init__(self, family: Family, repeats: int = 1, *, stored: bool = False) -> None:
+        self.family = family
+        self.repeats = _members.whole_number("repeats", repeats, 1)
+        self.words = _members.runnable_size(family)
+        self.size = self.words * self.repeats
+        self._must_store = stored or self.repeats > 1
+
+    @cached_property
+    def least_bytes(self) -> int:
+        """A lower bound that is quick at any size: two bits a vertex."""
+        vertices = getattr(self.family, "vertex_count", None)
+        return int(vertices or self.words // len(self.family.symbols)) // 4
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self.least_bytes > _HOPELESS_BYTES
+
+    @cached_property
+    def computed(self) -> Computed | None:
+        family = self.family
+        if self.words <= PLAIN_EDGES or not codes.fits(len(family.symbols), family.word_length):
+            return None
+        operations = _members.optional(family, "compiled")
+        return operations and Computed(operations, len(family.symbols), family.word_length)
+
+    @property
+    def stores(self) -> bool:
+        if self._must_store or self.size <= STORED_EDGES or not self.computed:
+            return True
+        return self.computed.max_degree > codes.MAX_DEGREE
+
+    def bytes_needed(self, samples_at_once: int = 1) -> int:
+        computed = self.computed
+        if computed and not self.stores:
+            return computed.shared_bytes + samples_at_once * computed.state_bytes
+        walking = self.size * (table.BYTES_PER_EDGE + 8 * (samples_at_once - 1))
+        if computed:
+            return walking + computed.shared_bytes + 4 * computed.rank_bound
+        return walking + self._search_bytes
+
+    def require_room(self, samples_at_once: int = 1, result_bytes: int = 0) -> None:
+        job = f"a graph of {self.size:,} edges"
+        _memory.require(self.least_bytes + result_bytes, job)
+        _memory.require(self.bytes_needed(samples_at_once) + result_bytes, job)
+        if self.stores:
+            table.require_storable(self.size)
+
+    def load_computed(self) -> Computed | None:
+        """The computed graph, if there is one, ready for use and known to be balanced."""
+        if self.computed:
+            self.computed.load()
+            if not self.computed.survey(self.words):
+                # The plain operations can name the vertex at fault.
+                if self.words <= _DIAGNOSED_EDGES:
+                    storing.store(self.family, self.words)
+                raise FamilyError(
+                    f"the family's compiled operations do not give a balanced graph of"
+                    f" {self.words:,} edges with rising ranks in range; run `ucframe check` on it"
+                )
+        return self.computed
+
+    def require_connected(self) -> None:
+        try:
+            table.require_room(self.words, "finding out why")
+        except TooLargeError as error:
+            raise FamilyError(f"the graph seems to be disconnected, and {error}") from None
+        storing.store(self.family, self.words, self.computed)
+
+    @property
+    def _search_bytes(self) -> int:
+        if hasattr(self.family, "edge_table"):
+            return 0
+        return self.words * storing.search_bytes_per_edge(self.family)

@@ -1,0 +1,129 @@
+"""The steps of Algorithm R as kernels, written once for every view of a graph.
+
+The long steps stop when their budget is spent and resume from a `cursor`, which gives
+progress, Ctrl-C and streaming. `_reference` has the same steps in readable form.
+"""
+
+from typing import Protocol
+
+from ucframe._native.primitives import Buffer
+from ucframe._random import below
+
+# The cells of a cursor.
+START, AT, JOINED = 0, 1, 2
+CURSOR_CELLS = 3
+
+UNLIMITED = 1 << 62
+
+
+class View(Protocol):
+    """A graph, with the state of one sample on it.
+
+    A vertex is any integer that the view likes, and -1 means none. `locate` turns it into a
+    slot, which indexes its state, and a value describing its exits, which count from 0.
+    """
+
+    def first(self) -> int:
+        """The vertex of lowest rank."""
+
+    def following(self, vertex: int) -> int:
+        """The vertex of next higher rank."""
+
+    def locate(self, vertex: int) -> tuple[int, int]: ...
+
+    def degree(self, slot: int, exits: int) -> int: ...
+
+    def head(self, vertex: int, exits: int, choice: int) -> int: ...
+
+    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
+        """The tail of an edge into `vertex`, and which of the tail's exits that edge is."""
+
+    def clear_tree(self) -> None: ...
+
+    def in_tree(self, slot: int) -> int: ...
+
+    def join(self, slot: int) -> None: ...
+
+    def last_exit(self, slot: int) -> int: ...
+
+    def set_last_exit(self, slot: int, choice: int) -> None: ...
+
+    def arrange(self, vertex: int, state: Buffer) -> None:
+        """Fix the order of a vertex's exits: the last one last, the others shuffled."""
+
+    def leave(self, vertex: int) -> tuple[int, int]:
+        """Use up a vertex's next exit; return its head and its label."""
+
+    def look_ahead(self, vertex: int) -> None:
+        """Start loading the state that a walk from `vertex` will soon need."""
+
+
+def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) -> int:
+    """Start a tree at `root`, whose last exit is uniform because it has no tree edge."""
+    graph.clear_tree()
+    slot, exits = graph.locate(root)
+    graph.join(slot)
+    graph.set_last_exit(slot, below(state, graph.degree(slot, exits)))
+    cursor[START] = graph.first()
+    cursor[AT] = root if backward else cursor[START]
+    cursor[JOINED] = 1
+    return 0
+
+
+def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
+    """Grow the tree by loop-erased walks. Return how many vertices are still outside it."""
+    start, vertex, joined = cursor[START], cursor[AT], cursor[JOINED]
+    while joined < vertices and start >= 0 and budget > 0:
+        slot, exits = graph.locate(vertex)
+        while not graph.in_tree(slot) and budget > 0:
+            choice = below(state, graph.degree(slot, exits))
+            graph.set_last_exit(slot, choice)
+            vertex = graph.head(vertex, exits, choice)
+            slot, exits = graph.locate(vertex)
+            budget -= 1
+        if budget == 0:
+            break
+        # Each vertex remembers only its latest exit, so this retraces the walk without its loops.
+        end, vertex = vertex, start
+        while vertex != end:
+            slot, exits = graph.locate(vertex)
+            graph.join(slot)
+            joined += 1
+            vertex = graph.head(vertex, exits, graph.last_exit(slot))
+        start = vertex = graph.following(start)
+        budget -= 1
+    cursor[START], cursor[AT], cursor[JOINED] = start, vertex, joined
+    return vertices - joined
+
+
+def backward_walk(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
+    """Grow the tree by the paper's walk. Return how many vertices are still outside it."""
+    vertex, joined = cursor[AT], cursor[JOINED]
+    slot, exits = graph.locate(vertex)
+    while joined < vertices and budget > 0:
+        vertex, choice = graph.entry(vertex, below(state, graph.degree(slot, exits)))
+        slot, exits = graph.locate(vertex)
+        if not graph.in_tree(slot):
+            graph.join(slot)
+            graph.set_last_exit(slot, choice)
+            joined += 1
+        budget -= 1
+    cursor[AT], cursor[JOINED] = vertex, joined
+    return vertices - joined
+
+
+def arrange(graph: View, state: Buffer) -> int:
+    """Order the exits of every vertex."""
+    vertex = graph.first()
+    while vertex >= 0:
+        graph.arrange(vertex, state)
+        vertex = graph.following(vertex)
+    return 0
+
+
+def traverse(graph: View, vertex: int, labels: Buffer, begin: int, end: int) -> int:
+    """Walk on from `vertex`, filling `labels[begin:end]`. Return the vertex reached."""
+    for position in range(begin, end):
+        graph.look_ahead(vertex)
+        vertex, labels[position] = graph.leave(vertex)
+    return vertex

@@ -1,0 +1,121 @@
+"""The view of a graph whose edges are all stored."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._native.primitives import Buffer
+from ucframe._random import below
+
+
+class TableView(NamedTuple):
+    """Vertex v owns the edges `offsets[v]` to `offsets[v + 1]`.
+
+    An edge's record holds its head in the low `head_bits` bits and its label above them.
+    Records themselves are shuffled, so the traversal reads each vertex's edges in sequence.
+    """
+
+    vertex_count: Buffer  # One cell, so that a kernel can reuse the view for many graphs.
+    offsets: Buffer
+    records: Buffer
+    head_bits: int
+    entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
+    entry_exits: Buffer
+    tree: Buffer
+    marks: Buffer  # A vertex's last exit, and once arranged, the place of its next record.
+    arranged: Buffer
+
+    def first(self) -> int:
+        return 0
+
+    def following(self, vertex: int) -> int:
+        return vertex + 1 if vertex + 1 < self.vertex_count[0] else -1
+
+    def locate(self, vertex: int) -> tuple[int, int]:
+        return vertex, self.offsets[vertex]
+
+    def degree(self, slot: int, exits: int) -> int:
+        return self.offsets[slot + 1] - exits
+
+    def head(self, vertex: int, exits: int, choice: int) -> int:
+        return self.records[exits + choice] & (1 << self.head_bits) - 1
+
+    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
+        edge = self.offsets[vertex] + choice
+        return self.entry_tails[edge], self.entry_exits[edge]
+
+    def clear_tree(self) -> None:
+        for vertex in range(self.vertex_count[0]):
+            self.tree[vertex] = 0
+
+    def in_tree(self, slot: int) -> int:
+        return self.tree[slot]
+
+    def join(self, slot: int) -> None:
+        self.tree[slot] = 1
+
+    def last_exit(self, slot: int) -> int:
+        return self.marks[slot]
+
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        self.marks[slot] = choice
+
+    def arrange(self, vertex: int, state: Buffer) -> None:
+        records, arranged = self.records, self.arranged
+        begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
+        chosen = begin + self.marks[vertex]
+        self.marks[vertex] = begin
+        if last < begin:  # The end of a trail may have no exit.
+            return
+        edge = begin
+        while edge < last:
+            arranged[edge] = records[edge]
+            edge += 1
+        arranged[chosen], arranged[last] = records[last], records[chosen]
+        while edge - begin > 1:
+            other = begin + below(state, edge - begin)
+            edge -= 1
+            arranged[edge], arranged[other] = arranged[other], arranged[edge]
+
+    def leave(self, vertex: int) -> tuple[int, int]:
+        edge = self.marks[vertex]
+        self.marks[vertex] = edge + 1
+        record = self.arranged[edge]
+        return record & (1 << self.head_bits) - 1, record >> self.head_bits
+
+    def look_ahead(self, vertex: int) -> None:
+        """Arbitrary graphs give no clue to where a walk goes."""
+
+
+NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32)
+
+
+def record_type(head_bits: int, label_bound: int) -> type[np.integer]:
+    """The narrowest type for records. Two bytes would add a kernel to compile for little gain."""
+    bits = head_bits + (label_bound - 1).bit_length()
+    return np.uint8 if bits <= 8 else np.int32 if bits <= 31 else np.int64
+
+
+def label_type(label_bound: int) -> type[np.integer]:
+    return np.uint8 if label_bound <= 256 else np.int32
+
+
+def new_view(
+    offsets: NDArray[np.int32],
+    records: NDArray[np.integer],
+    head_bits: int,
+    entries: tuple[NDArray[np.int32], NDArray[np.int32]] = NO_ENTRIES,
+) -> TableView:
+    """A view of the given graph, with state of its own."""
+    vertices = len(offsets) - 1
+    return TableView(
+        np.array([vertices], np.int64),
+        offsets,
+        records,
+        head_bits,
+        *entries,
+        np.zeros(vertices, np.uint8),
+        np.zeros(vertices, np.int32),
+        np.empty_like(records),
+    )

@@ -1,0 +1,88 @@
+"""How much memory is at hand, and the refusal of jobs that need more."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ucframe._errors import TooLargeError
+
+# The interpreter, NumPy, LLVM's loader and the output buffers.
+BASE_BYTES = 100 << 20
+_ALWAYS_FITS = 16 << 20
+_COMPILER_BYTES = 100 << 20
+_CACHE_LINE = 64
+
+# For each cgroup version: the folder, the limit, the usage, and the part of it that can be freed.
+_CGROUP_V2 = "", "memory.max", "memory.current", "inactive_file"
+_CGROUP_V1 = "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+
+
+def require(needed: int, job: str) -> None:
+    """Raise TooLargeError unless `needed` more bytes are at hand."""
+    if needed <= _ALWAYS_FITS:
+        return
+    needed += _COMPILER_BYTES
+    if needed > (at_hand := available()):
+        raise TooLargeError(
+            f"{job} needs about {format_bytes(needed)} of memory,"
+            f" but only {format_bytes(at_hand)} is available"
+        )
+
+
+def available() -> int:
+    """The bytes that this process can still take, within container and `ulimit -v` limits."""
+    import psutil
+
+    room = [psutil.virtual_memory().available, *container_room(Path("/"))]
+    if sys.platform != "win32":
+        import resource
+
+        limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if limit != resource.RLIM_INFINITY:
+            room.append(limit - psutil.Process().memory_info().vms)
+    return max(0, int(min(room)))
+
+
+def container_room(root: Path) -> Iterator[int]:
+    """What each memory cgroup around this process has left."""
+    try:
+        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for membership in memberships:
+        _, controllers, group = membership.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, limit, usage, freeable = _CGROUP_V1 if controllers else _CGROUP_V2
+        inner = Path(group.lstrip("/"))
+        for level in (inner, *inner.parents):
+            folder = root / "sys/fs/cgroup" / mount / level
+            # A level may be hidden from a container, or say "max" for no limit.
+            with contextlib.suppress(OSError, ValueError):
+                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                with contextlib.suppress(OSError, ValueError):
+                    statistics = (folder / "memory.stat").read_text().split()
+                    room += int(statistics[statistics.index(freeable) + 1])
+                yield room
+
+
+def format_bytes(count: int) -> str:
+    amount = float(count)
+    for unit in ("bytes", "kB", "MB", "GB", "TB", "PB"):
+        if amount < 999.5:
+            return f"{amount:.3g} {unit}"
+        amount /= 1000
+    return f"{amount:.3g} EB"
+
+
+def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that one prefetch covers an aligned block."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    offset = -raw.ctypes.data % _CACHE_LINE
+    return raw[offset : offset + size].view(dtype)

@@ -1,0 +1,143 @@
+"""Teaches Numba our buffers, and the machine-code twin of each function in `primitives`."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+from ucframe._native import primitives
+
+JIT_OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class BufferType(types.Type):  # type: ignore[misc]
+    """A pointer whose items read as int64, so that narrow types never change the arithmetic."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.item = ir.IntType(8 * dtype.itemsize)
+        self.signed = dtype.kind == "i"
+        super().__init__(name=f"buffer({dtype.name})")
+
+
+class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, buffer: BufferType) -> None:
+        super().__init__(manager, buffer, buffer.item.as_pointer())
+
+
+def _load(builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
+    item = builder.load(builder.gep(buffer, [index]))
+    return (builder.sext if kind.signed else builder.zext)(item, _I64)
+
+
+def _store(builder: Any, kind: BufferType, buffer: Any, index: Any, value: Any) -> None:
+    builder.store(builder.trunc(value, kind.item), builder.gep(buffer, [index]))
+
+
+def _beyond(builder: Any, kind: BufferType, buffer: Any, offset: Any) -> Any:
+    return builder.gep(buffer, [offset])
+
+
+def _prefetch(builder: Any, kind: BufferType, buffer: Any, index: Any) -> None:
+    pointer = ir.IntType(8).as_pointer()
+    signature = ir.FunctionType(ir.VoidType(), [pointer, _I32, _I32, _I32])
+    hint = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
+    address = builder.bitcast(builder.gep(buffer, [index]), pointer)
+    read, keep, data = _I32(0), _I32(3), _I32(1)
+    builder.call(hint, [address, read, keep, data])
+
+
+def _random_32(builder: Any, kind: BufferType, state: Any) -> Any:
+    a, b, c, counter = (_load(builder, kind, state, _I64(i)) for i in range(4))
+    output = builder.add(builder.add(a, b), counter)
+    rotated = builder.or_(builder.shl(c, _I64(24)), builder.lshr(c, _I64(40)))
+    words = (
+        builder.xor(b, builder.lshr(b, _I64(11))),
+        builder.add(c, builder.shl(c, _I64(3))),
+        builder.add(rotated, output),
+        builder.add(counter, _I64(1)),
+    )
+    for i, word in enumerate(words):
+        _store(builder, kind, state, _I64(i), word)
+    return builder.lshr(output, _I64(32))
+
+
+def _scramble(builder: Any, kind: Any, value: Any) -> Any:
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        value = builder.mul(builder.xor(value, builder.lshr(value, _I64(shift))), _I64(factor))
+    return builder.xor(value, builder.lshr(value, _I64(31)))
+
+
+def _count_ones(builder: Any, kind: Any, value: Any) -> Any:
+    return builder.ctpop(value)
+
+
+def _lowest_one(builder: Any, kind: Any, value: Any) -> Any:
+    return builder.cttz(value, ir.IntType(1)(0))
+
+
+def _teach(function: Callable[..., Any], write: Callable[..., Any], *, on_buffer: bool) -> None:
+    """Let `write` emit calls of `function`, whose arguments are a buffer, if so, and int64s."""
+
+    def typed(context: Any, packed: Any) -> Any:
+        def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+            arguments = [builder.extract_value(values[0], i) for i in range(len(packed))]
+            for i in range(on_buffer, len(packed)):
+                arguments[i] = target.cast(builder, arguments[i], packed[i], types.int64)
+            result = write(builder, packed[0], *arguments)
+            return _I64(0) if result is None else result
+
+        return (packed[0] if write is _beyond else types.int64)(packed), emit
+
+    instruction = intrinsic(typed)
+    # Numba's operators accept no implementation with *args.
+    by_arity = {
+        1: lambda a: instruction((a,)),
+        2: lambda a, b: instruction((a, b)),
+        3: lambda a, b, c: instruction((a, b, c)),
+    }
+
+    def choose(*arguments: Any) -> Any:
+        applies = isinstance(arguments[0], BufferType) == on_buffer
+        return by_arity[len(arguments)] if applies else None
+
+    overload(function, jit_options=JIT_OPTIONS, strict=False)(choose)
+
+
+def arguments_from_frame(kind: Any) -> Any:
+    """An intrinsic that reads a nested tuple of type `kind` from a flat array of int64s."""
+
+    def typed(context: Any, frame: Any) -> Any:
+        def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+            position = 0
+
+            def read(part: Any) -> Any:
+                nonlocal position
+                if isinstance(part, types.BaseTuple):
+                    return target.make_tuple(builder, part, [read(field) for field in part])
+                word = builder.load(builder.gep(values[0], [_I64(position)]))
+                position += 1
+                if isinstance(part, BufferType):
+                    return builder.inttoptr(word, part.item.as_pointer())
+                return word
+
+            return read(kind)
+
+        return kind(frame), emit
+
+    return intrinsic(typed)
+
+
+register_model(BufferType)(_BufferModel)
+_teach(operator.getitem, _load, on_buffer=True)
+_teach(operator.setitem, _store, on_buffer=True)
+_teach(primitives.beyond, _beyond, on_buffer=True)
+_teach(primitives.prefetch, _prefetch, on_buffer=True)
+_teach(primitives.random_32, _random_32, on_buffer=True)
+_teach(primitives.scramble, _scramble, on_buffer=False)
+_teach(primitives.count_ones, _count_ones, on_buffer=False)
+_teach(primitives.lowest_one, _lowest_one, on_buffer=False)

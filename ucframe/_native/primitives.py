@@ -1,0 +1,52 @@
+"""Operations that kernels cannot spell in portable integer code.
+
+These are the Python versions; `compiler` holds a machine-code twin of each.
+"""
+
+from typing import Protocol, cast
+
+_WORD = (1 << 64) - 1
+
+
+class Buffer(Protocol):
+    """A flat array of integers, as a kernel sees it: no length, slices or negative indices."""
+
+    def __getitem__(self, index: int, /) -> int: ...
+
+    def __setitem__(self, index: int, value: int, /) -> None: ...
+
+
+def random_32(state: Buffer) -> int:
+    """Step the SFC64 generator in `state` and return the upper half of its output."""
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    output = (a + b + counter) & _WORD
+    state[0] = b ^ (b >> 11)
+    state[1] = (c + (c << 3)) & _WORD
+    state[2] = ((c << 24 | c >> 40) + output) & _WORD
+    state[3] = counter + 1
+    return output >> 32
+
+
+def scramble(value: int) -> int:
+    """SplitMix64's one-to-one mixer. Machine code sees the result as signed, so mask or xor it."""
+    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 & _WORD
+    value = (value ^ value >> 27) * 0x94D049BB133111EB & _WORD
+    return value ^ value >> 31
+
+
+def count_ones(value: int) -> int:
+    return value.bit_count()
+
+
+def lowest_one(value: int) -> int:
+    """The position of the lowest set bit, or 64 for zero."""
+    return (value & -value).bit_length() - 1 if value else 64
+
+
+def beyond(buffer: Buffer, offset: int) -> Buffer:
+    """The part of `buffer` from `offset` on."""
+    return cast(Buffer, cast(memoryview, buffer)[offset:])
+
+
+def prefetch(buffer: Buffer, index: int) -> None:
+    """Ask the processor to start loading `buffer[index]`. Any index is safe."""

@@ -1,0 +1,43 @@
+"""What a plugin gives to ucframe."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pluggy
+
+from ucframe._family import Family
+
+PROJECT = "ucframe"
+PLUGIN_API = 1
+
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+@attrs.frozen
+class FamilySpec:
+    """A family's name, and how to make it from parameters.
+
+    Attributes:
+        name: What users type: lower-case letters, digits and hyphens.
+        parameters: An attrs class. Its fields become options, its validators check them, and
+            its docstring is the help.
+        build: Makes the family from an instance of `parameters`. Without it, that instance is
+            the family.
+        cover_times: A CSV file of published cover times, with the columns `parameters` (as in
+            `n=4 k=2`), `min`, `max` and `mean`.
+        requires_api: The lowest `ucframe.PLUGIN_API` that the family works with.
+    """
+
+    name: str
+    parameters: type
+    build: Callable[[Any], Family] | None = None
+    cover_times: Path | None = attrs.field(default=None, kw_only=True)
+    requires_api: int = attrs.field(default=1, kw_only=True)
+
+
+@_hookspec
+def ucframe_families() -> Iterable[FamilySpec]:  # type: ignore[empty-body]
+    """Return the families that the plugin offers."""

@@ -1,0 +1,112 @@
+"""Seeds, streams and unbiased integers. Everything here is part of the seeded-output promise."""
+
+import hashlib
+import operator
+import os
+from collections.abc import MutableSequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._errors import InputError
+from ucframe._native.primitives import Buffer, random_32, scramble
+
+SeedLike: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
+Key: TypeAlias = NDArray[np.uint64]
+
+KEY_WORDS = 3
+_LOW_32 = (1 << 32) - 1
+
+
+def resolve_seed(rng: SeedLike) -> int:
+    """The integer seed that `rng` stands for. A Generator is advanced; None asks the OS."""
+    if rng is None:
+        # 53 bits survive every JSON reader.
+        return int.from_bytes(os.urandom(8)) >> 11
+    if isinstance(rng, int | np.integer):
+        if rng < 0:
+            raise InputError(f"the seed must be at least 0, not {rng}")
+        return int(rng)
+    if isinstance(rng, np.random.Generator):
+        # NumPy keeps raw bits stable between versions, unlike `Generator.integers`.
+        words = rng.bit_generator.random_raw(4).tolist()
+        return sum((word & _LOW_32) << 32 * i for i, word in enumerate(words))
+    raise InputError(f"rng must be an integer seed or a numpy.random.Generator, not {rng!r}")
+
+
+def key_bytes(seed: int, context: bytes = b"") -> bytes:
+    """The 192 bits from which all streams of a seed and context start."""
+    return hashlib.blake2b(b"%x:%b" % (seed, context), digest_size=8 * KEY_WORDS).digest()
+
+
+def as_keys(packed: bytes) -> Key:
+    return np.frombuffer(packed, "<u8").astype(np.uint64)
+
+
+def make_key(seed: int) -> Key:
+    return as_keys(key_bytes(seed))
+
+
+def new_state() -> NDArray[np.uint64]:
+    return np.zeros(4, np.uint64)
+
+
+def open_stream(state: Buffer, keys: Buffer, which: int, stream: int) -> None:
+    """Set `state` to the start of stream number `stream` of key number `which`."""
+    state[0] = keys[KEY_WORDS * which]
+    state[1] = keys[KEY_WORDS * which + 1]
+    state[2] = keys[KEY_WORDS * which + 2] ^ scramble(stream)
+    state[3] = 1
+    for _ in range(12):
+        random_32(state)
+
+
+def below(state: Buffer, bound: int) -> int:
+    """An exactly uniform integer in range(bound), for a bound below 2^31 (Lemire, 2019)."""
+    product = random_32(state) * bound
+    if product & _LOW_32 < bound:
+        rejected = (_LOW_32 + 1) % bound
+        while product & _LOW_32 < rejected:
+            product = random_32(state) * bound
+    return product >> 32
+
+
+class Random:
+    """The source of randomness that a family's edge sampler receives.
+
+    Its draws are exactly uniform at any size, and the same on every machine.
+
+    >>> Random(7).below(10**30) == Random(7).below(10**30)
+    True
+    """
+
+    def __init__(self, rng: SeedLike = None, stream: int = 0) -> None:
+        self._array = new_state()
+        self._state: Any = self._array.data
+        open_stream(self._state, make_key(resolve_seed(rng)).tolist(), 0, stream)
+
+    def below(self, bound: int) -> int:
+        """A uniform integer in range(bound)."""
+        bound = operator.index(bound)
+        if bound < 1:
+            raise InputError(f"cannot draw an integer below {bound}")
+        if bound < 1 << 31:
+            return below(self._state, bound)
+        bits = (bound - 1).bit_length()
+        while True:
+            words = (random_32(self._state).to_bytes(4) for _ in range(0, bits, 32))
+            value = int.from_bytes(b"".join(words)) >> -bits % 32
+            if value < bound:
+                return value
+
+    def shuffle(self, items: MutableSequence[Any]) -> None:
+        """Put `items` in a uniform random order, by Fisher-Yates."""
+        for i in range(len(items) - 1, 0, -1):
+            j = self.below(i + 1)
+            items[i], items[j] = items[j], items[i]
+
+
+def state_of(rng: Random) -> NDArray[np.uint64]:
+    """The array through which a kernel continues the stream of `rng`."""
+    return rng._array

@@ -1,0 +1,1 @@
+"""Shuffles that keep the counts of k-lets."""

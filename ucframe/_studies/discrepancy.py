@@ -1,0 +1,65 @@
+"""Discrepancy: the largest difference between two symbols' counts in any cyclic substring."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ucframe._engine.circuits import CHUNK, Labels
+from ucframe._engine.family_graph import FamilyGraph
+from ucframe._errors import TooLargeError
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer
+from ucframe._sampling import as_sequence
+from ucframe._vocabulary import Vocabulary
+
+MAX_SYMBOLS = 2048
+
+
+def discrepancy(cycle: Any, symbols: Iterable[Any] = ()) -> int:
+    """The discrepancy of one cycle, in time proportional to its length times its alphabet.
+
+    Pass `symbols` if the alphabet has some that the cycle lacks.
+
+    >>> discrepancy("00010111")
+    3
+    """
+    vocabulary = Vocabulary(map(str, symbols))
+    labels = vocabulary.of_array(as_sequence(cycle))
+    require_small_alphabet(len(vocabulary.names))
+    return _of_chunks([labels], len(vocabulary.names))
+
+
+def require_small_alphabet(symbol_count: int) -> None:
+    if symbol_count > MAX_SYMBOLS:
+        raise TooLargeError(f"discrepancy takes {MAX_SYMBOLS:,} symbols, not {symbol_count:,}")
+
+
+def of_samples(graph: FamilyGraph, seed: int, trials: range) -> list[int]:
+    """Trial i measures sample i of the seed."""
+    k = len(graph.family.symbols)
+    if graph.size > CHUNK:
+        return [_of_chunks(graph.draw(seed, trial, backward=False), k) for trial in trials]
+    return [_of_chunks([row], k) for row in graph.draw_rows(seed, trials, backward=False)]
+
+
+def _of_chunks(chunks: Iterable[Labels], k: int) -> int:
+    counts, peaks, rises = np.zeros(k, np.int64), *np.zeros((2, k, k), np.int64)
+    for chunk in chunks:
+        _track(chunk, len(chunk), k, counts, peaks, rises, work=len(chunk) * k)
+    # A substring over the end is the whole cycle less one that is not.
+    wrapped = counts[:, None] - counts + rises.T
+    return int(np.maximum(rises, wrapped).max(initial=0))
+
+
+@Kernel
+def _track(labels: Buffer, count: int, k: int, counts: Buffer, peaks: Buffer, rises: Buffer) -> int:
+    """For each pair: the most that a led b by in any prefix, and in any substring, so far."""
+    for i in range(count):
+        a = labels[i]
+        counts[a] += 1
+        for b in range(k):
+            lead = counts[a] - counts[b]
+            peaks[a * k + b] = max(peaks[a * k + b], lead)
+            rises[a * k + b] = max(rises[a * k + b], lead + peaks[b * k + a])
+    return 0

@@ -1,0 +1,95 @@
+"""Pictures of studies, with matplotlib."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucframe._errors import InputError
+from ucframe._studies.published import Published
+from ucframe._studies.trials import Kind, Study
+
+_FORMATS = "png", "svg", "pdf"
+_BLUE, _ORANGE = "#0b5cad", "#d55e00"
+_QUANTITY = {"cover-time": "cover time / |S|", "discrepancy": "discrepancy"}
+
+
+def require_plottable(path: Path) -> None:
+    if path.suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"cannot plot to {path}: the name must end in .png, .svg or .pdf")
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise InputError("--plot needs matplotlib: install ucframe's `plot` extra") from None
+
+
+def picture(
+    path: Path,
+    kind: Kind,
+    title: str,
+    labels: Sequence[str],
+    studies: Sequence[Study],
+    published: Sequence[Published | None],
+) -> bytes:
+    """One study as a histogram, or a sweep as mean and spread against size."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 4.6), layout="constrained")
+    axes = figure.subplots()
+    if len(studies) == 1:
+        _histogram(axes, kind, studies[0], published[0])
+    else:
+        _sweep(axes, kind, labels, studies, published)
+    axes.set_title(f"{title}: {len(studies[0].values):,} trials", parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=110)
+    return buffer.getvalue()
+
+
+def _histogram(axes: Any, kind: Kind, study: Study, published: Published | None) -> None:
+    values = study.values
+    # Values are whole numbers of steps or symbols; bins that split them unevenly would ripple.
+    unit = 1 / study.edges if kind == "cover-time" else 1
+    width = unit * max(1, round(np.ptp(values) / unit / 50))
+    bins = np.arange(values.min() - unit / 2, values.max() + width + unit / 2, width)
+    axes.hist(values, bins, color=_BLUE, alpha=0.35, label="trials")
+    axes.axvline(study.mean, color=_BLUE, label=f"mean {study.mean:.3f}")
+    if published:
+        axes.axvline(published.mean, color=_ORANGE, ls="--", label=f"published {published.mean}")
+    axes.set(xlabel=_QUANTITY[kind], ylabel="trials")
+
+
+def _sweep(
+    axes: Any,
+    kind: Kind,
+    labels: Sequence[str],
+    studies: Sequence[Study],
+    published: Sequence[Published | None],
+) -> None:
+    order = np.argsort([study.edges for study in studies], kind="stable")
+    edges = np.array([studies[i].edges for i in order], float)
+    means = np.array([studies[i].mean for i in order])
+    spread = np.array([np.percentile(studies[i].values, [0, 5, 95, 100]) for i in order]).T
+    axes.fill_between(edges, spread[0], spread[3], color=_BLUE, alpha=0.1, lw=0, label="min to max")
+    axes.fill_between(edges, spread[1], spread[2], color=_BLUE, alpha=0.25, lw=0, label="5% to 95%")
+    axes.plot(edges, means, "o-", color=_BLUE, ms=4, label="mean")
+    known = [(s.edges, row.mean) for s, row in zip(studies, published, strict=True) if row]
+    if known:
+        axes.plot(*zip(*known, strict=True), "x", color=_ORANGE, ms=8, label="published mean")
+    if kind == "cover-time":
+        vertices = np.array([studies[i].vertices for i in order], float)
+        shape = vertices * np.log(vertices) / edges
+        if shape.any():
+            factor = shape @ means / (shape @ shape)
+            axes.plot(edges, factor * shape, "k:", label=f"fit: {factor:.2f} |V| ln |V| steps")
+    axes.set(xscale="log", xlabel="edges |S|", ylabel=_QUANTITY[kind])
+    if kind == "discrepancy":
+        axes.set_yscale("symlog" if spread.min() == 0 else "log")
+    shown = slice(None, None, -(-len(order) // 13))
+    top = axes.secondary_xaxis("top")
+    top.set_ticks(edges[shown], [labels[i] for i in order[shown]], fontsize=8)
+    top.minorticks_off()
