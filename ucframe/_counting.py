@@ -47,6 +47,14 @@ def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | flo
     return count_table(load_table(family, repeats), log10=log10)
 
 
+def format_count(total: int | float) -> str:
+    if isinstance(total, float):
+        return f"{total:.6f}" if total < 1e9 else f"{total:.14e}"
+    import flint
+
+    return str(flint.fmpz(total))  # Python's own conversion is quadratic, and limited.
+
+
 def count_table(table: Table, *, log10: bool) -> int | float:
     """The distinct cyclic sequences of labels that the Euler circuits of `table` spell.
 

@@ -14,7 +14,7 @@ from ucframe._family import Family, Word
 MAX_WORD_LENGTH = 100_000
 # Sets past this many digits are only ever estimated.
 EXACT_DIGITS = 500
-_RUNNABLE_DIGITS = 18
+RUNNABLE_DIGITS = 18
 
 REQUIRED = tuple(name for name in vars(Family) if not name.startswith("_"))
 
@@ -63,7 +63,7 @@ def format_power(log10: float) -> str:
 def runnable_size(family: Family) -> int:
     """The family's size, after refusing at once a set that is empty or beyond any machine."""
     require_family(family)
-    if (digits := log10_size(family)) > _RUNNABLE_DIGITS:
+    if (digits := log10_size(family)) > RUNNABLE_DIGITS:
         raise TooLargeError(f"the set has {format_power(digits)} words: too many for any memory")
     if family.word_length < 1:
         raise FamilyError(f"word_length must be at least 1, not {family.word_length}")
@@ -78,6 +78,12 @@ def nonempty_size(family: Family) -> int:
     if (size := operator.index(family.size)) < 1:
         raise NoCycleError("the set is empty, so it has no universal cycle")
     return size
+
+
+def symbol_count(family: Family) -> int:
+    """Unlike `len`, this works on a range of any size."""
+    symbols = family.symbols
+    return symbols.index(symbols[-1]) + 1 if isinstance(symbols, range) else len(symbols)
 
 
 def multiplicity(family: Family, word: Word) -> int:
@@ -107,7 +113,7 @@ def to_symbols(values: NDArray[Any], labels: NDArray[Any]) -> NDArray[Any]:
     """`values[labels]`, without the look-up when the values are consecutive."""
     consecutive = values.dtype.kind == "u" and (np.diff(values.astype(np.int64)) == 1).all()
     if not consecutive:
-        return values[labels]
+        return values.take(labels)
     shifted: NDArray[Any] = labels.astype(values.dtype, copy=False)
     return shifted + values[0] if values[0] else shifted
 

@@ -10,6 +10,12 @@ from ucframe._engine.circuits import Labels
 from ucframe._engine.table_view import label_type
 
 
+def distinct_bytes(text: bytes) -> bytes:
+    """Sorted. `bytes.translate` is several times faster than NumPy's counting or indexing."""
+    usual = set(text[:1024])
+    return bytes(sorted(usual.union(text.translate(None, bytes(usual)))))
+
+
 class Vocabulary:
     """The given names are labels 0, 1, ...; any other gets the next free label when first met."""
 
@@ -27,15 +33,24 @@ class Vocabulary:
             labels = list(map(self._label, names))
         return np.array(labels, label_type(len(self.names)))
 
+    def of_values(self, symbols: list[Any]) -> Labels:
+        """The labels of a list that may hold anything."""
+        if set(map(type, symbols)) == {int} and 0 <= min(symbols) <= max(symbols) < 256:
+            return self.of_array(np.frombuffer(bytes(symbols), np.uint8))
+        return self.of_names(list(map(str, symbols)))
+
     def of_array(self, symbols: NDArray[Any]) -> Labels:
         if symbols.dtype != np.uint8:
             distinct, places = np.unique(symbols, return_inverse=True)
             return self.of_names([str(symbol) for symbol in distinct.tolist()])[places]
-        present = np.flatnonzero(np.bincount(symbols))
-        labels = self.of_names([str(symbol) for symbol in present.tolist()])
+        text = symbols.tobytes()
+        present = list(distinct_bytes(text))
+        labels = self.of_names(list(map(str, present)))
         table = np.zeros(256, labels.dtype)
         table[present] = labels
-        return table.take(symbols)
+        if table.dtype != np.uint8:
+            return table.take(symbols)
+        return np.frombuffer(text.translate(table.tobytes()), np.uint8)
 
     def _label(self, name: str) -> int:
         if name not in self._labels:

@@ -35,7 +35,7 @@ class _WordList:
 
     def multiplicity(self, word: Word) -> int:
         found = self._find(self._words, word)
-        return found.stop - found.start
+        return int(found.stop - found.start)
 
     def contains(self, word: Word) -> bool:
         return self.multiplicity(word) > 0

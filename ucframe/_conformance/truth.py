@@ -44,7 +44,7 @@ class Truth:
 
     @cached_property
     def entries(self) -> defaultdict[Word, list[object]]:
-        entries = defaultdict(list)
+        entries: defaultdict[Word, list[object]] = defaultdict(list)
         for word, copies in self.words.items():
             entries[word[1:]] += [word[0]] * copies
         return entries

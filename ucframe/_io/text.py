@@ -65,12 +65,17 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
         yield stream
 
 
-def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
-    """Decode a stream into non-empty blocks of about 1 MB, with "\\n" for every line end."""
+def text_blocks(
+    stream: io.BufferedReader, name: str, encoding: str | None = None, option: str = "--encoding"
+) -> Iterator[str]:
+    """Decode a stream into non-empty blocks of about 1 MB, with "\\n" for every line end.
+
+    Messages name `option` as the way to state the encoding.
+    """
     head = stream.peek(PEEK_BYTES)[:PEEK_BYTES]
     if head.startswith(_ARCHIVE_MAGICS):
         raise InputError(f"{name} is a workbook or an archive; save it as plain or gzipped text")
-    known = _known_encoding(head, name, encoding)
+    known = _known_encoding(head, name, encoding, option)
     decoder = codecs.getincrementaldecoder(known or "utf-8")()
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     line, last = 1, False
@@ -82,9 +87,9 @@ def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = Non
         except UnicodeError as error:
             place = f"{name}, line {line + _lines_before(error, known or 'utf-8')}"
             if known:
-                raise InputError(f"{place}: not valid {known}; check --encoding") from None
+                raise InputError(f"{place}: not valid {known}; check {option}") from None
             if b"\0" not in data:
-                message = f"{place}: not UTF-8, so read as Windows-1252; --encoding names another"
+                message = f"{place}: not UTF-8, so read as Windows-1252; {option} names another"
                 warnings.warn(message, Notice, stacklevel=2)
             decoder.errors = "surrogateescape"
             text = decoder.decode(data, last)
@@ -94,7 +99,7 @@ def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = Non
         text = newlines.decode(text, last).replace("\ufeff", "")
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
-            raise InputError(f"{name}, line {line}: binary data; if it is text, give --encoding")
+            raise InputError(f"{name}, line {line}: binary data; if it is text, give {option}")
         line += text.count("\n")
         if text := text.rstrip("\x1a") if last else text:
             yield text
@@ -180,7 +185,7 @@ class _Source(io.RawIOBase):
             )
 
 
-def _known_encoding(head: bytes, name: str, encoding: str | None) -> str | None:
+def _known_encoding(head: bytes, name: str, encoding: str | None, option: str) -> str | None:
     """The encoding that the file marks or the user names. A mark wins, since it is never stale."""
     if encoding is not None:
         try:
@@ -188,7 +193,7 @@ def _known_encoding(head: bytes, name: str, encoding: str | None) -> str | None:
             encoding = codecs.lookup(encoding).name
         except (LookupError, ValueError):
             raise InputError(
-                f"{name}: unknown encoding {encoding!r}; --encoding takes names such as cp1252"
+                f"{name}: unknown encoding {encoding!r}; {option} takes names such as cp1252"
             ) from None
     for mark, marked in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):

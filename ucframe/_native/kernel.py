@@ -80,7 +80,7 @@ class Kernel:
 def _for_interpreter(value: Any) -> Any:
     """Memoryviews give Python integers, which are faster than NumPy's and never wrap."""
     if isinstance(value, np.ndarray):
-        return memoryview(value.reshape(-1))
+        return value.reshape(-1).data
     if isinstance(value, tuple):
         return type(value)(*map(_for_interpreter, value))
     return int(value)

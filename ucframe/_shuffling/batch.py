@@ -12,6 +12,7 @@ from ucframe._engine.table import require_storable
 from ucframe._engine.table_view import label_type
 from ucframe._random import KEY_WORDS, Key
 from ucframe._shuffling.kernels import Pieces
+from ucframe._vocabulary import distinct_bytes
 
 # Enough for short k-lets over a small alphabet; when most k-lets differ, it takes up to 60.
 _BYTES_PER_LETTER, _BYTES_PER_VERTEX = 20, 40
@@ -121,15 +122,13 @@ def _recode(letters: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     if letters.dtype != np.uint8:
         alphabet, codes = np.unique(letters, return_inverse=True)
         return alphabet, codes.astype(label_type(len(alphabet)))
-    # `bytes.translate` is several times faster than NumPy's indexing by bytes.
     text = letters.tobytes()
-    common = set(text[:1024])
-    distinct = bytes(sorted(common.union(text.translate(None, bytes(common)))))
+    distinct = distinct_bytes(text)
     table = bytes.maketrans(distinct, bytes(range(len(distinct))))
     return np.frombuffer(distinct, np.uint8), np.frombuffer(text.translate(table), np.uint8)
 
 
 def _decode(codes: NDArray[Any], alphabet: NDArray[Any]) -> NDArray[Any]:
     if alphabet.dtype != np.uint8:
-        return alphabet[codes]
+        return alphabet.take(codes)
     return np.frombuffer(bytearray(codes).translate(alphabet.tobytes().ljust(256)), np.uint8)

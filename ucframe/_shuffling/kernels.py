@@ -67,7 +67,7 @@ class Pieces:
         return bool(_is_only_trail(self._vertices[begin:], edges, *scratch, work=edges))
 
     def _number_windows(self) -> NDArray[np.int32]:
-        """At each position, the vertex that starts there; windows too long for a key are doubled."""
+        """The vertex that starts at each position. Long windows are built up by doubling."""
         numbers = np.zeros(len(self._letters) + 1, np.int32)
         if not self._width:
             return numbers
@@ -201,9 +201,9 @@ def _is_only_trail(
         while depth and final[path[returning[depth - 1]]] <= step:
             depth -= 1
         if first[vertex] < 0:
-            first[vertex] = step
-        elif path[latest[vertex] + 1] != path[step + 1]:
-            if depth and returning[depth - 1] >= first[vertex]:
-                return 0
+            first[vertex] = latest[vertex] = step
+        leaves_anew = path[latest[vertex] + 1] != path[step + 1]
+        if leaves_anew and depth and returning[depth - 1] >= first[vertex]:
+            return 0
         latest[vertex] = step
     return 1

@@ -1,0 +1,3 @@
+from ucframe._cli.main import main
+
+main()

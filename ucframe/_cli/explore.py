@@ -1,0 +1,69 @@
+"""`count`, `enumerate` and `draw`."""
+
+from itertools import islice
+from typing import Annotated
+
+from typer import Option
+
+from ucframe import _counting, _drawing, _members
+from ucframe._cli import options, terminal
+from ucframe._cli.family_options import Choice
+from ucframe._enumeration import enumerate_labels
+from ucframe._errors import InputError, TooLargeError
+from ucframe._io.alphabet import Alphabet
+from ucframe._io.cycle_writing import text_lines
+from ucframe._sampling import Piece, Sampler
+
+
+def count_command(
+    choice: Choice, log10: options.Log10 = False, repeats: options.Repeats = 1
+) -> None:
+    """Count the universal cycles up to rotation, exactly."""
+    with terminal.killable():
+        total = _counting.format_count(
+            _counting.count(choice.family(), repeats=repeats, log10=log10)
+        )
+    terminal.emit_lines([total])
+
+
+def enumerate_command(
+    choice: Choice,
+    limit: Annotated[int | None, Option(min=0, max=2**62, metavar="L", help="Stop here.")] = None,
+    repeats: options.Repeats = 1,
+    alphabet: options.AlphabetNames = None,
+    sep: options.Sep = None,
+    output: options.Output = None,
+) -> None:
+    """List every universal cycle once up to rotation."""
+    family = choice.family()
+    cycles = islice(enumerate_labels(family, repeats), limit)
+    pieces = (Piece(number, 0, labels[None], True) for number, labels in enumerate(cycles))
+    terminal.emit(output, text_lines(pieces, Alphabet.of_family(family.symbols, alphabet, sep)))
+
+
+def draw_command(
+    choice: Choice,
+    output: options.Output = None,
+    seed: options.Seed = None,
+    method: options.Method = "wilson",
+    repeats: options.Repeats = 1,
+    alphabet: options.AlphabetNames = None,
+) -> None:
+    """Picture a small graph with its root, tree and traversal.
+
+    Writes Graphviz DOT; or SVG, PNG or PDF, if -o ends so and Graphviz is installed. The cycle
+    is the one that `run` gives for the same seed.
+    """
+    family = choice.family()
+    if (size := _members.runnable_size(family) * repeats) > _drawing.MAX_EDGES:
+        raise TooLargeError(f"a picture holds {_drawing.MAX_EDGES} edges, not {size:,}")
+    suffix = output.suffix[1:].lower() if output else ""
+    if suffix not in ("", "dot", "gv", "svg", "png", "pdf"):
+        raise InputError(f"cannot draw to {output}: the name must end in .dot, .svg, .png or .pdf")
+    spelling = Alphabet.of_family(family.symbols, alphabet, None)
+    sampler = Sampler(family, seed, method, repeats)
+    cycle = [spelling.names[label] for label in next(sampler.pieces(1)).labels[0]]
+    dot = _drawing.to_dot(cycle, family.word_length, spelling.sep)
+    is_dot = suffix in ("", "dot", "gv")
+    terminal.emit(output, [dot.encode() if is_dot else _drawing.render(dot, suffix)])
+    terminal.announce_seed(seed, sampler.seed)

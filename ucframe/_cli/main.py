@@ -1,0 +1,118 @@
+"""The entry point: builds the commands, and turns every failure into one line."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer.core import TyperGroup
+
+from ucframe._cli import terminal
+from ucframe._cli.family_options import with_family_options
+from ucframe._errors import UcframeError
+from ucframe._version import __version__
+
+# Each command's module, under its heading in the help.
+GROUPS = {
+    "Draw cycles": {"list": "catalog", "run": "cycles", "verify": "cycles", "info": "catalog"},
+    "Your own data": {"euler": "euler", "shuffle": "shuffle", "locate": "locate"},
+    "Study a family": {
+        "count": "explore",
+        "enumerate": "explore",
+        "cover-time": "studies",
+        "discrepancy": "studies",
+        "reproduce": "studies",
+        "draw": "explore",
+    },
+    "Write a plugin": {"check": "catalog"},
+}
+_MODULES = {command: module for group in GROUPS.values() for command, module in group.items()}
+_BAD_INPUT = 2
+
+
+class _GroupedHelp(TyperGroup):
+    """Typer groups commands only in its Rich help, which would double the start-up time."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, names in GROUPS.items():
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(f"{name:11}", self.commands[name].get_short_help_str(64)) for name in names]
+                )
+
+
+def build_app(arguments: Sequence[str]) -> typer.Typer:
+    """Only the command that `arguments` name is loaded, with the options of their family."""
+    app = typer.Typer(
+        cls=_GroupedHelp,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+
+    @app.callback(invoke_without_command=True)
+    def ucframe(
+        context: typer.Context,
+        version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    ) -> None:
+        """Universal cycles, de Bruijn sequences and Euler circuits, exactly uniformly at random.
+
+        Try: ucframe run debruijn --n 5
+        """
+        if version or not context.invoked_subcommand:
+            typer.echo(f"ucframe {__version__}" if version else context.get_help())
+            raise typer.Exit
+
+    chosen = [name for name in arguments[:1] if name in _MODULES]
+    for name in chosen or _MODULES:
+        module = importlib.import_module(f"ucframe._cli.{_MODULES[name]}")
+        command = getattr(module, f"{name.replace('-', '_')}_command")
+        app.command(name)(with_family_options(command, arguments[1:] if chosen else []))
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        with terminal.reporting():
+            command = typer.main.get_command(build_app(arguments))
+            with command.make_context("ucframe", list(arguments)) as context:
+                command.invoke(context)
+            sys.stdout.flush()
+    except typer.Exit as stop:
+        return stop.exit_code
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if os.environ.get("UCFRAME_DEBUG"):
+            raise
+        terminal.say(f"error: {_explain(error)}")
+        return _BAD_INPUT
+    return 0
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt as interrupt:
+        # Files are cleaned up by now; an orderly exit would wait for busy threads.
+        os._exit(128 + (interrupt.args[0] if interrupt.args else signal.SIGINT))
+
+
+def _interrupt(number: int, frame: object) -> None:
+    raise KeyboardInterrupt(number)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, typer.TyperException):
+        return error.format_message()
+    if isinstance(error, UcframeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return f"{type(error).__name__}: {error} (set UCFRAME_DEBUG=1 to see where)"

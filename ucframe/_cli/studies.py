@@ -1,0 +1,162 @@
+"""`cover-time`, `discrepancy` and `reproduce`."""
+
+import contextlib
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ucframe._cli import options, terminal
+from ucframe._cli.cluster import executor_for
+from ucframe._cli.family_options import Choice
+from ucframe._cli.replay import versions
+from ucframe._errors import InputError
+from ucframe._io import tables
+from ucframe._io.destination import destination
+from ucframe._plugins import parameters
+from ucframe._plugins.lookup import NamedFamily, registry
+from ucframe._studies import plot as plotting
+from ucframe._studies.published import published_rows
+from ucframe._studies.trials import Kind, Study, run_studies
+
+Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for each row.")]
+Checkpoint = Annotated[
+    Path | None, Option(metavar="FILE", help="Keep finished trials here, and resume from them.")
+]
+Format = Annotated[tables.Format, Option(help="What to write.")]
+
+
+def _study_command(kind: Kind, about: str) -> Callable[..., None]:
+    def command(
+        choice: Choice,
+        trials: Trials = 1000,
+        seed: options.Seed = None,
+        jobs: options.Jobs = 1,
+        scheduler: options.Scheduler = None,
+        checkpoint: Checkpoint = None,
+        format: Format = "table",
+        plot: Annotated[
+            Path | None, Option(metavar="FILE", help="Also draw a .png, .svg or .pdf.")
+        ] = None,
+        output: options.Output = None,
+    ) -> None:
+        families = choice.sweep()
+        paths = [path.resolve() for path in (checkpoint, plot, output) if path]
+        if len(set(paths)) < len(paths):
+            raise InputError("--checkpoint, --plot and --output must be different files")
+        if plot:
+            plotting.require_plottable(plot)
+        studies: list[Study] = []
+        head: dict[str, Any] = {"study": kind, "versions": versions()}
+
+        def rows() -> Iterator[dict[str, Any]]:
+            with executor_for(scheduler) as executor:
+                results = run_studies(kind, families, trials, seed, jobs, executor, checkpoint)
+                for family, study in zip(families, results, strict=True):
+                    if not studies:
+                        terminal.announce_seed(seed, study.seed)
+                    studies.append(study)
+                    head["seed"] = study.seed
+                    row = _summary(family, study)
+                    if format == "json" and kind == "discrepancy":
+                        row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
+                    yield row
+
+        # Opened first, so that a bad path does not cost a long study.
+        with destination(plot) if plot else contextlib.nullcontext() as picture:
+            terminal.emit(output, tables.encode(format, rows(), head, _label_width(families)))
+            if picture and plot:
+                picture.write(_picture(plot, kind, choice, families, studies))
+
+    command.__doc__ = f"{inspect.cleandoc(about)} Integer options take ranges, such as --n 4..16."
+    return command
+
+
+cover_time_command = _study_command(
+    "cover-time",
+    """Measure the cover time of the paper's backward walk.
+
+    It is the steps from a random edge's root until every vertex is seen, divided by |S|.""",
+)
+discrepancy_command = _study_command(
+    "discrepancy",
+    """Estimate the discrepancy of uniform cycles.
+
+    It is the largest difference between two symbols' counts in any cyclic substring.""",
+)
+
+
+def reproduce_command(
+    families: Annotated[
+        list[str] | None, Argument(metavar="[FAMILY]...", help="Only these families.")
+    ] = None,
+    max_edges: Annotated[int, Option(min=1, metavar="N", help="Skip larger rows.")] = 2000,
+    min_edges: Annotated[int, Option(min=1, metavar="N", help="Skip smaller rows.")] = 1,
+    trials: Trials = 10_000,
+    seed: options.Seed = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    checkpoint: Checkpoint = None,
+    format: Format = "table",
+    output: options.Output = None,
+) -> None:
+    """Rerun the published cover times, beside the paper's figures."""
+    entries = [registry().find(name) for name in families or registry().entries]
+    published = [row for entry in entries for row in published_rows(entry)]
+    published = [row for row in published if min_edges <= row.family.size <= max_edges]
+    if not published:
+        raise InputError(f"no published row has {min_edges:,} to {max_edges:,} edges")
+    chosen = [row.family for row in published]
+    head: dict[str, Any] = {"study": "reproduce", "versions": versions()}
+
+    def rows() -> Iterator[dict[str, Any]]:
+        with executor_for(scheduler) as executor:
+            results = run_studies("cover-time", chosen, trials, seed, jobs, executor, checkpoint)
+            for row, study in zip(published, results, strict=True):
+                if "seed" not in head:
+                    terminal.announce_seed(seed, head.setdefault("seed", study.seed))
+                agrees = "yes" if row.agrees_with(study) else "no"
+                theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
+                yield _summary(row.family, study) | theirs | {"agrees": agrees}
+
+    terminal.emit(output, tables.encode(format, rows(), head, _label_width(chosen)))
+
+
+def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
+    return {
+        "family": family.name,
+        "parameters": family.parameters,
+        "edges": study.edges,
+        "vertices": study.vertices,
+        "trials": len(study.values),
+        "min": study.values.min().item(),
+        "max": study.values.max().item(),
+        "mean": study.mean,
+        "stderr": study.stderr,
+    }
+
+
+def _label_width(families: list[NamedFamily]) -> dict[str, int]:
+    return {
+        "family": max(len(family.name) for family in families),
+        "parameters": max(len(family.settings) for family in families),
+    }
+
+
+def _picture(
+    path: Path, kind: Kind, choice: Choice, families: list[NamedFamily], studies: list[Study]
+) -> bytes:
+    first = families[0].parameters
+    fixed = {k: v for k, v in first.items() if all(f.parameters[k] == v for f in families)}
+    labels = [
+        parameters.as_text({k: v for k, v in family.parameters.items() if k not in fixed})
+        for family in families
+    ]
+    rows = published_rows(choice.entry) if kind == "cover-time" else []
+    known = {row.family.settings: row for row in rows}
+    title = f"{families[0].name} {parameters.as_text(fixed)}".strip()
+    published = [known.get(family.settings) for family in families]
+    return plotting.picture(path, kind, title, labels, studies, published)

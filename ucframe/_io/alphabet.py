@@ -1,0 +1,116 @@
+"""How symbols are spelled in text: their names, and what stands between them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from ucframe._errors import InputError
+
+_QUOTED = r'"(?:[^"]|"")*"'
+# Marks that people and spreadsheets put between symbols, unless a symbol uses them.
+_LOOSE_MARKS = ',;"'
+
+
+def parse_names(text: str, count: int | None) -> list[str]:
+    """The names in `--alphabet ACGT` or `--alphabet red,green,blue`."""
+    if "," in text:
+        names = [name.strip() for name in text.split(",")]
+    elif len(text.split()) == count or (count is None and " " in text):
+        names = text.split()
+    else:
+        names = list(text)
+    if count is not None and len(names) != count:
+        raise InputError(f"--alphabet has {len(names)} symbols, but the family has {count}")
+    if not all(name.strip() for name in names):
+        raise InputError("--alphabet has a blank symbol")
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"--alphabet has the symbol {name!r} {times} times")
+    return names
+
+
+def quote(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Alphabet:
+    """`values` are the symbols as typed formats store them, and `names` as text does."""
+
+    def __init__(self, values: Sequence[Any], sep: str | None = None) -> None:
+        self.values = values
+        self.names = list(map(str, values))
+        self._characters = set("".join(self.names))
+        if any(c in "\n\r\0" or "\ud800" <= c <= "\udfff" for c in self._characters):
+            raise InputError("a symbol holds a line break, or bytes that are no text")
+        self.single = all(len(name) == 1 and not name.isspace() for name in self.names)
+        self.sep = sep if sep is not None else "" if self.single else " "
+        shared = self._characters.intersection(self.sep)
+        if shared and (self.single or any(map(str.isalnum, shared))):
+            raise InputError(f"--sep {self.sep!r} cannot be told from the symbols")
+        if not self.sep and any(b.startswith(a) for a, b in pairwise(sorted(self.names))):
+            raise InputError("with an empty --sep, no symbol may begin another")
+
+    @classmethod
+    def of_family(cls, symbols: Sequence[Any], names: str | None, sep: str | None) -> "Alphabet":
+        return cls(symbols if names is None else parse_names(names, len(symbols)), sep)
+
+    @cached_property
+    def spellings(self) -> list[str]:
+        """The names, in quotes where they could not be read back without."""
+        if self.single or not self.sep:
+            return self.names
+        splitting = re.compile(f'"|^\\s|\\s$|{self._separator}')
+        return [quote(name) if splitting.search(name) else name for name in self.names]
+
+    @property
+    def allows_comments(self) -> bool:
+        return "#" not in self._characters and "#" not in self.sep
+
+    @cached_property
+    def ignored(self) -> str:
+        """What may stand between one-character symbols."""
+        return "".join(sorted(set(" \t\xa0" + _LOOSE_MARKS + self.sep) - self._characters))
+
+    def whole_prefix(self, text: str) -> int:
+        """How much of the start of an unfinished line can already be split."""
+        if self.single:
+            return len(text)
+        if not self.sep or self._is_quoted:
+            return 0
+        return max(0, text.rfind(self.sep))
+
+    def split(self, text: str) -> list[str]:
+        if self.single:
+            return [c for c in text if c not in self.ignored and not c.isspace()]
+        if not self.sep:
+            return list(self._run_together.findall(text))
+        if self._is_quoted:
+            tokens = (match.strip() for match in self._tokens.findall(text))
+            return [t[1:-1].replace('""', '"') if t[0] == '"' else t for t in tokens if t]
+        if " " in self._characters:
+            return [name for token in text.split(self.sep) if (name := token.strip(' \t"'))]
+        for mark in (self.sep, *(set(_LOOSE_MARKS) - self._characters)):
+            text = text.replace(mark, " ")
+        return text.split()
+
+    def join(self, labels: Iterable[int]) -> str:
+        return self.sep.join(map(self.spellings.__getitem__, labels))
+
+    @cached_property
+    def _is_quoted(self) -> bool:
+        return self.spellings != self.names
+
+    @property
+    def _separator(self) -> str:
+        return re.escape(self.sep.strip()) or (r"\s" if self.sep == " " else re.escape(self.sep))
+
+    @cached_property
+    def _tokens(self) -> re.Pattern[str]:
+        return re.compile(rf"(?:\s|{self._separator})*({_QUOTED}|(?:(?!{self._separator}).)*)")
+
+    @cached_property
+    def _run_together(self) -> re.Pattern[str]:
+        return re.compile("|".join([*map(re.escape, self.names), r"\S"]))
