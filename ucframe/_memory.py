@@ -16,6 +16,7 @@ BASE_BYTES = 100 << 20
 _ALWAYS_FITS = 16 << 20
 _COMPILER_BYTES = 100 << 20
 _CACHE_LINE = 64
+_HUGE_PAGE = 1 << 21
 
 # For each cgroup version: the folder, the limit, the usage, and the part of it that can be freed.
 _CGROUP_V2 = "", "memory.max", "memory.current", "inactive_file"
@@ -81,8 +82,10 @@ def format_bytes(count: int) -> str:
 
 
 def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Zeros that start on a cache line, so that one prefetch covers an aligned block."""
+    """Zeros for random access: aligned for prefetching, and if large, to NumPy's huge pages."""
     size = count * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    offset = -raw.ctypes.data % _CACHE_LINE
+    alignment = _HUGE_PAGE if size >= _HUGE_PAGE // 4 else _CACHE_LINE
+    raw = np.empty(size + 2 * alignment, np.uint8)
+    offset = -raw.ctypes.data % alignment
+    raw[offset : offset + size] = 0
     return raw[offset : offset + size].view(dtype)

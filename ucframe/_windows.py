@@ -14,7 +14,6 @@ import numpy as np
 from ucframe import _members
 from ucframe._engine.circuits import Labels
 from ucframe._engine.computed import Computed
-from ucframe._engine.computed_view import get_bit, set_bit
 from ucframe._engine.table import Table
 from ucframe._family import Family, Word
 from ucframe._native.kernel import Kernel
@@ -78,9 +77,9 @@ def _scan_bitmap(
         slot, exits = graph.locate(vertex)
         choice = count_ones(exits & (1 << label) - 1)
         word = slot * max_degree + choice
-        if not exits >> label & 1 or choice >= max_degree or get_bit(seen, word):
+        if not exits >> label & 1 or choice >= max_degree or seen[word >> 3] >> (word & 7) & 1:
             return i - overlap
-        set_bit(seen, word)
+        seen[word >> 3] |= 1 << (word & 7)
         vertex = graph.shifted(vertex, label)
     return -1
 

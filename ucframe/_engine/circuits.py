@@ -19,6 +19,7 @@ from ucframe._random import Random, below, make_key, new_state, open_stream, sta
 Labels = NDArray[np.integer]
 
 CHUNK = 1 << 20
+_LANES = 4
 # Tree steps per edge after which a graph not yet known to be connected is checked.
 _SUSPICIOUS_STEPS = 64
 
@@ -57,10 +58,8 @@ def draw(
             require_connected()
             require_connected = None
 
-    # A toggled bit is already in order.
-    if isinstance(graph, Table) or graph.layout.item_bits > 1:
-        report("ordering the edges")
-        _arrange(view, state, work=size)
+    report("ordering the edges")
+    _arrange(view, state, work=size)
 
     vertex = root if start is None else start
     for done in range(0, size, CHUNK):
@@ -79,9 +78,9 @@ def draw_rows(
     """
     labels = np.empty((len(streams), table.size), table.label_type)
     ends = np.array([root, start], np.int64)
-    scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64)
+    scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
     _draw_rows(
-        table.view(backward=backward),
+        table.view(backward=backward, lanes=_LANES),
         table.tails,
         ends,
         backward,
@@ -116,13 +115,19 @@ def _draw_rows(
     stop: int,
     state: Buffer,
     cursor: Buffer,
+    at: Buffer,
     labels: Buffer,
 ) -> int:
     size = graph.offsets[graph.vertex_count[0]]
-    for stream in range(first, stop):
-        open_stream(state, key, 0, stream)
-        root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
-        order_edges(graph, root, backward, state, cursor)
-        begin = (stream - first) * size
-        steps.traverse(graph, ends[1] if ends[1] >= 0 else root, labels, begin, begin + size)
+    for group in range(first, stop, _LANES):
+        lanes = min(_LANES, stop - group)
+        for lane in range(lanes):
+            open_stream(state, key, 0, group + lane)
+            root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
+            order_edges(graph.lane(lane), root, backward, state, cursor)
+            at[lane] = ends[1] if ends[1] >= 0 else root
+        # Each step of a traversal waits for the one before, so several take turns.
+        for position in range((group - first) * size, (group - first + 1) * size):
+            for lane in range(lanes):
+                at[lane], labels[position + lane * size] = graph.lane(lane).leave(at[lane])
     return 0

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ucframe import _memory
 from ucframe._engine import codes
-from ucframe._engine.computed_view import layout_for, view_class
+from ucframe._engine.computed_view import layout_for, layout_items, view_class
 from ucframe._engine.table import Table
 from ucframe._engine.table_view import label_type
 from ucframe._family import Compiled
@@ -21,7 +21,7 @@ from ucframe._progress import report
 _CACHED_BYTES = 1 << 20
 _LINE_BITS = 512
 _CHECKSUM_MASK = (1 << 55) - 1
-_QUEUE_TYPES = {1: np.uint8, 8: np.uint8, 32: np.int32, 64: np.int64}
+_ITEM_TYPES = {1: np.uint8, 8: np.uint8, 32: np.int32, 64: np.int64}
 
 
 class Computed:
@@ -50,7 +50,11 @@ class Computed:
 
     @property
     def state_bytes(self) -> int:
-        return self.rank_bound * (1 + self.layout.item_bits) // 8
+        return self._item_count * np.dtype(_ITEM_TYPES[self.layout.item_bits]).itemsize
+
+    @property
+    def _item_count(self) -> int:
+        return layout_items(self.rank_bound, self.layout.item_bits == 1)
 
     def load(self) -> None:
         """Run the family's preparation."""
@@ -77,11 +81,10 @@ class Computed:
 
     def reader(self) -> Any:
         """A view without state, for looking at the graph alone."""
-        return self._view(0, 0)
+        return self._view(0)
 
     def view(self, *, backward: bool) -> Any:
-        bit_bytes = (self.rank_bound + 7) // 8
-        return self._view(bit_bytes, bit_bytes if self.layout.item_bits == 1 else self.rank_bound)
+        return self._view(self._item_count)
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
         """The same graph, stored, and its vertices' codes. It must have passed `survey`."""
@@ -92,7 +95,7 @@ class Computed:
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
-    def _view(self, tree_items: int, queue_items: int) -> Any:
+    def _view(self, item_count: int) -> Any:
         return self._view_class(
             self.data,
             self._symbol_count,
@@ -100,8 +103,7 @@ class Computed:
             self.symbol_bits * self._vertex_length,
             self.rank_bound,
             self.symbol_bits * self._steps_ahead(),
-            _memory.aligned_zeros(tree_items, np.uint8),
-            _memory.aligned_zeros(queue_items, _QUEUE_TYPES[self.layout.item_bits]),
+            _memory.aligned_zeros(item_count, _ITEM_TYPES[self.layout.item_bits]),
         )
 
     def _steps_ahead(self) -> int:

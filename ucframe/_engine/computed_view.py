@@ -18,6 +18,9 @@ class Layout(NamedTuple):
 
     Two exits need one bit: the last exit, toggled at each visit. More are kept as a queue of
     `choice_bits`-bit exit numbers, in one array item of `item_bits` bits.
+
+    While the tree grows, whether a vertex is in it lies next to its last exit, so that a step
+    waits for one cache line: in alternate bytes for single bits, and otherwise in the item.
     """
 
     degree: int
@@ -25,6 +28,7 @@ class Layout(NamedTuple):
     item_bits: int
 
 
+_IN_TREE = 1 << 7
 _LAYOUTS = Layout(2, 1, 1), Layout(4, 2, 8), Layout(8, 3, 32), Layout(MAX_DEGREE, 4, 64)
 
 
@@ -32,12 +36,8 @@ def layout_for(max_degree: int) -> Layout:
     return next(layout for layout in _LAYOUTS if max_degree <= layout.degree)
 
 
-def get_bit(bits: Buffer, index: int) -> int:
-    return bits[index >> 3] >> (index & 7) & 1
-
-
-def set_bit(bits: Buffer, index: int) -> None:
-    bits[index >> 3] |= 1 << (index & 7)
+def layout_items(rank_bound: int, toggles: bool) -> int:
+    return (rank_bound + 7 >> 3) * 2 if toggles else rank_bound
 
 
 @cache
@@ -51,6 +51,7 @@ def view_class(
     capacity, choice_bits, _ = layout
     toggles = capacity == 2
     choice_mask = (1 << choice_bits) - 1
+    in_order = sum(choice << choice * choice_bits for choice in range(capacity))
 
     def label_of(exits: int, choice: int) -> int:
         # A fixed number of rounds, because a random one would defeat branch prediction.
@@ -69,8 +70,7 @@ def view_class(
         code_bits: int
         rank_bound: int
         ahead_bits: int  # How far `look_ahead` shifts a code; 0 when the state is in cache.
-        tree: Buffer
-        queues: Buffer
+        items: Buffer
 
         def first(self) -> int:
             return 0 if self.locate(0)[1] else self.following(0)
@@ -110,47 +110,58 @@ def view_class(
             return vertex, 0
 
         def clear_tree(self) -> None:
-            for i in range(self.rank_bound + 7 >> 3):
-                self.tree[i] = 0
+            for i in range(layout_items(self.rank_bound, toggles)):
+                self.items[i] = 0
 
         def in_tree(self, slot: int) -> int:
-            return get_bit(self.tree, slot)
+            if toggles:
+                return self.items[slot >> 3 << 1] >> (slot & 7) & 1
+            return self.items[slot] & _IN_TREE
 
         def join(self, slot: int) -> None:
-            set_bit(self.tree, slot)
+            if toggles:
+                self.items[slot >> 3 << 1] |= 1 << (slot & 7)
+            else:
+                self.items[slot] |= _IN_TREE
 
         def last_exit(self, slot: int) -> int:
-            return get_bit(self.queues, slot) if toggles else self.queues[slot]
+            if toggles:
+                return self.items[slot >> 2 | 1] >> (slot & 7) & 1
+            return self.items[slot] & choice_mask
 
         def set_last_exit(self, slot: int, choice: int) -> None:
             if toggles:
-                others = self.queues[slot >> 3] & ~(1 << (slot & 7))
-                self.queues[slot >> 3] = others | choice << (slot & 7)
+                others = self.items[slot >> 2 | 1] & ~(1 << (slot & 7))
+                self.items[slot >> 2 | 1] = others | choice << (slot & 7)
             else:
-                self.queues[slot] = choice
+                self.items[slot] = choice
 
-        def arrange(self, vertex: int, state: Buffer) -> None:
-            slot, exits = self.locate(vertex)
-            last = count_ones(exits) - 1
-            queue = 0
-            for choice in range(capacity):
-                queue |= choice << choice * choice_bits
-            queue = swapped(queue, self.queues[slot], last)
-            while last > 1:
-                queue = swapped(queue, last - 1, below(state, last))
-                last -= 1
-            self.queues[slot] = queue
+        def arrange(self, state: Buffer) -> None:
+            if toggles:  # There is nothing to shuffle; only the bytes of last exits are kept.
+                for i in range(self.rank_bound + 7 >> 3):
+                    self.items[i] = self.items[2 * i + 1]
+                return
+            vertex = self.first()
+            while vertex >= 0:
+                slot, exits = self.locate(vertex)
+                last = count_ones(exits) - 1
+                queue = swapped(in_order, self.last_exit(slot), last)
+                while last > 1:
+                    queue = swapped(queue, last - 1, below(state, last))
+                    last -= 1
+                self.items[slot] = queue
+                vertex = self.following(vertex)
 
         def leave(self, vertex: int) -> tuple[int, int]:
             slot, exits = self.locate(vertex)
             if toggles:
-                item = self.queues[slot >> 3] ^ 1 << (slot & 7)
-                self.queues[slot >> 3] = item
+                item = self.items[slot >> 3] ^ 1 << (slot & 7)
+                self.items[slot >> 3] = item
                 # The exit that is not last comes first, unless there is only one.
                 label = lowest_one(exits & exits - (item >> (slot & 7) & count_ones(exits) - 1))
             else:
-                item = self.queues[slot]
-                self.queues[slot] = item >> choice_bits
+                item = self.items[slot]
+                self.items[slot] = item >> choice_bits
                 label = label_of(exits, item & choice_mask)
             return self.shifted(vertex, label), label
 
@@ -158,6 +169,6 @@ def view_class(
             if self.ahead_bits:
                 kept = vertex & (1 << self.code_bits - self.ahead_bits) - 1
                 slot = rank(self.data, kept << self.ahead_bits)
-                prefetch(self.queues, slot >> 3 if toggles else slot)
+                prefetch(self.items, slot >> 3 if toggles else slot)
 
     return ComputedView

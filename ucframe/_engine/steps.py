@@ -46,10 +46,11 @@ class View(Protocol):
 
     def last_exit(self, slot: int) -> int: ...
 
-    def set_last_exit(self, slot: int, choice: int) -> None: ...
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        """Only for a vertex outside the tree."""
 
-    def arrange(self, vertex: int, state: Buffer) -> None:
-        """Fix the order of a vertex's exits: the last one last, the others shuffled."""
+    def arrange(self, state: Buffer) -> None:
+        """Fix the order of each vertex's exits: the last one last, the others shuffled."""
 
     def leave(self, vertex: int) -> tuple[int, int]:
         """Use up a vertex's next exit; return its head and its label."""
@@ -62,8 +63,8 @@ def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) 
     """Start a tree at `root`, whose last exit is uniform because it has no tree edge."""
     graph.clear_tree()
     slot, exits = graph.locate(root)
-    graph.join(slot)
     graph.set_last_exit(slot, below(state, graph.degree(slot, exits)))
+    graph.join(slot)
     cursor[START] = graph.first()
     cursor[AT] = root if backward else cursor[START]
     cursor[JOINED] = 1
@@ -104,8 +105,8 @@ def backward_walk(graph: View, vertices: int, state: Buffer, cursor: Buffer, bud
         vertex, choice = graph.entry(vertex, below(state, graph.degree(slot, exits)))
         slot, exits = graph.locate(vertex)
         if not graph.in_tree(slot):
-            graph.join(slot)
             graph.set_last_exit(slot, choice)
+            graph.join(slot)
             joined += 1
         budget -= 1
     cursor[AT], cursor[JOINED] = vertex, joined
@@ -113,11 +114,7 @@ def backward_walk(graph: View, vertices: int, state: Buffer, cursor: Buffer, bud
 
 
 def arrange(graph: View, state: Buffer) -> int:
-    """Order the exits of every vertex."""
-    vertex = graph.first()
-    while vertex >= 0:
-        graph.arrange(vertex, state)
-        vertex = graph.following(vertex)
+    graph.arrange(state)
     return 0
 
 

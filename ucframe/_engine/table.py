@@ -55,9 +55,9 @@ class Table:
         tails, heads, labels = (np.repeat(a, times) for a in (self.tails, self.heads, self.labels))
         return Table(self.vertex_count, tails, heads, labels, self.label_bound)
 
-    def view(self, *, backward: bool) -> TableView:
+    def view(self, *, backward: bool, lanes: int = 1) -> TableView:
         entries = self.entries if backward else NO_ENTRIES
-        return new_view(self.offsets, self._records, self._head_bits, entries)
+        return new_view(self.offsets, self._records, self._head_bits, entries, lanes)
 
     @cached_property
     def entries(self) -> tuple[Indices, Indices]:

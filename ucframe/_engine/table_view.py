@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._native.primitives import Buffer
+from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import below
 
 
@@ -25,6 +25,21 @@ class TableView(NamedTuple):
     tree: Buffer
     marks: Buffer  # A vertex's last exit, and once arranged, the place of its next record.
     arranged: Buffer
+
+    def lane(self, number: int) -> "TableView":
+        """The same graph with another of the copies of its state."""
+        vertices = self.vertex_count[0]
+        return TableView(
+            self.vertex_count,
+            self.offsets,
+            self.records,
+            self.head_bits,
+            self.entry_tails,
+            self.entry_exits,
+            self.tree,
+            beyond(self.marks, number * vertices),
+            beyond(self.arranged, number * self.offsets[vertices]),
+        )
 
     def first(self) -> int:
         return 0
@@ -61,7 +76,11 @@ class TableView(NamedTuple):
     def set_last_exit(self, slot: int, choice: int) -> None:
         self.marks[slot] = choice
 
-    def arrange(self, vertex: int, state: Buffer) -> None:
+    def arrange(self, state: Buffer) -> None:
+        for vertex in range(self.vertex_count[0]):
+            self.arrange_vertex(vertex, state)
+
+    def arrange_vertex(self, vertex: int, state: Buffer) -> None:
         records, arranged = self.records, self.arranged
         begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
         chosen = begin + self.marks[vertex]
@@ -106,8 +125,9 @@ def new_view(
     records: NDArray[np.integer],
     head_bits: int,
     entries: tuple[NDArray[np.int32], NDArray[np.int32]] = NO_ENTRIES,
+    lanes: int = 1,
 ) -> TableView:
-    """A view of the given graph, with state of its own."""
+    """A view of the given graph, with state of its own for `lanes` samples at once."""
     vertices = len(offsets) - 1
     return TableView(
         np.array([vertices], np.int64),
@@ -116,6 +136,6 @@ def new_view(
         head_bits,
         *entries,
         np.zeros(vertices, np.uint8),
-        np.zeros(vertices, np.int32),
-        np.empty_like(records),
+        np.zeros(lanes * vertices, np.int32),
+        np.empty(lanes * len(records), records.dtype),
     )

@@ -29,13 +29,22 @@ class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, buffer, buffer.item.as_pointer())
 
 
+def _tagged(builder: Any, kind: BufferType, access: Any) -> Any:
+    """Buffers of different types never overlap. Knowing it, LLVM keeps state in registers."""
+    node = builder.module.add_metadata
+    scalar = node([kind.name, node(["ucframe"]), _I64(0)])
+    access.set_metadata("tbaa", node([scalar, scalar, _I64(0)]))
+    return access
+
+
 def _load(builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
-    item = builder.load(builder.gep(buffer, [index]))
+    item = _tagged(builder, kind, builder.load(builder.gep(buffer, [index])))
     return (builder.sext if kind.signed else builder.zext)(item, _I64)
 
 
 def _store(builder: Any, kind: BufferType, buffer: Any, index: Any, value: Any) -> None:
-    builder.store(builder.trunc(value, kind.item), builder.gep(buffer, [index]))
+    item = builder.trunc(value, kind.item)
+    _tagged(builder, kind, builder.store(item, builder.gep(buffer, [index])))
 
 
 def _beyond(builder: Any, kind: BufferType, buffer: Any, offset: Any) -> Any:

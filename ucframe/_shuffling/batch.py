@@ -11,7 +11,7 @@ from ucframe import _memory
 from ucframe._engine.table import require_storable
 from ucframe._engine.table_view import label_type
 from ucframe._random import KEY_WORDS, Key
-from ucframe._shuffling.kernels import Pieces
+from ucframe._shuffling.pieces import Pieces
 from ucframe._vocabulary import distinct_bytes
 
 # Enough for short k-lets over a small alphabet; when most k-lets differ, it takes up to 60.

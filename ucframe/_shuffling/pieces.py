@@ -1,11 +1,9 @@
 """Shuffles many pieces of one array of letters, building each piece's graph on the spot.
 
 A piece is an Euler trail through its own (k-1)-lets, so a uniform trail is a uniform shuffle.
-Vertices are numbered in order of first appearance, which keeps a piece's result independent of
-the other pieces.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +12,9 @@ from ucframe._engine import steps
 from ucframe._engine.circuits import order_edges
 from ucframe._engine.table_view import TableView, new_view, record_type
 from ucframe._native.kernel import Kernel
-from ucframe._native.primitives import Buffer, beyond, scramble
+from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import Key, below, new_state, open_stream
-
-_KEY_BITS = 62
+from ucframe._shuffling.numbering import KEY_BITS, number_windows
 
 
 class Pieces:
@@ -29,13 +26,23 @@ class Pieces:
         self._letters, self._letter_count, self._bounds = letters, letter_count, bounds
         self._longest = int(np.diff(bounds).max())
         self._width = min(k - 1, self._longest)
-        self._most_vertices = min(self._longest + 1, letter_count ** min(self._width, _KEY_BITS))
-        self._vertices = self._number_windows()
+        self._most_vertices = min(self._longest + 1, letter_count ** min(self._width, KEY_BITS))
+        self._vertices = number_windows(
+            letters, letter_count, bounds, self._width, self._most_vertices
+        )
 
     def shuffled(self, keys: Key, streams: NDArray[np.int64], *, cyclic: bool) -> NDArray[Any]:
         """Piece i uses stream `streams[i]` of key i. A cyclic piece must end as it begins."""
         head_bits = (self._most_vertices - 1).bit_length()
-        records = np.empty(self._longest, record_type(head_bits, self._letter_count))
+        stretches = min(self._longest, 2 * self._most_vertices) + 1
+        kind = record_type(head_bits, max(self._letter_count, stretches))
+        records = np.empty(self._longest, kind)
+        scratch = _Scratch(
+            new_state(),
+            np.zeros(steps.CURSOR_CELLS, np.int64),
+            *(np.empty(stretches + 1, np.int32) for _ in range(4)),
+            np.arange(stretches, dtype=np.int32),
+        )
         graph = new_view(np.zeros(self._most_vertices + 1, np.int32), records, head_bits)
         result = self._letters.copy()
         _shuffle_pieces(
@@ -47,8 +54,8 @@ class Pieces:
             cyclic,
             keys,
             streams,
-            new_state(),
-            np.zeros(steps.CURSOR_CELLS, np.int64),
+            scratch,
+            self._letters,
             result,
             work=len(result),
         )
@@ -66,93 +73,91 @@ class Pieces:
         scratch = (np.full(size, -1, np.int32) for size in (count, count, count, edges))
         return bool(_is_only_trail(self._vertices[begin:], edges, *scratch, work=edges))
 
-    def _number_windows(self) -> NDArray[np.int32]:
-        """The vertex that starts at each position. Long windows are built up by doubling."""
-        numbers = np.zeros(len(self._letters) + 1, np.int32)
-        if not self._width:
-            return numbers
-        slots = np.zeros(1 << (2 * self._most_vertices).bit_length(), np.int32)
-        scratch = slots, len(slots), np.empty(self._most_vertices, np.int64)
-        pieces = self._bounds, len(self._bounds) - 1
-        bits = max(1, (self._letter_count - 1).bit_length())
-        width = min(self._width, _KEY_BITS // bits)
-        work = len(numbers)
-        _number_keys(self._letters, *pieces, width, bits, 0, *scratch, numbers, work=work)
-        while width < self._width:
-            apart = min(width, self._width - width)
-            width += apart
-            shorter, numbers = numbers, np.zeros_like(numbers)
-            _number_keys(shorter, *pieces, width, 0, apart, *scratch, numbers, work=work)
-        return numbers
+
+class _Scratch(NamedTuple):
+    state: Buffer
+    cursor: Buffer
+    forks: Buffer  # For each vertex, how often it occurs, and later its number among the forks.
+    fork_path: Buffer
+    fork_steps: Buffer  # Where each fork lies on the whole path.
+    stretches: Buffer  # The shuffled order of the stretches between forks.
+    counting: Buffer  # 0, 1, 2, ...
 
 
-@Kernel
-def _number_keys(
-    source: Buffer,
-    bounds: Buffer,
-    pieces: int,
-    width: int,
-    bits: int,
-    apart: int,
-    slots: Buffer,
-    slot_count: int,
-    keys: Buffer,
-    numbers: Buffer,
-) -> int:
-    """Number each piece's windows through a hash table.
-
-    A window's key is its letters in `source`, `bits` each; or, if `apart` is not 0, the two
-    numbers in `source` of the shorter windows that cover it.
-    """
-    for piece in range(pieces):
-        begin, end = bounds[piece], bounds[piece + 1] - width + 1
-        size = 2
-        while size < 4 * (end - begin) and size < slot_count:
-            size *= 2
-        for slot in range(size):
-            slots[slot] = 0
-        key = count = 0
-        if begin < end and not apart:
-            for i in range(begin, begin + width - 1):
-                key = key << bits | source[i]
-        for i in range(begin, end):
-            if apart:
-                key = source[i] << 31 | source[i + apart]
-            else:
-                key = (key & (1 << bits * (width - 1)) - 1) << bits | source[i + width - 1]
-            # Keys that fit in the table need no hashing, and never collide.
-            slot = key if not apart and 1 << bits * width <= size else scramble(key) & size - 1
-            while slots[slot] and keys[slots[slot] - 1] != key:
-                slot = slot + 1 & size - 1
-            if not slots[slot]:
-                keys[count] = key
-                count += 1
-                slots[slot] = count
-            numbers[i] = slots[slot] - 1
-    return 0
-
-
-def _load_trail(graph: TableView, path: Buffer, labels: Buffer, edges: int) -> None:
+def _load_trail(graph: TableView, path: Buffer, vertices: int, labels: Buffer, edges: int) -> None:
     """Make `graph` the edges from `path[i]` to `path[i + 1]`, sorted by tail."""
     offsets, places = graph.offsets, graph.marks
-    count = 0
-    for i in range(edges + 1):
-        count = max(count, path[i] + 1)
-    graph.vertex_count[0] = count
-    for vertex in range(count):
+    graph.vertex_count[0] = vertices
+    for vertex in range(vertices):
         places[vertex] = 0
     for i in range(edges):
         places[path[i]] += 1
     total = 0
-    for vertex in range(count):
+    for vertex in range(vertices):
         offsets[vertex] = total
         total += places[vertex]
         places[vertex] = offsets[vertex]
-    offsets[count] = total
+    offsets[vertices] = total
     for i in range(edges):
         place = places[path[i]]
         places[path[i]] = place + 1
         graph.records[place] = labels[i] << graph.head_bits | path[i + 1]
+
+
+def _keep_forks(
+    path: Buffer, vertices: int, edges: int, root: int, scratch: _Scratch
+) -> tuple[int, int]:
+    """Drop the vertices that occur once from `path`, but for the root and the start.
+
+    Return how many vertices and edges are left.
+    """
+    forks = scratch.forks
+    for vertex in range(vertices):
+        forks[vertex] = 0
+    for step in range(edges + 1):
+        forks[path[step]] += 1
+    forks[root] = forks[path[0]] = 2
+    count = kept = 0
+    for vertex in range(vertices):
+        is_fork = forks[vertex] > 1
+        forks[vertex] = count if is_fork else -1
+        count += is_fork
+    for step in range(edges + 1):
+        scratch.fork_path[kept], scratch.fork_steps[kept] = forks[path[step]], step
+        kept += forks[path[step]] >= 0
+    return count, kept - 1
+
+
+def _shuffle_piece(
+    graph: TableView,
+    path: Buffer,
+    edges: int,
+    cyclic: int,
+    scratch: _Scratch,
+    old: Buffer,
+    new: Buffer,
+) -> None:
+    vertices = 0
+    for step in range(edges + 1):
+        vertices = max(vertices, path[step] + 1)
+    root = path[below(scratch.state, edges)] if cyclic else path[edges]
+    start = root if cyclic else path[0]
+    if 2 * vertices <= edges:
+        _load_trail(graph, path, vertices, old, edges)
+        order_edges(graph, root, 0, scratch.state, scratch.cursor)
+        steps.traverse(graph, start, new, 0, edges)
+        return
+    # Most vertices offer no choice, so whole stretches between the others serve as edges.
+    vertices, edges = _keep_forks(path, vertices, edges, root, scratch)
+    _load_trail(graph, scratch.fork_path, vertices, scratch.counting, edges)
+    order_edges(graph, scratch.forks[root], 0, scratch.state, scratch.cursor)
+    steps.traverse(graph, scratch.forks[start], scratch.stretches, 0, edges)
+    filled = 0
+    for i in range(edges):
+        stretch = scratch.stretches[i]
+        for step in range(scratch.fork_steps[stretch], scratch.fork_steps[stretch + 1]):
+            new[filled] = old[step]
+            filled += 1
 
 
 @Kernel
@@ -165,19 +170,19 @@ def _shuffle_pieces(
     cyclic: int,
     keys: Buffer,
     streams: Buffer,
-    state: Buffer,
-    cursor: Buffer,
-    letters: Buffer,
+    scratch: _Scratch,
+    old: Buffer,
+    new: Buffer,
 ) -> int:
     for piece in range(pieces):
-        edges = bounds[piece + 1] - bounds[piece] - width
+        first = bounds[piece] + width
+        edges = bounds[piece + 1] - first
         if edges > 1:
-            path, labels = beyond(vertices, bounds[piece]), beyond(letters, bounds[piece] + width)
-            _load_trail(graph, path, labels, edges)
-            open_stream(state, keys, piece, streams[piece])
-            root = path[below(state, edges)] if cyclic else path[edges]
-            order_edges(graph, root, 0, state, cursor)
-            steps.traverse(graph, root if cyclic else path[0], labels, 0, edges)
+            open_stream(scratch.state, keys, piece, streams[piece])
+            path = beyond(vertices, bounds[piece])
+            _shuffle_piece(
+                graph, path, edges, cyclic, scratch, beyond(old, first), beyond(new, first)
+            )
     return 0
 
 
