@@ -12,14 +12,14 @@ from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
 from ucframe._engine.table_view import TableView
 from ucframe._native.kernel import Kernel
-from ucframe._native.primitives import Buffer
+from ucframe._native.primitives import Buffer, beyond
 from ucframe._progress import report
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
 
 Labels = NDArray[np.integer]
 
 CHUNK = 1 << 20
-_LANES = 4
+_LANES = 3
 # Tree steps per edge after which a graph not yet known to be connected is checked.
 _SUSPICIOUS_STEPS = 64
 
@@ -65,7 +65,7 @@ def draw(
     for done in range(0, size, CHUNK):
         report("walking the cycle", done, size)
         labels = np.empty(min(CHUNK, size - done), graph.label_type)
-        vertex = _traverse(view, vertex, labels, 0, len(labels), work=size)
+        vertex = _traverse(view, vertex, labels, len(labels), work=size)
         yield labels
 
 
@@ -119,15 +119,22 @@ def _draw_rows(
     labels: Buffer,
 ) -> int:
     size = graph.offsets[graph.vertex_count[0]]
+    a, b, c = graph.lane(0), graph.lane(1), graph.lane(2)
     for group in range(first, stop, _LANES):
-        lanes = min(_LANES, stop - group)
+        lanes, begin = min(_LANES, stop - group), (group - first) * size
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
             root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
             order_edges(graph.lane(lane), root, backward, state, cursor)
             at[lane] = ends[1] if ends[1] >= 0 else root
-        # Each step of a traversal waits for the one before, so several take turns.
-        for position in range((group - first) * size, (group - first + 1) * size):
+        if lanes < _LANES:
             for lane in range(lanes):
-                at[lane], labels[position + lane * size] = graph.lane(lane).leave(at[lane])
+                steps.traverse(graph.lane(lane), at[lane], beyond(labels, begin + lane * size), size)
+            break
+        # Each step of a traversal waits for the one before, so three take turns.
+        u, v, w = at[0], at[1], at[2]
+        for i in range(begin, begin + size):
+            u, labels[i] = a.leave(u)
+            v, labels[i + size] = b.leave(v)
+            w, labels[i + 2 * size] = c.leave(w)
     return 0

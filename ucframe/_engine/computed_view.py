@@ -165,10 +165,12 @@ def view_class(
                 label = label_of(exits, item & choice_mask)
             return self.shifted(vertex, label), label
 
-        def look_ahead(self, vertex: int) -> None:
+        def look_ahead(self, vertex: int, growing: int) -> None:
             if self.ahead_bits:
                 kept = vertex & (1 << self.code_bits - self.ahead_bits) - 1
                 slot = rank(self.data, kept << self.ahead_bits)
-                prefetch(self.items, slot >> 3 if toggles else slot)
+                prefetch(self.items, slot >> 3 - growing if toggles else slot)
+                if toggles and growing:
+                    prefetch(self.items, (slot >> 2) + 64)
 
     return ComputedView

@@ -10,8 +10,9 @@ from ucframe._native.primitives import Buffer
 from ucframe._random import below
 
 # The cells of a cursor.
-START, AT, JOINED = 0, 1, 2
-CURSOR_CELLS = 3
+START, AT, JOINED, STARTS = range(4)
+_GATHERED = 32
+CURSOR_CELLS = STARTS + _GATHERED
 
 UNLIMITED = 1 << 62
 
@@ -55,8 +56,8 @@ class View(Protocol):
     def leave(self, vertex: int) -> tuple[int, int]:
         """Use up a vertex's next exit; return its head and its label."""
 
-    def look_ahead(self, vertex: int) -> None:
-        """Start loading the state that a walk from `vertex` will soon need."""
+    def look_ahead(self, vertex: int, growing: int) -> None:
+        """Start loading the state that a walk from `vertex` will soon need, tree or traversal."""
 
 
 def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) -> int:
@@ -66,34 +67,42 @@ def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) 
     graph.set_last_exit(slot, below(state, graph.degree(slot, exits)))
     graph.join(slot)
     cursor[START] = graph.first()
-    cursor[AT] = root if backward else cursor[START]
+    cursor[AT] = root if backward else -1
     cursor[JOINED] = 1
     return 0
 
 
 def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
     """Grow the tree by loop-erased walks. Return how many vertices are still outside it."""
-    start, vertex, joined = cursor[START], cursor[AT], cursor[JOINED]
-    while joined < vertices and start >= 0 and budget > 0:
-        slot, exits = graph.locate(vertex)
-        while not graph.in_tree(slot) and budget > 0:
-            choice = below(state, graph.degree(slot, exits))
-            graph.set_last_exit(slot, choice)
-            vertex = graph.head(vertex, exits, choice)
+    upcoming, resumed, joined = cursor[START], cursor[AT], cursor[JOINED]
+    while joined < vertices and upcoming >= 0 and budget > 0:
+        # Whether a vertex is in the tree is a coin toss, so starts are gathered without a branch.
+        count = 0
+        while count < _GATHERED and upcoming >= 0:
+            cursor[STARTS + count] = upcoming
+            count += not graph.in_tree(graph.locate(upcoming)[0])
+            upcoming = graph.following(upcoming)
+        for i in range(count):
+            start = cursor[STARTS + i]
+            vertex, resumed = resumed if resumed >= 0 else start, -1
             slot, exits = graph.locate(vertex)
-            budget -= 1
-        if budget == 0:
-            break
-        # Each vertex remembers only its latest exit, so this retraces the walk without its loops.
-        end, vertex = vertex, start
-        while vertex != end:
-            slot, exits = graph.locate(vertex)
-            graph.join(slot)
-            joined += 1
-            vertex = graph.head(vertex, exits, graph.last_exit(slot))
-        start = vertex = graph.following(start)
-        budget -= 1
-    cursor[START], cursor[AT], cursor[JOINED] = start, vertex, joined
+            while not graph.in_tree(slot):
+                if budget == 0:
+                    cursor[START], cursor[AT], cursor[JOINED] = start, vertex, joined
+                    return vertices - joined
+                budget -= 1
+                graph.look_ahead(vertex, 1)
+                choice = below(state, graph.degree(slot, exits))
+                graph.set_last_exit(slot, choice)
+                vertex = graph.head(vertex, exits, choice)
+                slot, exits = graph.locate(vertex)
+            # A vertex remembers only its latest exit, so this retraces the walk without its loops.
+            while start != vertex:
+                slot, exits = graph.locate(start)
+                graph.join(slot)
+                joined += 1
+                start = graph.head(start, exits, graph.last_exit(slot))
+    cursor[START], cursor[AT], cursor[JOINED] = upcoming, -1, joined
     return vertices - joined
 
 
@@ -118,9 +127,9 @@ def arrange(graph: View, state: Buffer) -> int:
     return 0
 
 
-def traverse(graph: View, vertex: int, labels: Buffer, begin: int, end: int) -> int:
-    """Walk on from `vertex`, filling `labels[begin:end]`. Return the vertex reached."""
-    for position in range(begin, end):
-        graph.look_ahead(vertex)
+def traverse(graph: View, vertex: int, labels: Buffer, count: int) -> int:
+    """Walk on from `vertex`, filling `labels[:count]`. Return the vertex reached."""
+    for position in range(count):
+        graph.look_ahead(vertex, 0)
         vertex, labels[position] = graph.leave(vertex)
     return vertex

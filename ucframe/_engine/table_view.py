@@ -103,7 +103,7 @@ class TableView(NamedTuple):
         record = self.arranged[edge]
         return record & (1 << self.head_bits) - 1, record >> self.head_bits
 
-    def look_ahead(self, vertex: int) -> None:
+    def look_ahead(self, vertex: int, growing: int) -> None:
         """Arbitrary graphs give no clue to where a walk goes."""
 
 

@@ -145,13 +145,13 @@ def _shuffle_piece(
     if 2 * vertices <= edges:
         _load_trail(graph, path, vertices, old, edges)
         order_edges(graph, root, 0, scratch.state, scratch.cursor)
-        steps.traverse(graph, start, new, 0, edges)
+        steps.traverse(graph, start, new, edges)
         return
     # Most vertices offer no choice, so whole stretches between the others serve as edges.
     vertices, edges = _keep_forks(path, vertices, edges, root, scratch)
     _load_trail(graph, scratch.fork_path, vertices, scratch.counting, edges)
     order_edges(graph, scratch.forks[root], 0, scratch.state, scratch.cursor)
-    steps.traverse(graph, scratch.forks[start], scratch.stretches, 0, edges)
+    steps.traverse(graph, scratch.forks[start], scratch.stretches, edges)
     filled = 0
     for i in range(edges):
         stretch = scratch.stretches[i]
