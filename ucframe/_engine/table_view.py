@@ -20,6 +20,7 @@ class TableView(NamedTuple):
     offsets: Buffer
     records: Buffer
     head_bits: int
+    common_degree: int  # Or 0. In a regular graph, a step need not wait for `offsets`.
     entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
     entry_exits: Buffer
     tree: Buffer
@@ -34,6 +35,7 @@ class TableView(NamedTuple):
             self.offsets,
             self.records,
             self.head_bits,
+            self.common_degree,
             self.entry_tails,
             self.entry_exits,
             self.tree,
@@ -48,10 +50,10 @@ class TableView(NamedTuple):
         return vertex + 1 if vertex + 1 < self.vertex_count[0] else -1
 
     def locate(self, vertex: int) -> tuple[int, int]:
-        return vertex, self.offsets[vertex]
+        return vertex, vertex * self.common_degree if self.common_degree else self.offsets[vertex]
 
     def degree(self, slot: int, exits: int) -> int:
-        return self.offsets[slot + 1] - exits
+        return self.common_degree or self.offsets[slot + 1] - exits
 
     def head(self, vertex: int, exits: int, choice: int) -> int:
         return self.records[exits + choice] & (1 << self.head_bits) - 1
@@ -77,25 +79,19 @@ class TableView(NamedTuple):
         self.marks[slot] = choice
 
     def arrange(self, state: Buffer) -> None:
-        for vertex in range(self.vertex_count[0]):
-            self.arrange_vertex(vertex, state)
-
-    def arrange_vertex(self, vertex: int, state: Buffer) -> None:
         records, arranged = self.records, self.arranged
-        begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
-        chosen = begin + self.marks[vertex]
-        self.marks[vertex] = begin
-        if last < begin:  # The end of a trail may have no exit.
-            return
-        edge = begin
-        while edge < last:
+        for edge in range(self.offsets[self.vertex_count[0]]):
             arranged[edge] = records[edge]
-            edge += 1
-        arranged[chosen], arranged[last] = records[last], records[chosen]
-        while edge - begin > 1:
-            other = begin + below(state, edge - begin)
-            edge -= 1
-            arranged[edge], arranged[other] = arranged[other], arranged[edge]
+        for vertex in range(self.vertex_count[0]):
+            begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
+            chosen = begin + self.marks[vertex]
+            self.marks[vertex] = begin
+            if last >= begin:  # The end of a trail may have no exit.
+                arranged[chosen], arranged[last] = records[last], records[chosen]
+            while last - begin > 1:
+                other = begin + below(state, last - begin)
+                last -= 1
+                arranged[last], arranged[other] = arranged[other], arranged[last]
 
     def leave(self, vertex: int) -> tuple[int, int]:
         edge = self.marks[vertex]
@@ -134,6 +130,7 @@ def new_view(
         offsets,
         records,
         head_bits,
+        int(offsets[1]) if (np.diff(offsets) == offsets[1]).all() else 0,
         *entries,
         np.zeros(vertices, np.uint8),
         np.zeros(lanes * vertices, np.int32),
