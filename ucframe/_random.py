@@ -59,16 +59,19 @@ def open_stream(state: Buffer, keys: Buffer, which: int, stream: int) -> None:
     state[2] = keys[KEY_WORDS * which + 2] ^ scramble(stream)
     state[3] = 1
     for _ in range(12):
-        random_32(state)
+        random_32(state, 1)
 
 
 def below(state: Buffer, bound: int) -> int:
-    """An exactly uniform integer in range(bound), for a bound below 2^31 (Lemire, 2019)."""
-    product = random_32(state) * bound
+    """An exactly uniform integer in range(bound), for a bound below 2^31 (Lemire, 2019).
+
+    A bound of 1 leaves no choice, and uses up no randomness.
+    """
+    product = random_32(state, bound > 1) * bound
     if product & _LOW_32 < bound:
         rejected = (_LOW_32 + 1) % bound
         while product & _LOW_32 < rejected:
-            product = random_32(state) * bound
+            product = random_32(state, 1) * bound
     return product >> 32
 
 
@@ -95,7 +98,7 @@ class Random:
             return below(self._state, bound)
         bits = (bound - 1).bit_length()
         while True:
-            words = (random_32(self._state).to_bytes(4) for _ in range(0, bits, 32))
+            words = (random_32(self._state, 1).to_bytes(4) for _ in range(0, bits, 32))
             value = int.from_bytes(b"".join(words)) >> -bits % 32
             if value < bound:
                 return value

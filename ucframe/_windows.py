@@ -11,15 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from ucframe import _members
+from ucframe import _members, _memory
 from ucframe._engine.circuits import Labels
 from ucframe._engine.computed import Computed
 from ucframe._engine.table import Table
 from ucframe._family import Family, Word
 from ucframe._native.kernel import Kernel
-from ucframe._native.primitives import Buffer, count_ones
+from ucframe._native.primitives import Buffer, count_ones, prefetch
 
 FirstBad = Callable[[Labels], int]
+
+# How many windows ahead the bitmap is prefetched.
+_AHEAD = 48
 
 
 def by_definition(family: Family, repeats: int) -> FirstBad:
@@ -45,7 +48,7 @@ def bitmap_bytes(graph: Computed) -> int:
 
 def by_bitmap(graph: Computed, word_length: int) -> FirstBad:
     """Asks the compiled membership test, and keeps one bit for each exit of each vertex."""
-    seen, view = np.zeros(bitmap_bytes(graph), np.uint8), graph.reader()
+    seen, view = _memory.aligned_zeros(bitmap_bytes(graph), np.uint8), graph.reader()
     return lambda labels: _first_unmarked(
         view, graph.max_degree, seen, labels, len(labels), word_length - 1, work=len(labels)
     )
@@ -69,10 +72,13 @@ def by_table(table: Table, number: Callable[[tuple[int, ...]], int], word_length
 def _scan_bitmap(
     graph: Any, max_degree: int, seen: Buffer, labels: Buffer, count: int, overlap: int
 ) -> int:
-    vertex = 0
+    vertex = coming = 0
     for i in range(overlap):
         vertex = graph.shifted(vertex, labels[i])
     for i in range(overlap, count):
+        if graph.ahead_bits and i + _AHEAD < count:
+            coming = graph.shifted(coming, labels[i + _AHEAD - 1])
+            prefetch(seen, graph.locate(coming)[0] * max_degree >> 3)
         label = labels[i]
         slot, exits = graph.locate(vertex)
         choice = count_ones(exits & (1 << label) - 1)

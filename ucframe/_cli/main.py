@@ -1,11 +1,10 @@
-"""The entry point: builds the commands, and turns every failure into one line."""
+"""Builds the commands, and turns every failure into one line."""
 
 import importlib
 import os
-import signal
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -17,7 +16,7 @@ from ucframe._version import __version__
 
 # Each command's module, under its heading in the help.
 GROUPS = {
-    "Draw cycles": {"list": "catalog", "run": "cycles", "verify": "cycles", "info": "catalog"},
+    "Draw cycles": {"list": "catalog", "run": "run", "verify": "verify", "info": "info"},
     "Your own data": {"euler": "euler", "shuffle": "shuffle", "locate": "locate"},
     "Study a family": {
         "count": "explore",
@@ -27,7 +26,7 @@ GROUPS = {
         "reproduce": "studies",
         "draw": "explore",
     },
-    "Write a plugin": {"check": "catalog"},
+    "Write a plugin": {"check": "check"},
 }
 _MODULES = {command: module for group in GROUPS.values() for command, module in group.items()}
 _BAD_INPUT = 2
@@ -93,19 +92,6 @@ def run(arguments: Sequence[str]) -> int:
         terminal.say(f"error: {_explain(error)}")
         return _BAD_INPUT
     return 0
-
-
-def main() -> NoReturn:
-    signal.signal(signal.SIGTERM, _interrupt)
-    try:
-        sys.exit(run(sys.argv[1:]))
-    except KeyboardInterrupt as interrupt:
-        # Files are cleaned up by now; an orderly exit would wait for busy threads.
-        os._exit(128 + (interrupt.args[0] if interrupt.args else signal.SIGINT))
-
-
-def _interrupt(number: int, frame: object) -> None:
-    raise KeyboardInterrupt(number)
 
 
 def _explain(error: Exception) -> str:

@@ -50,10 +50,10 @@ def draw(
     # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
     budget = min(CHUNK, 16 * size + 1000)
     grow = _backward_walk if backward else _wilson
-    spent = 0
-    while outside := grow(view, graph.vertex_count, state, cursor, budget, work=size):
+    spent, work = 0, size
+    while outside := grow(view, graph.vertex_count, state, cursor, budget, work=work):
         report("drawing the tree", graph.vertex_count - outside, graph.vertex_count)
-        spent += budget
+        spent, work = spent + budget, budget // 50
         if require_connected and spent > _SUSPICIOUS_STEPS * size:
             require_connected()
             require_connected = None
@@ -129,7 +129,9 @@ def _draw_rows(
             at[lane] = ends[1] if ends[1] >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
-                steps.traverse(graph.lane(lane), at[lane], beyond(labels, begin + lane * size), size)
+                steps.traverse(
+                    graph.lane(lane), at[lane], beyond(labels, begin + lane * size), size
+                )
             break
         # Each step of a traversal waits for the one before, so three take turns.
         u, v, w = at[0], at[1], at[2]

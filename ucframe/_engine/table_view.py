@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._native.primitives import Buffer, beyond
+from ucframe._native.primitives import Buffer, beyond, prefetch
 from ucframe._random import below
+
+RECORDS_AHEAD = 16
 
 
 class TableView(NamedTuple):
@@ -100,7 +102,9 @@ class TableView(NamedTuple):
         return record & (1 << self.head_bits) - 1, record >> self.head_bits
 
     def look_ahead(self, vertex: int, growing: int) -> None:
-        """Arbitrary graphs give no clue to where a walk goes."""
+        """No one knows where a walk goes, but a busy vertex will soon need its next records."""
+        if not growing:
+            prefetch(self.arranged, self.marks[vertex] + RECORDS_AHEAD)
 
 
 NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32)

@@ -60,8 +60,8 @@ def _prefetch(builder: Any, kind: BufferType, buffer: Any, index: Any) -> None:
     builder.call(hint, [address, read, keep, data])
 
 
-def _random_32(builder: Any, kind: BufferType, state: Any) -> Any:
-    a, b, c, counter = (_load(builder, kind, state, _I64(i)) for i in range(4))
+def _random_32(builder: Any, kind: BufferType, state: Any, wanted: Any) -> Any:
+    a, b, c, counter = before = [_load(builder, kind, state, _I64(i)) for i in range(4)]
     output = builder.add(builder.add(a, b), counter)
     rotated = builder.or_(builder.shl(c, _I64(24)), builder.lshr(c, _I64(40)))
     words = (
@@ -70,8 +70,9 @@ def _random_32(builder: Any, kind: BufferType, state: Any) -> Any:
         builder.add(rotated, output),
         builder.add(counter, _I64(1)),
     )
+    steps = builder.icmp_signed("!=", wanted, _I64(0))
     for i, word in enumerate(words):
-        _store(builder, kind, state, _I64(i), word)
+        _store(builder, kind, state, _I64(i), builder.select(steps, word, before[i]))
     return builder.lshr(output, _I64(32))
 
 

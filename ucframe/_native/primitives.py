@@ -16,8 +16,14 @@ class Buffer(Protocol):
     def __setitem__(self, index: int, value: int, /) -> None: ...
 
 
-def random_32(state: Buffer) -> int:
-    """Step the SFC64 generator in `state` and return the upper half of its output."""
+def random_32(state: Buffer, wanted: int) -> int:
+    """The upper half of the next output of the SFC64 generator in `state`.
+
+    If not `wanted`, the state stays as it is and the result means nothing. Machine code does
+    that without a branch.
+    """
+    if not wanted:
+        return 1
     a, b, c, counter = state[0], state[1], state[2], state[3]
     output = (a + b + counter) & _WORD
     state[0] = b ^ (b >> 11)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from ucframe._engine import steps
 from ucframe._engine.circuits import order_edges
-from ucframe._engine.table_view import TableView, new_view, record_type
+from ucframe._engine.table_view import RECORDS_AHEAD, TableView, new_view, record_type
 from ucframe._native.kernel import Kernel
-from ucframe._native.primitives import Buffer, beyond
+from ucframe._native.primitives import Buffer, beyond, prefetch
 from ucframe._random import Key, below, new_state, open_stream
 from ucframe._shuffling.numbering import KEY_BITS, number_windows
 
@@ -37,12 +37,9 @@ class Pieces:
         stretches = min(self._longest, 2 * self._most_vertices) + 1
         kind = record_type(head_bits, max(self._letter_count, stretches))
         records = np.empty(self._longest, kind)
-        scratch = _Scratch(
-            new_state(),
-            np.zeros(steps.CURSOR_CELLS, np.int64),
-            *(np.empty(stretches + 1, np.int32) for _ in range(4)),
-            np.arange(stretches, dtype=np.int32),
-        )
+        cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
+        counting = np.arange(stretches, dtype=np.int32)
+        scratch = _Scratch(new_state(), cursor, counting, *np.empty((4, stretches + 1), np.int32))
         graph = new_view(np.zeros(self._most_vertices + 1, np.int32), records, head_bits)
         result = self._letters.copy()
         _shuffle_pieces(
@@ -77,11 +74,11 @@ class Pieces:
 class _Scratch(NamedTuple):
     state: Buffer
     cursor: Buffer
+    counting: Buffer  # 0, 1, 2, ...
     forks: Buffer  # For each vertex, how often it occurs, and later its number among the forks.
     fork_path: Buffer
     fork_steps: Buffer  # Where each fork lies on the whole path.
     stretches: Buffer  # The shuffled order of the stretches between forks.
-    counting: Buffer  # 0, 1, 2, ...
 
 
 def _load_trail(graph: TableView, path: Buffer, vertices: int, labels: Buffer, edges: int) -> None:
@@ -101,6 +98,7 @@ def _load_trail(graph: TableView, path: Buffer, vertices: int, labels: Buffer, e
     for i in range(edges):
         place = places[path[i]]
         places[path[i]] = place + 1
+        prefetch(graph.records, place + RECORDS_AHEAD)
         graph.records[place] = labels[i] << graph.head_bits | path[i + 1]
 
 

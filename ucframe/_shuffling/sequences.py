@@ -1,8 +1,8 @@
 """Shuffling strings, bytes and integer arrays."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -68,7 +68,7 @@ def shuffle_many(
     k, held = _members.whole_number("k", k, 1), held_letters(hold)
     key = make_key(resolve_seed(rng))
     results: list[Letters] = []
-    for group in in_batches(sequences, _length):
+    for group in in_batches(_listed(sequences), len):
         batch, split = pack(group, k, held, cyclic)
         numbers = np.arange(len(results), len(results) + len(group))
         results += split(batch.shuffled(np.tile(key, len(group)), numbers))
@@ -101,7 +101,7 @@ def pack(
     sequences: Sequence[Any], k: int, held: list[int], cyclic: bool
 ) -> tuple[Batch, Callable[[NDArray[Any]], list[Any]]]:
     """The sequences as one batch, and the function that turns its letters back into sequences."""
-    bounds = np.cumsum([0, *map(len, sequences)])
+    bounds = np.fromiter(accumulate(map(len, sequences), initial=0), np.int64)
     letters, restore = _join(sequences)
 
     def split(shuffled: NDArray[Any]) -> list[Any]:
@@ -129,8 +129,9 @@ def _join(sequences: Sequence[Any]) -> tuple[NDArray[Any], Callable[[NDArray[Any
     raise InputError("the sequences must be all str, all bytes, or all flat arrays of integers")
 
 
-def _length(sequence: Any) -> int:
-    try:
-        return len(sequence)
-    except TypeError:
-        raise InputError(f"cannot shuffle {sequence!r}, which is no sequence") from None
+def _listed(sequences: Iterable[Letters]) -> list[Letters]:
+    listed = list(sequences)
+    for kind in set(map(type, listed)):
+        if not issubclass(kind, Sized):
+            raise InputError(f"cannot shuffle a {kind.__name__}, which is no sequence")
+    return listed

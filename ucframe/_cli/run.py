@@ -1,12 +1,9 @@
-"""`run` and `verify`."""
+"""`run`."""
 
 from collections.abc import Iterator
-from itertools import groupby
-from operator import itemgetter
 from typing import Annotated, Any
 
-import typer
-from typer import Argument, Option
+from typer import Option
 
 from ucframe import _members
 from ucframe._cli import options, terminal
@@ -15,11 +12,7 @@ from ucframe._cli.family_options import Choice
 from ucframe._cli.replay import versions
 from ucframe._io import cycle_writing
 from ucframe._io.alphabet import Alphabet, parse_names
-from ucframe._io.cycle_file import read_cycles
-from ucframe._io.cycle_text import by_length
-from ucframe._io.text import input_name, open_input
 from ucframe._sampling import Sampler
-from ucframe._verifying import Verifier
 
 
 def run_command(
@@ -68,40 +61,3 @@ def run_command(
             yield from terminal.announcing(seed, sampler.seed, encoded)
 
     terminal.emit(output, parts())
-
-
-def verify_command(
-    choice: Choice,
-    file: Annotated[str, Argument(metavar="FILE", help="What `run` wrote, or - for stdin.")],
-    repeats: options.Repeats = 1,
-    linear: options.Linear = False,
-    alphabet: options.AlphabetNames = None,
-    sep: options.Sep = None,
-    input_encoding: options.Encoding = None,
-) -> None:
-    """Check that a file holds universal cycles.
-
-    Exits with 0 if it does. Otherwise exits with 1, naming the first repeated or foreign window
-    and its position, or the wrong length.
-    """
-    family = choice.family()
-    verifier = Verifier(family, repeats)
-    spelling = Alphabet.of_family(family.symbols, alphabet, sep)
-    with open_input(file) as stream:
-        cycles = read_cycles(
-            stream, input_name(file), spelling, encoding=input_encoding, option="--input-encoding"
-        )
-        linear = linear or cycles.linear
-        chunks = cycles.chunks
-        if cycles.alphabet:
-            chunks = by_length(chunks, verifier.length(linear=linear))
-        verdict, count = verifier.check([], cycles.vocabulary, linear=linear), 0
-        for _, sample in groupby(chunks, itemgetter(0)):
-            verdict = verifier.check(map(itemgetter(1), sample), cycles.vocabulary, linear=linear)
-            if not verdict:
-                break
-            count += 1
-    if not verdict:
-        terminal.emit_lines([f"invalid: {f'sample {count}: ' * bool(count)}{verdict.reason}"])
-        raise typer.Exit(1)
-    terminal.emit_lines([f"valid: {count:,} universal cycle{'s' * (count > 1)}"])

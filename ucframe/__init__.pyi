@@ -1,0 +1,83 @@
+from ._builders.automaton import AutomatonFamily, from_automaton
+from ._builders.words import from_predicate, from_words
+from ._conformance.kit import Report, check
+from ._counting import count
+from ._enumeration import enumerate_cycles
+from ._errors import (
+    FamilyError,
+    InputError,
+    NoCycleError,
+    Notice,
+    TooLargeError,
+    UcframeError,
+)
+from ._family import Compiled, EdgeTable, Family, Word
+from ._graphs import (
+    EulerWalk,
+    count_euler_circuits,
+    random_euler_circuit,
+    random_euler_trail,
+)
+from ._io.word_list import read_words
+from ._locating import Location, WindowIndex
+from ._native.primitives import Buffer
+from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
+from ._plugins.lookup import families, family, register
+from ._plugins.parameters import parameter
+from ._random import Random
+from ._sampling import Sample, sample, sample_many, stream
+from ._shuffling.sequences import shuffle, shuffle_many
+from ._studies.discrepancy import discrepancy
+from ._studies.trials import Study, cover_times, discrepancies
+from ._verifying import Verdict, verify
+from ._version import __version__
+
+__all__ = [
+    "PLUGIN_API",
+    "AutomatonFamily",
+    "Buffer",
+    "Compiled",
+    "EdgeTable",
+    "EulerWalk",
+    "Family",
+    "FamilyError",
+    "FamilySpec",
+    "InputError",
+    "Location",
+    "NoCycleError",
+    "Notice",
+    "Random",
+    "Report",
+    "Sample",
+    "Study",
+    "TooLargeError",
+    "UcframeError",
+    "Verdict",
+    "WindowIndex",
+    "Word",
+    "__version__",
+    "check",
+    "count",
+    "count_euler_circuits",
+    "cover_times",
+    "discrepancies",
+    "discrepancy",
+    "enumerate_cycles",
+    "families",
+    "family",
+    "from_automaton",
+    "from_predicate",
+    "from_words",
+    "hookimpl",
+    "parameter",
+    "random_euler_circuit",
+    "random_euler_trail",
+    "read_words",
+    "register",
+    "sample",
+    "sample_many",
+    "shuffle",
+    "shuffle_many",
+    "stream",
+    "verify",
+]

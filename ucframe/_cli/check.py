@@ -1,0 +1,29 @@
+"""`check`."""
+
+from collections.abc import Iterator
+
+import typer
+
+from ucframe._cli import terminal
+from ucframe._cli.family_options import Choice
+from ucframe._conformance.kit import check
+
+
+def check_command(choice: Choice) -> None:
+    """Test a family against the protocol.
+
+    Integer options take ranges, such as --n 2..6. Exits with 1 at the first parameters that
+    fail, showing a smallest counterexample.
+    """
+    passed = True
+
+    def lines() -> Iterator[str]:
+        nonlocal passed
+        for family in choice.sweep():
+            report = check(family)
+            yield f"{family.name} {family.settings}\n{report}"
+            if not (passed := bool(report)):
+                return
+
+    terminal.emit_lines(lines())
+    raise typer.Exit(0 if passed else 1)
