@@ -101,8 +101,10 @@ def uniform_outputs(truth: Truth) -> Iterator[str]:
         storing.random_root(family, rng)
         for _ in range(min(wanted, _SAMPLED_SYMBOLS // family.size))
     )
-    # With too many outputs to list, the first windows must still be uniform.
-    shown = np.arange(family.size if outputs else family.word_length) % family.size
+    # If the outputs are too many to list, the edge that wrote the first symbol must be uniform.
+    shown = (
+        np.arange(family.size) if outputs else np.arange(1 - family.word_length, 1) % family.size
+    )
     draws: list[Word] = []
     for root, count in roots.items():
         streams = range(len(draws), len(draws) + count)
@@ -113,7 +115,7 @@ def uniform_outputs(truth: Truth) -> Iterator[str]:
     weights = dict.fromkeys(sorted(outputs, key=truth.order), 1) if outputs else truth.words
     for draw in sorted(set(draws) - weights.keys()):
         yield f"{spell(draw)} was drawn, but is impossible"
-    yield from _uniformity("the cycle" if outputs else "the first window", draws, weights)
+    yield from _uniformity("the cycle" if outputs else "the first edge", draws, weights)
 
 
 def _draws(outcomes: int) -> int:

@@ -58,7 +58,7 @@ def read_cycles(
     opening = next(rest, "")
     blocks: Iterable[str] = chain([opening], rest)
     bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
-    if _JSON_START.match(opening) and (not bracketed or '"cycles"' in opening):
+    if _JSON_START.match(opening) and (not bracketed or 'cycles"' in opening):
         return _read_json(_whole(blocks, name), name, vocabulary)
     if header := cycle_csv.find_header(opening):
         return CycleFile(cycle_csv.read_rows(blocks, name, header, vocabulary), vocabulary)

@@ -11,7 +11,7 @@ from ucframe._errors import Notice, TooLargeError
 from ucframe._io.alphabet import Alphabet
 from ucframe._vocabulary import Vocabulary
 
-_TITLE_CHARACTERS = 500
+_TITLE_CHARACTERS, _TITLE_LINES = 500, 5
 _UNSPLIT_CHARACTERS = 1 << 29
 _FOREIGN = 255
 
@@ -78,12 +78,19 @@ def _without_title(
         tokens = alphabet.split(text) if len(text) <= _TITLE_CHARACTERS else []
         foreign = [token for token in tokens if token not in symbols]
         is_prose = 2 * len(foreign) > len(tokens) and not "".join(foreign).isdigit()
-        if is_prose and len(titles) < 5:
+        if is_prose and len(titles) < _TITLE_LINES:
             titles.append((number, text))
             continue
-        for title_number, title in titles if not is_prose else []:
-            message = f"{name}, line {title_number}: skipped the title {title.strip()[:60]!r}"
-            warnings.warn(message, Notice, stacklevel=2)
-        yield from chain(titles if is_prose else [], [(number, text)], lines)
+        for title_number, title in titles:
+            # A line shaped like the next one is a sample in the wrong symbols.
+            is_sample = len(alphabet.split(title)) == len(tokens) and title.count(
+                " "
+            ) == text.count(" ")
+            if is_prose or is_sample:
+                yield title_number, title
+            else:
+                message = f"{name}, line {title_number}: skipped the title {title.strip()[:60]!r}"
+                warnings.warn(message, Notice, stacklevel=2)
+        yield from chain([(number, text)], lines)
         return
     yield from titles

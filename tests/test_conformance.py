@@ -1,0 +1,136 @@
+"""A broken family for each check, and what the engine itself does with broken families."""
+
+import attrs
+import numpy as np
+import pytest
+
+import ucframe
+from tests.definitions import words_of
+from tests.plain_family import Plain
+from ucframe import testing
+
+
+def broken(words=None, **members):
+    family = type("Broken", (Plain,), {k: v for k, v in members.items() if callable(v)})(words)
+    vars(family).update({k: v for k, v in members.items() if not callable(v)})
+    return family
+
+
+def right_exits(data, code, rank):
+    """The words of length 4 with one or two ones."""
+    ones = (code & 1) + (code >> 1 & 1) + (code >> 2)
+    return (1 if 1 <= ones <= 2 else 0) + (2 if ones <= 1 else 0)
+
+
+def with_operations(words=None, **operations):
+    operations = {"exits": right_exits, "max_degree": 2, **operations}
+    return broken(words, compiled=lambda self: ucframe.Compiled(**operations))
+
+
+def mislabelled_table(self):
+    table = ucframe.from_words(self.words).edge_table()
+    return attrs.evolve(table, labels=np.where(table.tails == 0, 0, table.labels))
+
+
+def favour_the_first(self, rng):
+    return self.words[min(rng.below(self.size), rng.below(self.size))]
+
+
+def overflowing_exits(data, code, rank):
+    return right_exits(data, code, rank) if (code + 1) << 62 >> 62 == code + 1 else 0
+
+
+APART = [(0, 0, 0, 0), (1, 1, 1, 1)]
+UNBALANCED = [(0, 0), (0, 1), (1, 1)]
+FAULTS = [
+    ("sizes", broken(size=11), "size is 11, but `contains` accepts 10"),
+    ("sizes", broken(vertex_count=3), "vertex_count is 3"),
+    ("ranks", broken(rank=lambda self, v: sum(v)), "'001' and '010' share the rank 1"),
+    ("ranks", broken(rank_bound=5), "vertex '010' has rank 7"),
+    ("ranks", broken(rank=lambda self, v: 1 // 0), "ZeroDivisionError"),
+    ("neighbours", broken(predecessors=Plain.successors, words=[(0, 1), (1, 2), (2, 0)]), "('0')"),
+    ("neighbours", broken(successors=lambda self, v: [0, 1]), "successors('000') is [0, 1]"),
+    ("balance", broken(UNBALANCED), "vertex '0' has 1 in, 2 out"),
+    ("connectivity", broken(APART), "no path joins '000' and '111'"),
+    ("edge sampler", broken(random_edge=favour_the_first), "not uniform"),
+    ("edge sampler", broken(random_edge=lambda self, rng: (1, 1, 1, 1)), "gave '1111'"),
+    ("edge table", broken(edge_table=mislabelled_table), "edge '0001'"),
+    ("compiled operations", with_operations(exits=lambda d, c, r: 3), "exits of '000'"),
+    ("compiled operations", with_operations(max_degree=1), "vertex '001' has more exits"),
+    ("compiled operations", with_operations(following=lambda d, c: c + 2), "over vertex '001'"),
+    ("compiled operations", with_operations(rank=lambda d, c: 7 - c), "does not rise"),
+    ("compiled operations", with_operations(exits=lambda d, c, r: d[-1], data=[3]), "data[-1]"),
+    ("compiled operations", with_operations(exits=overflowing_exits), "overflow"),
+    ("valid outputs", broken(edge_table=mislabelled_table), "times, not 1"),
+    ("uniform outputs", broken(random_edge=favour_the_first), "the cycle is not uniform"),
+    (
+        "uniform outputs",
+        broken(words_of("debruijn", n=6), random_edge=favour_the_first),
+        "the first edge is not uniform",
+    ),
+]
+
+
+@pytest.mark.parametrize("family", [Plain(), with_operations()], ids=["plain", "compiled"])
+def test_a_right_family_passes_every_check(family):
+    report = ucframe.check(family)
+    assert report
+    assert set(report.passed) == {check for check, _, _ in FAULTS}
+
+
+@pytest.mark.parametrize(("check", "family", "counterexample"), FAULTS, ids=[f[0] for f in FAULTS])
+def test_each_check_catches_its_fault(check, family, counterexample):
+    report = ucframe.check(family)
+    assert not report
+    assert counterexample in report.failures[check]
+
+
+def test_assert_conforms_shows_the_counterexample():
+    with pytest.raises(AssertionError, match="FAIL  connectivity: no path joins '000' and '111'"):
+        testing.assert_conforms(broken(APART))
+
+
+def test_the_command_shrinks_parameters(cli, fresh_registry):
+    @attrs.frozen
+    class Length:
+        n: int = ucframe.parameter("Length.", minimum=1)
+
+    def build(length):
+        return ucframe.from_predicate(length.n, 2, lambda word: sum(word) != 2)
+
+    ucframe.register(ucframe.FamilySpec("gap", Length, build))
+    result = cli("check gap --n 7")
+    assert result.status == 1
+    assert "FAIL  connectivity: no path joins '00' and '11' (with n=3)" in result.out
+    assert cli("check debruijn --n 1..3").status == 0
+    cli("check debruijn --n 30").refused("smaller parameters")
+
+
+@pytest.mark.parametrize("method", ["wilson", "walk"])
+@pytest.mark.parametrize(
+    ("family", "cause"),
+    [
+        (broken(UNBALANCED), "unbalanced|can be reached"),
+        (broken(APART), "disconnected"),
+        (broken(size=9), "more edges than its size"),
+        (broken(size=11), "10 of 11"),
+        (broken(rank_bound=5), "outside range"),
+        (broken(rank=lambda self, v: -1), "outside range"),
+        (broken(rank=lambda self, v: sum(v)), "same rank"),
+        (broken(successors=lambda self, v: [7]), "no symbol"),
+        (broken(random_edge=lambda self, rng: (1, 1, 1, 1)), "not in its set"),
+        (broken(edge_table=lambda s: ucframe.EdgeTable([0], [99], [0], tuple)), "out of range"),
+        (with_operations(rank=lambda d, c: c << 40), "compiled operations"),
+        (with_operations(rank=lambda d, c: -c), "compiled operations"),
+        (with_operations(rank=lambda d, c: 0), "compiled operations"),
+        (with_operations(exits=lambda d, c, r: -1), "compiled operations"),
+        (with_operations(following=lambda d, c: c), "compiled operations"),
+        (with_operations(exits=lambda d, c, r: 3 if c < 5 else 0), "compiled operations"),
+        (with_operations(exits=lambda d, c, r: len(open("x"))), "cannot compile"),  # noqa: PTH123, SIM115
+        (with_operations(APART, exits=lambda d, c, r: (c == 0) + 2 * (c == 7)), "disconnected"),
+        (object(), "is no Family"),
+    ],
+)
+def test_the_engine_refuses_a_broken_family(family, cause, method, as_if_large):
+    with pytest.raises(ucframe.UcframeError, match=cause):
+        ucframe.sample(family, 1, method=method)

@@ -1,0 +1,118 @@
+"""What only a real process shows: imports, the kernel cache, signals, pipes and terminals."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import ucframe
+
+COMMAND = [sys.executable, "-m", "ucframe"]
+LARGE = "run debruijn --n 17 --seed 1"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
+
+
+def imported(result):
+    return {line.rpartition("|")[2].strip() for line in result.err.splitlines()}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--help",
+        "list",
+        "run permutations --n 7",
+        "run orientable --n 13 --method walk",
+        "run subsets --n 100 --k 2 --seed 1",
+    ],
+)
+def test_small_jobs_import_no_compiler(process, tmp_path, line):
+    result = process(line, flags=["-X", "importtime"], env={"UCFRAME_CACHE_DIR": tmp_path})
+    assert result.status == 0
+    assert "typer" in imported(result)
+    assert not imported(result) & {"numba", "llvmlite", "rich", "scipy", "matplotlib"}
+
+
+def test_the_cache_is_used_mended_and_optional(process, tmp_path):
+    def run(folder):
+        result = process(LARGE, flags=["-X", "importtime"], env={"UCFRAME_CACHE_DIR": folder})
+        return result.out.strip(), "numba" in imported(result)
+
+    cycle = "".join(map(str, ucframe.sample(ucframe.family("debruijn", n=17), 1).symbols))
+    folder = tmp_path / "cache"
+    assert [run(folder), run(folder)] == [(cycle, True), (cycle, False)]
+    entry = next(folder.iterdir())
+    entry.write_bytes(entry.read_bytes()[:-40])
+    assert run(folder) == (cycle, True)
+    assert run(entry / "not a folder") == (cycle, True)
+
+
+def test_no_edit_leaves_a_stale_kernel(tmp_path):
+    shutil.copytree(Path(ucframe.__file__).parent, tmp_path / "ucframe")
+    (tmp_path / "helpers.py").write_text("STEP = 1\ndef step():\n    return STEP\n")
+    script = (
+        "import helpers\n"
+        "from ucframe._native.kernel import Kernel\n"
+        "from ucframe._engine.computed_view import layout_items\n"
+        "print(Kernel(lambda n: layout_items(n, True) + helpers.step())(8, work=10**6))"
+    )
+
+    def after(name, old, new):
+        (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
+        return int(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path))
+
+    assert after("helpers.py", "", "") == 3
+    assert after("helpers.py", "STEP = 1", "STEP = 10") == 12
+    assert after("helpers.py", "return STEP", "return -STEP") == -8
+    assert after("ucframe/_engine/computed_view.py", "3) * 2 if", "3) * 50 if") == 40
+
+
+def test_a_closed_pipe_is_quiet():
+    line = "run debruijn --n 8 --samples 100000000 --seed 1 --jobs 2"
+    with subprocess.Popen([*COMMAND, *line.split()], stdout=-1, stderr=-1) as child:
+        assert len(child.stdout.readline()) == 257
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait(60)) == (b"", 0)
+
+
+@posix_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_keeps_the_old_file(tmp_path, number):
+    (tmp_path / "old").write_text("precious")
+    line = "run debruijn --n 17 --samples 100000 --seed 1 --format bits --jobs 2 -o old"
+    with subprocess.Popen([*COMMAND, *line.split()], stderr=-1, cwd=tmp_path) as child:
+        while child.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*.part")):
+            time.sleep(0.02)
+        child.send_signal(number)
+        assert (child.stderr.read(), child.wait(60)) == (b"", 128 + number)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "precious"}
+
+
+@posix_only
+def test_progress_shows_on_a_terminal():
+    line = "cover-time debruijn --n 16 --trials 1000000 --seed 1"
+    reader, terminal = os.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen([*COMMAND, *line.split()], stderr=terminal, env=environment) as child:
+        os.close(terminal)
+        shown = b""
+        while b"%" not in shown:
+            shown += os.read(reader, 1000)
+        child.send_signal(signal.SIGINT)
+        assert child.wait(60) == 130
+    os.close(reader)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+def test_an_address_space_limit_is_respected(process):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+
+    process("run debruijn --n 34", preexec_fn=limit).refused("memory")

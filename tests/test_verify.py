@@ -1,0 +1,176 @@
+import gzip
+import itertools
+import textwrap
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ucframe
+from tests.definitions import cyclic_windows, words_of
+from ucframe import _verifying
+from ucframe._engine import plan
+from ucframe._io import text
+
+CYCLE = "0000100110101111"
+CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(CYCLE))
+
+
+@pytest.fixture(params=["definition", "bitmap", "table"])
+def scanner(request, monkeypatch, machine_code):
+    if request.param != "definition":
+        monkeypatch.setattr(_verifying, "PLAIN_EDGES", 0)
+    if request.param == "bitmap":
+        request.getfixturevalue("as_if_large")
+    assert (plan.PLAIN_EDGES == 0) == (request.param == "bitmap")
+
+
+def first_fault(cycle, words):
+    left = Counter(words)
+    for position, window in enumerate(cyclic_windows(cycle, len(words[0]))):
+        left[window] -= 1
+        if left[window] < 0:
+            return position, "repeated" if window in words else "foreign"
+    return None, ""
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "repeats"),
+    [
+        ("weak-orders", {"n": 2}, 2),
+        ("debruijn", {"n": 2}, 1),
+        ("debruijn", {"n": 1, "k": 3}, 1),
+        ("subsets", {"n": 4, "k": 2}, 1),
+        ("no-repeats", {"n": 5, "k": 2}, 1),
+    ],
+)
+def test_every_string_of_the_right_length(scanner, name, parameters, repeats):
+    family, words = ucframe.family(name, **parameters), repeats * words_of(name, **parameters)
+    for cycle in itertools.product([*family.symbols, 9], repeat=len(words)):
+        position, kind = first_fault(cycle, words)
+        verdict = ucframe.verify(family, cycle, repeats=repeats)
+        assert (bool(verdict), verdict.position) == (position is None, position)
+        assert kind in verdict.reason
+
+
+def test_a_fault_deep_in_a_long_cycle():
+    family = ucframe.family("debruijn", n=21)
+    cycle = ucframe.sample(family, 1).symbols
+    assert ucframe.verify(family, cycle)
+    cycle[2**20 + 5] = 2
+    assert ucframe.verify(family, cycle).position == 2**20 + 5 - 20
+
+
+def test_linear_cycles(scanner):
+    family = ucframe.family("debruijn", n=4)
+    assert ucframe.verify(family, CYCLE + "000", linear=True)
+    assert ucframe.verify(family, CYCLE + "001", linear=True).position == 15
+    assert "19 with the wrap-around" in ucframe.verify(family, CYCLE, linear=True).reason
+
+
+def test_an_open_path_is_no_linear_cycle():
+    verdict = ucframe.verify(ucframe.from_words(["ab", "bc"]), "abc", linear=True)
+    assert "do not repeat the first" in verdict.reason
+
+
+@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
+@pytest.mark.parametrize(
+    "more",
+    [
+        (),
+        ("--linear", "--repeats", "2"),
+        ("--alphabet", "é#;"),
+        ("--alphabet", "[{]"),
+        ("--alphabet", "red,=green,01"),
+        ("--alphabet", 'high load,say "x",\'=a'),
+        ("--alphabet", "high load,low load,x", "--sep", ","),
+        ("--alphabet", "a-b,b,c", "--sep", "-"),
+        ("--alphabet", "AA,AC,G", "--sep", ""),
+        ("--alphabet", "red,green,blue", "--sep", " -> "),
+        ("--sep", "\n"),
+        ("--sep", "\t"),
+    ],
+    ids=" ".join,
+)
+def test_what_run_writes(cli, form, more, monkeypatch):
+    data = cli(f"run debruijn --n 5 --k 3 --samples 3 --seed 1 --format {form}", *more).data
+    monkeypatch.setattr(text, "BLOCK_BYTES", 101)
+    result = cli("verify debruijn --n 5 --k 3 -", *more, stdin=data)
+    assert result == (0, b"valid: 3 universal cycles\n", "")
+
+
+@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
+def test_large_alphabets(cli, form):
+    data = cli(f"run debruijn --n 1 --k 700 --seed 1 --format {form}").data
+    assert cli("verify debruijn --n 1 --k 700 -", stdin=data).status == 0
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CYCLE.encode("utf-8-sig"),
+        f"{CYCLE}\r\n".encode("utf-16"),
+        f"# café\r\n\r\n  {CYCLE}  # the end\r\n\r\n".encode("cp1252"),
+        f"My cycle, 2nd try\n{CYCLE}",
+        f'"{CYCLE}";;',
+        "\n".join(textwrap.wrap(CYCLE, 5)),
+        "; ".join(CYCLE),
+        gzip.compress(CYCLE.encode()),
+        str(list(map(int, CYCLE))),
+        CSV.replace(",", ";").replace("\n", " \r\n").encode("utf-16"),
+        "Trials;;\n# made today\n" + CSV.upper() + ",,\n",
+        "\n".join('"' + '","'.join(row.split(",")[::-1]) + '"' for row in CSV.split()),
+        CSV.replace(",1\n", ",1.0\n"),
+    ],
+)
+def test_files_as_people_save_them(cli, content):
+    assert cli("verify debruijn --n 4 -", stdin=content)[:2] == (0, b"valid: 1 universal cycle\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        ("", "wrong length: 0 symbols, not 16"),
+        (CYCLE + "0", "wrong length: 17 symbols"),
+        ("0000110010101110", "window '0101' at position 9 is repeated"),
+        ("0000x00110101111", "window '000x' at position 1 is foreign"),
+        (f"{CYCLE}\n{CYCLE[1:]}", "sample 1: wrong length: 15"),
+        (f"{'2' * 16}\n{CYCLE}", "'2222' at position 0 is foreign"),
+        (f"{'ab' * 8}\n{CYCLE}", "'abab' at position 0 is foreign"),
+        ('{"cycles": [[0, null]]}', "wrong length: 2"),
+    ],
+)
+def test_invalid_cycles(cli, content, reason):
+    result = cli("verify debruijn --n 4 -", stdin=content)
+    assert result.status == 1
+    assert reason in result.out
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('{"cycles": [[0,\n1', "line 2"),
+        ('{"format_version": 2, "cycles": []}', "update ucframe"),
+        (CSV.replace("0,3,0", "0,3"), "line 5"),
+        (CSV.replace("0,3,0", "0,30,0"), "out of order"),
+        (b"UCFBITS 2 {}\n", "newer"),
+        (b'UCFBITS 1 {"symbols":2,"length":16,"samples":1,"linear":false}\n\x09', "cut short"),
+        (b"\x93NUMPY\x01\x00\x03\x00{{{", "damaged"),
+    ],
+)
+def test_unreadable_files(cli, content, cause):
+    cli("verify debruijn --n 4 -", stdin=content).refused(cause)
+
+
+@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
+@given(data=st.data())
+def test_fuzzed_files_fail_cleanly(cli, form, data):
+    content = bytearray(cli(f"run debruijn --n 2 --k 3 --seed 1 --format {form}").data)
+    for _ in range(data.draw(st.integers(1, 3))):
+        place = data.draw(st.integers(0, len(content)))
+        content[place : place + data.draw(st.integers(0, 3))] = data.draw(st.binary(max_size=3))
+    for line in ("verify debruijn --n 2 --k 3 -", "locate - 01"):
+        result = cli(line, stdin=bytes(content))
+        assert result.status in (0, 1, 2)
+        assert "UCFRAME_DEBUG" not in result.err
