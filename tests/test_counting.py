@@ -54,7 +54,7 @@ def test_commands(cli):
     few = cli("enumerate permutations --n 7 --limit 3").out
     assert cli("verify permutations --n 7 -", stdin=few).out == "valid: 3 universal cycles\n"
     cli("count debruijn --n 40").refused("log10")
-    cli("count permutations --n 7").refused("2,048")
+    cli("count permutations --n 7").refused("1,500")
     cli("count permutations --n 12 --log10").refused("too large")
     cli("count debruijn --n 1000000000 --log10").refused("too large")
     cli("enumerate debruijn --n 50 --limit 1").refused("memory")
