@@ -45,6 +45,7 @@ def test_every_format(cli, form, k):
     [
         ("Track seven\r\n# note\r\n00010\r\n111\r\n", ["101"], "3"),
         ("0001\n0111\n", ["101", "--wrapped"], "3"),
+        ("position,symbol\n0,0.0\n1,1.0\n2,1.0", ["1,1"], "1"),
         ("0001011100", ["000", "--linear"], "0"),
         ("red green green red blue", ["red blue"], "3"),
         ('"high load" low low', ["low,high load"], "2"),

@@ -72,6 +72,12 @@ def test_no_edit_leaves_a_stale_kernel(tmp_path):
     assert after("ucframe/_engine/computed_view.py", "3) * 2 if", "3) * 50 if") == 40
 
 
+@posix_only
+def test_names_survive_an_ascii_locale(process):
+    bare = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": 0, "PYTHONUTF8": 0}
+    assert sorted(process("run debruijn --n 1 --alphabet é→", env=bare).out) == ["\n", "é", "→"]
+
+
 def test_a_closed_pipe_is_quiet():
     line = "run debruijn --n 8 --samples 100000000 --seed 1 --jobs 2"
     with subprocess.Popen([*COMMAND, *line.split()], stdout=-1, stderr=-1) as child:

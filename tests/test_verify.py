@@ -1,6 +1,7 @@
 import gzip
 import itertools
 import textwrap
+import unicodedata
 from collections import Counter
 
 import pytest
@@ -11,7 +12,7 @@ import ucframe
 from tests.definitions import cyclic_windows, words_of
 from ucframe import _verifying
 from ucframe._engine import plan
-from ucframe._io import text
+from ucframe._io import cycle_csv, text
 
 CYCLE = "0000100110101111"
 CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(CYCLE))
@@ -96,6 +97,7 @@ def test_an_open_path_is_no_linear_cycle():
 def test_what_run_writes(cli, form, more, monkeypatch):
     data = cli(f"run debruijn --n 5 --k 3 --samples 3 --seed 1 --format {form}", *more).data
     monkeypatch.setattr(text, "BLOCK_BYTES", 101)
+    monkeypatch.setattr(cycle_csv, "_ROWS", 81)
     result = cli("verify debruijn --n 5 --k 3 -", *more, stdin=data)
     assert result == (0, b"valid: 3 universal cycles\n", "")
 
@@ -117,7 +119,8 @@ def test_large_alphabets(cli, form):
         "\n".join(textwrap.wrap(CYCLE, 5)),
         "; ".join(CYCLE),
         gzip.compress(CYCLE.encode()),
-        str(list(map(int, CYCLE))),
+        "// saved by hand\n" + str(list(map(int, CYCLE))),
+        CSV.replace("0,", "0.0,"),
         CSV.replace(",", ";").replace("\n", " \r\n").encode("utf-16"),
         "Trials;;\n# made today\n" + CSV.upper() + ",,\n",
         "\n".join('"' + '","'.join(row.split(",")[::-1]) + '"' for row in CSV.split()),
@@ -126,6 +129,12 @@ def test_large_alphabets(cli, form):
 )
 def test_files_as_people_save_them(cli, content):
     assert cli("verify debruijn --n 4 -", stdin=content)[:2] == (0, b"valid: 1 universal cycle\n")
+
+
+@pytest.mark.parametrize("names", ["éa", "café,thé"])
+def test_decomposed_accents(cli, names):
+    cycle = unicodedata.normalize("NFD", cli("run debruijn --n 3 --alphabet", names).out)
+    assert cli("verify debruijn --n 3 - --alphabet", names, stdin=cycle).status == 0
 
 
 @pytest.mark.parametrize(
@@ -153,6 +162,7 @@ def test_invalid_cycles(cli, content, reason):
         ('{"cycles": [[0,\n1', "line 2"),
         ('{"format_version": 2, "cycles": []}', "update ucframe"),
         (CSV.replace("0,3,0", "0,3"), "line 5"),
+        (CSV.replace("0,3,0", "n/a,3,0"), "line 5: a sample or position must be a whole number"),
         (CSV.replace("0,3,0", "0,30,0"), "out of order"),
         (b"UCFBITS 2 {}\n", "newer"),
         (b'UCFBITS 1 {"symbols":2,"length":16,"samples":1,"linear":false}\n\x09', "cut short"),

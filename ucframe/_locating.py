@@ -43,9 +43,8 @@ class WindowIndex:
         self._n = _members.whole_number("n", n, 1)
         symbols = as_sequence(cycle)
         _memory.require((len(symbols) + n) * _BYTES_PER_SYMBOL, "the index")
-        vocabulary = Vocabulary([])
-        self._labels = _unrolled(vocabulary.of_array(symbols), n, linear)
-        self._label_of = {name: label for label, name in enumerate(vocabulary.names)}
+        self._vocabulary = Vocabulary([])
+        self._labels = _unrolled(self._vocabulary.of_array(symbols), n, linear)
         hashes = np.zeros(max(0, len(self._labels) - n + 1), np.uint64)
         for offset in range(n):
             hashes *= np.uint64(_MULTIPLIER)
@@ -57,7 +56,7 @@ class WindowIndex:
         """Every place where `window` occurs, in order; an empty list if there is none."""
         if len(window) != self._n:
             raise InputError(f"this index is for windows of {self._n} symbols, not {len(window)}")
-        labels = [self._label_of.get(str(symbol), -1) for symbol in window]
+        labels = [self._vocabulary.find(str(symbol)) for symbol in window]
         found = [Location(start) for start in self._find(labels)]
         if either_direction:
             found += [Location(start, False) for start in self._find(labels[::-1])]

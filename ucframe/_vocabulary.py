@@ -1,6 +1,8 @@
 """Numbers the symbols met in users' sequences."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,9 +37,10 @@ class Vocabulary:
 
     def of_values(self, symbols: list[Any]) -> Labels:
         """The labels of a list that may hold anything."""
-        if set(map(type, symbols)) == {int} and 0 <= min(symbols) <= max(symbols) < 256:
+        try:
             return self.of_array(np.frombuffer(bytes(symbols), np.uint8))
-        return self.of_names(list(map(str, symbols)))
+        except (TypeError, ValueError):
+            return self.of_names(list(map(str, symbols)))
 
     def of_array(self, symbols: NDArray[Any]) -> Labels:
         if symbols.dtype != np.uint8:
@@ -52,12 +55,26 @@ class Vocabulary:
             return table.take(symbols)
         return np.frombuffer(text.translate(table.tobytes()), np.uint8)
 
+    def find(self, name: str) -> int:
+        """The label of `name` however it is spelled, or -1."""
+        return self._labels.get(name, self._variants.get(_plainest(name), -1))
+
     def _label(self, name: str) -> int:
         if name not in self._labels:
-            # Spreadsheets and data frames may write the symbol 1 as 1.0.
-            whole, point, fraction = name.partition(".")
-            if point and not fraction.strip("0") and whole.isdigit() and whole in self._labels:
-                return self._labels[whole]
-            self._labels[name] = len(self.names)
-            self.names.append(name)
+            if (label := self.find(name)) < 0:
+                label = self._variants[_plainest(name)] = len(self.names)
+                self.names.append(name)
+            self._labels[name] = label
         return self._labels[name]
+
+    @cached_property
+    def _variants(self) -> dict[str, int]:
+        return {_plainest(name): label for label, name in enumerate(self.names)}
+
+
+def _plainest(name: str) -> str:
+    """Spreadsheets may write 1 as 1.0, and some systems write é as e and an accent."""
+    whole, point, fraction = name.partition(".")
+    if point and fraction and not fraction.strip("0") and whole.lstrip("-").isdigit():
+        return whole
+    return unicodedata.normalize("NFC", name)

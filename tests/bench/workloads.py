@@ -1,4 +1,4 @@
-"""Work that is timed inside a warm process: `python -m tests.bench.workloads NAME ARGUMENT SEED`.
+"""Work that is timed inside a warm process, once for each seed on standard input.
 
 Each workload sets itself up, untimed, and returns the function of a seed that is timed.
 """
@@ -128,18 +128,17 @@ def _peak_bytes():
     return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
-def main(name, argument, seeds):
-    run = globals()[name](argument)
-    run(0)
-    seconds = []
-    for seed in range(1, int(seeds) + 1):
+def main(name, argument):
+    run = None
+    for seed in map(int, sys.stdin):
+        run = run or globals()[name](argument)
         start = time.perf_counter()
         result = run(seed)
         elapsed = time.perf_counter() - start
         # A walk's length is random, so walks are compared by the time of 10^8 steps.
-        seconds.append(elapsed / result * 1e8 if isinstance(result, float) else elapsed)
+        seconds = elapsed / result * 1e8 if isinstance(result, float) else elapsed
         del result
-    print(json.dumps({"seconds": seconds, "peak": _peak_bytes()}))
+        print(json.dumps([seconds, _peak_bytes()]), flush=True)
 
 
 if __name__ == "__main__":

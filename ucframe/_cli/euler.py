@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ucframe._cli import options, terminal
+from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.replay import versions
 from ucframe._counting import format_count
 from ucframe._errors import InputError
@@ -47,7 +47,7 @@ def euler_command(
         start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
     graph = EulerGraph(of_pairs(zip(edges.tails, edges.heads, strict=True)), start, trail=trail)
     if count or log10:
-        with terminal.killable():
+        with interrupts.killable():
             total = format_count(graph.count(log10=log10))
         terminal.emit_lines([total], output)
         return

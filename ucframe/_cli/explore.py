@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ucframe import _counting, _drawing, _members
-from ucframe._cli import options, terminal
+from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.family_options import Choice
 from ucframe._enumeration import enumerate_labels
 from ucframe._errors import InputError, TooLargeError
@@ -19,7 +19,7 @@ def count_command(
     choice: Choice, log10: options.Log10 = False, repeats: options.Repeats = 1
 ) -> None:
     """Count the universal cycles up to rotation, exactly."""
-    with terminal.killable():
+    with interrupts.killable():
         total = _counting.format_count(
             _counting.count(choice.family(), repeats=repeats, log10=log10)
         )

@@ -1,9 +1,7 @@
 """What a command shows: its result, and on standard error its messages and progress."""
 
 import contextlib
-import signal
 import sys
-import threading
 import time
 import warnings
 from collections.abc import Iterable, Iterator
@@ -60,22 +58,6 @@ def reporting() -> Iterator[None]:
             yield
         finally:
             _bar.hide()
-
-
-@contextlib.contextmanager
-def killable() -> Iterator[None]:
-    """Let Ctrl-C end the process at once, for library calls that would not notice it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = {n: signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        # A killed progress bar would leave the cursor hidden.
-        with listening(None):
-            yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
 
 
 class _Bar:

@@ -1,6 +1,7 @@
 """How symbols are spelled in text: their names, and what stands between them."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -21,7 +22,7 @@ def parse_names(text: str, count: int | None) -> list[str]:
     elif len(text.split()) == count or (count is None and " " in text):
         names = text.split()
     else:
-        names = list(text)
+        names = list(unicodedata.normalize("NFC", text))
     if count is not None and len(names) != count:
         raise InputError(f"--alphabet has {len(names)} symbols, but the family has {count}")
     if not all(name.strip() for name in names):
@@ -84,6 +85,8 @@ class Alphabet:
 
     def split(self, text: str) -> list[str]:
         if self.single:
+            if not self._characters.issuperset(text):  # An accent may have come apart.
+                text = unicodedata.normalize("NFC", text)
             return [c for c in text if c not in self.ignored and not c.isspace()]
         if not self.sep:
             return list(self._run_together.findall(text))

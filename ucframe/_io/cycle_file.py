@@ -19,7 +19,7 @@ from ucframe._io.text import limit_text, text_blocks
 from ucframe._vocabulary import Vocabulary
 
 MAX_WHOLE_CHARACTERS = 1 << 30
-_JSON_START = re.compile(r'\s*(?:\{\s*"|\[\s*(?:\[\s*)?(?:"|-?\d+\s*[,\]]))')
+_JSON_START = re.compile(r'((?:\s*+(?:#|//).*+)*+)\s*(?:\{\s*"|\[\s*(?:\[\s*)?(?:"|-?\d+\s*[,\]]))')
 _JSON_BYTES_PER_CHARACTER = 12
 
 
@@ -58,8 +58,9 @@ def read_cycles(
     opening = next(rest, "")
     blocks: Iterable[str] = chain([opening], rest)
     bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
-    if _JSON_START.match(opening) and (not bracketed or 'cycles"' in opening):
-        return _read_json(_whole(blocks, name), name, vocabulary)
+    if (start := _JSON_START.match(opening)) and (not bracketed or 'cycles"' in opening):
+        comments = "\n" * start[1].count("\n")
+        return _read_json(comments + _whole(blocks, name)[start.end(1) :], name, vocabulary)
     if header := cycle_csv.find_header(opening):
         return CycleFile(cycle_csv.read_rows(blocks, name, header, vocabulary), vocabulary)
     if alphabet is None:
@@ -83,7 +84,7 @@ def _read_json(text: str, name: str, vocabulary: Vocabulary) -> CycleFile:
     except (ValueError, RecursionError):
         raise InputError(f"{name}: not valid JSON: a number or the nesting is too large") from None
     fields = content if isinstance(content, dict) else {"cycles": content}
-    if fields.get("format_version", JSON_VERSION) not in range(JSON_VERSION + 1):
+    if str(fields.get("format_version", JSON_VERSION)) != str(JSON_VERSION):
         raise InputError(f"{name} has JSON format {fields['format_version']}: update ucframe")
     cycles = fields.get("cycles")
     if not isinstance(cycles, list):

@@ -10,6 +10,14 @@ from typing import BinaryIO
 
 from ucframe._errors import InputError
 
+_unfinished: set[Path] = set()
+
+
+def discard_unfinished() -> None:
+    """For a process that is about to exit without unwinding."""
+    for temporary in list(_unfinished):
+        _discard(temporary)
+
 
 @contextlib.contextmanager
 def destination(path: Path | None) -> Iterator[BinaryIO]:
@@ -37,6 +45,7 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
     if path.exists():
         path.open("ab").close()  # Renaming would get round a file's being read-only.
     temporary = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.part")
+    _unfinished.add(temporary)
     try:
         with temporary.open("xb") as file:
             if path.exists():
@@ -44,5 +53,10 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
         temporary.replace(path)
     finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+        _discard(temporary)
+
+
+def _discard(temporary: Path) -> None:
+    with contextlib.suppress(OSError):
+        temporary.unlink()
+    _unfinished.discard(temporary)
