@@ -1,6 +1,7 @@
 """A broken family for each check, and what the engine itself does with broken families."""
 
 import attrs
+import numba
 import numpy as np
 import pytest
 
@@ -71,7 +72,11 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize("family", [Plain(), with_operations()], ids=["plain", "compiled"])
+@pytest.mark.parametrize(
+    "family",
+    [Plain(), with_operations(), with_operations(exits=numba.njit(right_exits))],
+    ids=["plain", "compiled", "jitted"],
+)
 def test_a_right_family_passes_every_check(family):
     report = ucframe.check(family)
     assert report

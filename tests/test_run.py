@@ -125,6 +125,7 @@ def test_words_from_a_file(cli, tmp_path):
     cycles = cli("run words --file words.txt --samples 200 --seed 1").out
     assert all(is_universal(cycle, [*map(tuple, words)]) for cycle in cycles.split())
     assert len(set(cycles.split())) == 12
+    assert cli("run words --file - --samples 200 --seed 1", stdin="\n".join(words)).out == cycles
     assert cli("verify words --file words.txt -", stdin=cycles).status == 0
 
 

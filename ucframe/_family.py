@@ -71,7 +71,14 @@ class EdgeTable:
     vertex: Callable[[int], Word]
 
 
-@attrs.frozen(eq=False, kw_only=True)
+def _unwrap_jitted(cls: type, fields: list[Any]) -> list[Any]:
+    """The engine also interprets operations, so it takes the function inside a Numba `njit`."""
+    return [
+        field.evolve(converter=lambda value: getattr(value, "py_func", value)) for field in fields
+    ]
+
+
+@attrs.frozen(eq=False, kw_only=True, field_transformer=_unwrap_jitted)
 class Compiled:
     """Operations that let the engine compute the graph as it goes, which `compiled()` may return.
 

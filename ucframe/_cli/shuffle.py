@@ -17,7 +17,7 @@ _WRITE_BYTES = 1 << 16
 
 def shuffle_command(
     file: Annotated[str, Argument(metavar="FILE", help="FASTA, gzipped or not, or - for stdin.")],
-    k: Annotated[int, Option(min=1, metavar="K", help="Keep the counts of k-lets.")] = 2,
+    k: Annotated[int, Option("--k", min=1, metavar="K", help="Keep the k-let counts.")] = 2,
     samples: options.Samples = 1,
     seed: options.Seed = None,
     cyclic: Annotated[bool, Option("--cyclic", help="Treat each record as a circle.")] = False,

@@ -36,7 +36,7 @@ _WINDOWS_1252 = {
 
 def input_name(path: str | Path) -> str:
     """The name of an input in messages, always on one line."""
-    if path == "-":
+    if str(path) == "-":
         return "standard input"
     name = str(path)
     return name if name and name.isprintable() else repr(name)
@@ -50,7 +50,7 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
     """
     name = input_name(path)
     with ExitStack() as stack:
-        if path != "-":
+        if str(path) != "-":
             with _read_errors(name):
                 file: object = stack.enter_context(Path(path).open("rb"))
         elif (file := getattr(sys.stdin, "buffer", None)) is None:
