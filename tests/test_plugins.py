@@ -62,6 +62,12 @@ def test_list_shows_every_family(cli):
     assert "debruijn --n N [--k 2]" in cli("list").out
 
 
+def test_named_families_are_families():
+    family = ucframe.family("subsets", n=4, k=2)
+    assert isinstance(family, ucframe.Family)
+    assert (family.name, family.parameters) == ("subsets", {"n": 4, "k": 2})
+
+
 def test_an_outside_plugin(cli, install):
     install(prelude="print('chatter')")
     cycle = cli("run mine --seed 1").out

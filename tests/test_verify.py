@@ -141,6 +141,7 @@ def test_decomposed_accents(cli, names):
     ("content", "reason"),
     [
         ("", "wrong length: 0 symbols, not 16"),
+        (CYCLE + "000", "not 16; is it linear"),
         (CYCLE + "0", "wrong length: 17 symbols"),
         ("0000110010101110", "window '0101' at position 9 is repeated"),
         ("0000x00110101111", "window '000x' at position 1 is foreign"),

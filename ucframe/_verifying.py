@@ -85,6 +85,8 @@ class Verifier:
                 verdict = self._judge(stretch, start, first_bad, vocabulary)
         if length != expected:
             wrap = " with the wrap-around" if linear else ""
+            if not linear and length == expected + overlap:
+                wrap = "; is it linear, with its wrap-around?"
             return Verdict(f"wrong length: {length:,} symbols, not {expected:,}{wrap}")
         # Windows that cover an Eulerian set must close up, but the set may not be one.
         if verdict and linear and not np.array_equal(stretch[len(stretch) - overlap :], opening):

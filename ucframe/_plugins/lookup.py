@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from functools import cache, cached_property
 from importlib import metadata
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +66,11 @@ class NamedFamily:
     def _file_digests(self) -> list[str]:
         paths = [value for value in self.parameters.values() if isinstance(value, Path)]
         return [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths if path.is_file()]
+
+
+# `isinstance(..., Family)` looks for these on the class, and ignores `__getattr__`.
+for _member in _members.REQUIRED:
+    setattr(NamedFamily, _member, property(attrgetter(f"_family.{_member}")))
 
 
 def family(name: str, /, **parameters: Any) -> Family:
