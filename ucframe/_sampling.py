@@ -163,8 +163,9 @@ class Sampler:
 
     def _in_blocks(self, count: int, executor: Executor | None) -> Iterator[Piece]:
         task = partial(self.graph.draw_rows, self.seed, backward=self.backward)
-        # Another process is worth a larger block than a thread is.
-        rows = max(1, (CHUNK if executor else BLOCK_SYMBOLS) // self.size)
+        # Each block has a fixed cost, so they are small only where threads must share them evenly.
+        on_threads = executor is None and self.jobs > 1
+        rows = max(1, (BLOCK_SYMBOLS if on_threads else CHUNK) // self.size)
         for block, labels in _parallel.run_blocks(
             task,
             _parallel.blocks(range(count), rows),
