@@ -87,7 +87,7 @@ def batches(options, folder):
     table("10,000 samples, against helioseq; and two threads against one", *COMPARISON)
     for work in ("debruijn n=10", "permutations n=6"):
         names = "batch", "batch_by_helioseq", "batch_on_two_threads"
-        one, theirs, two = warm(names, work, 3 * options.seeds)
+        one, theirs, two = warm(names, work, 9 * options.seeds)
         compare(work, one, theirs, 1.5)
         compare(f"{work}, jobs=2", two, one, 1.7)
 
