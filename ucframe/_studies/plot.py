@@ -36,7 +36,7 @@ def picture(
     """One study as a histogram, or a sweep as mean and spread against size."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7.5, 4.6), layout="constrained")
+    figure = Figure(figsize=(7.5, 5), layout="constrained")
     axes = figure.subplots()
     if len(studies) == 1:
         _histogram(axes, kind, studies[0], published[0])
@@ -44,7 +44,7 @@ def picture(
         _sweep(axes, kind, labels, studies, published)
     axes.set_title(f"{title}: {len(studies[0].values):,} trials", parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=110)
     return buffer.getvalue()
