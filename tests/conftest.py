@@ -107,3 +107,4 @@ def as_if_large(monkeypatch, machine_code):
     monkeypatch.setattr(plan, "STORED_EDGES", 0)
     monkeypatch.setattr(family_graph, "TABLE_ROOT_EDGES", 0)
     monkeypatch.setattr(computed, "_CACHED_BYTES", 1 / 8)
+    monkeypatch.setattr(computed, "_LEAP_STEPS", 2)

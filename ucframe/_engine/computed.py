@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe import _memory
-from ucframe._engine import codes
+from ucframe._engine import codes, steps
 from ucframe._engine.computed_view import layout_for, layout_items, view_class
 from ucframe._engine.table import Table
 from ucframe._engine.table_view import label_type
@@ -19,6 +19,7 @@ from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
 from ucframe._progress import report
 
 _CACHED_BYTES = 1 << 20
+_LEAP_STEPS = steps.LONGEST_LEAP
 _LINE_BITS = 512
 _CHECKSUM_MASK = (1 << 55) - 1
 _ITEM_TYPES = {1: np.uint8, 8: np.uint8, 32: np.int32, 64: np.int64}
@@ -103,16 +104,21 @@ class Computed:
             self.symbol_bits * self._vertex_length,
             self.rank_bound,
             self.symbol_bits * self._steps_ahead(),
+            0 if self._stays_in_cache else _LEAP_STEPS,
             _memory.aligned_zeros(item_count, _ITEM_TYPES[self.layout.item_bits]),
         )
 
+    @property
+    def _stays_in_cache(self) -> bool:
+        return self.rank_bound * self.layout.item_bits <= 8 * _CACHED_BYTES
+
     def _steps_ahead(self) -> int:
         """The most steps for which all vertices that a walk may reach fit in a cache line."""
-        if self.rank_bound * self.layout.item_bits <= 8 * _CACHED_BYTES:
+        if self._stays_in_cache:
             return 0
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
-        steps = int(math.log2(_LINE_BITS // self.layout.item_bits) / bits_a_step)
-        return min(steps, self._vertex_length)
+        most = int(math.log2(_LINE_BITS // self.layout.item_bits) / bits_a_step)
+        return min(most, self._vertex_length)
 
 
 @cache
@@ -125,8 +131,9 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
     """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
 
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
-    hashes tests in one pass and no memory.
+    hashes tests in one pass and no memory. A graph with an edge for every code needs no such test.
     """
+    is_complete = size >> graph.code_bits == 1 << graph.symbol_bits
     vertices = checksum = 0
     previous = -1
     vertex = graph.first()
@@ -136,11 +143,12 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
         size -= degree
         if slot <= previous or degree > max_degree or exits >> graph.symbol_count or size < 0:
             return 0
-        checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
-        while exits:
-            checksum -= scramble(graph.shifted(vertex, lowest_one(exits))) & _CHECKSUM_MASK
-            exits &= exits - 1
-        checksum &= _CHECKSUM_MASK
+        if not is_complete:
+            checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
+            while exits:
+                checksum -= scramble(graph.shifted(vertex, lowest_one(exits))) & _CHECKSUM_MASK
+                exits &= exits - 1
+            checksum &= _CHECKSUM_MASK
         previous = slot
         vertices += 1
         vertex = graph.following(vertex)

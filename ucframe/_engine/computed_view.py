@@ -70,6 +70,7 @@ def view_class(
         code_bits: int
         rank_bound: int
         ahead_bits: int  # How far `look_ahead` shifts a code; 0 when the state is in cache.
+        leap_steps: int
         items: Buffer
 
         def first(self) -> int:
@@ -172,5 +173,11 @@ def view_class(
                 prefetch(self.items, slot >> 3 - growing if toggles else slot)
                 if toggles and growing:
                     prefetch(self.items, (slot >> 2) + 64)
+
+        def leap_length(self) -> int:
+            return self.leap_steps
+
+        def fetch(self, slot: int) -> None:
+            prefetch(self.items, slot >> 2 if toggles else slot)
 
     return ComputedView

@@ -12,7 +12,10 @@ from ucframe._random import below
 # The cells of a cursor.
 START, AT, JOINED, STARTS = range(4)
 _GATHERED = 32
-CURSOR_CELLS = STARTS + _GATHERED
+LONGEST_LEAP = 64
+_LEAP_SLOTS = STARTS + _GATHERED
+_LEAP_CHOICES = _LEAP_SLOTS + LONGEST_LEAP
+CURSOR_CELLS = _LEAP_CHOICES + LONGEST_LEAP
 
 UNLIMITED = 1 << 62
 
@@ -59,6 +62,12 @@ class View(Protocol):
     def look_ahead(self, vertex: int, growing: int) -> None:
         """Start loading the state that a walk from `vertex` will soon need, tree or traversal."""
 
+    def leap_length(self) -> int:
+        """How many steps a long walk draws before it reads their state; 0 for one at a time."""
+
+    def fetch(self, slot: int) -> None:
+        """Start loading a slot's part of the tree."""
+
 
 def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) -> int:
     """Start a tree at `root`, whose last exit is uniform because it has no tree edge."""
@@ -72,9 +81,34 @@ def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) 
     return 0
 
 
+def _leap(graph: View, vertex: int, state: Buffer, cursor: Buffer, budget: int) -> tuple[int, int]:
+    """Walk on in leaps that wait for all their memory at once. Return the vertex and budget left.
+
+    The leap that meets the tree gives its draws back, so leaping never changes a sample. The
+    exits that it has set by then are those that single steps set again.
+    """
+    length = graph.leap_length()
+    while budget >= length:
+        before, ahead = (state[0], state[1], state[2], state[3]), vertex
+        for i in range(length):
+            slot, exits = graph.locate(ahead)
+            graph.fetch(slot)
+            choice = below(state, graph.degree(slot, exits))
+            cursor[_LEAP_SLOTS + i], cursor[_LEAP_CHOICES + i] = slot, choice
+            ahead = graph.head(ahead, exits, choice)
+        for i in range(length):
+            if graph.in_tree(cursor[_LEAP_SLOTS + i]):
+                state[0], state[1], state[2], state[3] = before
+                return vertex, budget
+            graph.set_last_exit(cursor[_LEAP_SLOTS + i], cursor[_LEAP_CHOICES + i])
+        vertex, budget = ahead, budget - length
+    return vertex, budget
+
+
 def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
     """Grow the tree by loop-erased walks. Return how many vertices are still outside it."""
     upcoming, resumed, joined = cursor[START], cursor[AT], cursor[JOINED]
+    leap = graph.leap_length()
     while joined < vertices and upcoming >= 0 and budget > 0:
         # Whether a vertex is in the tree is a coin toss, so starts are gathered without a branch.
         count = 0
@@ -86,6 +120,8 @@ def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: in
             start = cursor[STARTS + i]
             vertex, resumed = resumed if resumed >= 0 else start, -1
             slot, exits = graph.locate(vertex)
+            # Most walks end within a few steps; one that lasts is likely to go on.
+            leap_at = budget - leap
             while not graph.in_tree(slot):
                 if budget == 0:
                     cursor[START], cursor[AT], cursor[JOINED] = start, vertex, joined
@@ -95,6 +131,8 @@ def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: in
                 choice = below(state, graph.degree(slot, exits))
                 graph.set_last_exit(slot, choice)
                 vertex = graph.head(vertex, exits, choice)
+                if leap and budget == leap_at:
+                    vertex, budget = _leap(graph, vertex, state, cursor, budget)
                 slot, exits = graph.locate(vertex)
             # A vertex remembers only its latest exit, so this retraces the walk without its loops.
             while start != vertex:

@@ -106,6 +106,13 @@ class TableView(NamedTuple):
         if not growing:
             prefetch(self.arranged, self.marks[vertex] + RECORDS_AHEAD)
 
+    def leap_length(self) -> int:
+        """A step must read the table to find its head, so leaps would gain nothing."""
+        return 0
+
+    def fetch(self, slot: int) -> None:
+        prefetch(self.marks, slot)
+
 
 NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32)
 
