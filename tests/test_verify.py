@@ -118,7 +118,7 @@ def test_large_alphabets(cli, form):
         f'"{CYCLE}";;',
         "\n".join(textwrap.wrap(CYCLE, 5)),
         "; ".join(CYCLE),
-        gzip.compress(CYCLE.encode()),
+        pytest.param(gzip.compress(CYCLE.encode(), mtime=0), id="gzip"),
         "// saved by hand\n" + str(list(map(int, CYCLE))),
         CSV.replace("0,", "0.0,"),
         CSV.replace(",", ";").replace("\n", " \r\n").encode("utf-16"),

@@ -83,7 +83,7 @@ def test_peek_is_full_on_a_slow_pipe(monkeypatch, pack):
 
 def test_unreadable_files_are_input_errors(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdin", None)
-    packed = gzip.compress(b"abc" * 1000)
+    packed = gzip.compress(b"abc" * 1000, mtime=0)
     (tmp_path / "cut").write_bytes(packed[:-12])
     (tmp_path / "checksum").write_bytes(packed[:-8] + bytes(8))
     for path in ["-", "a\0", tmp_path, *(tmp_path / n for n in ("missing", "cut", "checksum"))]:
