@@ -7,7 +7,7 @@ from hypothesis import given
 import ucframe
 from tests.definitions import SMALL, assert_uniform, is_universal, label, rows, words_of
 from ucframe import _reference, testing
-from ucframe._engine import circuits, codes, family_graph, plan, steps
+from ucframe._engine import circuits, codes, computed, family_graph, plan, steps
 from ucframe._native.kernel import Kernel, compiling
 from ucframe._native.primitives import random_32
 from ucframe._random import below, state_of
@@ -154,3 +154,19 @@ def test_a_long_cycle_holds_every_window():
     symbols = ucframe.sample(ucframe.family("debruijn", n=21), 1).symbols.astype(np.int32)
     windows = sum(np.roll(symbols, -place) << place for place in range(21))
     assert np.array_equal(np.sort(windows), np.arange(2**21))
+
+
+@pytest.mark.parametrize(
+    ("symbols", "ranking", "code"),
+    [
+        (2, {"rank": lambda data, code: code << 40, "rank_bound": 8}, 0b001),
+        (2, {"rank": lambda data, code: -code, "rank_bound": 8}, 0b001),
+        (2, {"rank_bound": 7}, 0b111),
+        (3, {}, 0b11_11_11),
+    ],
+)
+def test_a_rank_out_of_range_never_indexes_the_state(symbols, ranking, code):
+    operations = ucframe.Compiled(exits=lambda data, code, rank: 3, max_degree=2, **ranking)
+    graph = computed.Computed(operations, symbols, word_length=4)
+    assert graph.reader().locate(code)[0] in range(graph.rank_bound)
+    assert not graph.has_vertex(code)

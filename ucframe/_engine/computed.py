@@ -32,17 +32,21 @@ class Computed:
         self._operations = operations
         self._symbol_count, self._vertex_length = symbol_count, word_length - 1
         self.symbol_bits = codes.symbol_bits(symbol_count)
+        self._code_bits = self.symbol_bits * self._vertex_length
         self.max_degree = operations.max_degree
         self.layout = layout_for(min(self.max_degree, codes.MAX_DEGREE))
         self.rank_bound = operations.rank_bound or symbol_count**self._vertex_length
         self.label_type = label_type(symbol_count)
         self.data = np.asarray(operations.data, np.int64)
         self.size = self.vertex_count = 0
+        # The default rank is at most the code, which the view cuts to length.
+        ranks_are_safe = operations.rank is None and self.rank_bound >= 1 << self._code_bits
         self._view_class = view_class(
             operations.rank or codes.positional_rank(symbol_count),
             operations.exits,
             operations.following or codes.increment(symbol_count),
             self.layout,
+            ranks_are_safe,
         )
 
     @property
@@ -78,7 +82,7 @@ class Computed:
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
-        return bool(self.reader()._replace(data=self.data.data).locate(code)[1])
+        return bool(self.reader()._replace(data=self.data.data).probe(code)[1])
 
     def reader(self) -> Any:
         """A view without state, for looking at the graph alone."""
@@ -101,7 +105,7 @@ class Computed:
             self.data,
             self._symbol_count,
             self.symbol_bits,
-            self.symbol_bits * self._vertex_length,
+            self._code_bits,
             self.rank_bound,
             self.symbol_bits * self._steps_ahead(),
             0 if self._stays_in_cache else _LEAP_STEPS,
@@ -138,7 +142,7 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
     previous = -1
     vertex = graph.first()
     while vertex >= 0:
-        slot, exits = graph.locate(vertex)
+        slot, exits = graph.probe(vertex)
         degree = count_ones(exits)
         size -= degree
         if slot <= previous or degree > max_degree or exits >> graph.symbol_count or size < 0:

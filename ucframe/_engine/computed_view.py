@@ -46,6 +46,7 @@ def view_class(
     exits_of: Callable[[Buffer, int, int], int],
     next_code: Operation,
     layout: Layout,
+    ranks_are_safe: bool,
 ) -> Any:
     """The view specialised to these operations, which compile into the kernels that use it."""
     capacity, choice_bits, _ = layout
@@ -54,6 +55,9 @@ def view_class(
     in_order = sum(choice << choice * choice_bits for choice in range(capacity))
 
     def label_of(exits: int, choice: int) -> int:
+        if toggles:  # The choice arrives last, so both answers are made ready first.
+            first = lowest_one(exits)
+            return first + choice * (lowest_one(exits & exits + 1 - count_ones(exits)) - first)
         # A fixed number of rounds, because a random one would defeat branch prediction.
         for skipped in range(capacity - 1):
             exits &= exits - (1 if skipped < choice else 0)
@@ -74,21 +78,30 @@ def view_class(
         items: Buffer
 
         def first(self) -> int:
-            return 0 if self.locate(0)[1] else self.following(0)
+            return 0 if self.probe(0)[1] else self.following(0)
 
         def following(self, vertex: int) -> int:
             while True:
                 code = next_code(self.data, vertex)
                 if code <= vertex or code >> self.code_bits:
                     return -1
-                if self.locate(code)[1]:
+                if self.probe(code)[1]:
                     return code
                 vertex = code
 
+        def is_slot(self, slot: int) -> bool:
+            """A faulty rank must not reach memory."""
+            return ranks_are_safe or 0 <= slot < self.rank_bound
+
+        def probe(self, code: int) -> tuple[int, int]:
+            """Like `locate`, for a code that may be no vertex: it then has no exits."""
+            slot = rank(self.data, code)
+            return (slot, exits_of(self.data, code, slot)) if self.is_slot(slot) else (0, 0)
+
         def locate(self, vertex: int) -> tuple[int, int]:
+            # The exits do not hang on the test, so the compiler can fold constant ones away.
             slot = rank(self.data, vertex)
-            if not 0 <= slot < self.rank_bound:  # A faulty rank must not reach memory.
-                return 0, 0
+            slot = slot if self.is_slot(slot) else 0
             return slot, exits_of(self.data, vertex, slot)
 
         def degree(self, slot: int, exits: int) -> int:
@@ -104,7 +117,7 @@ def view_class(
             label = vertex & (1 << self.symbol_bits) - 1
             for symbol in range(self.symbol_count):
                 tail = (symbol << self.code_bits | vertex) >> self.symbol_bits
-                exits = self.locate(tail)[1]
+                exits = self.probe(tail)[1]
                 choice -= exits >> label & 1
                 if choice < 0:
                     return tail, count_ones(exits & (1 << label) - 1)
@@ -159,7 +172,7 @@ def view_class(
                 item = self.items[slot >> 3] ^ 1 << (slot & 7)
                 self.items[slot >> 3] = item
                 # The exit that is not last comes first, unless there is only one.
-                label = lowest_one(exits & exits - (item >> (slot & 7) & count_ones(exits) - 1))
+                label = label_of(exits, item >> (slot & 7) & 1)
             else:
                 item = self.items[slot]
                 self.items[slot] = item >> choice_bits

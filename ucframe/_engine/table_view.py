@@ -111,6 +111,7 @@ class TableView(NamedTuple):
         return 0
 
     def fetch(self, slot: int) -> None:
+        """Tables never leap, but Numba compiles the leap for every view."""
         prefetch(self.marks, slot)
 
 
