@@ -21,7 +21,7 @@ from ucframe._random import SeedLike, resolve_seed
 Method: TypeAlias = Literal["wilson", "walk"]
 
 # Symbols in one block of a batch: long enough to hide its Python, short enough to share out.
-BLOCK_SYMBOLS = 1 << 18
+BLOCK_SYMBOLS = 1 << 19
 
 
 @attrs.frozen(eq=False)

@@ -80,7 +80,7 @@ def _scan_bitmap(
             coming = graph.shifted(coming, labels[i + _AHEAD - 1])
             prefetch(seen, graph.locate(coming)[0] * max_degree >> 3)
         label = labels[i]
-        slot, exits = graph.locate(vertex)
+        slot, exits = graph.probe(vertex)
         choice = count_ones(exits & (1 << label) - 1)
         word = slot * max_degree + choice
         if not exits >> label & 1 or choice >= max_degree or seen[word >> 3] >> (word & 7) & 1:

@@ -53,7 +53,7 @@ def compiled(truth: Truth) -> Iterator[str]:
     strings = islice(product(family.symbols, repeat=length), _TRIED_STRINGS)
     for vertex in sorted({*truth.exits, *strings}, key=truth.order):
         mask = sum(1 << truth.position(label) for label in truth.exits.get(vertex, ()))
-        given = view.locate(code(vertex))[1]
+        given = view.probe(code(vertex))[1]
         if given != mask:
             yield f"exits of {spell(vertex)} are {given:#b}, not {mask:#b}, or its rank is too high"
         if mask.bit_count() > graph.max_degree:
@@ -62,7 +62,7 @@ def compiled(truth: Truth) -> Iterator[str]:
     for vertex in truth.exits:
         if reached != code(vertex):
             yield f"`following` passes over vertex {spell(vertex)}"
-        if before is not None and view.locate(code(before))[0] >= view.locate(reached)[0]:
+        if before is not None and view.probe(code(before))[0] >= view.probe(reached)[0]:
             yield f"the compiled rank does not rise from {spell(before)} to {spell(vertex)}"
         if before is not None and family.rank(before) >= family.rank(vertex):
             yield f"the plain rank does not rise from {spell(before)} to {spell(vertex)}"
