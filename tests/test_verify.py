@@ -1,18 +1,21 @@
 import gzip
+import io
 import itertools
 import textwrap
 import unicodedata
 from collections import Counter
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import cyclic_windows, words_of
 from ucframe import _verifying
 from ucframe._engine import plan
-from ucframe._io import cycle_csv, text
+from ucframe._io import cycle_csv, lexer, text
+from ucframe._io.alphabet import Alphabet
+from ucframe._io.cycle_file import read_cycles
 
 CYCLE = "0000100110101111"
 CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(CYCLE))
@@ -25,6 +28,13 @@ def scanner(request, monkeypatch, machine_code):
     if request.param == "bitmap":
         request.getfixturevalue("as_if_large")
     assert (plan.PLAIN_EDGES == 0) == (request.param == "bitmap")
+
+
+@pytest.fixture(params=["short", "long"])
+def reading(request, monkeypatch):
+    """Read files both ways: by Python, and as long ones are, by the lexer."""
+    if request.param == "long":
+        monkeypatch.setattr(lexer, "WORTHWHILE_CHARACTERS", 0)
 
 
 def first_fault(cycle, words):
@@ -94,16 +104,16 @@ def test_an_open_path_is_no_linear_cycle():
     ],
     ids=" ".join,
 )
-def test_what_run_writes(cli, form, more, monkeypatch):
+def test_what_run_writes(cli, form, more, monkeypatch, reading):
     data = cli(f"run debruijn --n 5 --k 3 --samples 3 --seed 1 --format {form}", *more).data
-    monkeypatch.setattr(text, "BLOCK_BYTES", 101)
+    monkeypatch.setattr(text, "BLOCK_BYTES", 401 if form == "json" else 101)
     monkeypatch.setattr(cycle_csv, "_ROWS", 81)
     result = cli("verify debruijn --n 5 --k 3 -", *more, stdin=data)
     assert result == (0, b"valid: 3 universal cycles\n", "")
 
 
 @pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
-def test_large_alphabets(cli, form):
+def test_large_alphabets(cli, form, reading):
     data = cli(f"run debruijn --n 1 --k 700 --seed 1 --format {form}").data
     assert cli("verify debruijn --n 1 --k 700 -", stdin=data).status == 0
 
@@ -176,7 +186,7 @@ def test_unreadable_files(cli, content, cause):
 
 @pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
 @given(data=st.data())
-def test_fuzzed_files_fail_cleanly(cli, form, data):
+def test_fuzzed_files_fail_cleanly(cli, form, reading, data):
     content = bytearray(cli(f"run debruijn --n 2 --k 3 --seed 1 --format {form}").data)
     for _ in range(data.draw(st.integers(1, 3))):
         place = data.draw(st.integers(0, len(content)))
@@ -185,3 +195,46 @@ def test_fuzzed_files_fail_cleanly(cli, form, data):
         result = cli(line, stdin=bytes(content))
         assert result.status in (0, 1, 2)
         assert "UCFRAME_DEBUG" not in result.err
+
+
+@pytest.mark.parametrize("names", [(), ("--alphabet", "red,thé")], ids=["numbers", "names"])
+def test_long_json_is_never_held_whole(cli, monkeypatch, names):
+    data = cli("run debruijn --n 18 --samples 3 --seed 1 --linear --format json", *names).data
+    monkeypatch.setattr(text, "MAX_WHOLE_CHARACTERS", 100)
+    assert cli("verify debruijn --n 18 -", *names, stdin=data).out == "valid: 3 universal cycles\n"
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+@settings(max_examples=400)
+@given(data=st.data())
+def test_the_lexer_changes_no_answer_on_an_edited_file(cli, monkeypatch, form, data):
+    options = "debruijn --n 2 --k 3 --alphabet ab,a,bé"
+    content = cli(f"run {options} --samples 3 --seed 1 --format {form}").out
+    place = data.draw(st.integers(content.find("\n[") + 2, len(content)))
+    edit = data.draw(st.sampled_from(["", " ", "\n", ",", "]", "a", '"a"', '"x",', "],[", "é"]))
+    content = content[:place] + edit + content[place + data.draw(st.integers(0, 5)) :]
+    monkeypatch.setattr(text, "BLOCK_BYTES", data.draw(st.integers(330, 480)))
+
+    def symbols_read(worthwhile):
+        monkeypatch.setattr(lexer, "WORTHWHILE_CHARACTERS", worthwhile)
+        stream = io.BufferedReader(io.BytesIO(content.encode()))
+        try:
+            file = read_cycles(stream, "file", Alphabet(["ab", "a", "bé"]))
+            return [(i, file.vocabulary.names[s]) for i, chunk in file.chunks for s in chunk]
+        except ucframe.InputError as error:
+            return str(error)
+
+    assert symbols_read(0) == symbols_read(10**6)
+
+
+@pytest.mark.parametrize(
+    ("tokens", "content", "numbers", "rest"),
+    [
+        (["1,", "10,", "é,"], "10,é,1,10", [1, 2, 0], "10"),
+        (["é", "è"], "èéêé", [1, 0], "êé"),
+        (["a--", "a---"], "a---a--", [], "a---a--"),
+    ],
+)
+def test_the_lexer_stops_before_what_it_cannot_read(machine_code, tokens, content, numbers, rest):
+    read, unread = lexer.Lexer(tokens).read(content)
+    assert (read.tolist(), unread) == (numbers, rest)

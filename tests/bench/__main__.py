@@ -122,8 +122,8 @@ def startup(options, folder):
 
 def verification(options, folder):
     table("`verify`, as a multiple of the run that made the file", *COMPARISON)
-    jobs = [("debruijn --n 26", form) for form in ("text", "bits", "npy")]
-    jobs += [("debruijn --n 22", form) for form in ("json", "csv")]
+    jobs = [("debruijn --n 26", form) for form in ("text", "bits", "npy", "json")]
+    jobs += [("debruijn --n 22", "csv"), ("debruijn --n 24 --alphabet red,blue", "text")]
     jobs += [(f, "text") for f in ("permutations --n 10", "weak-orders --n 9", "orientable --n 24")]
     for work, form in jobs:
         seeds = range(options.seeds + 1)

@@ -1,26 +1,20 @@
 """Reads the cycles in any format that `run` writes, telling the format by the content."""
 
 import io
-import json
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any
 
 import attrs
 
-from ucframe import _memory
 from ucframe._engine.circuits import Labels
-from ucframe._errors import InputError
-from ucframe._io import cycle_binary, cycle_csv, cycle_text
+from ucframe._io import cycle_binary, cycle_csv, cycle_json, cycle_text
 from ucframe._io.alphabet import Alphabet
-from ucframe._io.cycle_writing import BITS_MAGIC, JSON_VERSION
-from ucframe._io.text import limit_text, text_blocks
+from ucframe._io.cycle_writing import BITS_MAGIC
+from ucframe._io.text import text_blocks, whole_text
 from ucframe._vocabulary import Vocabulary
 
-MAX_WHOLE_CHARACTERS = 1 << 30
 _JSON_START = re.compile(r'((?:\s*+(?:#|//).*+)*+)\s*(?:\{\s*"|\[\s*(?:\[\s*)?(?:"|-?\d+\s*[,\]]))')
-_JSON_BYTES_PER_CHARACTER = 12
 
 
 @attrs.frozen
@@ -59,40 +53,17 @@ def read_cycles(
     blocks: Iterable[str] = chain([opening], rest)
     bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
     if (start := _JSON_START.match(opening)) and (not bracketed or 'cycles"' in opening):
-        comments = "\n" * start[1].count("\n")
-        return _read_json(comments + _whole(blocks, name)[start.end(1) :], name, vocabulary)
+        opening = "\n" * start[1].count("\n") + opening[start.end(1) :]
+        chunks, linear = cycle_json.read_json(opening, rest, name, alphabet, vocabulary)
+        return CycleFile(chunks, vocabulary, linear=linear)
     if header := cycle_csv.find_header(opening):
         return CycleFile(cycle_csv.read_rows(blocks, name, header, vocabulary), vocabulary)
     if alphabet is None:
-        blocks = [_whole(blocks, name)]
+        blocks = [whole_text(blocks, name)]
         alphabet = _alphabet_of(blocks[0], sep)
         vocabulary = Vocabulary(alphabet.names)
     chunks = cycle_text.labelled_lines(blocks, name, alphabet, vocabulary)
     return CycleFile(chunks, vocabulary, alphabet)
-
-
-def _whole(blocks: Iterable[str], name: str) -> str:
-    return "".join(limit_text(blocks, name, MAX_WHOLE_CHARACTERS))
-
-
-def _read_json(text: str, name: str, vocabulary: Vocabulary) -> CycleFile:
-    _memory.require(len(text) * _JSON_BYTES_PER_CHARACTER, f"reading {name} as JSON")
-    try:
-        content: Any = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
-    except (ValueError, RecursionError):
-        raise InputError(f"{name}: not valid JSON: a number or the nesting is too large") from None
-    fields = content if isinstance(content, dict) else {"cycles": content}
-    if str(fields.get("format_version", JSON_VERSION)) != str(JSON_VERSION):
-        raise InputError(f"{name} has JSON format {fields['format_version']}: update ucframe")
-    cycles = fields.get("cycles")
-    if not isinstance(cycles, list):
-        raise InputError(f'{name} has no list named "cycles"')
-    if not all(isinstance(cycle, list) for cycle in cycles):
-        cycles = [cycles]
-    chunks = enumerate(map(vocabulary.of_values, cycles))
-    return CycleFile(chunks, vocabulary, linear=fields.get("linear") is True)
 
 
 def _alphabet_of(text: str, sep: str | None) -> Alphabet:

@@ -2,12 +2,15 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain
 
 import numpy as np
 
 from ucframe._engine.circuits import Labels
+from ucframe._engine.table_view import label_type
 from ucframe._errors import Notice, TooLargeError
+from ucframe._io import lexer
 from ucframe._io.alphabet import Alphabet
 from ucframe._vocabulary import Vocabulary
 
@@ -23,11 +26,15 @@ def labelled_lines(
     known = {ord(n): label for label, n in enumerate(alphabet.names) if alphabet.single}
     table = bytes(min(known.get(byte, _FOREIGN), _FOREIGN) for byte in range(256))
     ignored = alphabet.ignored.encode("ascii", "ignore")
+    tokens = cache(lambda: lexer.Lexer([symbol + alphabet.sep for symbol in alphabet.spellings]))
     for number, text in _without_title(_stretches(blocks, name, alphabet), name, alphabet):
         labels: Labels | None = None
         if alphabet.single and text.isascii():
             quick = text.encode().translate(table, ignored)
             labels = None if _FOREIGN in quick else np.frombuffer(quick, np.uint8)
+        if labels is None and len(text) >= lexer.WORTHWHILE_CHARACTERS:
+            numbers, unread = tokens().read(text.removeprefix(alphabet.sep) + alphabet.sep)
+            labels = None if unread else numbers.astype(label_type(len(alphabet.names)))
         if labels is None:
             labels = vocabulary.of_names(alphabet.split(text))
         if len(labels):

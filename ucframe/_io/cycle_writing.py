@@ -59,6 +59,10 @@ def text_lines(pieces: Iterable[Piece], alphabet: Alphabet) -> Iterator[bytes]:
     return _joined(pieces, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
 
 
+def json_spellings(alphabet: Alphabet) -> list[str]:
+    return [json.dumps(value) for value in _members.symbol_array(alphabet.values).tolist()]
+
+
 def _wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
     for piece in pieces:
         if piece.offset == 0:
@@ -97,7 +101,7 @@ def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
 def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **output.replay}
     yield json.dumps(head, default=str)[:-1].encode() + b', "cycles": ['
-    names = [json.dumps(value) for value in _members.symbol_array(output.alphabet.values).tolist()]
+    names = json_spellings(output.alphabet)
     yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
     yield b"\n]}\n"
 

@@ -16,6 +16,7 @@ from ucframe._errors import InputError, Notice, TooLargeError
 FREE_UNPACKED_BYTES = 1 << 28
 MAX_GZIP_RATIO = 200
 
+MAX_WHOLE_CHARACTERS = 1 << 30
 BLOCK_BYTES = 1 << 20
 PEEK_BYTES = 4096
 
@@ -134,6 +135,10 @@ def limit_text(blocks: Iterable[str], name: str, limit: int) -> Iterator[str]:
         if total > limit:
             raise TooLargeError(f"{name} is past the limit of {limit:,} characters")
         yield block
+
+
+def whole_text(blocks: Iterable[str], name: str) -> str:
+    return "".join(limit_text(blocks, name, MAX_WHOLE_CHARACTERS))
 
 
 @contextmanager

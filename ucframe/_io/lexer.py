@@ -1,0 +1,67 @@
+"""Reads long runs of known tokens in machine code, for files spelled as `run` writes them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer
+
+# Python reads shorter text sooner than machine code can be loaded.
+WORTHWHILE_CHARACTERS = 1 << 16
+_MAX_NODES = 1 << 13
+_BYTES = 256
+
+
+class Lexer:
+    """A trie with one row a node.
+
+    A cell holds the start of the next row, or `~number` where a token ends, or 0 for neither.
+    Tokens that are too many, or that begin one another, leave it empty, so that it reads nothing.
+    """
+
+    def __init__(self, tokens: Sequence[str]) -> None:
+        spelled = list(map(_encoded, tokens))
+        self.longest = max(map(len, spelled), default=0)
+        rows = {b"": 0}
+        for token in spelled:
+            for end in range(1, len(token)):
+                rows.setdefault(token[:end], _BYTES * len(rows))
+        if len(rows) > _MAX_NODES or any(b.startswith(a) for a, b in pairwise(sorted(spelled))):
+            rows, spelled = {b"": 0}, []
+        self._cells = np.zeros(_BYTES * len(rows), np.int32)
+        for prefix, cell in [*rows.items(), *((t, ~number) for number, t in enumerate(spelled))]:
+            if prefix:
+                self._cells[rows[prefix[:-1]] + prefix[-1]] = cell
+
+    def read(self, text: str) -> tuple[NDArray[np.int32], str]:
+        """The numbers of the whole tokens that `text` starts with, and the text after them."""
+        data = np.frombuffer(_encoded(text), np.uint8)
+        numbers, used = np.empty(len(data), np.int32), np.zeros(1, np.int64)
+        count = _scan(self._cells, data, len(data), numbers, used, work=len(data))
+        return numbers[:count], data[used[0] :].tobytes().decode(errors="surrogatepass")
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="surrogatepass")
+
+
+def _scan_tokens(cells: Buffer, data: Buffer, length: int, numbers: Buffer, used: Buffer) -> int:
+    row = count = end = 0
+    for i in range(length):
+        cell = cells[row + data[i]]
+        if cell == 0:
+            break
+        # Where a token ends is hard to predict, so no branch asks.
+        ended = cell >> 63
+        numbers[count] = ~cell
+        count -= ended
+        end += (i + 1 - end) & ended
+        row = cell & ~ended
+    used[0] = end
+    return count
+
+
+_scan = Kernel(_scan_tokens, resumable=True)
