@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections import Counter
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -238,3 +239,15 @@ def test_the_lexer_changes_no_answer_on_an_edited_file(cli, monkeypatch, form, d
 def test_the_lexer_stops_before_what_it_cannot_read(machine_code, tokens, content, numbers, rest):
     read, unread = lexer.Lexer(tokens).read(content)
     assert (read.tolist(), unread) == (numbers, rest)
+
+
+@pytest.mark.parametrize(
+    ("symbols", "reason"),
+    [
+        (["b", "b", "aa", "x"], "position 2 is foreign"),
+        (["b", "b", "a", "a"], "position 1 is foreign"),
+    ],
+)
+def test_foreign_strings_in_npy(cli, reading, symbols, reason):
+    np.save("cycle.npy", np.array(symbols))
+    assert reason in cli("verify debruijn --n 2 --alphabet aa,b cycle.npy").out

@@ -3,15 +3,17 @@
 import io
 import json
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucframe._engine.circuits import CHUNK, Labels
 from ucframe._engine.codes import symbol_bits
 from ucframe._engine.table_view import label_type
 from ucframe._errors import InputError
+from ucframe._io import lexer
 from ucframe._io.cycle_writing import BITS_VERSION
 from ucframe._vocabulary import Vocabulary
 
@@ -74,14 +76,33 @@ def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Ch
     if dtype.kind not in "iufU" or not 0 < dtype.itemsize <= _MAX_ITEM_BYTES:
         raise InputError(f"{name} must hold numbers or strings, not {dtype}")
     samples, length = (1, *shape)[-2:]
+    is_long_text = dtype.str.startswith("<U") and length >= lexer.WORTHWHILE_CHARACTERS
+    labels_of = _string_reader(dtype, vocabulary) if is_long_text else vocabulary.of_array
     for sample, count in _counts(
         samples * bool(length), length, 8 * CHUNK // max(8, dtype.itemsize)
     ):
         symbols = np.frombuffer(_exactly(stream, name, count * dtype.itemsize), dtype)
         if dtype.kind == "U" and symbols.view(dtype.byteorder + "u4").max() > 0x10FFFF:
             raise InputError(f"{name} is damaged: it holds a string that is no text")
-        yield sample, vocabulary.of_array(symbols)
+        yield sample, labels_of(symbols)
     _require_end(stream, name)
+
+
+def _string_reader(
+    dtype: np.dtype[Any], vocabulary: Vocabulary
+) -> Callable[[NDArray[Any]], Labels]:
+    """Like `vocabulary.of_array`, but sorts no strings while all of them are known."""
+    width = dtype.itemsize // 4
+    tokens = lexer.Lexer([name.ljust(width, "\0") for name in vocabulary.names])
+    all_fit = all(len(name) <= width for name in vocabulary.names)
+
+    def labels_of(symbols: NDArray[Any]) -> Labels:
+        numbers, unread = tokens.read(symbols.tobytes().decode("utf-32-le", "surrogatepass"))
+        if unread or not all_fit:
+            return vocabulary.of_array(symbols)
+        return numbers.astype(label_type(len(vocabulary.names)))
+
+    return labels_of
 
 
 def _counts(samples: int, length: int, most: int) -> Iterator[tuple[int, int]]:
