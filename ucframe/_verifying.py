@@ -75,7 +75,7 @@ class Verifier:
         for chunk in _gathered(chunks, min(expected, max(self._n, 1 << 16))):
             report("checking windows", length, expected)
             if not length:
-                opening = np.resize(chunk[:overlap], overlap) if overlap else opening
+                opening = chunk[:overlap] if len(chunk) >= overlap else np.resize(chunk, overlap)
             carried = stretch[len(stretch) - overlap :]
             start = length - len(carried)
             length += len(chunk)

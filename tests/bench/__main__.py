@@ -125,9 +125,10 @@ def verification(options, folder):
     jobs = [("debruijn --n 26", form) for form in ("text", "bits", "npy", "json")]
     jobs += [("debruijn --n 22", "csv"), ("debruijn --n 24 --alphabet red,blue", "text")]
     jobs += [(f, "text") for f in ("permutations --n 10", "weak-orders --n 9", "orientable --n 24")]
+    jobs += [("debruijn --n 10", "text --samples 10000")]
     for work, form in jobs:
         seeds = range(options.seeds + 1)
-        rounds = [run_and_verify(work, seed, folder, "--format", form) for seed in seeds]
+        rounds = [run_and_verify(work, seed, folder, "--format", *form.split()) for seed in seeds]
         made, checked = map(Cost.median, zip(*rounds[1:], strict=True))
         compare(f"{work}, {form}", checked, made, 2, slower=True)
 
