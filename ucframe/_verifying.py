@@ -71,7 +71,8 @@ class Verifier:
         expected, overlap = self.length(linear=linear), self._n - 1
         first_bad = self._new_scanner()
         verdict, length = Verdict(), 0
-        opening = stretch = np.zeros(0, np.uint8)
+        opening: Labels = np.zeros(0, np.uint8)
+        stretch = opening
         for chunk in _gathered(chunks, min(expected, max(self._n, 1 << 16))):
             report("checking windows", length, expected)
             if not length:
