@@ -22,7 +22,7 @@ from ucframe._native.primitives import Buffer
 _PLACE_BITS = 26
 _PLACE_MASK = (1 << _PLACE_BITS) - 1
 # Larger strides mean fewer look-ups, until they fall out of the cache.
-_STRIDE_ENTRIES = 1 << 16
+_STRIDE_ENTRIES = 1 << 17
 
 
 def compiled(layers: Layers) -> Compiled | None:

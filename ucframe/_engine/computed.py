@@ -18,7 +18,8 @@ from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
 from ucframe._progress import report
 
-_CACHED_BYTES = 1 << 20
+# Prefetches and leaps pay as soon as the state outgrows the first-level cache.
+_CACHED_BYTES = 1 << 15
 _LEAP_STEPS = steps.LONGEST_LEAP
 _LINE_BITS = 512
 _CHECKSUM_MASK = (1 << 55) - 1
