@@ -82,6 +82,7 @@ def test_a_large_array_with_sparse_names():
         ([], "no edges"),
         ([(1, 2), (2, 3), (3, 1), (4, 4)], "disconnected; 1 and 4"),
         ([(1, 2), (1, 2), (2, 1)], r"only a trail: .* 1 \(in 1, out 2\), 2 \(in 2, out 1\)"),
+        ([(1, 2), (3, 3)], "no Euler circuit: the graph is disconnected; 1 and 3"),
         ([(1, 2, 3)], "pair"),
         ([([], [])], "hashable"),
         ({1: [1]}, "not dict"),

@@ -113,10 +113,12 @@ class EulerGraph:
         problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
         surplus = table.surplus()
         is_open = np.abs(surplus).sum() == 2
-        if surplus.any() and not (trail and is_open):
-            table.require_balanced(edges.spell, problem + ", only a trail" * int(is_open))
+        if not is_open:
+            table.require_balanced(edges.spell, problem)
         table.require_connected(edges.spell, problem)
         if is_open:
+            if not trail:
+                table.require_balanced(edges.spell, f"{problem}, only a trail")
             first, self._end = int(surplus.argmax()), int(surplus.argmin())
             if self._start not in (-1, first):
                 raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
