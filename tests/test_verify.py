@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import cyclic_windows, words_of
-from ucframe import _verifying
+from ucframe import _verifying, _windows
 from ucframe._engine import plan
 from ucframe._io import cycle_csv, lexer, text
 from ucframe._io.alphabet import Alphabet
@@ -26,6 +26,7 @@ CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(
 def scanner(request, monkeypatch, machine_code):
     if request.param != "definition":
         monkeypatch.setattr(_verifying, "PLAIN_EDGES", 0)
+        monkeypatch.setattr(_windows, "_PART", 3)
     if request.param == "bitmap":
         request.getfixturevalue("as_if_large")
     assert (plan.PLAIN_EDGES == 0) == (request.param == "bitmap")
@@ -72,6 +73,17 @@ def test_a_fault_deep_in_a_long_cycle():
     assert ucframe.verify(family, cycle)
     cycle[2**20 + 5] = 2
     assert ucframe.verify(family, cycle).position == 2**20 + 5 - 20
+
+
+def test_each_cycle_of_a_file_is_judged_alone(scanner, cli):
+    good = f"{CYCLE}\n{CYCLE[::-1]}\n{CYCLE}\n"
+    result = cli("verify debruijn --n 4 -", stdin=good.encode())
+    assert result == (0, b"valid: 3 universal cycles\n", "")
+    bad = CYCLE[:9] + "1" + CYCLE[10:]
+    position, _ = first_fault(list(map(int, bad)), words_of("debruijn", n=4))
+    status, out, error = cli("verify debruijn --n 4 -", stdin=(good + bad).encode())
+    assert status == 1
+    assert f"at position {position} is repeated" in out.decode() + error
 
 
 def test_linear_cycles(scanner):

@@ -99,7 +99,7 @@ class Verifier:
     ) -> Verdict:
         symbol_count = len(self._family.symbols)
         known = len(stretch)
-        if stretch.max() >= symbol_count:
+        if stretch[stretch.argmax()] >= symbol_count:  # Quicker than max() on a short cycle.
             known = int(np.argmax(stretch >= symbol_count))
         bad = first_bad(stretch[:known]) if known >= self._n else -1
         if bad < 0 and known == len(stretch):
@@ -144,7 +144,7 @@ class Verifier:
             word = self._word(labels)
             return stored.number(word[:-1]) if self._family.contains(word) else -1
 
-        return lambda: _windows.by_table(table, number, self._n)
+        return _windows.by_table(table, number, self._n)
 
 
 def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:

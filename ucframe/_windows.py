@@ -1,6 +1,6 @@
 """Three ways to find the first window that is not in the set, or is there once too often.
 
-None draws a tree or a random number. Each is made afresh for one cycle, and then called with
+None draws a tree or a random number. Each is started afresh for a cycle, and then called with
 overlapping stretches of it, as positions in the family's symbols; it answers with the start of
 the first bad window, or -1.
 """
@@ -23,6 +23,8 @@ FirstBad = Callable[[Labels], int]
 
 # How many windows ahead the bitmap is prefetched.
 _AHEAD = 48
+# How many windows one call follows through a table.
+_PART = 1 << 18
 
 
 def by_definition(family: Family, repeats: int) -> FirstBad:
@@ -54,19 +56,34 @@ def by_bitmap(graph: Computed, word_length: int) -> FirstBad:
     )
 
 
-def by_table(table: Table, number: Callable[[tuple[int, ...]], int], word_length: int) -> FirstBad:
-    """Follows the stored edges. `number` finds a window's tail, or gives -1 for a foreign one."""
+def by_table(
+    table: Table, number: Callable[[tuple[int, ...]], int], word_length: int
+) -> Callable[[], FirstBad]:
+    """Follows the stored edges. `number` finds a window's tail, or gives -1 for a foreign one.
+
+    Calling the result starts a cycle and ends the one before: they share their buffers, which
+    keeps short ones cheap.
+    """
     used = np.zeros(table.size, np.int32)
+    part = np.empty(_PART, table.labels.dtype)
+    scan = _first_unused.bound(table.offsets, table.heads, table.labels, used, part)
 
     def first_bad(labels: Labels) -> int:
-        vertex = number(tuple(labels[:word_length].tolist()))
-        if vertex < 0:
-            return 0
-        rest = labels[word_length - 1 :]
-        graph = table.offsets, table.heads, table.labels
-        return _first_unused(*graph, used, vertex, rest, len(rest), work=len(rest))
+        for start in range(0, len(labels) - word_length + 1, _PART):
+            vertex = number(tuple(labels[start : start + word_length].tolist()))
+            if vertex < 0:
+                return start
+            rest = labels[start + word_length - 1 :][:_PART]
+            part[: len(rest)] = rest
+            if (bad := scan(vertex, len(rest), work=len(rest))) >= 0:
+                return start + bad
+        return -1
 
-    return first_bad
+    def start_cycle() -> FirstBad:
+        used.fill(0)
+        return first_bad
+
+    return start_cycle
 
 
 def _scan_bitmap(
@@ -95,8 +112,8 @@ def _scan_table(
     heads: Buffer,
     edge_labels: Buffer,
     used: Buffer,
-    vertex: int,
     labels: Buffer,
+    vertex: int,
     count: int,
 ) -> int:
     for i in range(count):

@@ -11,6 +11,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,22 @@ class Kernel:
         if self._resumable or work < _UNINTERRUPTED_WORK or not _in_main_thread():
             return entry(frame.buffer_info()[0])
         return _call_in_thread(entry, frame, arguments)
+
+    def bound(self, *leading: Any) -> Callable[..., int]:
+        """For many short calls: `leading` is laid out once, and later arguments are integers."""
+        prefix = array("q")
+        shape = _flatten(leading, prefix)
+        assert isinstance(shape, tuple)
+        entry = cache(lambda count: self._entry(shape + (int,) * count))
+
+        def call(*integers: int, work: int) -> int:
+            self._work_done += work
+            if self._interprets():
+                return self._function(*map(_for_interpreter, leading), *integers)
+            frame = prefix + array("q", integers)
+            return entry(len(integers))(frame.buffer_info()[0])
+
+        return call
 
     def _interprets(self) -> bool:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
