@@ -113,7 +113,7 @@ class EulerGraph:
         problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
         surplus = table.surplus()
         is_open = np.abs(surplus).sum() == 2
-        if not is_open:
+        if surplus.any() and not is_open:
             table.require_balanced(edges.spell, problem)
         table.require_connected(edges.spell, problem)
         if is_open:
