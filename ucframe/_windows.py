@@ -23,7 +23,7 @@ FirstBad = Callable[[Labels], int]
 
 # How many windows ahead the bitmap is prefetched.
 _AHEAD = 48
-# How many windows one call follows through a table.
+# How many windows one call follows through a table: a bound kernel reads a buffer of fixed size.
 _PART = 1 << 18
 
 

@@ -62,7 +62,10 @@ class Kernel:
         return _call_in_thread(entry, frame, arguments)
 
     def bound(self, *leading: Any) -> Callable[..., int]:
-        """For many short calls: `leading` is laid out once, and later arguments are integers."""
+        """For many short calls: `leading` is laid out once, and later arguments are integers.
+
+        The calls never move to a thread, so the caller must bound their work.
+        """
         prefix = array("q")
         shape = _flatten(leading, prefix)
         assert isinstance(shape, tuple)
