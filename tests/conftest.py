@@ -26,9 +26,9 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Compile afresh, and leave the user's cache alone. Workers inherit the folder."""
+    """Unless a cache is named, compile afresh and leave the user's alone. Workers inherit it."""
     os.environ.pop("UCFRAME_DEBUG", None)
-    if not hasattr(config, "workerinput"):
+    if not os.environ.get("UCFRAME_CACHE_DIR"):
         folder = os.environ["UCFRAME_CACHE_DIR"] = tempfile.mkdtemp(prefix="ucframe-")
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 

@@ -1,8 +1,12 @@
 from ._builders.automaton import AutomatonFamily, from_automaton
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
-from ._counting import count
-from ._enumeration import enumerate_cycles
+from ._cycles.counting import count
+from ._cycles.enumeration import enumerate_cycles
+from ._cycles.locating import Location, WindowIndex
+from ._cycles.sample import Sample
+from ._cycles.sampling import sample, sample_many, stream
+from ._cycles.verifying import Verdict, verify
 from ._errors import (
     FamilyError,
     InputError,
@@ -11,25 +15,22 @@ from ._errors import (
     TooLargeError,
     UcframeError,
 )
-from ._family import Compiled, EdgeTable, Family, Word
-from ._graphs import (
+from ._family.protocol import Compiled, EdgeTable, Family, Word
+from ._graphs.walks import (
     EulerWalk,
     count_euler_circuits,
     random_euler_circuit,
     random_euler_trail,
 )
 from ._io.word_list import read_words
-from ._locating import Location, WindowIndex
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import families, family, register
 from ._plugins.parameters import parameter
 from ._random import Random
-from ._sampling import Sample, sample, sample_many, stream
 from ._shuffling.sequences import shuffle, shuffle_many
 from ._studies.discrepancy import discrepancy
 from ._studies.trials import Study, cover_times, discrepancies
-from ._verifying import Verdict, verify
 from ._version import __version__
 
 __all__ = [

@@ -6,7 +6,7 @@ The tests hold the engine to it: given the same root and stream, both give the s
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ucframe._family import Family, Word
+from ucframe._family.protocol import Family, Word
 from ucframe._random import Random
 
 # For each vertex, the position in its adjacency list of the edge that it leaves by last.

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ucframe._builders.words import from_words
 from ucframe._conformance.kit import check
-from ucframe._family import Family, Word
+from ucframe._family.protocol import Family, Word
 from ucframe._random import Random
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from typing import Any
 
 import attrs
 
-from ucframe import _members
 from ucframe._builders import listing, strides
 from ucframe._builders.layers import START, Layers
-from ucframe._builders.symbols import as_symbols
-from ucframe._family import Compiled, EdgeTable, Word
+from ucframe._family.protocol import Compiled, EdgeTable, Word
+from ucframe._family.symbols import as_symbols, symbol_positions
 from ucframe._random import Random
+from ucframe._runtime.arguments import whole_number
 
 
 class AutomatonFamily(ABC):
@@ -91,7 +91,7 @@ class AutomatonFamily(ABC):
 
     @cached_property
     def _position(self) -> Callable[[Any], int]:
-        return _members.symbol_positions(self.symbols)
+        return symbol_positions(self.symbols)
 
     def _word(self, digits: Iterable[int]) -> Word:
         symbols = self.symbols
@@ -134,4 +134,4 @@ def from_automaton(
     >>> from_automaton(5, 2, 0, lambda ones, bit: ones + bit, lambda ones: ones in (2, 3)).size
     20
     """
-    return _GivenAutomaton(_members.whole_number("n", n, 1), as_symbols(k), start, step, accepts)
+    return _GivenAutomaton(whole_number("n", n, 1), as_symbols(k), start, step, accepts)

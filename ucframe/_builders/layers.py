@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._members import MAX_WORD_LENGTH
-from ucframe._progress import report
+from ucframe._family.sizes import MAX_WORD_LENGTH
+from ucframe._runtime.progress import report
 
 MAX_TRANSITIONS = 20_000_000
 DEAD, START = 0, 1

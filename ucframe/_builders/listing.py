@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ucframe._builders.layers import DEAD, START, Layers
 from ucframe._engine.storing import NO_CYCLE
 from ucframe._errors import NoCycleError
-from ucframe._family import EdgeTable, Word
-from ucframe._members import spell
-from ucframe._progress import report
+from ucframe._family.protocol import EdgeTable, Word
+from ucframe._family.symbols import spell
+from ucframe._runtime.progress import report
 
 _CELLS = 1 << 18
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ucframe._builders.layers import DEAD, START, Layers
 from ucframe._engine.codes import symbol_bits
-from ucframe._family import Compiled
+from ucframe._family.protocol import Compiled
 from ucframe._native.primitives import Buffer
 
 _PLACE_BITS = 26

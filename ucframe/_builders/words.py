@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _members
-from ucframe._builders.symbols import as_symbols
 from ucframe._errors import InputError, NoCycleError, TooLargeError
-from ucframe._family import EdgeTable, Family, Word
-from ucframe._progress import report
+from ucframe._family import sizes
+from ucframe._family.protocol import EdgeTable, Family, Word
+from ucframe._family.symbols import as_symbols, spell, symbol_positions
 from ucframe._random import Random
+from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.progress import report
 
 MAX_CANDIDATES = 1 << 24
 _BATCH = 1 << 16
@@ -25,7 +26,7 @@ class _WordList:
     def __init__(self, symbols: Sequence[Any], rows: NDArray[Any]) -> None:
         self.symbols = symbols
         self.size, self.word_length = rows.shape
-        self._position = _members.symbol_positions(symbols)
+        self._position = symbol_positions(symbols)
         self._digit_type = np.min_scalar_type(len(symbols)).newbyteorder(">")
         self._rows = rows[np.argsort(self._keys(rows))]
         self._words = self._keys(self._rows)
@@ -95,12 +96,10 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
         raise InputError(f"each word must be a sequence of symbols: {error}") from None
     if not listed:
         raise NoCycleError("the set is empty, so it has no universal cycle")
-    length = _members.whole_number("the word length", len(listed[0]), 1)
+    length = whole_number("the word length", len(listed[0]), 1)
     for number, word in enumerate(listed, 1):
         if len(word) != length:
-            raise InputError(
-                f"word {number}, {_members.spell(word)}, has {len(word)} symbols, not {length}"
-            )
+            raise InputError(f"word {number}, {spell(word)}, has {len(word)} symbols, not {length}")
     return _WordList(tuple(symbols), _as_rows(listed, symbols, length))
 
 
@@ -113,8 +112,8 @@ def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], o
     >>> from_predicate(5, 2, lambda word: sum(word) in (2, 3)).size
     20
     """
-    n, symbols = _members.whole_number("n", n, 1), as_symbols(k)
-    if n > _members.MAX_WORD_LENGTH or n * math.log2(len(symbols)) > math.log2(MAX_CANDIDATES):
+    n, symbols = whole_number("n", n, 1), as_symbols(k)
+    if n > sizes.MAX_WORD_LENGTH or n * math.log2(len(symbols)) > math.log2(MAX_CANDIDATES):
         raise TooLargeError(
             f"a predicate cannot be tried on {len(symbols)}^{n} words: the limit is 2^24;"
             " use from_automaton"
@@ -129,6 +128,6 @@ def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], o
 
 
 def _as_rows(words: list[Word], symbols: Sequence[Any], length: int) -> NDArray[Any]:
-    digits = map(_members.symbol_positions(symbols), chain.from_iterable(words))
+    digits = map(symbol_positions(symbols), chain.from_iterable(words))
     flat = np.fromiter(digits, np.min_scalar_type(len(symbols)), len(words) * length)
     return flat.reshape(-1, length)

@@ -6,13 +6,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ucframe._cli import interrupts, options, terminal
-from ucframe._cli.replay import versions
-from ucframe._counting import format_count
+from ucframe._cycles.counting import format_count
 from ucframe._errors import InputError
-from ucframe._graph_input import of_pairs
-from ucframe._graphs import EulerGraph
-from ucframe._io import walk_writing
-from ucframe._io.graph_file import GraphFormat, read_graph
+from ucframe._graphs.edges import of_pairs
+from ucframe._graphs.walks import EulerGraph
+from ucframe._io.graphs import walk_writing
+from ucframe._io.graphs.graph_file import GraphFormat, read_graph
+from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
 
 

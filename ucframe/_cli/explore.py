@@ -5,14 +5,16 @@ from typing import Annotated
 
 from typer import Option
 
-from ucframe import _counting, _drawing, _members
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.family_options import Choice
-from ucframe._enumeration import enumerate_labels
+from ucframe._cycles import counting
+from ucframe._cycles.enumeration import enumerate_labels
+from ucframe._cycles.sampling import Piece, Sampler
 from ucframe._errors import InputError, TooLargeError
-from ucframe._io.alphabet import Alphabet
-from ucframe._io.cycle_writing import text_lines
-from ucframe._sampling import Piece, Sampler
+from ucframe._family import sizes
+from ucframe._io.cycles import drawing
+from ucframe._io.cycles.alphabet import Alphabet
+from ucframe._io.cycles.writing import text_lines
 
 
 def count_command(
@@ -20,9 +22,7 @@ def count_command(
 ) -> None:
     """Count the universal cycles up to rotation, exactly."""
     with interrupts.killable():
-        total = _counting.format_count(
-            _counting.count(choice.family(), repeats=repeats, log10=log10)
-        )
+        total = counting.format_count(counting.count(choice.family(), repeats=repeats, log10=log10))
     terminal.emit_lines([total])
 
 
@@ -55,15 +55,15 @@ def draw_command(
     is the one that `run` gives for the same seed.
     """
     family = choice.family()
-    if (size := _members.runnable_size(family) * repeats) > _drawing.MAX_EDGES:
-        raise TooLargeError(f"a picture holds {_drawing.MAX_EDGES} edges, not {size:,}")
+    if (size := sizes.runnable_size(family) * repeats) > drawing.MAX_EDGES:
+        raise TooLargeError(f"a picture holds {drawing.MAX_EDGES} edges, not {size:,}")
     suffix = output.suffix[1:].lower() if output else ""
     if suffix not in ("", "dot", "gv", "svg", "png", "pdf"):
         raise InputError(f"cannot draw to {output}: the name must end in .dot, .svg, .png or .pdf")
     spelling = Alphabet.of_family(family.symbols, alphabet, None)
     sampler = Sampler(family, seed, method, repeats)
     cycle = [spelling.names[label] for label in next(sampler.pieces(1)).labels[0]]
-    dot = _drawing.to_dot(cycle, family.word_length, spelling.sep)
+    dot = drawing.to_dot(cycle, family.word_length, spelling.sep)
     is_dot = suffix in ("", "dot", "gv")
-    terminal.emit(output, [dot.encode() if is_dot else _drawing.render(dot, suffix)])
+    terminal.emit(output, [dot.encode() if is_dot else drawing.render(dot, suffix)])
     terminal.announce_seed(seed, sampler.seed)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NoReturn
 
 from ucframe._io import destination
-from ucframe._progress import listening
+from ucframe._runtime.progress import listening
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 _GRACE_SECONDS = 0.4

@@ -9,13 +9,13 @@ import typer
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._engine.circuits import Labels
+from ucframe._cycles.locating import Location, in_order, scan
 from ucframe._errors import InputError
-from ucframe._io.alphabet import Alphabet, parse_names
-from ucframe._io.cycle_file import CycleFile, read_cycles
+from ucframe._family.symbols import Labels
+from ucframe._family.vocabulary import Vocabulary
+from ucframe._io.cycles.alphabet import Alphabet, parse_names
+from ucframe._io.cycles.file import CycleFile, read_cycles
 from ucframe._io.text import input_name, open_input
-from ucframe._locating import Location, in_order, scan
-from ucframe._vocabulary import Vocabulary
 
 
 def locate_command(

@@ -5,14 +5,14 @@ from typing import Annotated
 
 from typer import Option
 
-from ucframe import _sampling
+from ucframe._cycles import sampling
 
 Seed = Annotated[
     int | None, Option(min=0, metavar="S", help="Repeats a result. If absent, one is reported.")
 ]
 Samples = Annotated[int, Option(min=1, metavar="M", help="How many to draw.")]
 Method = Annotated[
-    _sampling.Method, Option(help="How to draw the tree; the distribution is the same.")
+    sampling.Method, Option(help="How to draw the tree; the distribution is the same.")
 ]
 Repeats = Annotated[int, Option(min=1, metavar="R", help="Each word occurs this many times.")]
 Linear = Annotated[bool, Option("--linear", help="A cycle ends with its wrap-around.")]

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ucframe import _members
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
-from ucframe._cli.replay import versions
-from ucframe._io import cycle_writing
-from ucframe._io.alphabet import Alphabet, parse_names
-from ucframe._sampling import Sampler
+from ucframe._cycles.sampling import Sampler
+from ucframe._family import sizes
+from ucframe._io.cycles import writing
+from ucframe._io.cycles.alphabet import Alphabet, parse_names
+from ucframe._io.provenance import versions
 
 
 def run_command(
@@ -26,7 +26,7 @@ def run_command(
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
-    format: Annotated[cycle_writing.Format, Option(help="What to write.")] = "text",
+    format: Annotated[writing.Format, Option(help="What to write.")] = "text",
     output: options.Output = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
@@ -48,16 +48,16 @@ def run_command(
         }
 
     def parts() -> Iterator[bytes]:
-        _members.runnable_size(family)
+        sizes.runnable_size(family)
         if alphabet is not None:  # A slip here should not wait for the graph.
             parse_names(alphabet, len(family.symbols))
         sampler = Sampler(family, seed, method, repeats, min(jobs, count))
         spelling = Alphabet.of_family(family.symbols, alphabet, sep)
-        details = cycle_writing.Output(
+        details = writing.Output(
             family, spelling, sampler.size, samples, linear, replay(sampler.seed, spelling)
         )
         with executor_for(scheduler) as executor:
-            encoded = cycle_writing.encode(format, sampler.pieces(count, executor), details)
+            encoded = writing.encode(format, sampler.pieces(count, executor), details)
             yield from terminal.announcing(seed, sampler.seed, encoded)
 
     terminal.emit(output, parts())

@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._io.fasta import Record, format_record, read_fasta
-from ucframe._progress import report
+from ucframe._io.fasta import format_record, read_fasta
 from ucframe._random import resolve_seed
-from ucframe._shuffling.records import shuffle_records
+from ucframe._runtime.progress import report
+from ucframe._shuffling.records import Record, shuffle_records
 
 _NAMED_RECORDS = 10
 _WRITE_BYTES = 1 << 16

@@ -12,13 +12,13 @@ from typer import Argument, Option
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
-from ucframe._cli.replay import versions
 from ucframe._errors import InputError
+from ucframe._io import plot as plotting
 from ucframe._io import tables
 from ucframe._io.destination import destination
+from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
 from ucframe._plugins.lookup import NamedFamily, registry
-from ucframe._studies import plot as plotting
 from ucframe._studies.published import published_rows
 from ucframe._studies.trials import Kind, Study, run_studies
 

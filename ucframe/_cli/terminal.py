@@ -10,7 +10,7 @@ from typing import Any
 
 from ucframe._errors import Notice
 from ucframe._io.destination import destination
-from ucframe._progress import listening
+from ucframe._runtime.progress import listening
 
 _QUIET_SECONDS = 0.7
 

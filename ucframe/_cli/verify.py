@@ -9,11 +9,11 @@ from typer import Argument
 
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
-from ucframe._io.alphabet import Alphabet
-from ucframe._io.cycle_file import read_cycles
-from ucframe._io.cycle_text import by_length
+from ucframe._cycles.verifying import Verifier
+from ucframe._io.cycles.alphabet import Alphabet
+from ucframe._io.cycles.file import read_cycles
+from ucframe._io.cycles.text import by_length
 from ucframe._io.text import input_name, open_input
-from ucframe._verifying import Verifier
 
 
 def verify_command(

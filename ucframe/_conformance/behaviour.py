@@ -7,13 +7,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from ucframe import _members
 from ucframe._conformance.truth import Truth, chi_square_z
 from ucframe._engine import circuits, codes, storing
 from ucframe._engine.computed import Computed
 from ucframe._engine.family_graph import load
-from ucframe._family import Word
-from ucframe._members import spell
+from ucframe._family import members
+from ucframe._family.protocol import Word
+from ucframe._family.symbols import spell
 from ucframe._native.kernel import compiling
 from ucframe._random import Random
 
@@ -38,7 +38,7 @@ def edge_sampler(truth: Truth) -> Iterator[str]:
 def compiled(truth: Truth) -> Iterator[str]:
     family = truth.family
     k, length = len(family.symbols), family.word_length - 1
-    operations = codes.fits(k, length + 1) and _members.optional(family, "compiled")
+    operations = codes.fits(k, length + 1) and members.optional(family, "compiled")
     if not operations:
         return
     graph = Computed(operations, k, length + 1)

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from ucframe import _members
 from ucframe._conformance import behaviour, structure
 from ucframe._conformance.truth import MAX_WORDS, Truth
 from ucframe._errors import TooLargeError, UcframeError
-from ucframe._family import Family
+from ucframe._family import sizes
+from ucframe._family.protocol import Family
 from ucframe._plugins.lookup import NamedFamily
 from ucframe._plugins.registry import one_line
-from ucframe._progress import report
+from ucframe._runtime.progress import report
+from ucframe._runtime.public import public
 
 Check = Callable[[Truth], Iterator[str]]
 
@@ -33,6 +34,7 @@ _CHECKS: dict[str, Check] = {
 }
 
 
+@public
 @attrs.frozen
 class Report:
     """True if the family passed every check.
@@ -67,7 +69,7 @@ def check(family: Family) -> Report:
     >>> ucframe.check(ucframe.from_words(["00", "11"])).failures
     {'connectivity': "no path joins '0' and '1'"}
     """
-    if (size := _members.runnable_size(family)) > MAX_WORDS:
+    if (size := sizes.runnable_size(family)) > MAX_WORDS:
         raise TooLargeError(
             f"check looks at every word, so it takes {MAX_WORDS:,} of them, not {size:,};"
             " choose smaller parameters"
@@ -102,7 +104,7 @@ def _smaller_failure(name: str, family: NamedFamily) -> str | None:
         for lower in range(min(value, 64) if type(value) is int else 0):
             try:
                 candidate = family.replace(**{parameter: lower})
-                if _members.runnable_size(candidate) > size:
+                if sizes.runnable_size(candidate) > size:
                     continue
             except (UcframeError, ArithmeticError, TypeError):
                 continue

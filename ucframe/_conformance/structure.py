@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from numbers import Integral
 
-from ucframe import _members
 from ucframe._conformance.truth import Truth
-from ucframe._family import Word
-from ucframe._members import spell
+from ucframe._family import members
+from ucframe._family.protocol import Word
+from ucframe._family.symbols import spell
 
 
 def sizes(truth: Truth) -> Iterator[str]:
@@ -63,7 +63,7 @@ def connectivity(truth: Truth) -> Iterator[str]:
 
 def edge_table(truth: Truth) -> Iterator[str]:
     family = truth.family
-    table = _members.optional(family, "edge_table")
+    table = members.optional(family, "edge_table")
     if table is None:
         return
     vertices = sorted(truth.exits, key=family.rank)

@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import product
 
-from ucframe import _members
 from ucframe._errors import TooLargeError
-from ucframe._family import Family, Word
+from ucframe._family import members
+from ucframe._family.protocol import Family, Word
+from ucframe._family.symbols import symbol_positions
 from ucframe._random import Random
 
 MAX_WORDS = 100_000
@@ -19,7 +20,7 @@ _SEARCH_STEPS = 1_000_000
 class Truth:
     def __init__(self, family: Family) -> None:
         self.family = family
-        self.position = _members.symbol_positions(family.symbols)
+        self.position = symbol_positions(family.symbols)
 
     def order(self, word: Word) -> list[int]:
         return [self.position(symbol) for symbol in word]
@@ -30,8 +31,8 @@ class Truth:
         family, symbols = self.family, self.family.symbols
         exhaustive = family.word_length * math.log(len(symbols)) <= math.log(_TRIED_STRINGS)
         candidates = product(symbols, repeat=family.word_length) if exhaustive else self._explore()
-        members = sorted(filter(family.contains, candidates), key=self.order)
-        return {word: _members.multiplicity(family, word) for word in members}
+        accepted = sorted(filter(family.contains, candidates), key=self.order)
+        return {word: members.multiplicity(family, word) for word in accepted}
 
     @cached_property
     def exits(self) -> dict[Word, list[object]]:
@@ -78,12 +79,12 @@ class Truth:
         rng = Random(0)
         pending = list({tuple(self.family.random_edge(rng)) for _ in range(200)})
         seen = set(pending)
-        members = 0
+        found = 0
         while pending:
             word = pending.pop()
             if self.family.contains(word):
                 yield word
-                if (members := members + 1) > MAX_WORDS:
+                if (found := found + 1) > MAX_WORDS:
                     raise TooLargeError(f"the set has over {MAX_WORDS:,} words, whatever its size")
                 overlapping = {(*word[1:], symbol) for symbol in self.family.symbols}
                 overlapping |= {(symbol, *word[:-1]) for symbol in self.family.symbols}

@@ -4,19 +4,17 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ucframe._engine import steps
 from ucframe._engine.computed import Computed
 from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
 from ucframe._engine.table_view import TableView
+from ucframe._family.symbols import Labels
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
-from ucframe._progress import report
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
-
-Labels = NDArray[np.integer]
+from ucframe._runtime.progress import report
 
 CHUNK = 1 << 20
 _LANES = 3

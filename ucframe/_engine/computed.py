@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _memory
 from ucframe._engine import codes, steps
 from ucframe._engine.computed_view import layout_for, layout_items, view_class
 from ucframe._engine.table import Table
-from ucframe._engine.table_view import label_type
-from ucframe._family import Compiled
+from ucframe._family.protocol import Compiled
+from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
-from ucframe._progress import report
+from ucframe._runtime import memory
+from ucframe._runtime.progress import report
 
 # Prefetches and leaps pay as soon as the state outgrows the first-level cache.
 _CACHED_BYTES = 1 << 15
@@ -110,7 +110,7 @@ class Computed:
             self.rank_bound,
             self.symbol_bits * self._steps_ahead(),
             0 if self._stays_in_cache else _LEAP_STEPS,
-            _memory.aligned_zeros(item_count, _ITEM_TYPES[self.layout.item_bits]),
+            memory.aligned_zeros(item_count, _ITEM_TYPES[self.layout.item_bits]),
         )
 
     @property

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ucframe import _members
 from ucframe._engine import circuits, codes, storing
-from ucframe._engine.circuits import Labels
 from ucframe._engine.computed import Computed
 from ucframe._engine.plan import Plan
 from ucframe._engine.table import Table
 from ucframe._errors import FamilyError
-from ucframe._family import Family
+from ucframe._family.protocol import Family
+from ucframe._family.symbols import Labels, spell
 from ucframe._random import Random
 
 # Up to this many edges, the random edge of step 1 is one draw from the table, so that a batch
@@ -70,9 +69,7 @@ class FamilyGraph:
         assert isinstance(self.graph, Computed)
         code = codes.pack(map(self.family.symbols.index, root), self.graph.symbol_bits)
         if not self.graph.has_vertex(code):
-            raise FamilyError(
-                f"the family's compiled operations lack its vertex {_members.spell(root)}"
-            )
+            raise FamilyError(f"the family's compiled operations lack its vertex {spell(root)}")
         return code
 
 

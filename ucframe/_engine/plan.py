@@ -2,11 +2,13 @@
 
 from functools import cached_property
 
-from ucframe import _members, _memory
 from ucframe._engine import codes, storing, table
 from ucframe._engine.computed import Computed
 from ucframe._errors import FamilyError, TooLargeError
-from ucframe._family import Family
+from ucframe._family import members, sizes
+from ucframe._family.protocol import Family
+from ucframe._runtime import memory
+from ucframe._runtime.arguments import whole_number
 
 # Up to this many edges a table stays in cache, where it beats computing.
 STORED_EDGES = 1 << 16
@@ -22,8 +24,8 @@ class Plan:
 
     def __init__(self, family: Family, repeats: int = 1, *, stored: bool = False) -> None:
         self.family = family
-        self.repeats = _members.whole_number("repeats", repeats, 1)
-        self.words = _members.runnable_size(family)
+        self.repeats = whole_number("repeats", repeats, 1)
+        self.words = sizes.runnable_size(family)
         self.size = self.words * self.repeats
         self._must_store = stored or self.repeats > 1
 
@@ -42,7 +44,7 @@ class Plan:
         family = self.family
         if self.words <= PLAIN_EDGES or not codes.fits(len(family.symbols), family.word_length):
             return None
-        operations = _members.optional(family, "compiled")
+        operations = members.optional(family, "compiled")
         return operations and Computed(operations, len(family.symbols), family.word_length)
 
     @property
@@ -62,8 +64,8 @@ class Plan:
 
     def require_room(self, samples_at_once: int = 1, result_bytes: int = 0) -> None:
         job = f"a graph of {self.size:,} edges"
-        _memory.require(self.least_bytes + result_bytes, job)
-        _memory.require(self.bytes_needed(samples_at_once) + result_bytes, job)
+        memory.require(self.least_bytes + result_bytes, job)
+        memory.require(self.bytes_needed(samples_at_once) + result_bytes, job)
         if self.stores:
             table.require_storable(self.size)
 

@@ -6,15 +6,15 @@ from numbers import Integral
 
 import numpy as np
 
-from ucframe import _members
 from ucframe._engine import codes
 from ucframe._engine.computed import Computed
 from ucframe._engine.table import Table
 from ucframe._errors import FamilyError, NoCycleError
-from ucframe._family import EdgeTable, Family, Word
-from ucframe._members import spell
-from ucframe._progress import report
+from ucframe._family import members
+from ucframe._family.protocol import EdgeTable, Family, Word
+from ucframe._family.symbols import spell, symbol_positions
 from ucframe._random import Random
+from ucframe._runtime.progress import report
 
 NO_CYCLE = "the set has no universal cycle"
 
@@ -47,7 +47,7 @@ def store(family: Family, size: int, computed: Computed | None = None) -> Stored
     if computed:
         stored = _from_computed(family, computed)
     else:
-        offered = _members.optional(family, "edge_table")
+        offered = members.optional(family, "edge_table")
         stored = _from_edge_table(family, offered or search(family, size))
         stored.table.require_balanced(stored.name, NO_CYCLE)
     stored.table.require_connected(stored.name, NO_CYCLE)
@@ -72,7 +72,7 @@ def random_root(family: Family, rng: Random) -> Word:
 
 def search(family: Family, size: int) -> EdgeTable:
     """The part of the graph that can be reached from one edge, found by plain operations."""
-    position, bound = _members.symbol_positions(family.symbols), family.rank_bound
+    position, bound = symbol_positions(family.symbols), family.rank_bound
     ranks: dict[Word, int] = {}
     vertices: dict[int, Word] = {}
     pending: list[Word] = []

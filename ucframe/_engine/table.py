@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _memory
-from ucframe._engine.table_view import NO_ENTRIES, TableView, label_type, new_view, record_type
+from ucframe._engine.table_view import NO_ENTRIES, TableView, new_view, record_type
 from ucframe._errors import NoCycleError, TooLargeError
+from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
+from ucframe._runtime import memory
 
 MAX_EDGES = (1 << 31) - 1
 # The peak while a table is built, checked and walked.
@@ -27,7 +28,7 @@ def require_storable(edges: int) -> None:
 
 
 def require_room(edges: int, job: str) -> None:
-    _memory.require(edges * BYTES_PER_EDGE, job)
+    memory.require(edges * BYTES_PER_EDGE, job)
     require_storable(edges)
 
 

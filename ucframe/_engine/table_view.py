@@ -124,10 +124,6 @@ def record_type(head_bits: int, label_bound: int) -> type[np.integer]:
     return np.uint8 if bits <= 8 else np.int32 if bits <= 31 else np.int64
 
 
-def label_type(label_bound: int) -> type[np.integer]:
-    return np.uint8 if label_bound <= 256 else np.int32
-
-
 def new_view(
     offsets: NDArray[np.int32],
     records: NDArray[np.integer],

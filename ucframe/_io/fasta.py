@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import attrs
-
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io.rows import shown
 from ucframe._io.text import input_name, open_input, text_blocks
+from ucframe._shuffling.records import Record
 
 MAX_RECORD_LETTERS = 1_000_000_000
 MAX_HEADER_CHARACTERS = 1 << 20  # comment lines too
@@ -19,14 +18,6 @@ _MARKS = ">;#"
 _MARKED_LINE = re.compile(rf"\n[ \t]*+([{_MARKS}].*)")
 _LIKE_SEQUENCE = re.compile(r"^\s*+(?:[ACGTUN ]++|[A-Z*-]{30,}+)\s*?$", re.I | re.M)
 _LONG_SEQUENCE = 1 << 14  # from here on, NumPy wraps lines faster than slicing does
-
-
-@attrs.frozen
-class Record:
-    """The text after ">", and the letters below it without white space."""
-
-    header: str
-    sequence: str
 
 
 def read_fasta(path: str | Path, *, encoding: str | None = None) -> Iterator[Record]:

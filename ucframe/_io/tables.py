@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
-from ucframe._io.cycle_writing import csv_lines
+from ucframe._io.cycles.writing import csv_lines
 from ucframe._plugins.parameters import as_text
 
 Format = Literal["table", "csv", "json"]

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ucframe._progress import report
+from ucframe._runtime.progress import report
 
 # Interpreting about this many edges costs as much as loading machine code.
 INTERPRETED_WORK = 20_000

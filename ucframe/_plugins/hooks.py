@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 import pluggy
 
-from ucframe._family import Family
+from ucframe._family.protocol import Family
+from ucframe._runtime.public import public
 
 PROJECT = "ucframe"
 PLUGIN_API = 1
@@ -16,6 +17,7 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 _hookspec = pluggy.HookspecMarker(PROJECT)
 
 
+@public
 @attrs.frozen
 class FamilySpec:
     """A family's name, and how to make it from parameters.

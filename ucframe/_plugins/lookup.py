@@ -10,9 +10,9 @@ from typing import Any
 
 import attrs
 
-from ucframe import _members
 from ucframe._errors import InputError
-from ucframe._family import Family
+from ucframe._family import members
+from ucframe._family.protocol import Family
 from ucframe._plugins import parameters
 from ucframe._plugins.hooks import PROJECT, FamilySpec
 from ucframe._plugins.registry import IN_PROCESS, Entry, Registry
@@ -34,7 +34,7 @@ class NamedFamily:
         self.name = spec.name
         self.parameters = {field.alias: getattr(values, field.name) for field in fields}
         self._family = spec.build(values) if spec.build else values
-        _members.require_family(self._family)
+        members.require_family(self._family)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.__dict__.get("_family"), name)
@@ -69,7 +69,7 @@ class NamedFamily:
 
 
 # `isinstance(..., Family)` looks for these on the class, and ignores `__getattr__`.
-for _member in _members.REQUIRED:
+for _member in members.REQUIRED:
     setattr(NamedFamily, _member, property(attrgetter(f"_family.{_member}")))
 
 

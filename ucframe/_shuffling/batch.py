@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _memory
 from ucframe._engine.table import require_storable
-from ucframe._engine.table_view import label_type
+from ucframe._family.symbols import label_type
+from ucframe._family.vocabulary import distinct_bytes
 from ucframe._random import KEY_WORDS, Key
+from ucframe._runtime import memory
 from ucframe._shuffling.pieces import Pieces
-from ucframe._vocabulary import distinct_bytes
 
 # Enough for short k-lets over a small alphabet; when most k-lets differ, it takes up to 60.
 _BYTES_PER_LETTER, _BYTES_PER_VERTEX = 20, 40
@@ -36,7 +36,7 @@ class Batch:
         self._alphabet, codes = _recode(letters)
         vertices = min(len(letters), len(self._alphabet) ** min(self._k - 1, 62))
         needed = len(letters) * _BYTES_PER_LETTER + vertices * _BYTES_PER_VERTEX
-        _memory.require(needed, f"shuffling {len(letters):,} letters")
+        memory.require(needed, f"shuffling {len(letters):,} letters")
         require_storable(len(letters))
         self._held = np.isin(letters, hold) if hold else None
         self._groups: list[_Group] = []

@@ -3,11 +3,19 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
 
+import attrs
 import numpy as np
 
-from ucframe._io.fasta import Record
 from ucframe._random import as_keys, key_bytes
 from ucframe._shuffling.sequences import held_letters, in_batches, pack
+
+
+@attrs.frozen
+class Record:
+    """The text after ">", and the letters below it without white space."""
+
+    header: str
+    sequence: str
 
 
 def shuffle_records(

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _members
 from ucframe._errors import InputError
 from ucframe._random import SeedLike, make_key, resolve_seed
+from ucframe._runtime.arguments import whole_number
 from ucframe._shuffling.batch import Batch
 
 Letters = TypeVar("Letters", str, bytes, NDArray[Any])
@@ -65,7 +65,7 @@ def shuffle_many(
     """
     if isinstance(sequences, str | bytes):
         raise InputError("shuffle_many takes several sequences; for many of one, pass [s] * count")
-    k, held = _members.whole_number("k", k, 1), held_letters(hold)
+    k, held = whole_number("k", k, 1), held_letters(hold)
     key = make_key(resolve_seed(rng))
     results: list[Letters] = []
     for group in in_batches(_listed(sequences), len):

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _memory
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.table import Table, require_storable
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond, prefetch
-from ucframe._progress import report
 from ucframe._random import below, make_key, open_stream
+from ucframe._runtime import memory
+from ucframe._runtime.progress import report
 
 LANES = 32
 BYTES_PER_EDGE = 12
@@ -42,7 +42,7 @@ class CoverWalks:
 
     def __call__(self, trials: range) -> list[int]:
         table = self._table
-        nodes = _memory.aligned_zeros(len(self._nodes), np.uint32)
+        nodes = memory.aligned_zeros(len(self._nodes), np.uint32)
         nodes[:] = self._nodes
         lane_count = min(LANES, len(trials))
         lanes = np.zeros((lane_count, _LANE_CELLS), np.uint64)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ucframe._engine.circuits import CHUNK, Labels
+from ucframe._cycles.sample import as_sequence
+from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._errors import TooLargeError
+from ucframe._family.symbols import Labels
+from ucframe._family.vocabulary import Vocabulary
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
-from ucframe._sampling import as_sequence
-from ucframe._vocabulary import Vocabulary
 
 MAX_SYMBOLS = 2048
 

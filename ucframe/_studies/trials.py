@@ -14,13 +14,16 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe import _members, _memory, _parallel
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.plan import Plan
-from ucframe._family import Family
+from ucframe._family.protocol import Family
+from ucframe._family.symbols import spell
 from ucframe._plugins.lookup import NamedFamily
-from ucframe._progress import report
 from ucframe._random import Random, SeedLike, resolve_seed
+from ucframe._runtime import memory, parallel
+from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.progress import report
+from ucframe._runtime.public import public
 from ucframe._studies import cover, discrepancy
 from ucframe._studies.checkpoint import Checkpoint
 
@@ -32,6 +35,7 @@ _BLOCK_TRIALS = 4096
 _BYTES_PER_TRIAL = 150
 
 
+@public
 @attrs.frozen(eq=False)
 class Study:
     """The values of independent trials on one family.
@@ -113,10 +117,10 @@ def run_studies(
 ) -> Iterator[Study]:
     """One study for each family, all of one seed. Every family is checked before any is run."""
     trials, jobs = (
-        _members.whole_number("trials", trials, 1),
-        _members.whole_number("jobs", jobs, 1),
+        whole_number("trials", trials, 1),
+        whole_number("jobs", jobs, 1),
     )
-    _memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
+    memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
     for family in reversed(families):
         _plan(kind, family, jobs)
     saved = None
@@ -136,7 +140,7 @@ def run_studies(
             task, length = cover.CoverWalks(graph, seed), max(length, cover.LANES)
         done = saved.done[row] if saved else {}
         work = _missing(done, trials, min(length, -(-trials // jobs)))
-        results = _parallel.run_blocks(task, work, jobs=jobs, executor=executor, ordered=False)
+        results = parallel.run_blocks(task, work, jobs=jobs, executor=executor, ordered=False)
         for block, values in results:
             done.update(zip(block, values, strict=True))
             if saved:
@@ -162,7 +166,7 @@ def _missing(done: dict[int, int], trials: int, length: int) -> list[range]:
     for is_done, run in groupby(range(trials), done.__contains__):
         if not is_done:
             gap = list(run)
-            blocks += _parallel.blocks(range(gap[0], gap[-1] + 1), length)
+            blocks += parallel.blocks(range(gap[0], gap[-1] + 1), length)
     return blocks
 
 
@@ -171,5 +175,5 @@ def _identity(family: Family) -> str:
     if isinstance(family, NamedFamily):
         return family.identity
     rng = Random(0)
-    words = [_members.spell(family.random_edge(rng)) for _ in range(256)]
+    words = [spell(family.random_edge(rng)) for _ in range(256)]
     return f"{family.size} words, {hashlib.sha256(str(words).encode()).hexdigest()[:16]}"

@@ -1,0 +1,70 @@
+"""Whatever the bytes, a reader gives a well-formed result or a one-line InputError."""
+
+import gzip
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ucframe._errors import InputError
+from ucframe._io.fasta import read_fasta
+from ucframe._io.graphs.graph_file import read_graph
+from ucframe._io.word_list import read_words
+
+pytestmark = pytest.mark.filterwarnings("ignore::ucframe._errors.Notice")
+
+TOKENS = [*'ab01,,;\t  ""\'#:>@\n\n\n\r\x1a\x0b\u0301', "->", " -- ", "from", "to", "sep="]
+TAGS = [
+    *('<graph edgedefault="directed">', "</graph>", "</graphml>", "&x;", "x", "<!--", "\n"),
+    *('<edge source="a" target="b">', "</edge>", '<data key="k">', "</data>"),
+    *('<key id="k">', "</key>", "<default>", "</default>"),
+]
+TEXT = st.lists(st.sampled_from(TOKENS), min_size=4, max_size=40).map("".join)
+XML = st.lists(st.sampled_from(TAGS)).map(lambda tags: "<graphml>" + "".join(tags))
+FILES = st.one_of(
+    TEXT.map(str.encode),
+    XML.map(str.encode),
+    st.binary(),
+    st.builds(lambda text, end: gzip.compress(text.encode(), mtime=0)[:end], TEXT, st.integers(0)),
+)
+
+
+def check_graph(path, separator, format, **options):
+    edges = read_graph(path, delimiter=separator, format=format, **options)
+    assert all(edges.tails + edges.heads)
+    assert {len(column) for column in [edges.heads, *edges.extras]} == {len(edges.tails)}
+    assert len(set(edges.columns)) == len(edges.extras)
+
+
+def check_words(path, separator, format, **options):
+    assert len(set(map(len, read_words(path, sep=separator, **options)))) == 1
+
+
+def check_fasta(path, separator, format, header, encoding):
+    for record in read_fasta(path, encoding=encoding):
+        assert not any(map(str.isspace, record.sequence))
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("fuzz") / "input"
+
+
+@settings(derandomize=True, deadline=None, max_examples=800)
+@given(
+    data=FILES,
+    separator=st.none() | st.sampled_from(["", " ", ",", "tab", "^", "\\", '"', "ab"]),
+    format=st.just("auto") | st.sampled_from(["edges", "adjacency", "graphml"]),
+    header=st.none() | st.booleans(),
+    encoding=st.none() | st.sampled_from(["utf-16", "shift_jis", "utf-7", "idna", "rot13"]),
+)
+def test_only_input_errors_escape(path, data, separator, format, header, encoding):
+    path.write_bytes(data)
+    for check in (check_graph, check_words, check_fasta):
+        try:
+            check(path, separator, format, header=header, encoding=encoding)
+        except InputError as error:
+            message = str(error)
+        else:
+            continue
+        assert "\n" not in message

@@ -1,0 +1,166 @@
+"""Plugins as outsiders install them: a module, and metadata with an entry point."""
+
+import ast
+import inspect
+import json
+import sys
+from pathlib import Path
+
+import attrs
+import pytest
+import typer
+
+import ucframe
+from ucframe._cli.main import build_app
+from ucframe._plugins.parameters import COMMON_OPTIONS
+
+BUILT_IN = [
+    "debruijn", "forbidden-zeros", "multiset", "no-repeats", "orientable", "permutations",
+    "subsets", "weak-orders", "weight-range", "words",
+]  # fmt: skip
+PLUGIN = """
+import attrs, ucframe
+{prelude}
+
+@attrs.frozen
+class Parameters:
+    "Everything."
+    {field}: int = 3
+
+@ucframe.hookimpl
+def {hook}({arguments}):
+    build = lambda p: ucframe.from_predicate(3, 2, lambda word: True)
+    return [ucframe.FamilySpec("{name}", Parameters, build{extra})]
+"""
+DEFAULTS = {"prelude": "", "field": "n", "hook": "ucframe_families", "arguments": "", "extra": ""}
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch, fresh_registry):
+    def write(**changes):
+        (tmp_path / "outside.py").write_text(PLUGIN.format(**DEFAULTS | {"name": "mine"} | changes))
+        metadata = tmp_path / "aaa_outside-2.0.dist-info"
+        metadata.mkdir()
+        (metadata / "METADATA").write_text(
+            "Metadata-Version: 2.1\nName: aaa-outside\nVersion: 2.0\n"
+        )
+        (metadata / "entry_points.txt").write_text("[ucframe]\nmine = outside\n")
+        monkeypatch.syspath_prepend(tmp_path)
+
+    yield write
+    sys.modules.pop("outside", None)
+
+
+def test_list_shows_every_family(cli):
+    listed = json.loads(cli("list --json").out)
+    assert [family["name"] for family in listed] == BUILT_IN == ucframe.families()
+    assert {family["distribution"] for family in listed} == {"ucframe"}
+    assert [(p["name"], p.get("default")) for p in listed[0]["parameters"]] == [
+        ("n", None),
+        ("k", 2),
+    ]
+    assert "debruijn --n N [--k 2]" in cli("list").out
+
+
+def test_named_families_are_families():
+    family = ucframe.family("subsets", n=4, k=2)
+    assert isinstance(family, ucframe.Family)
+    assert (family.name, family.parameters) == ("subsets", {"n": 4, "k": 2})
+
+
+def test_an_outside_plugin(cli, install):
+    install(prelude="print('chatter')")
+    cycle = cli("run mine --seed 1").out
+    assert cli("verify debruijn --n 3 -", stdin=cycle).status == 0
+    assert "mine [--n 3]  (aaa-outside 2.0)" in cli("list").out
+    assert json.loads(cli("run mine --format json").out)["versions"]["aaa-outside"] == "2.0"
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"prelude": "import missing_library"}, "missing_library"),
+        ({"prelude": "raise SystemExit(3)"}, "SystemExit"),
+        ({"prelude": "def ("}, "SyntaxError"),
+        ({"hook": "ucframe_familes"}, "ucframe_familes"),
+        ({"arguments": "future"}, "future"),
+        ({"name": "debruijn"}, "taken by ucframe"),
+        ({"name": "My Family"}, "lower-case"),
+        ({"field": "seed"}, "'seed' is named like a common option"),
+        ({"extra": ", requires_api=99"}, "plugin API 99"),
+        ({"extra": ", 1 / 0"}, "ZeroDivisionError"),
+    ],
+)
+def test_a_faulty_plugin_harms_only_itself(cli, install, fault, cause):
+    install(**fault)
+    listing = cli("list")
+    assert listing.status == 0
+    assert cause in listing.out.partition("FAULTY")[2]
+    assert cause in json.loads(cli("list --json").out)[-1]["error"]
+    assert ucframe.families() == BUILT_IN
+    result = cli("run debruijn --n 4 --seed 1")
+    assert (result.status, len(result.out), result.err) == (0, 17, "")
+    if "name" not in fault:
+        cli("run mine").refused(cause)
+
+
+def test_registering_in_process(cli, fresh_registry):
+    @attrs.frozen
+    class Options:
+        n: int = attrs.field(validator=attrs.validators.ge(2))
+        skip_zeros: bool = False
+        letters: tuple[str, ...] = ("a", "b")
+
+    def build(options):
+        return ucframe.from_predicate(
+            options.n, options.letters, lambda w: not options.skip_zeros or "b" in w
+        )
+
+    for _ in range(2):
+        ucframe.register(ucframe.FamilySpec("local", Options, build))
+    assert ucframe.family("local", n=3, letters="b,c,d").size == 27
+    assert len(cli("run local --n 3 --skip-zeros --seed 1").out) == 8
+    cli("run local --n 1").refused("'n' must be >= 2")
+    with pytest.raises(ucframe.FamilyError, match="taken"):
+        ucframe.register(ucframe.FamilySpec("debruijn", Options, build))
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "cause"),
+    [
+        ("debrujin", {"n": 3}, "did you mean 'debruijn'"),
+        ("debruijn", {}, "missing parameter: n"),
+        ("debruijn", {"n": 3, "z": 1}, "unknown parameter 'z'"),
+        ("debruijn", {"n": 2.5}, "whole number"),
+        ("debruijn", {"n": True}, "whole number"),
+    ],
+)
+def test_bad_parameters(name, parameters, cause):
+    with pytest.raises(ucframe.InputError, match=cause):
+        ucframe.family(name, **parameters)
+
+
+def test_every_common_option_is_reserved():
+    commands = typer.main.get_command(build_app([])).commands.values()
+    with_family = [c for c in commands if c.params[0].name == "family"]
+    flags = {flag for c in with_family for p in c.params for flag in p.opts if flag[:2] == "--"}
+    assert len(with_family) == 9
+    assert {flag[2:].replace("-", "_") for flag in flags} <= COMMON_OPTIONS
+
+
+def test_plugins_use_only_public_attributes():
+    """The import contracts in pyproject.toml cover imports; this covers `ucframe.name`."""
+    sources = (Path(__file__).parents[2] / "plugins").rglob("*.py")
+    nodes = [node for source in sources for node in ast.walk(ast.parse(source.read_text("utf-8")))]
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    used = {a.attr for a in attributes if getattr(a.value, "id", None) == "ucframe"}
+    assert "hookimpl" in used
+    assert used <= set(ucframe.__all__)
+    private = [a for a in attributes if a.attr.startswith("_")]
+    assert not {a.attr for a in private} & set(vars(ucframe.AutomatonFamily))
+
+
+def test_the_stub_exports_what_the_package_does():
+    stub = ast.parse(Path(inspect.getfile(ucframe) + "i").read_text())
+    assert sorted(ast.literal_eval(stub.body[-1].value)) == sorted(ucframe.__all__)
+    assert all(hasattr(ucframe, name) for name in ucframe.__all__)

@@ -1,0 +1,1 @@
+"""What can be done with a family's cycles: drawing, verifying, locating and counting."""

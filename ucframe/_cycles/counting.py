@@ -1,0 +1,134 @@
+"""Exact counts of universal cycles and Euler circuits, by the BEST theorem."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ucframe._cycles import matrix_tree
+from ucframe._engine.family_graph import load_table
+from ucframe._engine.table import Table
+from ucframe._errors import TooLargeError
+from ucframe._family import members, sizes
+from ucframe._family.protocol import Family
+from ucframe._runtime.arguments import whole_number
+
+MAX_VERTICES = 50_000
+MAX_EDGES = 1_000_000
+EXACT_DIGITS = 10_000_000
+_FORMULA_SIZE_DIGITS = 300
+_FORMULA_SYMBOLS = 100_000
+
+
+def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | float:
+    """The number of universal cycles of `family` up to rotation, or with `log10` its logarithm.
+
+    A closed form is used if the family has one. Otherwise the graph is simplified, and what is
+    left of it may have 1,500 vertices, or 10,000 for `log10`, for the determinant.
+
+    >>> import ucframe
+    >>> count(ucframe.family("debruijn", n=6))
+    67108864
+    """
+    members.require_family(family)
+    if repeats == 1 and (factors := _closed_form(family)):
+        return _evaluate(factors, log10=log10)
+    size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
+    _require_countable(size, getattr(family, "vertex_count", None) or 0)
+    return count_table(load_table(family, repeats), log10=log10)
+
+
+def format_count(total: int | float) -> str:
+    if isinstance(total, float):
+        return f"{total:.6f}" if total < 1e9 else f"{total:.14e}"
+    import flint
+
+    return str(flint.fmpz(total))  # Python's own conversion is quadratic, and limited.
+
+
+def count_table(table: Table, *, log10: bool) -> int | float:
+    """The distinct cyclic sequences of labels that the Euler circuits of `table` spell.
+
+    Edges with the same tail and label are alike, so a cycle may equal its own rotation. By
+    Burnside's lemma, the count is a sum over the d that divide all multiplicities, of the
+    sequences in the graph with every multiplicity divided by d.
+    """
+    _require_countable(table.size, table.vertex_count)
+    degrees = np.diff(table.offsets)
+    changes = (np.diff(table.tails) != 0) | (np.diff(table.labels) != 0)
+    alike = np.diff(np.flatnonzero(np.concatenate([[True], changes, [True]])))
+    common = int(np.gcd.reduce(alike))
+    terms = []
+    for d in (d for d in range(1, common + 1) if common % d == 0):
+        totient = int(np.count_nonzero(np.gcd(np.arange(d), d) == 1))
+        factorials = Counter((degrees // d - 1).tolist())
+        factorials.subtract((alike // d).tolist())
+        terms.append((d, totient, factorials))
+    logs = [
+        math.log10(totient)
+        - table.vertex_count * math.log10(d)
+        + sum(power * math.lgamma(n + 1) for n, power in factorials.items()) / math.log(10)
+        for d, totient, factorials in terms
+    ]
+    if log10:
+        largest = max(logs)
+        orders = largest + math.log10(sum(10 ** (log - largest) for log in logs))
+        return max(0.0, matrix_tree.log10_trees(table) + orders)
+
+    _require_printable(max(logs))
+    trees = _product(matrix_tree.tree_factors(table))
+
+    import flint
+
+    total = flint.fmpq(0)
+    for d, totient, factorials in terms:
+        powers = [(flint.fmpz.fac_ui(n), power) for n, power in factorials.items()]
+        total += totient * _product([*powers, (d, -table.vertex_count)])
+    return int((total * trees).p)
+
+
+def _require_countable(edges: int, vertices: int) -> None:
+    if edges > MAX_EDGES or vertices > MAX_VERTICES:
+        raise TooLargeError(
+            f"a graph of {edges:,} edges is too large to count: the limits are {MAX_EDGES:,} edges"
+            f" and {MAX_VERTICES:,} vertices"
+        )
+
+
+def _closed_form(family: Family) -> list[tuple[int, int]] | None:
+    if sizes.log10_size(family) > _FORMULA_SIZE_DIGITS:
+        raise TooLargeError(f"a set of over 10^{_FORMULA_SIZE_DIGITS} words is too large to count")
+    if family.symbols[_FORMULA_SYMBOLS:]:
+        return None
+    sizes.nonempty_size(family)
+    factors = members.optional(family, "cycle_count_factors")
+    return factors and list(factors)
+
+
+def _evaluate(factors: list[tuple[int, int]], *, log10: bool) -> int | float:
+    digits = max(0.0, sum(power * math.log10(base) for base, power in factors))
+    if log10:
+        return digits
+    _require_printable(digits)
+    return int(_product(factors).p)
+
+
+def _product(factors: Iterable[tuple[Any, int]]) -> Any:
+    import flint
+
+    numerator = denominator = flint.fmpz(1)
+    for base, power in factors:
+        if base != 1:
+            numerator *= flint.fmpz(base) ** max(power, 0)
+            denominator *= flint.fmpz(base) ** max(-power, 0)
+    return flint.fmpq(numerator, denominator)
+
+
+def _require_printable(digits: float) -> None:
+    if digits > EXACT_DIGITS:
+        raise TooLargeError(
+            f"the count has about {digits:.3g} digits, past the limit of {EXACT_DIGITS:,};"
+            " ask for its log10"
+        )

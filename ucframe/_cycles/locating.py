@@ -1,0 +1,98 @@
+"""Finding where a window lies in a cycle."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._cycles.sample import as_sequence
+from ucframe._errors import InputError
+from ucframe._family.symbols import Labels
+from ucframe._family.vocabulary import Vocabulary
+from ucframe._runtime import memory
+from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.public import public
+
+_MULTIPLIER = 0x9E3779B97F4A7C15
+_BYTES_PER_SYMBOL = 40
+
+
+@public
+class Location(NamedTuple):
+    """The window covers the cycle from `position` on, counting from 0.
+
+    If `forward` is false, it reads that stretch from its end back to `position`.
+    """
+
+    position: int
+    forward: bool = True
+
+
+@public
+class WindowIndex:
+    """Answers many queries for windows of length `n` in one cycle, each in logarithmic time.
+
+    `cycle` is a `Sample`, a string, or a sequence of symbols. Windows wrap around its end,
+    unless it is `linear`. The index keeps 17 bytes a symbol.
+
+    >>> index = WindowIndex("001101", 5)
+    >>> index.locate("10100")
+    [Location(position=3, forward=True)]
+    >>> index.locate("01100", either_direction=True)
+    [Location(position=0, forward=False)]
+    """
+
+    def __init__(self, cycle: Any, n: int, *, linear: bool = False) -> None:
+        self._n = whole_number("n", n, 1)
+        symbols = as_sequence(cycle)
+        memory.require((len(symbols) + n) * _BYTES_PER_SYMBOL, "the index")
+        self._vocabulary = Vocabulary([])
+        self._labels = _unrolled(self._vocabulary.of_array(symbols), n, linear)
+        hashes = np.zeros(max(0, len(self._labels) - n + 1), np.uint64)
+        for offset in range(n):
+            hashes *= np.uint64(_MULTIPLIER)
+            hashes += self._labels[offset : offset + len(hashes)].astype(np.uint64)
+        self._starts = np.argsort(hashes)
+        self._hashes = hashes[self._starts]
+
+    def locate(self, window: Sequence[Any], *, either_direction: bool = False) -> list[Location]:
+        """Every place where `window` occurs, in order; an empty list if there is none."""
+        if len(window) != self._n:
+            raise InputError(f"this index is for windows of {self._n} symbols, not {len(window)}")
+        labels = [self._vocabulary.find(str(symbol)) for symbol in window]
+        found = [Location(start) for start in self._find(labels)]
+        if either_direction:
+            found += [Location(start, False) for start in self._find(labels[::-1])]
+        return in_order(found)
+
+    def _find(self, labels: list[int]) -> list[int]:
+        digest = 0
+        for label in labels:
+            digest = (digest * _MULTIPLIER + label) % (1 << 64)
+        key = np.uint64(digest)
+        starts = self._starts[
+            self._hashes.searchsorted(key) : self._hashes.searchsorted(key, "right")
+        ]
+        return [s for s in starts.tolist() if self._labels[s : s + self._n].tolist() == labels]
+
+
+def in_order(locations: list[Location]) -> list[Location]:
+    return sorted(locations, key=lambda place: (place.position, not place.forward))
+
+
+def scan(labels: Labels, window: Labels, *, linear: bool) -> Iterator[int]:
+    """The starts of `window`, by one pass, which beats building an index for a few queries."""
+    kind = np.result_type(labels, window)
+    text = _unrolled(labels, len(window), linear).astype(kind, copy=False).tobytes()
+    pattern = window.astype(kind).tobytes()
+    found = -1
+    while (found := text.find(pattern, found + 1)) >= 0:
+        if found % kind.itemsize == 0:
+            yield found // kind.itemsize
+
+
+def _unrolled(labels: Labels, n: int, linear: bool) -> NDArray[Any]:
+    if linear or not len(labels):
+        return labels
+    return np.concatenate([labels, np.resize(labels[:n], n - 1)])

@@ -1,0 +1,97 @@
+"""The number of arborescences of a graph, by the matrix-tree theorem."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._engine.table import Table
+from ucframe._errors import TooLargeError
+from ucframe._runtime import memory
+from ucframe._runtime.progress import report
+
+# Limits on the rows of the determinant.
+EXACT_ROWS = 1_500
+LOG10_ROWS = 10_000
+_MERGING_ROUNDS = 40
+
+Rows = dict[int, dict[int, int]]
+
+
+def log10_trees(table: Table) -> float:
+    matrix, factors = _laplacian(table, LOG10_ROWS)
+    logarithm = sum(power * math.log10(factor) for factor, power in factors.items())
+    return logarithm + float(np.linalg.slogdet(matrix)[1]) / math.log(10)
+
+
+def tree_factors(table: Table) -> list[tuple[Any, int]]:
+    """Bases and powers whose product is the exact count."""
+    import flint
+
+    matrix, factors = _laplacian(table, EXACT_ROWS)
+    determinant = flint.fmpz_mat(matrix.astype(np.int64).tolist()).det() if len(matrix) else 1
+    return [(determinant, 1), *factors.items()]
+
+
+def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[int]]:
+    """A matrix whose determinant, times the factors, counts the trees into vertex 0."""
+    rows, factors = _merged(table)
+    if len(rows) > limit:
+        raise TooLargeError(
+            f"counting needs a determinant of {len(rows):,} rows: the limit is {EXACT_ROWS:,} for"
+            f" an exact count and {LOG10_ROWS:,} with log10"
+        )
+    memory.require(16 * len(rows) ** 2, "the determinant")
+    report("taking the determinant")
+    places = {vertex: place for place, vertex in enumerate(rows)}
+    matrix = np.diag([float(sum(row.values())) for row in rows.values()])
+    for vertex, row in rows.items():
+        for head in row.keys() - {0}:
+            matrix[places[vertex], places[head]] -= row[head]
+    return matrix, factors
+
+
+def _merged(table: Table) -> tuple[Rows, Counter[int]]:
+    """Each vertex's weighted successors, after merging away the vertices that only add a factor.
+
+    Those are a vertex with one successor besides itself, and a vertex with the same successors
+    as another, which is common in de Bruijn graphs. In both cases a row of the Laplacian is, or
+    becomes by a subtraction, a multiple of the difference of two unit vectors.
+    """
+    pairs = table.tails.astype(np.int64) * table.vertex_count + table.heads
+    pairs, weights = np.unique(pairs[table.tails != 0], return_counts=True)
+    rows: Rows = {vertex: {} for vertex in range(1, table.vertex_count)}
+    for pair, weight in zip(pairs.tolist(), weights.tolist(), strict=True):
+        rows[pair // table.vertex_count][pair % table.vertex_count] = weight
+    merged_into: dict[int, int] = {}
+    factors: Counter[int] = Counter()
+
+    def current(row: dict[int, int]) -> dict[int, int]:
+        result: dict[int, int] = {}
+        for head, weight in row.items():
+            while head in merged_into:
+                onward = merged_into[head]
+                merged_into[head] = merged_into.get(onward, onward)
+                head = onward
+            result[head] = result.get(head, 0) + weight
+        return result
+
+    for _ in range(_MERGING_ROUNDS):
+        before = len(rows)
+        twins: dict[frozenset[tuple[int, int]], int] = {}
+        for vertex in list(rows):
+            row = rows[vertex] = current(rows[vertex])
+            others = [head for head in row if head != vertex]
+            if len(others) == 1:
+                target, factor = others[0], row[others[0]]
+            else:
+                target, factor = twins.setdefault(frozenset(row.items()), vertex), sum(row.values())
+            if target != vertex:
+                merged_into[vertex] = target
+                factors[factor] += 1
+                del rows[vertex]
+        if len(rows) == before:
+            break
+    return {vertex: current(row) for vertex, row in rows.items()}, factors

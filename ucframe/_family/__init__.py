@@ -1,0 +1,1 @@
+"""The protocol of a family, and the ways to read one."""

@@ -1,0 +1,122 @@
+"""Reads cycles from the bits and npy formats, a chunk at a time."""
+
+import io
+import json
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._engine.circuits import CHUNK
+from ucframe._engine.codes import symbol_bits
+from ucframe._errors import InputError
+from ucframe._family.symbols import Labels, label_type
+from ucframe._family.vocabulary import Vocabulary
+from ucframe._io.cycles import lexer
+from ucframe._io.cycles.writing import BITS_VERSION
+
+NPY_MAGIC = b"\x93NUMPY"
+_MAX_SYMBOLS = 1 << 26
+_MAX_ITEM_BYTES = 1 << 12
+
+Chunks = Iterator[tuple[int, Labels]]
+
+
+def read_bits_header(stream: io.BufferedReader, name: str) -> dict[str, Any]:
+    try:
+        _, version, fields = stream.readline(1000).split(None, 2)
+        if int(version) > BITS_VERSION:
+            raise InputError(f"{name} has bits format {int(version)}, which needs a newer ucframe")
+        head = json.loads(fields)
+        counts = {key: operator.index(head[key]) for key in ("symbols", "length", "samples")}
+        if min(counts.values()) < 1 or counts["symbols"] > _MAX_SYMBOLS:
+            raise ValueError
+        return {**counts, "linear": bool(head["linear"])}
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{name}: the header of the bits format is damaged") from None
+
+
+def read_bits(
+    stream: io.BufferedReader, name: str, head: dict[str, Any], vocabulary: Vocabulary
+) -> Chunks:
+    """The file holds positions among the symbols, so `vocabulary` must already have those."""
+    if head["symbols"] != len(vocabulary.names):
+        raise InputError(
+            f"{name} is packed for {head['symbols']} symbols, not {len(vocabulary.names)}"
+        )
+    width = symbol_bits(head["symbols"])
+    for sample, count in _counts(head["samples"], head["length"], CHUNK):
+        packed = np.frombuffer(_exactly(stream, name, (count * width + 7) // 8), np.uint8)
+        bits = np.unpackbits(packed, count=count * width).reshape(count, width)
+        labels = bits[:, 0].astype(label_type(1 << width), copy=False)
+        for place in range(1, width):
+            labels = labels << 1 | bits[:, place]
+        if labels.max() >= head["symbols"]:
+            raise InputError(f"{name} is damaged: it holds a number that is no symbol")
+        yield sample, labels
+    _require_end(stream, name)
+
+
+def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Chunks:
+    formats = np.lib.format
+    try:
+        is_first = formats.read_magic(stream) == (1, 0)
+        read = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+        shape, by_columns, dtype = read(stream)
+    except InputError:
+        raise
+    except Exception:  # NumPy evaluates the header as a literal, which fails in many ways.
+        raise InputError(f"{name}: the header of the npy format is damaged") from None
+    if len(shape) not in (1, 2) or min(shape) < 0 or (by_columns and min(shape) > 1 < len(shape)):
+        raise InputError(f"{name} must hold one cycle, or one a row in C order")
+    if dtype.kind not in "iufU" or not 0 < dtype.itemsize <= _MAX_ITEM_BYTES:
+        raise InputError(f"{name} must hold numbers or strings, not {dtype}")
+    samples, length = (1, *shape)[-2:]
+    is_long_text = dtype.str.startswith("<U") and length >= lexer.WORTHWHILE_CHARACTERS
+    labels_of = _string_reader(dtype, vocabulary) if is_long_text else vocabulary.of_array
+    for sample, count in _counts(
+        samples * bool(length), length, 8 * CHUNK // max(8, dtype.itemsize)
+    ):
+        symbols = np.frombuffer(_exactly(stream, name, count * dtype.itemsize), dtype)
+        if dtype.kind == "U" and symbols.view(dtype.byteorder + "u4").max() > 0x10FFFF:
+            raise InputError(f"{name} is damaged: it holds a string that is no text")
+        yield sample, labels_of(symbols)
+    _require_end(stream, name)
+
+
+def _string_reader(
+    dtype: np.dtype[Any], vocabulary: Vocabulary
+) -> Callable[[NDArray[Any]], Labels]:
+    """Like `vocabulary.of_array`, but sorts no strings while all of them are known."""
+    width = dtype.itemsize // 4
+    tokens = lexer.Lexer([name.ljust(width, "\0") for name in vocabulary.names])
+    all_fit = all(len(name) <= width for name in vocabulary.names)
+
+    def labels_of(symbols: NDArray[Any]) -> Labels:
+        numbers, unread = tokens.read(symbols.tobytes().decode("utf-32-le", "surrogatepass"))
+        if unread or not all_fit:
+            return vocabulary.of_array(symbols)
+        return numbers.astype(label_type(len(vocabulary.names)))
+
+    return labels_of
+
+
+def _counts(samples: int, length: int, most: int) -> Iterator[tuple[int, int]]:
+    for sample in range(samples):
+        for offset in range(0, length, most):
+            yield sample, min(most, length - offset)
+
+
+def _exactly(stream: io.BufferedReader, name: str, count: int) -> bytes:
+    if len(data := stream.read(count)) < count:
+        raise InputError(f"{name} is cut short: it is smaller than its header says")
+    return data
+
+
+def _require_end(stream: io.BufferedReader, name: str) -> None:
+    if stream.read(1):
+        raise InputError(f"{name} is larger than its header says")

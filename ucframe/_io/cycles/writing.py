@@ -1,0 +1,184 @@
+"""Turns sampled cycles into the bytes of each output format, as they arrive."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from ucframe._cycles.sampling import Piece
+from ucframe._engine.codes import symbol_bits
+from ucframe._family import members
+from ucframe._family.protocol import Family
+from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
+from ucframe._io.csv_text import protect
+from ucframe._io.cycles.alphabet import Alphabet
+
+Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
+
+JSON_FORMAT, JSON_VERSION = "ucframe-cycles", 1
+BITS_MAGIC, BITS_VERSION = b"UCFBITS", 1
+# Formats that make a Python object for each symbol take this many symbols at a time.
+_SLICE = 1 << 16
+
+
+@attrs.frozen
+class Output:
+    """What the formats need to know besides the symbols."""
+
+    family: Family
+    alphabet: Alphabet
+    size: int
+    samples: int | None  # None is one sample that was not asked for as a batch.
+    linear: bool
+    replay: dict[str, Any]
+
+    @property
+    def length(self) -> int:
+        return self.size + (self.family.word_length - 1) * self.linear
+
+
+def encode(form: Format, pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    if output.linear or form == "objects":
+        pieces = _wrapped_around(pieces, output.family.word_length - 1)
+    return _ENCODERS[form](pieces, output)
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
+    """Rows of CSV, in which no text is taken for a formula."""
+    buffer = io.StringIO()
+    cells = ([protect(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(buffer, lineterminator="\n").writerows(cells)
+    return buffer.getvalue()
+
+
+def text_lines(pieces: Iterable[Piece], alphabet: Alphabet) -> Iterator[bytes]:
+    return _joined(pieces, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
+
+
+def json_spellings(alphabet: Alphabet) -> list[str]:
+    return [json.dumps(value) for value in symbol_array(alphabet.values).tolist()]
+
+
+def _wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
+    for piece in pieces:
+        if piece.offset == 0:
+            opening = piece.labels[:, np.arange(overlap) % piece.labels.shape[1]]
+        yield (
+            attrs.evolve(piece, labels=np.hstack([piece.labels, opening])) if piece.ends else piece
+        )
+
+
+def _joined(
+    pieces: Iterable[Piece],
+    names: Sequence[str],
+    sep: str,
+    begin: Callable[[int], bytes],
+    end: bytes,
+) -> Iterator[bytes]:
+    between = sep.encode()
+    spelled = np.array([name.encode() + between for name in names])
+    is_ragged = len(set(map(len, spelled.tolist()))) > 1
+    if spelled.itemsize in (1, 2, 4, 8):
+        spelled = spelled.view(f"u{spelled.itemsize}")
+    for piece in pieces:
+        rows = to_symbols(spelled, piece.labels)
+        parts = []
+        for sample, row in enumerate(rows, piece.sample):
+            text = row.tobytes().replace(b"\0", b"") if is_ragged else row.tobytes()
+            parts += [begin(sample)] * (piece.offset == 0)
+            parts += [text.removesuffix(between), end] if piece.ends else [text]
+        yield b"".join(parts)
+
+
+def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    return text_lines(pieces, output.alphabet)
+
+
+def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **output.replay}
+    yield json.dumps(head, default=str)[:-1].encode() + b', "cycles": ['
+    names = json_spellings(output.alphabet)
+    yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
+    yield b"\n]}\n"
+
+
+def _csv(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    cells = [csv_lines([[name]]) for name in output.alphabet.names]
+    yield b"sample,position,symbol\n"
+    for piece in pieces:
+        for sample, row in enumerate(piece.labels, piece.sample):
+            for start in range(0, len(row), _SLICE):
+                labels = enumerate(row[start : start + _SLICE].tolist(), piece.offset + start)
+                yield "".join([f"{sample},{i},{cells[label]}" for i, label in labels]).encode()
+
+
+def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    values = symbol_array(output.alphabet.values)
+    values = values.astype(values.dtype.newbyteorder("<"))
+    shape = (output.length,) if output.samples is None else (output.samples, output.length)
+    header = io.BytesIO()
+    fields = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(header, fields)
+    yield header.getvalue()
+    for piece in pieces:
+        yield to_symbols(values, piece.labels).astype(values.dtype, copy=False).tobytes()
+
+
+def _bits(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    count = len(output.alphabet.names)
+    head = {"symbols": count, "length": output.length, "samples": output.samples or 1}
+    head |= {"linear": output.linear}
+    fields = json.dumps(head, separators=(",", ":")).encode()
+    yield b"%b %d %b\n" % (BITS_MAGIC, BITS_VERSION, fields)
+    # Only a sample's last piece can fall short of a whole byte.
+    for piece in pieces:
+        yield np.packbits(_as_bits(piece.labels, symbol_bits(count)), axis=1).tobytes()
+
+
+def _as_bits(labels: Labels, width: int) -> Labels:
+    if width == 1:
+        return labels
+    bits = np.empty((*labels.shape, width), np.uint8)
+    for place in range(width):
+        bits[..., place] = labels >> width - 1 - place & 1
+    return bits.reshape(len(labels), -1)
+
+
+def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    """One line a window, with an empty line between samples."""
+    family, n = output.family, output.family.word_length
+    symbols, position = family.symbols, symbol_positions(family.symbols)
+
+    def line(word: tuple[Any, ...]) -> str:
+        meaning = members.optional(family, "describe", word)
+        if isinstance(meaning, set | frozenset):
+            return "{" + ",".join(map(str, sorted(meaning))) + "}\n"
+        if meaning is None or isinstance(meaning, tuple):
+            return output.alphabet.join(map(position, meaning or word)) + "\n"
+        return f"{meaning}\n"
+
+    stretch: tuple[Any, ...] = ()
+    for piece in pieces:
+        for sample, row in enumerate(piece.labels, piece.sample):
+            if piece.offset == 0:
+                stretch = ()
+                yield b"\n" * (sample > 0)
+            for start in range(0, len(row), _SLICE):
+                stretch += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
+                count = max(0, len(stretch) - n + 1)
+                yield "".join([line(stretch[i : i + n]) for i in range(count)]).encode()
+                stretch = stretch[count:]
+
+
+_ENCODERS = {
+    "text": _text,
+    "json": _json,
+    "csv": _csv,
+    "npy": _npy,
+    "objects": _objects,
+    "bits": _bits,
+}

@@ -1,0 +1,1 @@
+"""What every job needs from its process: memory, workers and progress."""

@@ -1,0 +1,16 @@
+"""Checks of the arguments that many public functions share."""
+
+import operator
+from typing import Any
+
+from ucframe._errors import InputError
+
+
+def whole_number(name: str, value: Any, minimum: int) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {value!r}") from None
+    if number < minimum:
+        raise InputError(f"{name} must be at least {minimum}, not {number}")
+    return number
