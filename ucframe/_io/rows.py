@@ -1,15 +1,17 @@
 """Turn the text of a table into numbered lines and rows of cells, within the size limits."""
 
-import csv
 import io
 import re
 import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 
-from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._errors import InputError, TooLargeError
+from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
 from ucframe._io.text import limit_text, split_lines, text_blocks
+from ucframe._io.text import notify as notify
+from ucframe._io.text import shown as shown
+from ucframe._io.titles import TITLE_LINES as TITLE_LINES
 
 MAX_CHARACTERS = 1 << 28
 MAX_LINES = 5_000_000
@@ -17,7 +19,6 @@ MAX_LINE_CHARACTERS = 1 << 24
 MAX_CELLS = 50_000_000
 
 SAMPLE_LINES = 200  # how many lines the detection of a layout looks at
-TITLE_LINES = 20  # how many lines may stand above the data
 COMMENT_MARKS = ("#", "%", "//")
 DELIMITERS = "\t;, "  # in order of preference: a table with semicolons may hold decimal commas
 
@@ -27,8 +28,8 @@ Row = tuple[int, tuple[str, ...]]
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _EMPTY_ROW = re.compile(r'(?:[,;\s]|"")*+')
-_LONE_CELL = re.compile(r'[,;\s]*+(?:=?"((?:[^"]|"")*+)"|([^,;\t"]*+))[,;\s]*+')
-_TRAILING_COMMENT = re.compile(r'((?:[^"#]|"[^"]*+"|(?<!\s)#|#(?!\s))*+)#')
+_LONE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
+_TRAILING_COMMENT = re.compile(rf'((?:[^"#]|{QUOTED}|(?<!\s)#|#(?!\s))*+)#')
 
 
 def read_text(stream: io.BufferedReader, name: str, encoding: str | None) -> list[str]:
@@ -98,8 +99,8 @@ def sample_rows(sample: list[str], delimiter: str) -> list[list[str]]:
     rows = []
     for text in sample:
         try:
-            cells = _split(text, iter(()), delimiter)
-        except csv.Error:
+            cells = _split(text, (), delimiter)
+        except QuoteError:
             cells = text.split(delimiter, SAMPLE_LINES)
         if len(cells := list(filter(None, cells))) > 1:
             rows.append(cells)
@@ -116,18 +117,16 @@ def split_rows(lines: list[Line], name: str, delimiter: str) -> tuple[list[Row],
     comments: list[Row] = []
     total = 0
     remaining = iter(lines)
+    following = (text for _, text in remaining)
     for number, text in remaining:
         if is_comment(text):
             cells = [cell.strip() for cell in text.split(delimiter.strip(" ") or None)]
             kept = comments
         else:
             try:
-                cells, kept = _split(text, remaining, delimiter), rows
-            except csv.Error:
-                raise InputError(
-                    f"{name}, line {number}: a quote is not closed, or a cell is past the limit "
-                    f"of {csv.field_size_limit():,} characters"
-                ) from None
+                cells, kept = _split(text, following, delimiter), rows
+            except QuoteError as error:
+                raise InputError(f"{name}, line {number}: {error}") from None
         total += len(cells)
         if total > MAX_CELLS:
             raise TooLargeError(f"{name}, line {number}: past the limit of {MAX_CELLS:,} cells")
@@ -138,42 +137,14 @@ def split_rows(lines: list[Line], name: str, delimiter: str) -> tuple[list[Row],
     return rows, comments
 
 
-def notify(name: str, number: int, message: str) -> None:
-    warnings.warn(f"{name}, line {number}: {message}", Notice, stacklevel=3)
-
-
-def shown(*cells: str) -> str:
-    """Cells as a message quotes them: short, and on one line."""
-    text = ", ".join(cells[:30])
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
 def _lone_cell(text: str) -> str:
     match = _LONE_CELL.fullmatch(text)
-    if not match:
-        return text
-    return match[2] if match[1] is None else match[1].replace('""', '"')
+    return unquote(match[1] or match[2]) if match else text
 
 
-def _split(text: str, following: Iterator[Line], delimiter: str) -> list[str]:
-    """The cells of the record that starts with `text`. An open quote takes more lines."""
+def _split(text: str, following: Iterable[str], delimiter: str) -> list[str]:
     if delimiter == " ":
         text = without_trailing_comment(text).strip().replace("\t", " ")
         if '"' not in text:
             return text.split()
-    if '"' not in text:
-        return [cell.strip() for cell in text.split(delimiter)]
-    record = [text + "\n"]
-
-    def feed() -> Iterator[str]:
-        yield record[0]
-        for _, more in following:
-            record.append(more + "\n")
-            yield record[-1]
-        raise csv.Error
-
-    cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True))
-    if len(record) > 1:
-        # Leniency allows padding after a quote, but a stray quote must not swallow rows.
-        next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
-    return [cell.strip() for cell in cells]
+    return split_record(text, delimiter, following)

@@ -43,6 +43,17 @@ def input_name(path: str | Path) -> str:
     return name if name and name.isprintable() else repr(name)
 
 
+def notify(name: str, number: int, message: str) -> None:
+    """Give a notice about a line of a file."""
+    warnings.warn(f"{name}, line {number}: {message}", Notice, stacklevel=3)
+
+
+def shown(*cells: str) -> str:
+    """Cells as a message quotes them: short, and on one line."""
+    text = ", ".join(cells[:30])
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
 @contextmanager
 def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
     """Open a file, or standard input for "-", and unpack it if it is gzipped.
