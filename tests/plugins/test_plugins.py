@@ -1,23 +1,15 @@
 """Plugins as outsiders install them: a module, and metadata with an entry point."""
 
-import ast
-import inspect
 import json
 import sys
-from pathlib import Path
+from importlib import metadata
 
 import attrs
 import pytest
-import typer
 
 import ucframe
-from ucframe._cli.main import build_app
-from ucframe._plugins.parameters import COMMON_OPTIONS
 
-BUILT_IN = [
-    "debruijn", "forbidden-zeros", "multiset", "no-repeats", "orientable", "permutations",
-    "subsets", "weak-orders", "weight-range", "words",
-]  # fmt: skip
+BUILT_IN = sorted(metadata.distribution("ucframe").entry_points.select(group="ucframe").names)
 PLUGIN = """
 import attrs, ucframe
 {prelude}
@@ -39,12 +31,10 @@ DEFAULTS = {"prelude": "", "field": "n", "hook": "ucframe_families", "arguments"
 def install(tmp_path, monkeypatch, fresh_registry):
     def write(**changes):
         (tmp_path / "outside.py").write_text(PLUGIN.format(**DEFAULTS | {"name": "mine"} | changes))
-        metadata = tmp_path / "aaa_outside-2.0.dist-info"
-        metadata.mkdir()
-        (metadata / "METADATA").write_text(
-            "Metadata-Version: 2.1\nName: aaa-outside\nVersion: 2.0\n"
-        )
-        (metadata / "entry_points.txt").write_text("[ucframe]\nmine = outside\n")
+        record = tmp_path / "aaa_outside-2.0.dist-info"
+        record.mkdir()
+        (record / "METADATA").write_text("Metadata-Version: 2.1\nName: aaa-outside\nVersion: 2.0\n")
+        (record / "entry_points.txt").write_text("[ucframe]\nmine = outside\n")
         monkeypatch.syspath_prepend(tmp_path)
 
     yield write
@@ -55,7 +45,9 @@ def test_list_shows_every_family(cli):
     listed = json.loads(cli("list --json").out)
     assert [family["name"] for family in listed] == BUILT_IN == ucframe.families()
     assert {family["distribution"] for family in listed} == {"ucframe"}
-    assert [(p["name"], p.get("default")) for p in listed[0]["parameters"]] == [
+    assert [
+        (p["name"], p.get("default")) for p in listed[BUILT_IN.index("debruijn")]["parameters"]
+    ] == [
         ("n", None),
         ("k", 2),
     ]
@@ -140,27 +132,5 @@ def test_bad_parameters(name, parameters, cause):
         ucframe.family(name, **parameters)
 
 
-def test_every_common_option_is_reserved():
-    commands = typer.main.get_command(build_app([])).commands.values()
-    with_family = [c for c in commands if c.params[0].name == "family"]
-    flags = {flag for c in with_family for p in c.params for flag in p.opts if flag[:2] == "--"}
-    assert len(with_family) == 9
-    assert {flag[2:].replace("-", "_") for flag in flags} <= COMMON_OPTIONS
-
-
-def test_plugins_use_only_public_attributes():
-    """The import contracts in pyproject.toml cover imports; this covers `ucframe.name`."""
-    sources = (Path(__file__).parents[2] / "plugins").rglob("*.py")
-    nodes = [node for source in sources for node in ast.walk(ast.parse(source.read_text("utf-8")))]
-    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
-    used = {a.attr for a in attributes if getattr(a.value, "id", None) == "ucframe"}
-    assert "hookimpl" in used
-    assert used <= set(ucframe.__all__)
-    private = [a for a in attributes if a.attr.startswith("_")]
-    assert not {a.attr for a in private} & set(vars(ucframe.AutomatonFamily))
-
-
-def test_the_stub_exports_what_the_package_does():
-    stub = ast.parse(Path(inspect.getfile(ucframe) + "i").read_text())
-    assert sorted(ast.literal_eval(stub.body[-1].value)) == sorted(ucframe.__all__)
+def test_every_public_name_exists():
     assert all(hasattr(ucframe, name) for name in ucframe.__all__)

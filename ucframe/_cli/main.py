@@ -1,5 +1,6 @@
 """Builds the commands, and turns every failure into one line."""
 
+import difflib
 import importlib
 import os
 import sys
@@ -9,9 +10,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ucframe._cli import terminal
-from ucframe._cli.family_options import with_family_options
-from ucframe._errors import UcframeError
+from ucframe._cli import options, terminal
+from ucframe._cli.family_options import build_command
+from ucframe._errors import InputError, UcframeError
 from ucframe._version import __version__
 
 # Each command's module, under its heading in the help.
@@ -32,25 +33,44 @@ _MODULES = {command: module for group in GROUPS.values() for command, module in 
 _BAD_INPUT = 2
 
 
-class _GroupedHelp(TyperGroup):
-    """Typer groups commands only in its Rich help, which would double the start-up time."""
+class _Commands(TyperGroup):
+    """Loads only the command that is named, with the options of the family that is named."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return _load(cmd_name, []) if cmd_name in _MODULES else None
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> tuple[str | None, Any, list[str]]:
+        name, *arguments = args
+        if name not in _MODULES:
+            close = difflib.get_close_matches(name, _MODULES, 1)
+            hint = f"Did you mean {close[0]!r}?" if close else "`ucframe --help` lists them."
+            raise InputError(f"No such command {name!r}. {hint}")
+        return name, _load(name, arguments), arguments
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Typer groups commands only in its Rich help, which would double the start-up time."""
         for heading, names in GROUPS.items():
             with formatter.section(heading):
                 formatter.write_dl(
-                    [(f"{name:11}", self.commands[name].get_short_help_str(64)) for name in names]
+                    [(f"{name:11}", _load(name, []).get_short_help_str(64)) for name in names]
                 )
 
 
-def build_app(arguments: Sequence[str]) -> typer.Typer:
-    """Only the command that `arguments` name is loaded, with the options of their family."""
+def _load(name: str, arguments: Sequence[str]) -> Any:
+    module = importlib.import_module(f"ucframe._cli.{_MODULES[name]}")
+    return build_command(name, getattr(module, f"{name.replace('-', '_')}_command"), arguments)
+
+
+def root_command() -> Any:
     app = typer.Typer(
-        cls=_GroupedHelp,
+        cls=_Commands,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"help_option_names": options.HELP_FLAGS, "max_content_width": 100},
     )
 
     @app.callback(invoke_without_command=True)
@@ -66,19 +86,14 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
             typer.echo(f"ucframe {__version__}" if version else context.get_help())
             raise typer.Exit
 
-    chosen = [name for name in arguments[:1] if name in _MODULES]
-    for name in chosen or _MODULES:
-        module = importlib.import_module(f"ucframe._cli.{_MODULES[name]}")
-        command = getattr(module, f"{name.replace('-', '_')}_command")
-        app.command(name)(with_family_options(command, arguments[1:] if chosen else []))
-    return app
+    return typer.main.get_command(app)
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
         with terminal.reporting():
-            command = typer.main.get_command(build_app(arguments))
+            command = root_command()
             with command.make_context("ucframe", list(arguments)) as context:
                 command.invoke(context)
             sys.stdout.flush()

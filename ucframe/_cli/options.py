@@ -7,6 +7,8 @@ from typer import Option
 
 from ucframe._cycles import sampling
 
+HELP_FLAGS = ["-h", "--help"]
+
 Seed = Annotated[
     int | None, Option(min=0, metavar="S", help="Repeats a result. If absent, one is reported.")
 ]
@@ -34,3 +36,6 @@ Scheduler = Annotated[
 ]
 Log10 = Annotated[bool, Option("--log10", help="Print the count's logarithm, for larger graphs.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+RawNames = Annotated[
+    bool, Option("--raw-names", help="In CSV, put no apostrophe before a name such as -10dB.")
+]

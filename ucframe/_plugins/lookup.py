@@ -23,6 +23,10 @@ def registry() -> Registry:
     return Registry(metadata.entry_points(group=PROJECT))
 
 
+def find_entry(argument: str) -> Entry:
+    return registry().find(argument)
+
+
 class NamedFamily:
     """A plugin's family that remembers its name and parameters, and pickles as those."""
 

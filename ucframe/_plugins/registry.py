@@ -65,15 +65,21 @@ class Registry:
         described = parameters.describe(spec.parameters)
         self.entries[spec.name] = Entry(spec, described, distribution, version)
 
+    def offers(self, name: str) -> bool:
+        return name in self.entries
+
     def find(self, name: str) -> Entry:
-        if name in self.entries:
-            return self.entries[name]
+        if not self.offers(name):
+            raise self.unknown(name)
+        return self.entries[name]
+
+    def unknown(self, name: str) -> Exception:
         for fault in self.faults:
             if fault.plugin == name:
-                raise FamilyError(f"the plugin {name!r} is faulty: {fault.cause}")
+                return FamilyError(f"the plugin {name!r} is faulty: {fault.cause}")
         close = difflib.get_close_matches(name, self.entries, 1)
         hint = f"did you mean {close[0]!r}?" if close else "`ucframe list` shows the families"
-        raise InputError(f"unknown family {name!r}; {hint}")
+        return InputError(f"unknown family {name!r}; {hint}")
 
     def _load(self, point: metadata.EntryPoint, distribution: str, version: str) -> None:
         specs = []
