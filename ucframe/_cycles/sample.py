@@ -1,33 +1,231 @@
 """A drawn cycle as a Python value."""
 
+import pickle
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ucframe._errors import InputError
+from ucframe._family import members
+from ucframe._family.protocol import Family, Word
 from ucframe._runtime.public import public
+
+# A longer cycle fills several lines, so only its ends are printed, which fit on one.
+_PRINTED_SYMBOLS = 128
+_PRINTED_END = 24
+# Enough to tell random cycles apart, and quick for a cycle of any length.
+_HASHED_SYMBOLS = 256
+# Symbols become Python objects this many at a time: few enough to take little memory.
+_CONVERTED_SYMBOLS = 1 << 16
+
+_GIVE_THE_FAMILY = "use ucframe.Sample(sample.symbols, sample.seed, family=family)"
 
 
 @public
-@attrs.frozen(eq=False)
-class Sample:
-    """One universal cycle.
+@attrs.frozen(eq=False, repr=False, getstate_setstate=False)
+class Sample(Sequence[Any]):
+    """One universal cycle, as a sequence of symbols.
+
+    It equals any `Sample` or list with the same symbols in the same order, whatever the seeds.
+    A pickle of it opens without the family's plugin, which only `objects` needs.
+
+    Args:
+        symbols: The cycle.
+        seed: The seed that drew it.
+        family: Its family, which `linear`, `windows` and `objects` need.
 
     Attributes:
         symbols: The cycle, in the narrowest type that holds the family's symbols.
         seed: The integer that draws this cycle again as `rng`.
+
+    Examples:
+        >>> import ucframe
+        >>> cycle = ucframe.sample(ucframe.family("weak-orders", n=3), rng=42)
+        >>> cycle
+        Sample('2311131221321', seed=42)
+        >>> len(cycle), cycle[0], cycle.count(1)
+        (13, 2, 6)
     """
 
     symbols: NDArray[Any]
     seed: int
+    _family: Any = attrs.field(default=None, kw_only=True)
+
+    def linear(self) -> NDArray[Any]:
+        """The cycle followed by its wrap-around, so that every word occurs without wrapping.
+
+        Returns:
+            An array that is longer than the cycle by the word length less one.
+
+        Raises:
+            InputError: The sample was made without its family.
+
+        Examples:
+            >>> import ucframe
+            >>> ucframe.sample(ucframe.family("permutations", n=3), rng=1).linear().tolist()
+            [1, 2, 1, 3, 2, 3, 1]
+        """
+        return np.concatenate([self._array, self._wrap_around()])
+
+    def windows(self) -> Iterator[Word]:
+        """The words of the cycle, in order.
+
+        Returns:
+            An iterator of tuples. Number i starts at position i, and the last ones wrap around.
+
+        Raises:
+            InputError: The sample was made without its family.
+
+        Examples:
+            >>> import ucframe
+            >>> list(ucframe.sample(ucframe.family("permutations", n=3), rng=1).windows())
+            [(1, 2), (2, 1), (1, 3), (3, 2), (2, 3), (3, 1)]
+        """
+        symbols = chain(self, self._wrap_around().tolist())
+        return windows_of(symbols, self._family.word_length)
+
+    def objects(self) -> Iterator[Any]:
+        """What each window stands for, such as a whole permutation or a subset.
+
+        Returns:
+            An iterator of what the family's `describe` gives, or of the windows if it has none.
+
+        Raises:
+            InputError: The sample was made without its family, or was unpickled and the family
+                is not at hand.
+
+        Examples:
+            >>> import ucframe
+            >>> list(ucframe.sample(ucframe.family("permutations", n=3), rng=1).objects())
+            [(1, 2, 3), (2, 1, 3), (1, 3, 2), (3, 2, 1), (2, 3, 1), (3, 1, 2)]
+        """
+        return (object_of(self._family, word) for word in self.windows())
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def __iter__(self) -> Iterator[Any]:
+        symbols = self._array
+        for start in range(0, len(symbols), _CONVERTED_SYMBOLS):
+            yield from symbols[start : start + _CONVERTED_SYMBOLS].tolist()
+
+    def __getitem__(self, index: int | slice) -> Any:
+        """One symbol is a plain int or str, on which arithmetic cannot overflow."""
+        found = self._array[index]
+        return found.item() if isinstance(found, np.generic) else found
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._array, dtype) if copy else np.asarray(self._array, dtype)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Sample):
+            return np.array_equal(self._array, other._array)
+        if isinstance(other, list):
+            return len(self) == len(other) and list(self) == other
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._array[:_HASHED_SYMBOLS].tolist()))
+
+    def __str__(self) -> str:
+        if len(self) <= _PRINTED_SYMBOLS:
+            return self._text()
+        return f"{self._text()} ({len(self):,} symbols)"
+
+    def __repr__(self) -> str:
+        length = f", length={len(self)}" if len(self) > _PRINTED_SYMBOLS else ""
+        return f"Sample({self._text()!r}{length}, seed={self.seed})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {"symbols": self.symbols, "seed": self.seed}
+        if self._family is not None:
+            state["family"] = _StoredFamily.fields_of(self._family)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        family = _StoredFamily(*state["family"]) if "family" in state else None
+        object.__setattr__(self, "symbols", state["symbols"])
+        object.__setattr__(self, "seed", state["seed"])
+        object.__setattr__(self, "_family", family)
+
+    @property
+    def _array(self) -> NDArray[Any]:
+        return as_sequence(self.symbols)
+
+    def _wrap_around(self) -> NDArray[Any]:
+        if self._family is None:
+            raise InputError(f"this sample does not know its family; {_GIVE_THE_FAMILY}")
+        # A cycle may be shorter than its words, and then wraps more than once.
+        return self._array.take(range(self._family.word_length - 1), mode="wrap")
+
+    def _text(self) -> str:
+        is_long = len(self) > _PRINTED_SYMBOLS
+        parts = [self[:_PRINTED_END], self[-_PRINTED_END:]] if is_long else [self._array]
+        names = [[str(symbol) for symbol in part.tolist()] for part in parts]
+        sep = "" if all(len(name) == 1 for name in chain(*names)) else " "
+        return f"{sep}...{sep}".join(map(sep.join, names))
+
+
+@attrs.frozen
+class _StoredFamily:
+    """What a pickled sample keeps of its family.
+
+    The family itself is a pickle within the pickle, opened only when it must describe a word.
+    """
+
+    word_length: int
+    describes: bool
+    pickled: bytes | None
+
+    @classmethod
+    def fields_of(cls, family: Any) -> tuple[Any, ...]:
+        if isinstance(family, cls):
+            return attrs.astuple(family)
+        if not hasattr(family, "describe"):
+            return family.word_length, False, None
+        try:
+            return family.word_length, True, pickle.dumps(family)
+        except Exception:  # A family's own code may fail to pickle in any way.
+            return family.word_length, True, None
+
+    def describe(self, word: Word) -> Any:
+        return self._family.describe(word) if self.describes else None
+
+    @cached_property
+    def _family(self) -> Any:
+        if self.pickled is None:
+            raise InputError(f"this sample's family could not be pickled; {_GIVE_THE_FAMILY}")
+        try:
+            return pickle.loads(self.pickled)
+        except Exception as error:
+            raise InputError(f"this sample's family cannot be made here: {error}") from error
+
+
+def windows_of(symbols: Iterable[Any], length: int) -> Iterator[Word]:
+    """Each stretch of `length` symbols, without wrapping around."""
+    rest = iter(symbols)
+    window = deque(islice(rest, length - 1), maxlen=length)
+    for symbol in rest:
+        window.append(symbol)
+        yield tuple(window)
+
+
+def object_of(family: Family, word: Word) -> Any:
+    """What `word` stands for: the family's description of it, or else the word itself."""
+    meaning = members.optional(family, "describe", word)
+    return word if meaning is None else meaning
 
 
 def as_sequence(cycle: Any) -> NDArray[Any]:
     """A `Sample`, a string or any sequence of symbols, as a one-dimensional array."""
     if isinstance(cycle, Sample):
-        return cycle.symbols
+        cycle = cycle.symbols
     try:
         symbols = cycle if isinstance(cycle, np.ndarray) else np.array(list(cycle))
     except (TypeError, ValueError):
