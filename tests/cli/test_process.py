@@ -87,15 +87,16 @@ def test_a_closed_pipe_is_quiet():
 
 
 @posix_only
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_keeps_the_old_file(tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_interrupt_keeps_the_old_file(tmp_path, name):
+    number = getattr(signal, name)
     (tmp_path / "old").write_text("precious")
     line = "run debruijn --n 17 --samples 100000 --seed 1 --format bits --jobs 2 -o old"
     with subprocess.Popen([*COMMAND, *line.split()], stderr=-1, cwd=tmp_path) as child:
         while child.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*.part")):
             time.sleep(0.02)
         child.send_signal(number)
-        assert (child.stderr.read(), child.wait(60)) == (b"", 128 + number)
+        assert (child.stderr.read(), child.wait(60)) == (b"", -number)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "precious"}
 
 
@@ -110,7 +111,7 @@ def test_progress_shows_on_a_terminal():
         while b"%" not in shown:
             shown += os.read(reader, 1000)
         child.send_signal(signal.SIGINT)
-        assert child.wait(60) == 130
+        assert child.wait(60) == -signal.SIGINT
     os.close(reader)
 
 

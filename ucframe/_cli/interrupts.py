@@ -1,4 +1,4 @@
-"""Makes Ctrl-C and SIGTERM end the process promptly, leaving no unfinished file."""
+"""Makes Ctrl-C, SIGTERM and SIGHUP end the process promptly, leaving no unfinished file."""
 
 import contextlib
 import os
@@ -9,45 +9,65 @@ import time
 from collections.abc import Iterator
 from typing import NoReturn
 
-from ucframe._io import destination
-from ucframe._runtime.progress import listening
+from ucframe._cli.status_line import status_line
+from ucframe._io import part_files
 
-_SIGNALS = signal.SIGINT, signal.SIGTERM
+_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+# Time enough for the main thread to unwind by itself, and too short to feel like a hang.
 _GRACE_SECONDS = 0.4
-_SHOW_CURSOR = b"\x1b[?25h\n"
+# Shells report an end by a signal as this plus the signal's number.
+_SIGNALLED_STATUS = 128
 
 
 def install() -> None:
-    for number in _SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _interrupt)
+    for number in _heeded_signals():
+        signal.signal(number, _interrupt)
     if os.name == "posix":
         reader, writer = os.pipe()
         os.set_blocking(writer, False)
         signal.set_wakeup_fd(writer)
-        threading.Thread(target=_watch, args=(reader,), daemon=True).start()
+        with contextlib.suppress(RuntimeError):  # With no thread to spare, signals act later.
+            threading.Thread(target=_watch, args=(reader,), daemon=True).start()
 
 
 def leave(number: int) -> NoReturn:
-    """An orderly exit would wait for busy threads."""
-    destination.discard_unfinished()
-    os._exit(128 + number)
+    """End by the signal itself: only that stops a shell's loop. Busy threads are not awaited."""
+    part_files.discard_unfinished()
+    if sys.platform != "win32":
+        import ctypes
+
+        # Unlike `signal.signal`, this works in any thread.
+        ctypes.pythonapi.PyOS_setsig(int(number), ctypes.c_void_p(int(signal.SIG_DFL)))
+        signal.raise_signal(number)
+    os._exit(_SIGNALLED_STATUS + number)
 
 
 @contextlib.contextmanager
 def killable() -> Iterator[None]:
-    """Let a signal end the process at once, for library calls that hold the interpreter lock."""
-    previous = {number: signal.signal(number, signal.SIG_DFL) for number in _SIGNALS}
+    """For library calls that hold the interpreter lock, so that no handler or thread can run.
+
+    A signal ends the process at once, and each stage is shown as soon as it is reported.
+    """
+    previous = {number: signal.signal(number, signal.SIG_DFL) for number in _heeded_signals()}
     try:
-        # A killed progress bar would leave the cursor hidden.
-        with listening(None):
+        with status_line.eager():
             yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
 
 
+def _heeded_signals() -> list[int]:
+    """A signal that the caller has set aside, as `nohup` does, stays ignored."""
+    return [number for number in _SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+
+
 def _interrupt(number: int, frame: object) -> None:
+    # A second signal must not break into the clearing up, nor come out as a traceback.
+    for heeded in _heeded_signals():
+        signal.signal(heeded, lambda number, frame: None)
     raise KeyboardInterrupt(number)
 
 
@@ -56,6 +76,4 @@ def _watch(reader: int) -> None:
     while (number := os.read(reader, 1)[0]) not in _SIGNALS:
         pass
     time.sleep(_GRACE_SECONDS)
-    if sys.stderr.isatty():
-        os.write(sys.stderr.fileno(), _SHOW_CURSOR)
     leave(number)

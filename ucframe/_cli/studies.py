@@ -1,11 +1,10 @@
 """`cover-time`, `discrepancy` and `reproduce`."""
 
-import contextlib
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
@@ -15,7 +14,7 @@ from ucframe._cli.family_options import Choice
 from ucframe._errors import InputError
 from ucframe._io import plot as plotting
 from ucframe._io import tables
-from ucframe._io.destination import destination
+from ucframe._io.destination import require_distinct
 from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
 from ucframe._plugins.lookup import NamedFamily, registry
@@ -26,7 +25,7 @@ Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for 
 Checkpoint = Annotated[
     Path | None, Option(metavar="FILE", help="Keep finished trials here, and resume from them.")
 ]
-Format = Annotated[tables.Format, Option(help="What to write.")]
+Format = Annotated[tables.Format | None, Option(help="What to write.  [default: table]")]
 
 
 def _study_command(kind: Kind, about: str) -> Callable[..., None]:
@@ -37,16 +36,14 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
         jobs: options.Jobs = 1,
         scheduler: options.Scheduler = None,
         checkpoint: Checkpoint = None,
-        format: Format = "table",
+        format: Format = None,
         plot: Annotated[
             Path | None, Option(metavar="FILE", help="Also draw a .png, .svg or .pdf.")
         ] = None,
         output: options.Output = None,
     ) -> None:
         families = choice.sweep()
-        paths = [path.resolve() for path in (checkpoint, plot, output) if path]
-        if len(set(paths)) < len(paths):
-            raise InputError("--checkpoint, --plot and --output must be different files")
+        require_distinct(output, {"--checkpoint": checkpoint, "--plot": plot})
         if plot:
             plotting.require_plottable(plot)
         studies: list[Study] = []
@@ -65,11 +62,11 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
                         row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
                     yield row
 
-        # Opened first, so that a bad path does not cost a long study.
-        with destination(plot) if plot else contextlib.nullcontext() as picture:
-            terminal.emit(output, tables.encode(format, rows(), head, _label_width(families)))
-            if picture and plot:
-                picture.write(_picture(plot, kind, choice, families, studies))
+        table = tables.encode(format or "table", rows(), head, _label_width(families))
+        terminal.emit_with_plot(
+            output, table, plot, lambda path: _picture(path, kind, choice, families, studies)
+        )
+        terminal.note_format(output, format, get_args(tables.Format))
 
     command.__doc__ = f"{inspect.cleandoc(about)} Integer options take ranges, such as --n 4..16."
     return command
@@ -100,10 +97,11 @@ def reproduce_command(
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     checkpoint: Checkpoint = None,
-    format: Format = "table",
+    format: Format = None,
     output: options.Output = None,
 ) -> None:
     """Rerun the published cover times, beside the paper's figures."""
+    require_distinct(output, {"--checkpoint": checkpoint})
     entries = [registry().find(name) for name in families or registry().entries]
     published = [row for entry in entries for row in published_rows(entry)]
     published = [row for row in published if min_edges <= row.family.size <= max_edges]
@@ -122,7 +120,8 @@ def reproduce_command(
                 theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
                 yield _summary(row.family, study) | theirs | {"agrees": agrees}
 
-    terminal.emit(output, tables.encode(format, rows(), head, _label_width(chosen)))
+    terminal.emit(output, tables.encode(format or "table", rows(), head, _label_width(chosen)))
+    terminal.note_format(output, format, get_args(tables.Format))
 
 
 def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
-from ucframe._io.cycles.writing import csv_lines
+from ucframe._io.csv_text import CsvWriter
 from ucframe._plugins.parameters import as_text
 
 Format = Literal["table", "csv", "json"]
@@ -24,11 +24,12 @@ def encode(
         whole = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **head, **body}
         yield json.dumps(whole, indent=2, default=str).encode() + b"\n"
         return
+    writer = CsvWriter()
     for number, row in enumerate(known):
         row["parameters"] = as_text(row["parameters"])
         for cells in [list(row)] * (number == 0) + [list(row.values())]:
             if form == "csv":
-                yield csv_lines([cells]).encode()
+                yield writer.lines([cells]).encode()
             else:
                 aligned = (
                     _aligned(cell, key, widths) for key, cell in zip(row, cells, strict=True)

@@ -1,0 +1,94 @@
+"""Replaces a file in one step, by way of a hidden `.part` file beside it.
+
+A run locks its part file for as long as it lives. So one that can be locked was left by a run
+that was killed, and the next run to write in that folder clears it.
+"""
+
+import contextlib
+import os
+import platform
+import re
+import stat
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from ucframe._runtime.locks import locked
+
+# At four bytes a character, this leaves room for the rest of a name of 255 bytes.
+_KEPT_CHARACTERS = 50
+# Windows renames only closed files, so a live run's is open, or was written a moment ago.
+_WINDOWS_IDLE_SECONDS = 60
+
+_unfinished: set[Path] = set()
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A new file, which takes the name `path` only if the block succeeds."""
+    if path.exists():
+        path.open("ab").close()  # Renaming would get round a file's being read-only.
+    _clear_abandoned(path.parent)
+    with _new_part(path) as (part, file):
+        if path.exists():
+            part.chmod(stat.S_IMODE(path.stat().st_mode))
+        yield file
+        file.close()
+        part.replace(path)
+
+
+def discard_unfinished() -> None:
+    """For a process that is about to exit without unwinding."""
+    for part in list(_unfinished):
+        _discard(part)
+
+
+@contextlib.contextmanager
+def _new_part(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    while True:
+        part = path.with_name(f".{path.name[:_KEPT_CHARACTERS]}.{os.urandom(4).hex()}{_ending()}")
+        _unfinished.add(part)
+        try:
+            with part.open("xb") as file, _marked_live(file):
+                if part.exists():  # Else another run cleared it in the instant before the lock.
+                    yield part, file
+                    return
+        finally:
+            _discard(part)
+
+
+def _marked_live(file: BinaryIO) -> contextlib.AbstractContextManager[object]:
+    return contextlib.nullcontext() if sys.platform == "win32" else locked(file, wait=True)
+
+
+def _ending() -> str:
+    """Names the machine, as on a shared disk one may not see the locks of another."""
+    return f".ucframe-{zlib.crc32(os.fsencode(platform.node())):08x}.part"
+
+
+def _clear_abandoned(folder: Path) -> None:
+    ours = re.compile(r"\..*\.[0-9a-f]{8}" + re.escape(_ending()), re.DOTALL)
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if ours.fullmatch(entry.name) and entry.is_file(follow_symlinks=False):
+                with contextlib.suppress(OSError):
+                    _clear_if_abandoned(Path(entry.path))
+
+
+def _clear_if_abandoned(part: Path) -> None:
+    if sys.platform == "win32":
+        if time.time() - part.stat().st_mtime > _WINDOWS_IDLE_SECONDS:
+            part.unlink()  # Fails while it is open.
+    else:
+        with part.open("r+b") as file, locked(file) as is_ours_alone:
+            if is_ours_alone:
+                part.unlink()
+
+
+def _discard(part: Path) -> None:
+    with contextlib.suppress(OSError):
+        part.unlink()
+    _unfinished.discard(part)

@@ -1,0 +1,56 @@
+"""Locks on open files. The system lifts one when its process dies, so none is ever stale."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from typing import IO
+
+# Windows keeps readers out of a locked range, so the range lies past the end of any checkpoint.
+_WINDOWS_LOCKED_BYTE = (1 << 31) - 2
+
+_held: set[int] = set()
+
+
+@contextlib.contextmanager
+def locked(file: IO[bytes], *, wait: bool = False) -> Iterator[bool]:
+    """Hold the only lock on `file` until the block ends, even if `file` is closed before.
+
+    Gives False where the file system has no locks. Raises BlockingIOError if another holds it.
+    """
+    descriptor = os.dup(file.fileno())
+    _held.add(descriptor)
+    try:
+        yield _lock(descriptor, wait)
+    finally:
+        _held.discard(descriptor)
+        os.close(descriptor)
+
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _lock(descriptor: int, wait: bool) -> bool:
+        position = os.lseek(descriptor, 0, os.SEEK_CUR)
+        os.lseek(descriptor, _WINDOWS_LOCKED_BYTE, os.SEEK_SET)
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            raise BlockingIOError from None
+        except OSError:
+            return False
+        finally:
+            os.lseek(descriptor, position, os.SEEK_SET)
+        return True
+
+else:
+    import fcntl
+
+    def _lock(descriptor: int, wait: bool) -> bool:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise
+        except OSError:
+            return False
+        return True
