@@ -25,7 +25,7 @@ from ._graphs.walks import (
 from ._io.word_list import read_words
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
-from ._plugins.lookup import families, family, register
+from ._plugins.lookup import NamedFamily, families, family, register
 from ._plugins.parameters import parameter
 from ._random import Random
 from ._shuffling.sequences import shuffle, shuffle_many
@@ -45,6 +45,7 @@ __all__ = [
     "FamilySpec",
     "InputError",
     "Location",
+    "NamedFamily",
     "NoCycleError",
     "Notice",
     "Random",
