@@ -9,9 +9,7 @@ from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.family_options import Choice
 from ucframe._cycles import counting
 from ucframe._cycles.enumeration import enumerate_labels
-from ucframe._cycles.sampling import Piece, Sampler
-from ucframe._errors import InputError, TooLargeError
-from ucframe._family import sizes
+from ucframe._cycles.sampling import Piece
 from ucframe._io.cycles import drawing
 from ucframe._io.cycles.alphabet import Alphabet
 from ucframe._io.cycles.writing import text_lines
@@ -54,16 +52,7 @@ def draw_command(
     Writes Graphviz DOT; or SVG, PNG or PDF, if -o ends so and Graphviz is installed. The cycle
     is the one that `run` gives for the same seed.
     """
-    family = choice.family()
-    if (size := sizes.runnable_size(family) * repeats) > drawing.MAX_EDGES:
-        raise TooLargeError(f"a picture holds {drawing.MAX_EDGES} edges, not {size:,}")
-    suffix = output.suffix[1:].lower() if output else ""
-    if suffix not in ("", "dot", "gv", "svg", "png", "pdf"):
-        raise InputError(f"cannot draw to {output}: the name must end in .dot, .svg, .png or .pdf")
-    spelling = Alphabet.of_family(family.symbols, alphabet, None)
-    sampler = Sampler(family, seed, method, repeats)
-    cycle = [spelling.names[label] for label in next(sampler.pieces(1)).labels[0]]
-    dot = drawing.to_dot(cycle, family.word_length, spelling.sep)
-    is_dot = suffix in ("", "dot", "gv")
-    terminal.emit(output, [dot.encode() if is_dot else drawing.render(dot, suffix)])
-    terminal.announce_seed(seed, sampler.seed)
+    picture_format = drawing.format_of(output)
+    picture = drawing.draw(choice.family(), seed, method=method, repeats=repeats, alphabet=alphabet)
+    terminal.emit(output, [drawing.render(picture.dot, picture_format)])
+    terminal.announce_seed(seed, picture.seed)

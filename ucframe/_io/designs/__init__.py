@@ -1,0 +1,1 @@
+"""Reading tables of conditions, and writing and plotting designs."""

@@ -1,0 +1,122 @@
+"""A picture of a design, with matplotlib: its orders and its transition counts."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ucframe._designs.design import Design, block_slices
+from ucframe._errors import Notice
+
+# Past these, a trial is under two pixels wide or a row too low to follow, so the rest is left out.
+_SHOWN_TRIALS, _SHOWN_PARTICIPANTS = 400, 60
+# Past these, names and then counts no longer fit beside or in the cells.
+_NAMED_CONDITIONS, _NUMBERED_CONDITIONS = 20, 10
+_NAME_CHARACTERS = 24
+# Okabe and Ito's colours, which people with any kind of colour vision can tell apart.
+_COLOURS = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000"
+
+
+def picture(design: Design, picture_format: str) -> bytes:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    names = [_shortened(name) for name in design.conditions]
+    buffer = io.BytesIO()
+    # Names are text, even with dollar signs in them.
+    with rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
+        figure = Figure(figsize=(12, 5), layout="constrained")
+        left, right = figure.subplots(1, 2, width_ratios=[2.2, 1])
+        _orders(left, design, names)
+        _transitions(right, design, names)
+        figure.savefig(buffer, format=picture_format.lower(), dpi=110)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        warnings.warn("the plot's font lacks some letters of the names", Notice, stacklevel=2)
+    return buffer.getvalue()
+
+
+def _orders(axes: Any, design: Design, names: list[str]) -> None:
+    """A row for each participant and a cell for each trial, in which lead-in trials are pale."""
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+
+    blocks = [np.arange(part.start, part.stop) for part in block_slices(design)]
+    places = np.concatenate(blocks)
+    leading = np.concatenate([block - block[0] < design.lead_in for block in blocks])
+    colours = _colours(len(names))
+    cells = colours[design.indices[:_SHOWN_PARTICIPANTS, places[:_SHOWN_TRIALS]]]
+    cells[:, leading[:_SHOWN_TRIALS], 3] = 0.4
+    rows, columns = cells.shape[:2]
+    extent = 0.5, columns + 0.5, rows + 0.5, 0.5
+    axes.imshow(cells, extent=extent, aspect="auto", interpolation="nearest")
+    axes.hlines(np.arange(1, rows) + 0.5, 0.5, columns + 0.5, color="white", lw=min(3, 40 / rows))
+    breaks = np.cumsum([len(block) for block in blocks])
+    axes.vlines(breaks[breaks < columns] + 0.5, 0.5, rows + 0.5, color="black", lw=1.5)
+
+    trial_label = _axis_label("trial", columns, len(places))
+    if design.lead_in:
+        trial_label += "; lead-in trials are pale"
+    if design.blocks > 1:
+        trial_label += "; lines part the blocks"
+    participant_label = _axis_label("participant", rows, len(design.indices))
+    axes.set(title="Orders", xlabel=trial_label, ylabel=participant_label)
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    if len(names) <= _NAMED_CONDITIONS:
+        patches = [Patch(color=colour) for colour in colours]
+        axes.figure.legend(patches, names, loc="outside lower left", ncols=5, frameon=False)
+
+
+def _transitions(axes: Any, design: Design, names: list[str]) -> None:
+    """Counted over the trials that complete a run, so that every participant has the same.
+
+    With order 1 they differ, and the counts are summed.
+    """
+    if design.lead_in:
+        title, orders = "Transitions of each participant", design.indices[:1, design.lead_in - 1 :]
+        parts = [orders]
+    else:
+        title = "Transitions of all participants"
+        parts = [design.indices[:, part] for part in block_slices(design)]
+    shown = min(len(names), _SHOWN_TRIALS)
+    counts = np.zeros((shown, shown), np.int64)
+    for part in parts:
+        before, after = part[:, :-1], part[:, 1:]
+        kept = np.maximum(before, after).astype(np.int32) < shown
+        np.add.at(counts, (before[kept], after[kept]), 1)
+
+    extent = 0.5, shown + 0.5, shown + 0.5, 0.5
+    image = axes.imshow(counts, cmap="Greys", vmin=0, vmax=1.3 * counts.max() or 1, extent=extent)
+    axes.set(title=title, xlabel=_axis_label("next trial", shown, len(names)), ylabel="trial")
+    if shown <= _NAMED_CONDITIONS:
+        axes.set_xticks(range(1, shown + 1), names, rotation=45, ha="right")
+        axes.set_yticks(range(1, shown + 1), names)
+    if shown > _NUMBERED_CONDITIONS:
+        axes.figure.colorbar(image, shrink=0.6)
+        return
+    for (row, column), count in np.ndenumerate(counts):
+        colour = "white" if count > 0.7 * counts.max() else "black"
+        axes.text(column + 1, row + 1, f"{count:,}", ha="center", va="center", color=colour)
+
+
+def _colours(count: int) -> Any:
+    from matplotlib import colormaps
+    from matplotlib.colors import to_rgba_array
+
+    if count <= len(_COLOURS):
+        return to_rgba_array(_COLOURS[:count])
+    return colormaps["turbo"](np.linspace(0, 1, count))
+
+
+def _axis_label(quantity: str, shown: int, total: int) -> str:
+    return quantity if shown == total else f"{quantity} (the first {shown} of {total:,})"
+
+
+def _shortened(name: str) -> str:
+    name = "".join(character if character.isprintable() else " " for character in name)
+    if len(name) <= _NAME_CHARACTERS:
+        return name
+    # Names made from files or cells often differ only at one end.
+    half = _NAME_CHARACTERS // 2
+    return f"{name[:half]}…{name[-half:]}"
