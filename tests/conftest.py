@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ucframe._cli.main import run
-from ucframe._engine import computed, family_graph, plan
+from ucframe._engine import computed, family_graph, leap, plan
 from ucframe._native.kernel import compiling
 from ucframe._plugins.lookup import registry
 
@@ -107,4 +107,4 @@ def as_if_large(monkeypatch, machine_code):
     monkeypatch.setattr(plan, "STORED_EDGES", 0)
     monkeypatch.setattr(family_graph, "TABLE_ROOT_EDGES", 0)
     monkeypatch.setattr(computed, "_CACHED_BYTES", 1 / 8)
-    monkeypatch.setattr(computed, "_LEAP_STEPS", 2)
+    monkeypatch.setattr(leap, "OPENING", 2)

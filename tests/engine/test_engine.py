@@ -7,7 +7,7 @@ from hypothesis import given
 import ucframe
 from tests.definitions import SMALL, assert_uniform, is_universal, label, rows, words_of
 from ucframe import _reference, testing
-from ucframe._engine import circuits, codes, computed, family_graph, plan, steps
+from ucframe._engine import circuits, codes, computed, family_graph, plan, steps, trees
 from ucframe._native.kernel import Kernel, compiling
 from ucframe._native.primitives import random_32
 from ucframe._random import below, state_of
@@ -59,6 +59,7 @@ def test_all_paths_give_the_readable_versions_cycle(case, method, as_if_large, m
     assert is_universal(expected[0], words_of(case[0], **case[1]))
     # A tiny chunk makes every kernel stop and resume.
     monkeypatch.setattr(circuits, "CHUNK", 7)
+    monkeypatch.setattr(trees, "_ROUND", 7)
     for stored, plain, native in [(0, 0, 1), (0, 0, 0), (999, 0, 1), (999, 999, 1), (999, 999, 0)]:
         monkeypatch.setattr(plan, "STORED_EDGES", stored)
         monkeypatch.setattr(plan, "PLAIN_EDGES", plain)

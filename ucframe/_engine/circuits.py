@@ -1,11 +1,11 @@
 """Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ucframe._engine import steps
+from ucframe._engine import steps, trees
 from ucframe._engine.computed import Computed
 from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
@@ -16,14 +16,12 @@ from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
 from ucframe._runtime.progress import report
 
+# The labels that are made or read at a time: a few milliseconds of work, and a megabyte.
 CHUNK = 1 << 20
+# Each step of a traversal waits for the one before, so a batch has several take turns. More
+# than three would not fit in the registers.
 _LANES = 3
-# Tree steps per edge after which a graph not yet known to be connected is checked.
-_SUSPICIOUS_STEPS = 64
 
-_plant = Kernel(steps.plant)
-_wilson = Kernel(steps.wilson, resumable=True)
-_backward_walk = Kernel(steps.backward_walk, resumable=True)
 _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
 
@@ -35,26 +33,13 @@ def draw(
     *,
     backward: bool = False,
     start: int | None = None,
-    require_connected: Callable[[], object] | None = None,
 ) -> Iterator[Labels]:
     """Steps 2 to 4 of Algorithm R: the labels of a uniform circuit from `root`, in chunks.
 
     With `start`, it is a uniform trail from there to `root` instead.
     """
-    view, state, size = graph.view(backward=backward), state_of(rng), graph.size
-    cursor = np.zeros(CURSOR_CELLS, np.int64)
-    _plant(view, root, state, cursor, backward, work=size)
-
-    # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
-    budget = min(CHUNK, 16 * size + 1000)
-    grow = _backward_walk if backward else _wilson
-    spent, work = 0, size
-    while outside := grow(view, graph.vertex_count, state, cursor, budget, work=work):
-        report("drawing the tree", graph.vertex_count - outside, graph.vertex_count)
-        spent, work = spent + budget, budget // 50
-        if require_connected and spent > _SUSPICIOUS_STEPS * size:
-            require_connected()
-            require_connected = None
+    state, size = state_of(rng), graph.size
+    view = trees.view_with_tree(graph, root, state, backward=backward)
 
     report("ordering the edges")
     _arrange(view, state, work=size)
@@ -77,11 +62,12 @@ def draw_rows(
     labels = np.empty((len(streams), table.size), table.label_type)
     ends = np.array([root, start], np.int64)
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
-    _draw_rows(
+    drawn = _draw_rows(
         table.view(backward=backward, lanes=_LANES),
         table.tails,
         ends,
         backward,
+        UNLIMITED if backward else trees.most_draws(table.size),
         make_key(seed),
         streams.start,
         streams.stop,
@@ -89,17 +75,35 @@ def draw_rows(
         labels,
         work=labels.size,
     )
+    # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
+    for row in range(drawn, len(streams)):
+        rng = Random(seed, streams[row])
+        end = root if root >= 0 else int(table.tails[rng.below(table.size)])
+        labels[row] = np.concatenate(
+            list(draw(table, end, rng, start=start if start >= 0 else end))
+        )
     return labels
 
 
 def order_edges(graph: Any, root: int, backward: int, state: Buffer, cursor: Buffer) -> None:
     """Steps 2 and 3 on a table view, from inside a kernel."""
-    steps.plant(graph, root, state, cursor, backward)
-    if backward:
-        steps.backward_walk(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
-    else:
-        steps.wilson(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
+    _grow_within(graph, root, backward, UNLIMITED, state, cursor)
     steps.arrange(graph, state)
+
+
+def _grow_within(
+    graph: Any, root: int, backward: int, most_draws: int, state: Buffer, cursor: Buffer
+) -> bool:
+    """Whether the tree is finished with no more than `most_draws` random numbers."""
+    last_draw = state[trees.DRAW_COUNT] + most_draws
+    steps.plant(graph, root, state, cursor, backward)
+    outside = 1
+    while outside and state[trees.DRAW_COUNT] <= last_draw:
+        if backward:
+            outside = steps.backward_walk(graph, graph.vertex_count[0], state, cursor, most_draws)
+        else:
+            outside = steps.wilson(graph, graph.vertex_count[0], state, cursor, most_draws)
+    return state[trees.DRAW_COUNT] <= last_draw
 
 
 @Kernel
@@ -108,6 +112,7 @@ def _draw_rows(
     tails: Buffer,
     ends: Buffer,
     backward: int,
+    most_draws: int,
     key: Buffer,
     first: int,
     stop: int,
@@ -116,6 +121,10 @@ def _draw_rows(
     at: Buffer,
     labels: Buffer,
 ) -> int:
+    """Fill `labels` with a row for each stream. Return how many rows are done.
+
+    `ends` is the root and the start, and `at` is where each lane's traversal begins.
+    """
     size = graph.offsets[graph.vertex_count[0]]
     a, b, c = graph.lane(0), graph.lane(1), graph.lane(2)
     for group in range(first, stop, _LANES):
@@ -123,7 +132,9 @@ def _draw_rows(
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
             root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
-            order_edges(graph.lane(lane), root, backward, state, cursor)
+            if not _grow_within(graph.lane(lane), root, backward, most_draws, state, cursor):
+                return group - first
+            steps.arrange(graph.lane(lane), state)
             at[lane] = ends[1] if ends[1] >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
@@ -131,10 +142,9 @@ def _draw_rows(
                     graph.lane(lane), at[lane], beyond(labels, begin + lane * size), size
                 )
             break
-        # Each step of a traversal waits for the one before, so three take turns.
         u, v, w = at[0], at[1], at[2]
         for i in range(begin, begin + size):
             u, labels[i] = a.leave(u)
             v, labels[i + size] = b.leave(v)
             w, labels[i + 2 * size] = c.leave(w)
-    return 0
+    return stop - first

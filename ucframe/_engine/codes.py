@@ -5,9 +5,9 @@ from functools import cache
 
 from ucframe._native.primitives import Buffer
 
+# Kernels compute in signed 64 bits, and a code or a mask must survive adding one.
 CODE_BITS = 62
 MAX_SYMBOLS = 62
-MAX_DEGREE = 15
 
 Operation = Callable[[Buffer, int], int]
 
@@ -25,12 +25,13 @@ def fits(symbol_count: int, word_length: int) -> bool:
 def pack(digits: Iterable[int], bits: int) -> int:
     code = 0
     for digit in digits:
-        code = code << bits | digit
+        code = (code << bits) | digit
     return code
 
 
 def unpack(code: int, bits: int, length: int) -> list[int]:
-    return [code >> bits * place & (1 << bits) - 1 for place in reversed(range(length))]
+    mask = (1 << bits) - 1
+    return [(code >> (bits * place)) & mask for place in reversed(range(length))]
 
 
 @cache
@@ -41,11 +42,11 @@ def positional_rank(base: int) -> Operation:
     def same(data: Buffer, code: int) -> int:
         return code
 
-    if base == 1 << bits:
+    if base == (1 << bits):
         return same
 
     # Each round merges neighbouring fields into one twice as wide.
-    widths = tuple(bits << level for level in range(6) if bits << level < CODE_BITS)
+    widths = tuple(bits << level for level in range(6) if (bits << level) < CODE_BITS)
     factors = tuple(base ** (width // bits) for width in widths)
     masks = tuple(
         sum(1 << bit for bit in range(CODE_BITS) if bit // width % 2 == 0) for width in widths
@@ -53,7 +54,8 @@ def positional_rank(base: int) -> Operation:
 
     def converted(data: Buffer, code: int) -> int:
         for level in range(len(widths)):
-            code = (code & masks[level]) + (code >> widths[level] & masks[level]) * factors[level]
+            lower, upper = code & masks[level], (code >> widths[level]) & masks[level]
+            code = lower + upper * factors[level]
         return code
 
     return converted
@@ -63,12 +65,12 @@ def positional_rank(base: int) -> Operation:
 def increment(base: int) -> Operation:
     """The operation that gives the code of the next string."""
     bits = symbol_bits(base)
-    unused = (1 << bits) - base
+    mask, unused = (1 << bits) - 1, (1 << bits) - base
 
     def following(data: Buffer, code: int) -> int:
         code += 1
         shift = 0
-        while unused and shift < CODE_BITS and code >> shift & (1 << bits) - 1 == base:
+        while unused and shift < CODE_BITS and ((code >> shift) & mask) == base:
             code += unused << shift
             shift += bits
         return code

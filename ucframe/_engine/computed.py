@@ -8,45 +8,45 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine import codes, steps
-from ucframe._engine.computed_view import layout_for, layout_items, view_class
+from ucframe._engine import codes
+from ucframe._engine.computed_view import view_class
+from ucframe._engine.layouts import layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
-from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
-# Prefetches and leaps pay as soon as the state outgrows the first-level cache.
+# Prefetches and the leap pay as soon as the state outgrows the first-level cache.
 _CACHED_BYTES = 1 << 15
-_LEAP_STEPS = steps.LONGEST_LEAP
 _LINE_BITS = 512
+# Leaves room in 63 bits for a hash times a degree.
 _CHECKSUM_MASK = (1 << 55) - 1
-_ITEM_TYPES = {1: np.uint8, 8: np.uint8, 32: np.int32, 64: np.int64}
 
 
 class Computed:
     """Making one is cheap, so its memory can be asked for before `load` takes any."""
 
-    def __init__(self, operations: Compiled, symbol_count: int, word_length: int) -> None:
+    def __init__(
+        self, operations: Compiled, symbol_count: int, word_length: int, repeats: int = 1
+    ) -> None:
         self._operations = operations
         self._symbol_count, self._vertex_length = symbol_count, word_length - 1
         self.symbol_bits = codes.symbol_bits(symbol_count)
         self._code_bits = self.symbol_bits * self._vertex_length
-        self.max_degree = operations.max_degree
-        self.layout = layout_for(min(self.max_degree, codes.MAX_DEGREE))
+        self.max_degree, self.repeats = operations.max_degree, repeats
         self.rank_bound = operations.rank_bound or symbol_count**self._vertex_length
+        self.layout = layout_for(self.rank_bound, min(self.max_degree, symbol_count), repeats)
         self.label_type = label_type(symbol_count)
         self.data = np.asarray(operations.data, np.int64)
         self.size = self.vertex_count = 0
         # The default rank is at most the code, which the view cuts to length.
-        ranks_are_safe = operations.rank is None and self.rank_bound >= 1 << self._code_bits
+        ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
         self._view_class = view_class(
             operations.rank or codes.positional_rank(symbol_count),
             operations.exits,
             operations.following or codes.increment(symbol_count),
-            self.layout,
             ranks_are_safe,
         )
 
@@ -55,12 +55,8 @@ class Computed:
         return 8 * (len(self.data) + self._operations.scratch)
 
     @property
-    def state_bytes(self) -> int:
-        return self._item_count * np.dtype(_ITEM_TYPES[self.layout.item_bits]).itemsize
-
-    @property
-    def _item_count(self) -> int:
-        return layout_items(self.rank_bound, self.layout.item_bits == 1)
+    def stays_in_cache(self) -> bool:
+        return self.rank_bound * self.layout.hot_bits <= 8 * _CACHED_BYTES
 
     def load(self) -> None:
         """Run the family's preparation."""
@@ -71,15 +67,15 @@ class Computed:
             report("preparing the family")
             _preparation(self._operations.prepare)(data, work=self.rank_bound)
 
-    def survey(self, size: int) -> bool:
-        """Count the vertices, and say whether the operations give `size` balanced edges.
+    def survey(self, words: int) -> bool:
+        """Count the vertices, and say whether the operations give `words` balanced edges.
 
         If so, and a tree reaches every vertex, the traversal is an Euler circuit; the hot
         loops then need no checks of their own.
         """
         report("checking the graph")
-        self.size = size
-        self.vertex_count = _survey(self.reader(), size, self.max_degree, work=self.rank_bound)
+        self.size = words * self.repeats
+        self.vertex_count = _survey(self.reader(), words, self.max_degree, work=self.rank_bound)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
@@ -87,42 +83,38 @@ class Computed:
 
     def reader(self) -> Any:
         """A view without state, for looking at the graph alone."""
-        return self._view(0)
+        return self._view(self.layout.without_state())
 
     def view(self, *, backward: bool) -> Any:
-        return self._view(self._item_count)
+        return self._view(self.layout.new_state())
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
-        """The same graph, stored, and its vertices' codes. It must have passed `survey`."""
+        """The graph without its repeats, and its vertices' codes. It must have passed `survey`."""
         report("storing the graph")
-        tails, heads, labels = (np.empty(self.size, np.int32) for _ in range(3))
+        tails, heads, labels = (np.empty(self.size // self.repeats, np.int32) for _ in range(3))
         numbers = np.zeros(self.rank_bound, np.int32)
         vertices = np.empty(self.vertex_count, np.int64)
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
-    def _view(self, item_count: int) -> Any:
+    def _view(self, state: Any) -> Any:
         return self._view_class(
             self.data,
             self._symbol_count,
             self.symbol_bits,
             self._code_bits,
             self.rank_bound,
+            self.repeats,
             self.symbol_bits * self._steps_ahead(),
-            0 if self._stays_in_cache else _LEAP_STEPS,
-            memory.aligned_zeros(item_count, _ITEM_TYPES[self.layout.item_bits]),
+            state,
         )
-
-    @property
-    def _stays_in_cache(self) -> bool:
-        return self.rank_bound * self.layout.item_bits <= 8 * _CACHED_BYTES
 
     def _steps_ahead(self) -> int:
         """The most steps for which all vertices that a walk may reach fit in a cache line."""
-        if self._stays_in_cache:
+        if self.stays_in_cache:
             return 0
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
-        most = int(math.log2(_LINE_BITS // self.layout.item_bits) / bits_a_step)
+        most = int(math.log2(_LINE_BITS // self.layout.hot_bits) / bits_a_step)
         return min(most, self._vertex_length)
 
 
@@ -138,7 +130,7 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
     hashes tests in one pass and no memory. A graph with an edge for every code needs no such test.
     """
-    is_complete = size >> graph.code_bits == 1 << graph.symbol_bits
+    is_complete = (size >> graph.code_bits) == (1 << graph.symbol_bits)
     vertices = checksum = 0
     previous = -1
     vertex = graph.first()

@@ -1,15 +1,16 @@
 """A family's graph, checked and ready to draw from."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ucframe._engine import circuits, codes, storing
+from ucframe._engine import circuits, codes, storing, table, trees
 from ucframe._engine.computed import Computed
 from ucframe._engine.plan import Plan
 from ucframe._engine.table import Table
-from ucframe._errors import FamilyError
+from ucframe._errors import FamilyError, TooLargeError
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, spell
 from ucframe._random import Random
@@ -27,6 +28,7 @@ class FamilyGraph:
         self._plan = plan
         self.graph: Table | Computed
         self.stored: storing.Stored | None = None
+        self._is_slow = False
         computed = plan.load_computed()
         if computed and not plan.stores:
             self.graph = computed
@@ -39,14 +41,18 @@ class FamilyGraph:
 
     def draw(self, seed: int, stream: int, *, backward: bool) -> Iterator[Labels]:
         """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols."""
+        if not self._is_slow:
+            rng = Random(seed, stream)
+            try:
+                yield from circuits.draw(self.graph, self._random_root(rng), rng, backward=backward)
+                return
+            except trees.SlowWalk:
+                self._is_slow = True
+        # The table makes the same draws again, but can be checked and has ways around slow walks.
+        stored, graph = self._stored_after_all
         rng = Random(seed, stream)
-        return circuits.draw(
-            self.graph,
-            self._random_root(rng),
-            rng,
-            backward=backward,
-            require_connected=None if self.stored else self._plan.require_connected,
-        )
+        root = stored.number(storing.random_root(self.family, rng))
+        yield from circuits.draw(graph, root, rng, backward=backward)
 
     def draw_rows(self, seed: int, streams: range, *, backward: bool) -> Labels:
         """The cycles that `draw` gives for `streams`, one a row."""
@@ -59,6 +65,15 @@ class FamilyGraph:
                 row[filled : filled + len(chunk)] = chunk
                 filled += len(chunk)
         return rows
+
+    @cached_property
+    def _stored_after_all(self) -> tuple[storing.Stored, Table]:
+        try:
+            table.require_room(self.size, "finding out why")
+        except TooLargeError as error:
+            raise FamilyError(f"the graph seems to be disconnected, and {error}") from None
+        stored = storing.store(self.family, self._plan.words, self._plan.computed)
+        return stored, stored.table.repeated(self._plan.repeats)
 
     def _random_root(self, rng: Random) -> int:
         if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ucframe._engine import codes, storing, table
 from ucframe._engine.computed import Computed
-from ucframe._errors import FamilyError, TooLargeError
+from ucframe._errors import FamilyError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._runtime import memory
@@ -16,6 +16,7 @@ STORED_EDGES = 1 << 16
 PLAIN_EDGES = 20_000
 # Past this, even asking the family for its compiled operations could take long.
 _HOPELESS_BYTES = 1 << 34
+# Up to this many words, a search by plain operations names a fault within a minute.
 _DIAGNOSED_EDGES = 1 << 21
 
 
@@ -27,7 +28,7 @@ class Plan:
         self.repeats = whole_number("repeats", repeats, 1)
         self.words = sizes.runnable_size(family)
         self.size = self.words * self.repeats
-        self._must_store = stored or self.repeats > 1
+        self._must_store = stored
 
     @cached_property
     def least_bytes(self) -> int:
@@ -42,21 +43,29 @@ class Plan:
     @cached_property
     def computed(self) -> Computed | None:
         family = self.family
-        if self.words <= PLAIN_EDGES or not codes.fits(len(family.symbols), family.word_length):
+        is_small = self.words <= PLAIN_EDGES and (self._must_store or self.size <= STORED_EDGES)
+        if is_small or not codes.fits(len(family.symbols), family.word_length):
             return None
         operations = members.optional(family, "compiled")
-        return operations and Computed(operations, len(family.symbols), family.word_length)
+        if not operations:
+            return None
+        return Computed(operations, len(family.symbols), family.word_length, self.repeats)
 
     @property
     def stores(self) -> bool:
         if self._must_store or self.size <= STORED_EDGES or not self.computed:
             return True
-        return self.computed.max_degree > codes.MAX_DEGREE
+        # Every rank has room for the most exits, which is wasteful if few vertices have them.
+        return self.computed.layout.size_bytes > self._table_bytes(1)
 
     def bytes_needed(self, samples_at_once: int = 1) -> int:
         computed = self.computed
         if computed and not self.stores:
-            return computed.shared_bytes + samples_at_once * computed.state_bytes
+            return computed.shared_bytes + samples_at_once * computed.layout.size_bytes
+        return self._table_bytes(samples_at_once)
+
+    def _table_bytes(self, samples_at_once: int) -> int:
+        computed = self.computed
         walking = self.size * (table.BYTES_PER_EDGE + 8 * (samples_at_once - 1))
         if computed:
             return walking + computed.shared_bytes + 4 * computed.rank_bound
@@ -82,13 +91,6 @@ class Plan:
                     f" {self.words:,} edges with rising ranks in range; run `ucframe check` on it"
                 )
         return self.computed
-
-    def require_connected(self) -> None:
-        try:
-            table.require_room(self.words, "finding out why")
-        except TooLargeError as error:
-            raise FamilyError(f"the graph seems to be disconnected, and {error}") from None
-        storing.store(self.family, self.words, self.computed)
 
     @property
     def _search_bytes(self) -> int:

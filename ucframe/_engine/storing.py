@@ -17,6 +17,7 @@ from ucframe._random import Random
 from ucframe._runtime.progress import report
 
 NO_CYCLE = "the set has no universal cycle"
+BALANCE_HINT = "a set is balanced if it holds every rotation of its words"
 
 
 class Stored:
@@ -39,6 +40,7 @@ class Stored:
 
 
 def search_bytes_per_edge(family: Family) -> int:
+    """Python's tuples and dictionary entries, as measured."""
     return 300 + 8 * family.word_length
 
 
@@ -49,7 +51,7 @@ def store(family: Family, size: int, computed: Computed | None = None) -> Stored
     else:
         offered = members.optional(family, "edge_table")
         stored = _from_edge_table(family, offered or search(family, size))
-        stored.table.require_balanced(stored.name, NO_CYCLE)
+        stored.table.require_balanced(stored.name, NO_CYCLE, BALANCE_HINT)
     stored.table.require_connected(stored.name, NO_CYCLE)
     if stored.table.size < size:
         raise NoCycleError(

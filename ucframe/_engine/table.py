@@ -14,7 +14,8 @@ from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._runtime import memory
 
-MAX_EDGES = (1 << 31) - 1
+# Edges are numbered in int32.
+MAX_STORED_EDGES = (1 << 31) - 1
 # The peak while a table is built, checked and walked.
 BYTES_PER_EDGE = 40
 _NAMED_VERTICES = 4
@@ -23,8 +24,10 @@ Indices = NDArray[np.int32]
 
 
 def require_storable(edges: int) -> None:
-    if edges > MAX_EDGES:
-        raise TooLargeError(f"this job stores its {edges:,} edges; the limit is {MAX_EDGES:,}")
+    if edges > MAX_STORED_EDGES:
+        raise TooLargeError(
+            f"this job stores its {edges:,} edges; the limit is {MAX_STORED_EDGES:,}"
+        )
 
 
 def require_room(edges: int, job: str) -> None:
@@ -83,7 +86,7 @@ class Table:
         """Out-degree minus in-degree, for each vertex."""
         return np.diff(self.offsets - offsets_of(self.heads, self.vertex_count))
 
-    def require_balanced(self, name: Callable[[int], str], problem: str) -> None:
+    def require_balanced(self, name: Callable[[int], str], problem: str, hint: str = "") -> None:
         surplus = self.surplus()
         unbalanced = np.flatnonzero(surplus)
         if len(unbalanced):
@@ -93,6 +96,8 @@ class Table:
                 named.append(f"{name(vertex)} (in {out - surplus[vertex]}, out {out})")
             more = len(unbalanced) - len(named)
             rest = f" and {more:,} more" if more else ""
+            if hint:
+                rest += f"; {hint}"
             raise NoCycleError(f"{problem}: unbalanced vertices {', '.join(named)}{rest}")
 
     def require_connected(self, name: Callable[[int], str], problem: str) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ucframe._native.primitives import Buffer, beyond, prefetch
 from ucframe._random import below
 
+# A cache line of the usual records.
 RECORDS_AHEAD = 16
 
 
@@ -15,7 +16,8 @@ class TableView(NamedTuple):
     """Vertex v owns the edges `offsets[v]` to `offsets[v + 1]`.
 
     An edge's record holds its head in the low `head_bits` bits and its label above them.
-    Records themselves are shuffled, so the traversal reads each vertex's edges in sequence.
+    Records themselves are shuffled, so the traversal reads each vertex's edges in sequence. A
+    step waits only for the vertex's cell of `upcoming`, which it then refills.
     """
 
     vertex_count: Buffer  # One cell, so that a kernel can reuse the view for many graphs.
@@ -25,9 +27,10 @@ class TableView(NamedTuple):
     common_degree: int  # Or 0. In a regular graph, a step need not wait for `offsets`.
     entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
     entry_exits: Buffer
-    tree: Buffer
-    marks: Buffer  # A vertex's last exit, and once arranged, the place of its next record.
-    arranged: Buffer
+    tree: Buffer  # 1 for a vertex in the tree.
+    marks: Buffer  # A vertex's last exit, and once arranged, the place of its second next record.
+    upcoming: Buffer  # Each vertex's next record.
+    arranged: Buffer  # The shuffled records, and one spare cell for the last refill to read.
 
     def lane(self, number: int) -> "TableView":
         """The same graph with another of the copies of its state."""
@@ -42,6 +45,7 @@ class TableView(NamedTuple):
             self.entry_exits,
             self.tree,
             beyond(self.marks, number * vertices),
+            beyond(self.upcoming, number * vertices),
             beyond(self.arranged, number * self.offsets[vertices]),
         )
 
@@ -58,7 +62,7 @@ class TableView(NamedTuple):
         return self.common_degree or self.offsets[slot + 1] - exits
 
     def head(self, vertex: int, exits: int, choice: int) -> int:
-        return self.records[exits + choice] & (1 << self.head_bits) - 1
+        return self.records[exits + choice] & ((1 << self.head_bits) - 1)
 
     def entry(self, vertex: int, choice: int) -> tuple[int, int]:
         edge = self.offsets[vertex] + choice
@@ -87,32 +91,25 @@ class TableView(NamedTuple):
         for vertex in range(self.vertex_count[0]):
             begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
             chosen = begin + self.marks[vertex]
-            self.marks[vertex] = begin
             if last >= begin:  # The end of a trail may have no exit.
                 arranged[chosen], arranged[last] = records[last], records[chosen]
             while last - begin > 1:
                 other = begin + below(state, last - begin)
                 last -= 1
                 arranged[last], arranged[other] = arranged[other], arranged[last]
+            self.upcoming[vertex], self.marks[vertex] = arranged[begin], begin + 1
 
     def leave(self, vertex: int) -> tuple[int, int]:
-        edge = self.marks[vertex]
-        self.marks[vertex] = edge + 1
-        record = self.arranged[edge]
-        return record & (1 << self.head_bits) - 1, record >> self.head_bits
+        record, edge = self.upcoming[vertex], self.marks[vertex]
+        self.upcoming[vertex], self.marks[vertex] = self.arranged[edge], edge + 1
+        return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
-    def look_ahead(self, vertex: int, growing: int) -> None:
-        """No one knows where a walk goes, but a busy vertex will soon need its next records."""
-        if not growing:
-            prefetch(self.arranged, self.marks[vertex] + RECORDS_AHEAD)
+    def prefetch_tree(self, vertex: int) -> None:
+        """No one knows where a walk goes before it reads the table."""
 
-    def leap_length(self) -> int:
-        """A step must read the table to find its head, so leaps would gain nothing."""
-        return 0
-
-    def fetch(self, slot: int) -> None:
-        """Tables never leap, but Numba compiles the leap for every view."""
-        prefetch(self.marks, slot)
+    def prefetch_exits(self, vertex: int) -> None:
+        """A busy vertex will soon need its further records."""
+        prefetch(self.arranged, self.marks[vertex] + RECORDS_AHEAD)
 
 
 NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32)
@@ -142,5 +139,6 @@ def new_view(
         *entries,
         np.zeros(vertices, np.uint8),
         np.zeros(lanes * vertices, np.int32),
-        np.empty(lanes * len(records), records.dtype),
+        np.empty(lanes * vertices, records.dtype),
+        np.empty(lanes * len(records) + 1, records.dtype),
     )

@@ -1,0 +1,311 @@
+"""Three ways for a computed graph to keep the state of a sample, from few exits to many.
+
+A vertex's *exits* are a mask with a bit for each label that leaves it. With R repeats each is R
+edges, so that a *choice* c among the vertex's edges means exit number c // R.
+
+Each layout has two lives. While the tree grows, it holds each vertex's last exit and whether the
+vertex has joined, side by side, so that a step waits for one cache line. Once arranged, it holds
+the order in which the traversal takes the exits.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from ucframe._native.primitives import Buffer, beyond, count_ones, lowest_one, prefetch
+from ucframe._random import below
+from ucframe._runtime import memory
+
+_CACHE_LINE = 64
+
+
+class Toggles(NamedTuple):
+    """Up to two edges a vertex, in two bits. Eight slots share a pair of bytes.
+
+        growing    byte 2i      [7 6 5 4 3 2 1 0]   slot 8i + b is in the tree
+                   byte 2i + 1  [7 6 5 4 3 2 1 0]   its last exit
+        arranged   byte i       [7 6 5 4 3 2 1 0]   the same exit, toggled before each use
+
+    Two exits leave nothing to shuffle: the one that is not last comes first.
+    """
+
+    groups: int  # Of eight slots.
+    items: Buffer
+
+    def edge_count(self, exits: int) -> int:
+        return count_ones(exits)
+
+    def chosen_label(self, exits: int, choice: int) -> int:
+        """The choice arrives last, so both answers are made ready first."""
+        first = lowest_one(exits)
+        # A single exit is its own second one.
+        second = lowest_one(exits & (exits + 1 - count_ones(exits)))
+        return first + choice * (second - first)
+
+    def clear_tree(self) -> None:
+        for i in range(2 * self.groups):
+            self.items[i] = 0
+
+    def in_tree(self, slot: int) -> int:
+        return (self.items[_joined_byte(slot)] >> (slot & 7)) & 1
+
+    def join(self, slot: int) -> None:
+        self.items[_joined_byte(slot)] |= 1 << (slot & 7)
+
+    def last_exit(self, slot: int) -> int:
+        return (self.items[_exit_byte(slot)] >> (slot & 7)) & 1
+
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        others = self.items[_exit_byte(slot)] & ~(1 << (slot & 7))
+        self.items[_exit_byte(slot)] = others | (choice << (slot & 7))
+
+    def order_exits(self, graph: Any, state: Buffer) -> None:
+        for i in range(self.groups):
+            self.items[i] = self.items[2 * i + 1]
+
+    def next_label(self, slot: int, exits: int) -> int:
+        item = self.items[slot >> 3] ^ (1 << (slot & 7))
+        self.items[slot >> 3] = item
+        return self.chosen_label(exits, (item >> (slot & 7)) & 1)
+
+    def load_tree(self, slot: int) -> None:
+        """The slots that fill one cache line when arranged fill two now."""
+        prefetch(self.items, slot >> 2)
+        prefetch(self.items, (slot >> 2) + _CACHE_LINE)
+
+    def load_exits(self, slot: int) -> None:
+        prefetch(self.items, slot >> 3)
+
+
+def _joined_byte(slot: int) -> int:
+    return (slot >> 3) << 1
+
+
+def _exit_byte(slot: int) -> int:
+    return (slot >> 2) | 1
+
+
+_IN_TREE = 1 << 7
+
+
+@cache
+def _queues(exit_bits: int, is_repeated: bool) -> Any:
+    """As constants, these unroll the search for a label and spare most graphs a division."""
+    exit_mask = (1 << exit_bits) - 1
+
+    def label_of(exits: int, number: int) -> int:
+        # A fixed number of rounds, because a random one would defeat branch prediction.
+        for skipped in range(exit_mask):
+            exits &= exits - (1 if skipped < number else 0)
+        return lowest_one(exits)
+
+    def swapped(queue: int, i: int, j: int) -> int:
+        at_i, at_j = i * exit_bits, j * exit_bits
+        difference = ((queue >> at_i) ^ (queue >> at_j)) & exit_mask
+        return queue ^ (difference << at_i) ^ (difference << at_j)
+
+    class Queues(NamedTuple):
+        """A few edges a vertex, in one integer. For four exits of two bits:
+
+        growing    [in tree | last choice, 7 bits]
+        arranged   [4th | 3rd | 2nd | 1st exit]     shifted down at each use
+        """
+
+        repeats: int
+        in_order: int  # The queue of a vertex's edges before they are shuffled.
+        slots: int
+        items: Buffer
+
+        def edge_count(self, exits: int) -> int:
+            return count_ones(exits) * self.repeats if is_repeated else count_ones(exits)
+
+        def chosen_label(self, exits: int, choice: int) -> int:
+            return label_of(exits, choice // self.repeats if is_repeated else choice)
+
+        def clear_tree(self) -> None:
+            for slot in range(self.slots):
+                self.items[slot] = 0
+
+        def in_tree(self, slot: int) -> int:
+            return self.items[slot] & _IN_TREE
+
+        def join(self, slot: int) -> None:
+            self.items[slot] |= _IN_TREE
+
+        def last_exit(self, slot: int) -> int:
+            return self.items[slot] & (_IN_TREE - 1)
+
+        def set_last_exit(self, slot: int, choice: int) -> None:
+            self.items[slot] = choice
+
+        def order_exits(self, graph: Any, state: Buffer) -> None:
+            vertex = graph.first()
+            while vertex >= 0:
+                slot, exits = graph.locate(vertex)
+                last = self.edge_count(exits) - 1
+                queue = swapped(self.in_order, self.last_exit(slot), last)
+                while last > 1:
+                    queue = swapped(queue, last - 1, below(state, last))
+                    last -= 1
+                self.items[slot] = queue
+                vertex = graph.following(vertex)
+
+        def next_label(self, slot: int, exits: int) -> int:
+            queue = self.items[slot]
+            self.items[slot] = queue >> exit_bits
+            return label_of(exits, queue & exit_mask)
+
+        def load_tree(self, slot: int) -> None:
+            prefetch(self.items, slot)
+
+        def load_exits(self, slot: int) -> None:
+            prefetch(self.items, slot)
+
+    return Queues
+
+
+_LABEL_BITS = 8
+_LABEL_MASK = (1 << _LABEL_BITS) - 1
+
+
+class Lists(NamedTuple):
+    """Any number of edges a vertex, at a byte each.
+
+        growing    item  [last choice | in tree, 1 bit]
+        arranged   item  [edges used  | next label, 8 bits]
+                   list  [1st label] [2nd label] ...          `width` bytes a slot
+
+    The items are small enough to stay in cache, and a step waits only for its item. That is then
+    refilled from the list, which is in slow memory, but nothing waits for it.
+    """
+
+    repeats: int
+    width: int
+    slots: int
+    items: Buffer
+    lists: Buffer
+
+    def edge_count(self, exits: int) -> int:
+        return count_ones(exits) * self.repeats
+
+    def chosen_label(self, exits: int, choice: int) -> int:
+        """A binary search by counts of ones."""
+        number, label = choice // self.repeats, 0
+        for half in (32, 16, 8, 4, 2, 1):
+            lower = count_ones((exits >> label) & ((1 << half) - 1))
+            is_higher = lower <= number
+            label += half if is_higher else 0
+            number -= lower if is_higher else 0
+        return label
+
+    def clear_tree(self) -> None:
+        for slot in range(self.slots):
+            self.items[slot] = 0
+
+    def in_tree(self, slot: int) -> int:
+        return self.items[slot] & 1
+
+    def join(self, slot: int) -> None:
+        self.items[slot] |= 1
+
+    def last_exit(self, slot: int) -> int:
+        return self.items[slot] >> 1
+
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        self.items[slot] = choice << 1
+
+    def order_exits(self, graph: Any, state: Buffer) -> None:
+        vertex = graph.first()
+        while vertex >= 0:
+            slot, exits = graph.locate(vertex)
+            labels = beyond(self.lists, slot * self.width)
+            last = _list_labels(labels, exits, self.repeats) - 1
+            _swap(labels, self.last_exit(slot), last)
+            while last > 1:
+                _swap(labels, last - 1, below(state, last))
+                last -= 1
+            self.items[slot] = labels[0]
+            vertex = graph.following(vertex)
+
+    def next_label(self, slot: int, exits: int) -> int:
+        item = self.items[slot]
+        used = (item >> _LABEL_BITS) + 1
+        self.items[slot] = (used << _LABEL_BITS) | self.lists[slot * self.width + used]
+        return item & _LABEL_MASK
+
+    def load_tree(self, slot: int) -> None:
+        prefetch(self.items, slot)
+
+    def load_exits(self, slot: int) -> None:
+        prefetch(self.items, slot)
+
+
+def _list_labels(labels: Buffer, exits: int, repeats: int) -> int:
+    """Write the label of each of a vertex's edges, in order. Return how many there are."""
+    count = copies = 0
+    while exits:
+        labels[count] = lowest_one(exits)
+        count += 1
+        copies += 1
+        if copies == repeats:
+            exits &= exits - 1
+            copies = 0
+    return count
+
+
+def _swap(labels: Buffer, i: int, j: int) -> None:
+    labels[i], labels[j] = labels[j], labels[i]
+
+
+# A queue finds a label in time that grows with the exits, and past eight a list is quicker.
+_MOST_QUEUED_EXITS = 8
+# The types of an item, by the bits that it may use: kernels shift signed integers.
+_ITEM_TYPES = {8: np.uint8, 16: np.uint16, 31: np.int32, 63: np.int64}
+
+
+@attrs.frozen
+class Layout:
+    """How to make the state of one sample, and what it will take."""
+
+    _kind: Callable[..., Any]
+    _constants: tuple[int, ...]
+    _arrays: tuple[tuple[int, Any], ...]  # The length and type of each.
+    hot_bits: int  # The bits of a slot that a step of the traversal waits for.
+
+    @property
+    def size_bytes(self) -> int:
+        return sum(length * np.dtype(kind).itemsize for length, kind in self._arrays)
+
+    def new_state(self) -> Any:
+        return self._kind(*self._constants, *(memory.aligned_zeros(*a) for a in self._arrays))
+
+    def without_state(self) -> Any:
+        return self._kind(*self._constants, *(np.zeros(0, kind) for _, kind in self._arrays))
+
+
+def layout_for(slots: int, most_exits: int, repeats: int) -> Layout:
+    """The smallest layout that holds vertices with up to `most_exits` exits."""
+    edges = most_exits * repeats
+    if most_exits <= 2 and repeats == 1:
+        groups = (slots + 7) // 8
+        return Layout(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
+
+    exit_bits = max(1, (most_exits - 1).bit_length())
+    if most_exits <= _MOST_QUEUED_EXITS and edges * exit_bits <= max(_ITEM_TYPES):
+        bits, kind = _item_type(edges * exit_bits)
+        in_order = sum((choice // repeats) << (choice * exit_bits) for choice in range(edges))
+        queues = _queues(exit_bits, repeats > 1)
+        return Layout(queues, (repeats, in_order, slots), ((slots, kind),), bits)
+
+    bits, kind = _item_type(edges.bit_length() + _LABEL_BITS)
+    # The last use of a vertex reads one label past its own.
+    arrays = (slots, kind), (slots * edges + 1, np.uint8)
+    return Layout(Lists, (repeats, edges, slots), arrays, bits)
+
+
+def _item_type(needed_bits: int) -> tuple[int, Any]:
+    kind = _ITEM_TYPES[min((bits for bits in _ITEM_TYPES if bits >= needed_bits), default=63)]
+    return 8 * np.dtype(kind).itemsize, kind

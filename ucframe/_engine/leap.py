@@ -1,0 +1,90 @@
+"""Leaps over most of the first walk of Wilson's method, without changing its outcome.
+
+The first walk must find the root itself, so it takes about |V| steps, each of which would wait
+for memory. Yet nearly all of it is erased. The leap makes the same draws but keeps only the
+*opening*: the first few vertices of the loop-erased path. Whatever came before the opening last
+grew has been erased, or is the opening. So once the walk has found the root, the generator is
+wound back to that moment, and the ordinary walk takes over for the short rest.
+
+With an opening of 2, the walk  a b c d b e f root  goes like this:
+
+    at a   opening: a
+    at b   opening: a b    full, so c and d are not noted
+    at b   opening: a b    the loop b c d b is erased, and b has a new exit
+    at e   the ordinary walk will resume here
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucframe._engine import steps
+from ucframe._engine.view import View
+from ucframe._native.primitives import Buffer
+from ucframe._random import below, new_state
+
+# About 1 / OPENING of the walk is made twice.
+OPENING = 64
+# A filter this large stays in the first-level cache, and raises a false alarm once in 256 steps.
+_FILTER_CELLS = 1 << 14
+_FILTER_MASK = _FILTER_CELLS - 1
+_STATE_WORDS = 4
+
+# The cells of `Leap.place`.
+_VERTEX, _LENGTH = range(2)
+
+
+class Leap(NamedTuple):
+    most: int  # The length of a full opening.
+    place: Buffer  # Where the walk stands, and the opening's length.
+    slots: Buffer  # The opening's vertices,
+    choices: Buffer  # and their exits.
+    watched: Buffer  # For each value of a slot's low bits, how many in the opening have it.
+    saved: Buffer  # The generator as it was when the opening last grew.
+
+
+def new_leap(start: int) -> Leap:
+    slots, choices = np.zeros((2, OPENING), np.int64)
+    place = np.array([start, 0], np.int64)
+    return Leap(OPENING, place, slots, choices, np.zeros(_FILTER_CELLS, np.uint8), new_state())
+
+
+def advance(graph: View, root: int, leap: Leap, state: Buffer, cursor: Buffer, budget: int) -> int:
+    """Walk on. Return 1 if the budget ran out, or 0 once `cursor` is ready for `steps.wilson`."""
+    vertex, length = leap.place[_VERTEX], leap.place[_LENGTH]
+    while vertex != root and budget > 0:
+        slot, exits = graph.locate(vertex)
+        if leap.watched[slot & _FILTER_MASK]:
+            length = _erase_loop(leap, length, slot)
+        choice = below(state, graph.degree(slot, exits))
+        vertex = graph.head(vertex, exits, choice)
+        if length < leap.most:
+            leap.slots[length], leap.choices[length] = slot, choice
+            leap.watched[slot & _FILTER_MASK] += 1
+            length += 1
+            cursor[steps.AT] = vertex
+            _copy_state(state, leap.saved)
+        budget -= 1
+    leap.place[_VERTEX], leap.place[_LENGTH] = vertex, length
+    if vertex != root:
+        return 1
+    for i in range(length):
+        graph.set_last_exit(leap.slots[i], leap.choices[i])
+    if length:  # It is empty if the walk starts at the root.
+        _copy_state(leap.saved, state)
+    return 0
+
+
+def _erase_loop(leap: Leap, length: int, slot: int) -> int:
+    """If `slot` is in the opening, cut that off just before it. Return the length left."""
+    kept = 0
+    while kept < length and leap.slots[kept] != slot:
+        kept += 1
+    for erased in range(kept, length):
+        leap.watched[leap.slots[erased] & _FILTER_MASK] -= 1
+    return kept
+
+
+def _copy_state(source: Buffer, target: Buffer) -> None:
+    for word in range(_STATE_WORDS):
+        target[word] = source[word]

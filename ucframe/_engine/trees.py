@@ -1,0 +1,147 @@
+"""Step 2 of Algorithm R: a uniform tree, by the quickest exact way that the graph allows."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._engine import leap, steps
+from ucframe._engine.computed import Computed
+from ucframe._engine.forks import Forks
+from ucframe._engine.table import Indices, Table
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer
+from ucframe._random import below, open_stream
+from ucframe._runtime.progress import report
+
+State = NDArray[np.uint64]
+
+# The word of the generator's state that counts the numbers drawn.
+DRAW_COUNT = 3
+# Wilson's method gives up past this many random numbers an edge, and the spare ones, which let
+# every small graph finish. Seeded output depends on both.
+_DRAWS_AN_EDGE = 256
+_SPARE_DRAWS = 1 << 22
+# Far more steps a word than any well-connected graph takes, by either method.
+_SUSPICIOUS_STEPS = 64
+# The steps between two looks at the clock and the limits: some milliseconds.
+_ROUND = 1 << 20
+# Skipping forced vertices costs about a traversal, so it pays only if they are this many to a fork.
+_FORCED_TO_A_FORK = 4
+
+_plant = Kernel(steps.plant)
+_leap = Kernel(leap.advance, resumable=True)
+_wilson = Kernel(steps.wilson, resumable=True)
+_backward_walk = Kernel(steps.backward_walk, resumable=True)
+
+
+class SlowWalk(Exception):
+    """The walk on a computed graph takes so long that the graph may be disconnected."""
+
+
+def most_draws(edges: int) -> int:
+    return _DRAWS_AN_EDGE * edges + _SPARE_DRAWS
+
+
+def view_with_tree(graph: Table | Computed, root: int, state: State, *, backward: bool) -> Any:
+    """A new view of `graph`, whose last exits are a uniform tree into `root`."""
+    view = graph.view(backward=backward)
+    if isinstance(graph, Computed):
+        most_steps = _SUSPICIOUS_STEPS * (graph.size // graph.repeats)
+        for taken in _rounds(graph, view, root, state, backward=backward):
+            if taken > most_steps:
+                raise SlowWalk
+    elif backward:
+        for _ in _rounds(graph, view, root, state, backward=True):
+            pass
+    else:
+        _by_wilson_or_reduction(graph, view, root, state)
+    return view
+
+
+def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) -> None:
+    """How many draws Wilson's method takes is independent of the tree that it ends with.
+
+    So the trees that it finishes in time are uniform, and another exact method may draw the rest.
+    """
+    opening = state.tolist()
+    last_draw = opening[DRAW_COUNT] + most_draws(table.size)
+
+    def is_in_time() -> bool:
+        return int(state[DRAW_COUNT]) <= last_draw
+
+    is_forced = np.diff(table.offsets) == 1
+    forced = int(np.count_nonzero(is_forced))
+    if forced > _FORCED_TO_A_FORK * (table.vertex_count - forced):
+        forks = Forks(table, root, is_forced)
+        fork_view = forks.table.view(backward=False)
+        finished = _wilson_while(is_in_time, forks.table, fork_view, forks.root, state)
+        view.marks[forks.vertices] = fork_view.marks
+    else:
+        finished = _wilson_while(is_in_time, table, view, root, state)
+    if not finished:
+        # A stream of its own, so that it does not matter just where the walk was stopped.
+        open_stream(state.data, opening, 0, 1)  # type: ignore[arg-type]
+        view.marks[:] = _by_reduction(table, root, state)
+
+
+def _wilson_while(
+    is_in_time: Callable[[], bool], table: Table, view: Any, root: int, state: State
+) -> bool:
+    for _ in _rounds(table, view, root, state, backward=False):
+        if not is_in_time():
+            return False
+    return is_in_time()
+
+
+def _by_reduction(table: Table, root: int, state: State) -> Indices:
+    """Each vertex's last exit, with a walk only on what is left once the path-like parts go."""
+    from ucframe._engine.reduction import Reduction
+
+    report("reducing the graph")
+    # This is right for the root, and for each vertex whose exits all lead to one neighbour.
+    last_exits = np.zeros(table.vertex_count, np.int32)
+    _draw_any_exits(table.offsets, table.vertex_count, state, last_exits, work=table.size)
+    root_exit = last_exits[root]
+
+    has_choice = np.zeros(table.vertex_count, bool)
+    has_choice[table.tails[table.heads != table.heads[table.offsets[table.tails]]]] = True
+    forks = Forks(table, root, ~has_choice)
+    reduction = Reduction(forks.table, forks.root)
+    core_view = reduction.core.view(backward=False)
+    _wilson_while(lambda: True, reduction.core, core_view, forks.root, state)
+    last_exits[forks.vertices] = reduction.last_exits(core_view.marks, state)
+    last_exits[root] = root_exit
+    return last_exits
+
+
+def _rounds(
+    graph: Table | Computed, view: Any, root: int, state: State, *, backward: bool
+) -> Iterator[int]:
+    """Grow the tree in `view`. While it is unfinished, yield the steps taken now and then."""
+    cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
+    _plant(view, root, state, cursor, backward, work=graph.size)
+    # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
+    budget = min(_ROUND, 16 * graph.size + 1000)
+    taken, work, vertices = 0, graph.size, graph.vertex_count
+
+    if isinstance(graph, Computed) and not (backward or graph.stays_in_cache):
+        first_walk = leap.new_leap(int(cursor[steps.START]))
+        while _leap(view, root, first_walk, state, cursor, budget, work=work):
+            report("drawing the tree", 0, vertices)
+            taken += budget
+            yield taken
+
+    grow = _backward_walk if backward else _wilson
+    while outside := grow(view, vertices, state, cursor, budget, work=work):
+        report("drawing the tree", vertices - outside, vertices)
+        taken, work = taken + budget, budget // 50
+        yield taken
+
+
+@Kernel
+def _draw_any_exits(offsets: Buffer, vertices: int, state: Buffer, exits: Buffer) -> int:
+    for vertex in range(vertices):
+        exits[vertex] = below(state, offsets[vertex + 1] - offsets[vertex])
+    return 0
