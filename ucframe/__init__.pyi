@@ -7,6 +7,7 @@ from ._cycles.locating import Location, WindowIndex
 from ._cycles.sample import Sample
 from ._cycles.sampling import sample, sample_many, stream
 from ._cycles.verifying import Verdict, verify
+from ._designs.design import Design
 from ._errors import (
     FamilyError,
     InputError,
@@ -22,6 +23,8 @@ from ._graphs.walks import (
     random_euler_circuit,
     random_euler_trail,
 )
+from ._io.cycles.drawing import Drawing, draw
+from ._io.designs.source import design
 from ._io.word_list import read_words
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
@@ -38,6 +41,8 @@ __all__ = [
     "AutomatonFamily",
     "Buffer",
     "Compiled",
+    "Design",
+    "Drawing",
     "EdgeTable",
     "EulerWalk",
     "Family",
@@ -62,8 +67,10 @@ __all__ = [
     "count",
     "count_euler_circuits",
     "cover_times",
+    "design",
     "discrepancies",
     "discrepancy",
+    "draw",
     "enumerate_cycles",
     "families",
     "family",

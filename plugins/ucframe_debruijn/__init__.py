@@ -15,11 +15,17 @@ __all__ = ["ucframe_families"]
 
 
 @attrs.frozen
-class DeBruijn:
+class DeBruijn(ucframe.AutomatonFamily):
     """All strings of length n over the symbols 0..k-1."""
 
     n: int = ucframe.parameter("Word length.", minimum=1)
     k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1)
+
+    start = 0
+
+    def step(self, state: int, symbol: int) -> int:
+        """One state accepts everything. The formulas below answer at once for any n and k."""
+        return state
 
     @property
     def symbols(self) -> range:

@@ -46,7 +46,9 @@ def sample(
     (8,)
     """
     seed = resolve_seed(rng)
-    return Sample(sample_many(family, 1, seed, method=method, repeats=repeats)[0], seed)
+    return Sample(
+        sample_many(family, 1, seed, method=method, repeats=repeats)[0], seed, family=family
+    )
 
 
 def sample_many(
