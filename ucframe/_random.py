@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._native.primitives import Buffer, random_32, scramble
 
-SeedLike: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
+SeedLike: TypeAlias = (
+    "int | np.integer[Any] | np.random.Generator | np.random.BitGenerator"
+    " | np.random.SeedSequence | None"
+)
 Key: TypeAlias = NDArray[np.uint64]
 
 KEY_WORDS = 3
@@ -20,7 +23,11 @@ _LOW_32 = (1 << 32) - 1
 
 
 def resolve_seed(rng: SeedLike) -> int:
-    """The integer seed that `rng` stands for. A Generator is advanced; None asks the OS."""
+    """The integer seed that `rng` stands for; None asks the operating system.
+
+    NumPy's objects act as `np.random.default_rng(rng)` would: a Generator or BitGenerator is
+    advanced, and a SeedSequence gives the same seed each time.
+    """
     if rng is None:
         # 53 bits survive every JSON reader.
         return int.from_bytes(os.urandom(8)) >> 11
@@ -28,11 +35,18 @@ def resolve_seed(rng: SeedLike) -> int:
         if rng < 0:
             raise InputError(f"the seed must be at least 0, not {rng}")
         return int(rng)
+    if isinstance(rng, np.random.SeedSequence):
+        rng = np.random.PCG64(rng)  # by name, since NumPy may change its default
     if isinstance(rng, np.random.Generator):
+        rng = rng.bit_generator
+    if isinstance(rng, np.random.BitGenerator):
         # NumPy keeps raw bits stable between versions, unlike `Generator.integers`.
-        words = rng.bit_generator.random_raw(4).tolist()
-        return sum((word & _LOW_32) << 32 * i for i, word in enumerate(words))
-    raise InputError(f"rng must be an integer seed or a numpy.random.Generator, not {rng!r}")
+        words = rng.random_raw(4).tolist()
+        return sum((word & _LOW_32) << (32 * i) for i, word in enumerate(words))
+    raise InputError(
+        "rng must be an integer seed or a numpy.random.Generator, BitGenerator or SeedSequence,"
+        f" not {rng!r}"
+    )
 
 
 def key_bytes(seed: int, context: bytes = b"") -> bytes:
@@ -58,7 +72,7 @@ def open_stream(state: Buffer, keys: Buffer, which: int, stream: int) -> None:
     state[1] = keys[KEY_WORDS * which + 1]
     state[2] = keys[KEY_WORDS * which + 2] ^ scramble(stream)
     state[3] = 1
-    for _ in range(12):
+    for _ in range(12):  # SFC64's own warm-up, which mixes similar states apart
         random_32(state, 1)
 
 
@@ -68,9 +82,9 @@ def below(state: Buffer, bound: int) -> int:
     A bound of 1 leaves no choice, and uses up no randomness.
     """
     product = random_32(state, bound > 1) * bound
-    if product & _LOW_32 < bound:
+    if (product & _LOW_32) < bound:
         rejected = (_LOW_32 + 1) % bound
-        while product & _LOW_32 < rejected:
+        while (product & _LOW_32) < rejected:
             product = random_32(state, 1) * bound
     return product >> 32
 
@@ -80,8 +94,17 @@ class Random:
 
     Its draws are exactly uniform at any size, and the same on every machine.
 
-    >>> Random(7).below(10**30) == Random(7).below(10**30)
-    True
+    Args:
+        rng: An integer seed; a NumPy Generator, BitGenerator or SeedSequence; or None for a seed
+            from the operating system.
+        stream: Which of the seed's independent streams to draw from.
+
+    Raises:
+        InputError: `rng` is negative, or of another type.
+
+    >>> import ucframe
+    >>> ucframe.Random(7).below(10**30)
+    259024157211484676972031957264
     """
 
     def __init__(self, rng: SeedLike = None, stream: int = 0) -> None:
@@ -90,21 +113,35 @@ class Random:
         open_stream(self._state, make_key(resolve_seed(rng)).tolist(), 0, stream)
 
     def below(self, bound: int) -> int:
-        """A uniform integer in range(bound)."""
+        """Draw an integer.
+
+        Args:
+            bound: The number of possible results, of any size.
+
+        Returns:
+            A uniform integer in range(bound).
+
+        Raises:
+            InputError: `bound` is below 1.
+        """
         bound = operator.index(bound)
         if bound < 1:
             raise InputError(f"cannot draw an integer below {bound}")
-        if bound < 1 << 31:
+        if bound < (1 << 31):
             return below(self._state, bound)
         bits = (bound - 1).bit_length()
         while True:
             words = (random_32(self._state, 1).to_bytes(4) for _ in range(0, bits, 32))
-            value = int.from_bytes(b"".join(words)) >> -bits % 32
+            value = int.from_bytes(b"".join(words)) >> (-bits % 32)
             if value < bound:
                 return value
 
     def shuffle(self, items: MutableSequence[Any]) -> None:
-        """Put `items` in a uniform random order, by Fisher-Yates."""
+        """Put items in a uniform random order, by Fisher-Yates.
+
+        Args:
+            items: A list or the like, which is changed in place.
+        """
         for i in range(len(items) - 1, 0, -1):
             j = self.below(i + 1)
             items[i], items[j] = items[j], items[i]

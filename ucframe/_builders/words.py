@@ -1,7 +1,8 @@
 """Families whose words are listed."""
 
+import hashlib
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, product
 from typing import Any
 
@@ -16,26 +17,50 @@ from ucframe._random import Random
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.progress import report
 
+# A predicate in Python gets through this many words in about ten seconds.
 MAX_CANDIDATES = 1 << 24
-_BATCH = 1 << 16
+# Words are converted this many at a time, so that no wide copy of them all exists.
+_BATCH = 1 << 14
 
 
 class _WordList:
-    """Words as sorted rows of positions in `symbols`, looked up by binary search."""
+    """Words as sorted rows of positions in `symbols`, looked up by binary search.
+
+    A search compares *keys*, which sort as the rows do. Where it fits in 63 bits, a key is the row
+    read as a number in base `len(symbols)`; otherwise it is the row's bytes.
+    """
 
     def __init__(self, symbols: Sequence[Any], rows: NDArray[Any]) -> None:
         self.symbols = symbols
         self.size, self.word_length = rows.shape
         self._position = symbol_positions(symbols)
         self._digit_type = np.min_scalar_type(len(symbols)).newbyteorder(">")
-        self._rows = rows[np.argsort(self._keys(rows))]
-        self._words = self._keys(self._rows)
+        self._place_values = _place_values(len(symbols), self.word_length)
+        keys = self._keys(rows)
+        order = np.argsort(keys)
+        self._words = keys[order]
+        self._rows = rows.take(order, axis=0).astype(self._digit_type.type, copy=False)
+        del keys, order
         self._tails = self._keys(self._rows[:, :-1])
-        self._vertices = np.union1d(self._tails, self._keys(self._rows[:, 1:]))
+        self._vertices = _distinct(np.concatenate([self._tails, self._heads()]))
         self.vertex_count = self.rank_bound = len(self._vertices)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"symbols": self.symbols, "_rows": self._rows}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _WordList.__init__(self, state["symbols"], state["_rows"])
+
+    def content_digest(self) -> str:
+        """Equal for equal symbols and words, in whatever order the words were given."""
+        digest = hashlib.sha256(ascii((list(self.symbols), self._rows.shape)).encode())
+        digest.update(
+            np.ascontiguousarray(self._rows, self._digit_type).view(np.uint8).ravel().data
+        )
+        return digest.hexdigest()
+
     def multiplicity(self, word: Word) -> int:
-        found = self._find(self._words, word)
+        found = self._find(self._words, word, self.word_length)
         return int(found.stop - found.start)
 
     def contains(self, word: Word) -> bool:
@@ -45,71 +70,123 @@ class _WordList:
         return self._word(self._rows[rng.below(self.size)])
 
     def rank(self, vertex: Word) -> int:
-        return int(self._find(self._vertices, vertex).start)
+        return int(self._find(self._vertices, vertex, self.word_length - 1).start)
 
     def successors(self, vertex: Word) -> Word:
-        return self._word(self._rows[self._find(self._tails, vertex), -1])
+        return self._word(self._rows[self._find(self._tails, vertex, self.word_length - 1), -1])
 
     def predecessors(self, vertex: Word) -> list[Any]:
         return [s for s in self.symbols for _ in range(self.multiplicity((s, *vertex)))]
 
     def edge_table(self) -> EdgeTable:
-        tails = np.searchsorted(self._vertices, self._tails)
-        heads = np.searchsorted(self._vertices, self._keys(self._rows[:, 1:]))
+        tails = np.searchsorted(self._vertices, self._tails).astype(np.int32)
+        heads = np.searchsorted(self._vertices, self._heads()).astype(np.int32)
         return EdgeTable(tails, heads, self._rows[:, -1], self._vertex)
 
+    def _heads(self) -> NDArray[Any]:
+        return self._keys(self._rows[:, 1:])
+
     def _vertex(self, number: int) -> Word:
-        digits = self._vertices[number : number + 1].view(self._digit_type)
-        return self._word(digits[:-1])
+        key = self._vertices[number]
+        leaving = int(self._tails.searchsorted(key))
+        if leaving < self.size and self._tails[leaving] == key:
+            return self._word(self._rows[leaving, :-1])
+        # No word leaves this vertex, so only a refusal asks for it.
+        return self._word(self._rows[(self._heads() == key).argmax(), 1:])
 
     def _word(self, digits: NDArray[Any]) -> Word:
         return tuple(self.symbols[digit] for digit in digits.tolist())
 
-    def _keys(self, rows: NDArray[Any]) -> NDArray[np.bytes_]:
-        """Rows as byte strings that sort alike. A closing 1 keeps NumPy from dropping zeros."""
-        closed = np.ones((len(rows), rows.shape[1] + 1), self._digit_type)
-        closed[:, :-1] = rows
-        return closed.view(f"S{closed.shape[1] * closed.itemsize}").ravel()
+    def _keys(self, rows: NDArray[Any]) -> NDArray[Any]:
+        count, length = rows.shape
+        if self._place_values is None:
+            # A closing 1 keeps NumPy from dropping zeros at the end.
+            closed = np.ones((count, length + 1), self._digit_type)
+            closed[:, :-1] = rows
+            return closed.view(f"S{(length + 1) * closed.itemsize}").ravel()
+        place_values = self._place_values[self.word_length - length :]
+        keys = np.empty(count, np.int64)
+        for start in range(0, count, _BATCH):
+            keys[start : start + _BATCH] = rows[start : start + _BATCH] @ place_values
+        return keys
 
-    def _find(self, keys: NDArray[np.bytes_], word: Word) -> slice:
+    def _find(self, keys: NDArray[Any], word: Word, length: int) -> slice:
+        """Where `word` stands among `keys`, which are those of rows of this length."""
         try:
-            key = self._keys(np.array([[self._position(symbol) for symbol in word]]))[0]
+            row = np.fromiter(map(self._position, word), np.int64)
         except (LookupError, ValueError):
             return slice(0, 0)
+        if len(row) != length:
+            return slice(0, 0)
+        key = self._keys(row[np.newaxis])[0]
         return slice(int(keys.searchsorted(key)), int(keys.searchsorted(key, "right")))
 
 
 def from_words(words: Iterable[Iterable[Any]]) -> Family:
-    """The family of the given equally long words. One given twice occurs twice in a cycle.
+    """The family of the given equally long words.
 
-    A word is a string, whose symbols are its characters, or a sequence of integers or strings.
+    Args:
+        words: Strings, whose symbols are their characters, or sequences of integers or of strings.
+            A word given twice occurs twice in a cycle. Their order does not matter.
 
-    >>> from_words(["001", "010", "100"]).symbols
-    ('0', '1')
+    Returns:
+        A family whose symbols are those of the words, sorted.
+
+    Raises:
+        InputError: The words are empty strings, differ in length, or mix integers and strings.
+        NoCycleError: There are no words.
+
+    >>> import ucframe
+    >>> family = ucframe.from_words(["001", "010", "100"])
+    >>> family.symbols, family.size
+    (('0', '1'), 3)
     """
     if isinstance(words, str):
         raise InputError("words must be a collection of words, not one string")
+    seen: dict[Any, int] = {}
+    parts = []
     try:
-        listed = [tuple(word) for word in words]
-        symbols = sorted(as_symbols(set(chain.from_iterable(listed)) or [0]))
+        for batch in _equally_long_batches(words):
+            for symbol in set(chain.from_iterable(batch)):
+                seen.setdefault(symbol, len(seen))
+            parts.append(_as_rows(batch, seen.__getitem__, len(seen), len(batch[0])))
     except TypeError as error:
         raise InputError(f"each word must be a sequence of symbols: {error}") from None
-    if not listed:
+    if not parts:
         raise NoCycleError("the set is empty, so it has no universal cycle")
-    length = whole_number("the word length", len(listed[0]), 1)
-    for number, word in enumerate(listed, 1):
-        if len(word) != length:
-            raise InputError(f"word {number}, {spell(word)}, has {len(word)} symbols, not {length}")
-    return _WordList(tuple(symbols), _as_rows(listed, symbols, length))
+    rows = np.concatenate(parts)
+    parts.clear()
+    return from_rows(as_symbols(seen), rows)
+
+
+def from_rows(symbols: Sequence[Any], rows: NDArray[Any]) -> Family:
+    """Like `from_words`, of rows of positions in `symbols`. The rows are overwritten."""
+    ordered = tuple(sorted(symbols))
+    positions = np.array(list(map(symbol_positions(ordered), symbols)), rows.dtype)
+    for start in range(0, len(rows), _BATCH):
+        rows[start : start + _BATCH] = positions.take(rows[start : start + _BATCH])
+    return _WordList(ordered, rows)
 
 
 def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], object]) -> Family:
-    """The family of the words of length `n` for which `predicate(word)` is true.
+    """The family of the words for which `predicate(word)` is true.
 
-    `k` is the symbols, or their number, which means 0 to k - 1. Every word is tried, as a tuple,
-    so k^n is limited to 2^24; `from_automaton` has no such limit.
+    Every word is tried, so k^n is limited to 2^24; `from_automaton` has no such limit.
 
-    >>> from_predicate(5, 2, lambda word: sum(word) in (2, 3)).size
+    Args:
+        n: The length of the words.
+        k: The symbols, or their number, which means 0 to k - 1.
+        predicate: Gets each word as a tuple of symbols.
+
+    Returns:
+        A family that lists the accepted words.
+
+    Raises:
+        InputError: `n` or `k` is not valid.
+        TooLargeError: There are more than 2^24 words to try.
+
+    >>> import ucframe
+    >>> ucframe.from_predicate(5, 2, lambda word: sum(word) in (2, 3)).size
     20
     """
     n, symbols = whole_number("n", n, 1), as_symbols(k)
@@ -118,16 +195,48 @@ def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], o
             f"a predicate cannot be tried on {len(symbols)}^{n} words: the limit is 2^24;"
             " use from_automaton"
         )
-    candidates = product(symbols, repeat=n)
+    candidates, position = product(symbols, repeat=n), symbol_positions(symbols)
     parts = []
     total = len(symbols) ** n
     for tried in range(0, total, _BATCH):
         report("trying words", tried, total)
-        parts.append(_as_rows(list(filter(predicate, islice(candidates, _BATCH))), symbols, n))
+        accepted = list(filter(predicate, islice(candidates, _BATCH)))
+        parts.append(_as_rows(accepted, position, len(symbols), n))
     return _WordList(symbols, np.concatenate(parts))
 
 
-def _as_rows(words: list[Word], symbols: Sequence[Any], length: int) -> NDArray[Any]:
-    digits = map(symbol_positions(symbols), chain.from_iterable(words))
-    flat = np.fromiter(digits, np.min_scalar_type(len(symbols)), len(words) * length)
+def _equally_long_batches(words: Iterable[Iterable[Any]]) -> Iterator[list[Word]]:
+    remaining = map(tuple, words)
+    done = length = 0
+    while batch := list(islice(remaining, _BATCH)):
+        length = length or whole_number("the word length", len(batch[0]), 1)
+        for number, word in enumerate(batch, done + 1):
+            if len(word) != length:
+                raise InputError(
+                    f"word {number}, {spell(word)}, has {len(word)} symbols, not {length}"
+                )
+        done += len(batch)
+        yield batch
+
+
+def _as_rows(
+    words: list[Word], position: Callable[[Any], int], symbol_count: int, length: int
+) -> NDArray[Any]:
+    digits = map(position, chain.from_iterable(words))
+    flat = np.fromiter(digits, np.min_scalar_type(symbol_count), len(words) * length)
     return flat.reshape(-1, length)
+
+
+def _place_values(base: int, length: int) -> NDArray[np.int64] | None:
+    """What each digit of a number is worth, or None if the number may not fit in 63 bits."""
+    if length > 63 or base**length > (1 << 63):
+        return None
+    return np.array([base**place for place in reversed(range(length))], np.int64)
+
+
+def _distinct(keys: NDArray[Any]) -> NDArray[Any]:
+    """Like `np.unique`, but in place, and quick on the long sorted runs that the keys have."""
+    keys.sort(kind="stable")
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    return keys[is_first]
