@@ -9,9 +9,11 @@ from ucframe._cli import options, terminal
 from ucframe._io.fasta import format_record, read_fasta
 from ucframe._random import resolve_seed
 from ucframe._runtime.progress import report
+from ucframe._shuffling.batch import checked_rules
+from ucframe._shuffling.notices import Unchanged
 from ucframe._shuffling.records import Record, shuffle_records
 
-_NAMED_RECORDS = 10
+# Short records are gathered to about a pipe's capacity, since each write is flushed.
 _WRITE_BYTES = 1 << 16
 
 
@@ -25,6 +27,9 @@ def shuffle_command(
         bool, Option("--fold-case", help="Make all letters upper case first.")
     ] = False,
     hold: Annotated[str, Option(metavar="LETTERS", help="Keep these in place, such as N.")] = "",
+    window: Annotated[
+        int | None, Option(min=1, metavar="W", help="Shuffle each W letters by themselves.")
+    ] = None,
     output: options.Output = None,
     encoding: options.Encoding = None,
 ) -> None:
@@ -32,28 +37,19 @@ def shuffle_command(
 
     A record's result depends on the seed and that record, not on its place in the file.
     """
+    rules = checked_rules(k, cyclic, window)
     used = resolve_seed(seed)
     records = read_fasta(file, encoding=encoding)
     if fold_case:
         hold = _upper(hold)
         records = (Record(record.header, _upper(record.sequence)) for record in records)
-    fixed: list[str] = []
-    fixed_count = 0
-
-    def on_fixed(record: Record) -> None:
-        nonlocal fixed_count
-        fixed_count += 1
-        if fixed_count <= _NAMED_RECORDS:
-            fixed.append(repr("".join(record.header.split()[:1])))
-
+    unchanged = Unchanged()
     shuffles = shuffle_records(
-        records, k=k, seed=used, samples=samples, cyclic=cyclic, hold=hold, on_fixed=on_fixed
+        records, rules, seed=used, samples=samples, hold=hold, unchanged=unchanged
     )
     terminal.emit(output, terminal.announcing(seed, used, _as_fasta(shuffles)))
-    if fixed:
-        subject = "1 record has" if fixed_count == 1 else f"{fixed_count:,} records have"
-        names = ", ".join(fixed) + ", ..." * (fixed_count > len(fixed))
-        terminal.say(f"note: {subject} only one arrangement, and came through unchanged: {names}")
+    if unchanged.count:
+        terminal.say(f"note: {unchanged.message('record')}")
 
 
 def _upper(text: str) -> str:

@@ -1,134 +1,134 @@
-"""Cuts sequences into the pieces that are shuffled, and puts the results back together."""
+"""Cuts a batch of sequences into the pieces that are shuffled apart."""
 
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine.table import require_storable
-from ucframe._family.symbols import label_type
-from ucframe._family.vocabulary import distinct_bytes
+from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
-from ucframe._runtime import memory
-from ucframe._shuffling.pieces import Pieces
+from ucframe._runtime.arguments import whole_number
+from ucframe._shuffling.pieces import Pieces, shuffle_pieces
 
-# Enough for short k-lets over a small alphabet; when most k-lets differ, it takes up to 60.
-_BYTES_PER_LETTER, _BYTES_PER_VERTEX = 20, 40
-# Streams of one key: a sequence's number goes above its piece's.
+Item = TypeVar("Item")
+
+# Letters in one batch: enough to hide the cost of its set-up, and few enough to stay in cache.
+BATCH_LETTERS = 1 << 18
+# What a sequence counts for beside its letters, so that a batch of empty ones ends too.
+LETTERS_PER_SEQUENCE = 16
+# A stream's number holds its sequence's number above its piece's place in that sequence.
 _PIECE_BITS = 31
 
 
-class Batch:
-    """Sequence i is `letters[bounds[i]:bounds[i + 1]]`.
+class Rules(NamedTuple):
+    """What a shuffle keeps, apart from held letters."""
 
-    Held letters cut a sequence into pieces that are shuffled apart. A cyclic sequence with none
-    is one piece, closed by a copy of its first k - 1 letters; one with some is opened at the
-    first of them.
-    """
-
-    def __init__(
-        self, letters: NDArray[Any], bounds: NDArray[Any], k: int, hold: list[int], cyclic: bool
-    ) -> None:
-        self._letters, self._bounds = letters, bounds
-        self._k = max(1, min(k, int(np.diff(bounds).max())))
-        self._alphabet, codes = _recode(letters)
-        vertices = min(len(letters), len(self._alphabet) ** min(self._k - 1, 62))
-        needed = len(letters) * _BYTES_PER_LETTER + vertices * _BYTES_PER_VERTEX
-        memory.require(needed, f"shuffling {len(letters):,} letters")
-        require_storable(len(letters))
-        self._held = np.isin(letters, hold) if hold else None
-        self._groups: list[_Group] = []
-        if cyclic:
-            self._group_cyclic(codes)
-        else:
-            self._add(codes, self._held, bounds, np.arange(len(bounds) - 1), None)
-
-    def shuffled(self, keys: Key, numbers: NDArray[np.int64]) -> NDArray[Any]:
-        """The shuffled letters. Sequence i draws from key i, under the number `numbers[i]`."""
-        keys = keys.reshape(-1, KEY_WORDS)
-        result = self._letters.copy()
-        for group in self._groups:
-            streams = numbers[group.owners] << _PIECE_BITS | group.ordinals
-            codes = group.pieces.shuffled(keys[group.owners].ravel(), streams, cyclic=group.cyclic)
-            if group.places is None:
-                return _decode(codes, self._alphabet)
-            kept = group.places >= 0
-            result[group.places[kept]] = _decode(codes, self._alphabet)[kept]
-        return result
-
-    def is_fixed(self, sequence: int) -> bool:
-        """Whether the sequence has only one arrangement."""
-        for group in self._groups:
-            pieces = range(*group.owners.searchsorted([sequence, sequence + 1]))
-            if group.cyclic and pieces:  # Its rotations are arrangements too.
-                return not np.diff(self._letters[slice(*self._bounds[sequence:][:2])]).any()
-            if not all(map(group.pieces.is_fixed, pieces)):
-                return False
-        return True
-
-    def _group_cyclic(self, codes: NDArray[Any]) -> None:
-        opened: dict[int, NDArray[Any]] = {}
-        closed: dict[int, NDArray[Any]] = {}
-        for sequence, (begin, end) in enumerate(pairwise(self._bounds.tolist())):
-            places = np.arange(begin, end, dtype=np.int32)
-            if self._held is not None and self._held[begin:end].any():
-                opened[sequence] = np.roll(places, -self._held[begin:end].argmax())
-            elif begin < end:
-                closed[sequence] = np.resize(places, end - begin + self._k - 1)
-        for group, cyclic in ((opened, False), (closed, True)):
-            if group:
-                places = np.concatenate(list(group.values()))
-                bounds = np.cumsum([0, *map(len, group.values())])
-                held = None if cyclic or self._held is None else self._held[places]
-                gathered = codes[places]
-                if cyclic:  # The opening letters only lead to the first vertex.
-                    places[(bounds[:-1, None] + np.arange(self._k - 1)).ravel()] = -1
-                self._add(gathered, held, bounds, np.array(list(group)), places, cyclic)
-
-    def _add(
-        self,
-        codes: NDArray[Any],
-        held: NDArray[np.bool_] | None,
-        bounds: NDArray[Any],
-        owners: NDArray[Any],
-        places: NDArray[Any] | None,
-        cyclic: bool = False,
-    ) -> None:
-        ordinals = np.zeros(len(owners), np.int64)
-        if held is not None and held.any():
-            # A run of one held letter is a piece too, which no shuffle can change.
-            cuts = np.flatnonzero((held[1:] | held[:-1]) & (codes[1:] != codes[:-1])) + 1
-            starts = np.union1d(bounds, cuts)
-            within = bounds.searchsorted(starts[:-1], "right") - 1
-            ordinals = np.arange(len(within)) - starts.searchsorted(bounds[within])
-            bounds, owners = starts, owners[within]
-        pieces = Pieces(codes, max(1, len(self._alphabet)), bounds, self._k)
-        self._groups.append(_Group(pieces, owners, ordinals, places, cyclic))
-
-
-@attrs.frozen(eq=False)
-class _Group:
-    pieces: Pieces
-    owners: NDArray[Any]  # For each piece, its sequence,
-    ordinals: NDArray[Any]  # and which piece of that sequence it is.
-    places: NDArray[Any] | None  # Where each letter belongs, or -1; None if where it is.
+    k: int
     cyclic: bool
+    window: int | None
 
 
-def _recode(letters: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The distinct letters, and each letter's place among them."""
-    if letters.dtype != np.uint8:
-        alphabet, codes = np.unique(letters, return_inverse=True)
-        return alphabet, codes.astype(label_type(len(alphabet)))
-    text = letters.tobytes()
-    distinct = distinct_bytes(text)
-    table = bytes.maketrans(distinct, bytes(range(len(distinct))))
-    return np.frombuffer(distinct, np.uint8), np.frombuffer(text.translate(table), np.uint8)
+def checked_rules(k: int, cyclic: bool, window: int | None) -> Rules:
+    k = whole_number("k", k, 1)
+    if window is not None:
+        window = whole_number("window", window, 1)
+        if cyclic:
+            raise InputError("a window has ends, so window and cyclic cannot be combined")
+        if window <= k:
+            raise InputError(f"a window of {window} leaves nothing to shuffle with k={k}")
+    return Rules(k, bool(cyclic), window)
 
 
-def _decode(codes: NDArray[Any], alphabet: NDArray[Any]) -> NDArray[Any]:
-    if alphabet.dtype != np.uint8:
-        return alphabet.take(codes)
-    return np.frombuffer(bytearray(codes).translate(alphabet.tobytes().ljust(256)), np.uint8)
+class Batch(NamedTuple):
+    """Sequence i is `letters[bounds[i]:bounds[i + 1]]`."""
+
+    letters: NDArray[Any]  # Bytes, or int32 codes that count from 0 without wide gaps.
+    bounds: NDArray[np.int64]
+    longest: int  # The length of the longest sequence.
+    held: NDArray[np.bool_] | None  # By position: whether the letter stays. None if none does.
+
+
+def in_batches(items: Iterable[Item], length: Callable[[Item], int]) -> Iterator[list[Item]]:
+    batch: list[Item] = []
+    letters = 0
+    for item in items:
+        batch.append(item)
+        letters += length(item) + LETTERS_PER_SEQUENCE
+        if letters >= BATCH_LETTERS:
+            yield batch
+            batch, letters = [], 0
+    if batch:
+        yield batch
+
+
+def shuffle_batch(
+    batch: Batch, rules: Rules, keys: Key, numbers: Iterable[int]
+) -> tuple[NDArray[Any], list[int]]:
+    """The shuffled letters, and which of the sequences have only one arrangement.
+
+    Sequence i draws from key i, under the number `numbers[i]`.
+    """
+    streams = np.array([int(number) << _PIECE_BITS for number in numbers], np.int64)
+    circles = np.ones(len(streams), np.int64) if rules.cyclic else np.zeros(len(streams), np.int64)
+    whole = Pieces(batch.letters, batch.bounds, circles, streams, keys)
+    if batch.held is None and rules.window is None:
+        letters, fixed = shuffle_pieces(whole, batch.longest, rules.k)
+    elif batch.held is not None and rules.cyclic:
+        letters, fixed = _shuffle_opened(whole, batch.held, rules)
+    else:
+        letters, fixed = _shuffle_cut(whole, batch.held, rules)
+    return letters, fixed.nonzero()[0].tolist()
+
+
+def _shuffle_opened(
+    whole: Pieces, held: NDArray[np.bool_], rules: Rules
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A circle with held letters is a line that starts at the first: GATANACA is NACAGATA."""
+    opened = whole._replace(letters=whole.letters.copy(), circles=whole.circles.copy())
+    held = held.copy()
+    turns = []
+    for sequence, (begin, end) in enumerate(pairwise(whole.bounds.tolist())):
+        if held[begin:end].any():
+            turn = int(held[begin:end].argmax())
+            for array in (opened.letters, held):
+                array[begin:end] = np.roll(array[begin:end], -turn)
+            opened.circles[sequence] = 0
+            turns.append((begin, end, turn))
+    letters, fixed = _shuffle_cut(opened, held, rules)
+    for begin, end, turn in turns:
+        letters[begin:end] = np.roll(letters[begin:end], turn)
+    return letters, fixed
+
+
+def _shuffle_cut(
+    whole: Pieces, held: NDArray[np.bool_] | None, rules: Rules
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Cut at each window, and around each run of a held letter, which no shuffle can change.
+
+    For the sequences ACNNGT and TTA, with N held:
+
+        whole.bounds  0 6 9
+        bounds        0 2 4 6 9     AC, NN, GT and TTA
+        owners        0 0 0 1       by piece: its sequence,
+        places        0 1 2 0       and which piece of that sequence it is
+    """
+    letters = whole.letters
+    is_bound = np.zeros(len(letters) + 1, np.bool_)
+    if held is not None:
+        is_bound[1:-1] = (held[1:] | held[:-1]) & (letters[1:] != letters[:-1])
+    if rules.window is not None:
+        for begin, end in pairwise(whole.bounds.tolist()):
+            is_bound[begin : end : rules.window] = True
+    is_bound[whole.bounds] = True
+    bounds = np.flatnonzero(is_bound).astype(np.int64)
+    owners = whole.bounds.searchsorted(bounds[:-1], "right") - 1
+    first_pieces = bounds.searchsorted(whole.bounds)
+    places = np.arange(len(owners), dtype=np.int64) - first_pieces[owners]
+    keys = whole.keys.reshape(-1, KEY_WORDS)[owners].ravel()
+    pieces = Pieces(letters, bounds, whole.circles[owners], whole.streams[owners] | places, keys)
+    letters, fixed_pieces = shuffle_pieces(pieces, int(np.diff(bounds).max(initial=0)), rules.k)
+    fixed = np.ones(len(whole.streams), np.bool_)
+    fixed[owners[fixed_pieces == 0]] = False
+    return letters, fixed

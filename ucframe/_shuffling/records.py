@@ -1,13 +1,14 @@
 """Shuffling named records, each by the seed and its own content alone."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import attrs
-import numpy as np
 
 from ucframe._random import as_keys, key_bytes
-from ucframe._shuffling.sequences import held_letters, in_batches, pack
+from ucframe._shuffling.batch import Rules, in_batches, shuffle_batch
+from ucframe._shuffling.notices import Unchanged
+from ucframe._shuffling.packing import pack
 
 
 @attrs.frozen
@@ -20,39 +21,43 @@ class Record:
 
 def shuffle_records(
     records: Iterable[Record],
+    rules: Rules,
     *,
-    k: int,
     seed: int,
     samples: int,
-    cyclic: bool,
     hold: str,
-    on_fixed: Callable[[Record], None],
+    unchanged: Unchanged,
 ) -> Iterator[Record]:
-    """`samples` shuffles of each record in turn. `on_fixed` hears of those that have only one."""
-    copies = (
-        (record, key, number)
-        for record in records
-        for key in [_key(seed, record)]
-        for number in range(samples)
-    )
+    """`samples` shuffles of each record in turn. `unchanged` hears of those that have only one."""
+    copies = _copies(records, seed, samples)
     for group in in_batches(copies, lambda copy: len(copy[0].sequence)):
         originals, keys, numbers = zip(*group, strict=True)
-        batch, split = pack([r.sequence for r in originals], k, held_letters(hold), cyclic)
-        shuffles = split(batch.shuffled(as_keys(b"".join(keys)), np.array(numbers)))
-        for i, (record, number, shuffled) in enumerate(
-            zip(originals, numbers, shuffles, strict=True)
-        ):
-            if number == 0 and shuffled == record.sequence and batch.is_fixed(i):
-                on_fixed(record)
-            yield Record(
-                _numbered(record.header, number) if samples > 1 else record.header, shuffled
-            )
+        batch, unpack = pack([record.sequence for record in originals], hold)
+        letters, fixed = shuffle_batch(batch, rules, as_keys(b"".join(keys)), numbers)
+        unchanged.add(_name(originals[i].header) for i in fixed if numbers[i] == 0)
+        for record, number, shuffled in zip(originals, numbers, unpack(letters), strict=True):
+            header = _numbered(record.header, number) if samples > 1 else record.header
+            yield Record(header, shuffled)
+
+
+def _copies(
+    records: Iterable[Record], seed: int, samples: int
+) -> Iterator[tuple[Record, bytes, int]]:
+    """Each record `samples` times, with its key and the number of the sample."""
+    for record in records:
+        key = _key(seed, record)
+        for number in range(samples):
+            yield record, key, number
 
 
 def _key(seed: int, record: Record) -> bytes:
     content = hashlib.sha256(f"{record.header}\n".encode())
     content.update(record.sequence.encode())
     return key_bytes(seed, content.digest())
+
+
+def _name(header: str) -> str:
+    return "".join(header.split()[:1])
 
 
 def _numbered(header: str, number: int) -> str:

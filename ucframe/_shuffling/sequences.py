@@ -1,23 +1,24 @@
-"""Shuffling strings, bytes and integer arrays."""
+"""Shuffling strings, bytes, arrays and lists of tokens."""
 
-import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from itertools import accumulate, pairwise
-from typing import Any, TypeVar
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError
+from ucframe._errors import InputError, Notice
 from ucframe._random import SeedLike, make_key, resolve_seed
-from ucframe._runtime.arguments import whole_number
-from ucframe._shuffling.batch import Batch
+from ucframe._shuffling.batch import checked_rules, in_batches, shuffle_batch
+from ucframe._shuffling.notices import Unchanged, warn_unchanged
+from ucframe._shuffling.packing import is_seq, length_of, pack
 
-Letters = TypeVar("Letters", str, bytes, NDArray[Any])
-Item = TypeVar("Item")
+Letters = TypeVar("Letters")
 
-# Letters in one batch: few enough that its arrays stay in cache.
-BATCH_LETTERS = 1 << 18
+# So many rows and columns are enough to tell a one-hot array, at a cost that does not grow.
+_INSPECTED = 256
+# With fewer positions, rows of bits are too often one-hot by chance.
+_FEWEST_POSITIONS = 4
 
 
 def shuffle(
@@ -27,25 +28,47 @@ def shuffle(
     *,
     cyclic: bool = False,
     hold: Iterable[Any] = (),
+    window: int | None = None,
 ) -> Letters:
     """A uniform choice among the sequences with the same counts of k-lets as `sequence`.
 
     The method is that of Kandel, Matias, Unger and Winkler (1996), in linear memory. The result
-    keeps the first and last k - 1 letters, and has the type of `sequence`.
+    keeps the first and last k - 1 letters. A sequence that has only one arrangement comes back
+    unchanged, with a `Notice`.
 
     Args:
-        sequence: A str, bytes or integer array. Every distinct character is its own letter.
+        sequence: A str, bytes, Biopython `Seq`, flat array of integers or strings, or a list or
+            tuple of hashable tokens. Every distinct character or item is its own letter.
         k: The length of the substrings whose counts are kept.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system.
         cyclic: Count the k-lets around the end too, and let the ends change.
         hold: Letters that stay in place. Each stretch between them is shuffled by itself.
+        window: Shuffle each stretch of so many letters by itself, which keeps local composition.
 
-    >>> shuffle("GATCGATCGATC")
-    'GATCGATCGATC'
-    >>> sorted({shuffle("ACGKACTGA", rng=seed) for seed in range(40)})
-    ['ACGACTGKA', 'ACGKACTGA', 'ACTGACGKA', 'ACTGKACGA']
+    Returns:
+        The shuffle, in the type of `sequence`. A list or tuple of integers gives an array.
+
+    Raises:
+        InputError: `sequence` is none of the above, `k` is below 1, or `window` is at most `k`
+            or comes with `cyclic`.
+        TooLargeError: The job needs more memory than is at hand.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.shuffle("ACAGATACCGTTAGCA", k=2, rng=1)
+        'AGAGTTACATACCGCA'
+        >>> sorted({ucframe.shuffle("ACGKACTGA", rng=seed) for seed in range(40)})
+        ['ACGACTGKA', 'ACGKACTGA', 'ACTGACGKA', 'ACTGKACGA']
+        >>> ucframe.shuffle(["do", "re", "do", "mi", "do"], rng=3)
+        ['do', 'mi', 'do', 're', 'do']
     """
-    return shuffle_many([sequence], k, rng, cyclic=cyclic, hold=hold)[0]
+    rules = checked_rules(k, cyclic, window)
+    batch, unpack = pack([sequence], hold)
+    letters, fixed = shuffle_batch(batch, rules, make_key(resolve_seed(rng)), [0])
+    if fixed:
+        warn_unchanged()
+    result: Letters = unpack(letters)[0]
+    return result
 
 
 def shuffle_many(
@@ -55,83 +78,73 @@ def shuffle_many(
     *,
     cyclic: bool = False,
     hold: Iterable[Any] = (),
+    window: int | None = None,
 ) -> list[Letters]:
-    """An independent `shuffle` of each sequence, far faster than a loop.
+    """An independent `shuffle` of each sequence, faster than a loop.
 
-    Result i depends only on the seed, i and sequence i.
+    Result i depends only on the seed, i and sequence i. One `Notice` counts the sequences that
+    have only one arrangement, and gives the first ten places.
 
-    >>> len(set(shuffle_many(["ACAGATA"] * 100, rng=1)))
-    6
+    Args:
+        sequences: Sequences of one kind that `shuffle` takes, or an array with one in each row.
+        k: The length of the substrings whose counts are kept.
+        rng: A seed, a NumPy Generator, or None for a seed from the operating system.
+        cyclic: Count the k-lets around the end too, and let the ends change.
+        hold: Letters that stay in place. Each stretch between them is shuffled by itself.
+        window: Shuffle each stretch of so many letters by itself.
+
+    Returns:
+        A list of the shuffles, in order.
+
+    Raises:
+        InputError: `sequences` is one string, a dict or a DataFrame, or `shuffle` would refuse.
+        TooLargeError: A sequence needs more memory than is at hand.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.shuffle_many(["ACAGATA"] * 3, k=2, rng=1)
+        ['AGACATA', 'ACATAGA', 'ATAGACA']
     """
-    if isinstance(sequences, str | bytes):
-        raise InputError("shuffle_many takes several sequences; for many of one, pass [s] * count")
-    k, held = whole_number("k", k, 1), held_letters(hold)
+    _require_several(sequences)
+    rules = checked_rules(k, cyclic, window)
+    if _looks_one_hot(sequences):
+        message = "this array looks one-hot, yet each row is shuffled alone; see shuffle_one_hot"
+        warnings.warn(message, Notice, stacklevel=2)
+    if isinstance(hold, Iterator):  # Every batch reads it.
+        hold = list(hold)
     key = make_key(resolve_seed(rng))
     results: list[Letters] = []
-    for group in in_batches(_listed(sequences), len):
-        batch, split = pack(group, k, held, cyclic)
-        numbers = np.arange(len(results), len(results) + len(group))
-        results += split(batch.shuffled(np.tile(key, len(group)), numbers))
+    unchanged = Unchanged()
+    for group in in_batches(sequences, length_of):
+        batch, unpack = pack(group, hold)
+        numbers = range(len(results), len(results) + len(group))
+        letters, fixed = shuffle_batch(batch, rules, np.tile(key, len(group)), numbers)
+        unchanged.add(numbers[i] for i in fixed)
+        results += unpack(letters)
+    unchanged.warn()
     return results
 
 
-def held_letters(hold: Iterable[Any]) -> list[int]:
-    try:
-        return [
-            ord(letter) if isinstance(letter, str) else operator.index(letter) for letter in hold
-        ]
-    except TypeError:
-        raise InputError(f"hold must be characters or integers, not {hold!r}") from None
+def _require_several(sequences: Any) -> None:
+    kind = type(sequences).__name__
+    if isinstance(sequences, str | bytes) or is_seq(sequences):
+        raise InputError("shuffle_many takes several sequences; for many of one, pass [s] * count")
+    if isinstance(sequences, Mapping):
+        raise InputError(f"shuffle_many would shuffle the keys of a {kind}; pass its .values()")
+    if hasattr(sequences, "columns"):
+        raise InputError(
+            f"shuffle_many takes no {kind}; pass its column of sequences, or an array of its rows"
+        )
 
 
-def in_batches(items: Iterable[Item], length: Callable[[Item], int]) -> Iterator[list[Item]]:
-    batch: list[Item] = []
-    letters = 0
-    for item in items:
-        batch.append(item)
-        letters += length(item) + 16
-        if letters >= BATCH_LETTERS:
-            yield batch
-            batch, letters = [], 0
-    if batch:
-        yield batch
-
-
-def pack(
-    sequences: Sequence[Any], k: int, held: list[int], cyclic: bool
-) -> tuple[Batch, Callable[[NDArray[Any]], list[Any]]]:
-    """The sequences as one batch, and the function that turns its letters back into sequences."""
-    bounds = np.fromiter(accumulate(map(len, sequences), initial=0), np.int64)
-    letters, restore = _join(sequences)
-
-    def split(shuffled: NDArray[Any]) -> list[Any]:
-        whole = restore(shuffled)
-        return [whole[begin:end] for begin, end in pairwise(bounds.tolist())]
-
-    return Batch(letters, bounds, k, held, cyclic), split
-
-
-def _join(sequences: Sequence[Any]) -> tuple[NDArray[Any], Callable[[NDArray[Any]], Any]]:
-    kinds = set(map(type, sequences))
-    if all(issubclass(kind, str) for kind in kinds):
-        text = "".join(sequences)
-        codec, dtype = ("ascii", "u1") if text.isascii() else ("utf-32-le", "<u4")
-        letters = np.frombuffer(text.encode(codec, "surrogatepass"), dtype)
-        return letters, lambda shuffled: shuffled.tobytes().decode(codec, "surrogatepass")
-    if all(issubclass(kind, bytes | bytearray) for kind in kinds):
-        return np.frombuffer(b"".join(sequences), np.uint8), np.ndarray.tobytes
-    arrays = [np.asarray(sequence) for sequence in sequences]
-    filled = [array for array in arrays if array.size] or [np.zeros(0, int)]
-    if all(array.ndim == 1 and array.dtype.kind in "iub" for array in filled):
-        letters = np.concatenate(filled)
-        if letters.dtype.kind in "iub":
-            return letters, lambda shuffled: shuffled
-    raise InputError("the sequences must be all str, all bytes, or all flat arrays of integers")
-
-
-def _listed(sequences: Iterable[Letters]) -> list[Letters]:
-    listed = list(sequences)
-    for kind in set(map(type, listed)):
-        if not issubclass(kind, Sized):
-            raise InputError(f"cannot shuffle a {kind.__name__}, which is no sequence")
-    return listed
+def _looks_one_hot(sequences: Any) -> bool:
+    """Whether this is a matrix of bits, in which most rows or columns hold a 1 and none two."""
+    if getattr(sequences, "ndim", None) != 2 or min(sequences.shape) < 2:
+        return False
+    corner = np.asarray(sequences[:_INSPECTED, :_INSPECTED])
+    if corner.dtype.kind not in "iub" or not np.isin(corner, (0, 1)).all():
+        return False
+    return any(
+        len(ones) >= _FEWEST_POSITIONS and ones.max() == 1 and 2 * ones.sum() > len(ones)
+        for ones in (corner.sum(axis=0), corner.sum(axis=1))
+    )

@@ -1,0 +1,168 @@
+"""Packs users' sequences into a batch of letters, and unpacks the shuffled ones as they came."""
+
+import operator
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._errors import InputError
+from ucframe._family.symbols import label_type
+from ucframe._shuffling.batch import Batch
+
+Unpack = Callable[[NDArray[Any]], list[Any]]
+Packed = tuple[Batch, Unpack]
+
+_INTEGERS = int, np.integer, np.bool_
+_TOKEN_DTYPES = "USO"
+
+
+def is_seq(value: object) -> bool:
+    """Whether `value` is Biopython's. Whoever holds one has imported the module."""
+    module = sys.modules.get("Bio.Seq")
+    return module is not None and isinstance(value, (module.Seq, module.MutableSeq))
+
+
+def length_of(sequence: Any) -> int:
+    try:
+        return len(sequence)
+    except TypeError:
+        raise _no_sequence(sequence) from None
+
+
+def pack(sequences: Sequence[Any], hold: Any) -> Packed:
+    """The sequences as one batch, and the function that turns its letters back into sequences."""
+    first = sequences[0]
+    for kind, packer in ((str, _pack_text), ((bytes, bytearray), _pack_bytes)):
+        if isinstance(first, kind) and all(isinstance(other, kind) for other in sequences):
+            return packer(sequences, hold)
+    if all(map(is_seq, sequences)):
+        return _pack_seqs(sequences, hold)
+    for sequence in sequences:
+        _require_items(sequence)
+    if all(map(_holds_integers, sequences)):
+        arrays = [np.asarray(sequence) for sequence in sequences if len(sequence)]
+        values = np.concatenate(arrays or [np.zeros(0, np.int64)])
+        if values.dtype.kind in "iub":  # Or else no one type holds them all.
+            return _pack_integers(sequences, values, hold)
+    return _pack_tokens(sequences, hold)
+
+
+def _pack_text(sequences: Sequence[str], hold: Any) -> Packed:
+    text = "".join(sequences)
+    if text.isascii():
+        batch, parts = _batch(sequences, np.frombuffer(text.encode(), np.uint8), hold)
+        return batch, lambda letters: _split(letters.tobytes().decode(), parts)
+    points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    batch, unpack = _pack_integers(sequences, points, hold)
+    return batch, lambda letters: [
+        part.tobytes().decode("utf-32-le", "surrogatepass") for part in unpack(letters)
+    ]
+
+
+def _pack_bytes(sequences: Sequence[bytes], hold: Any) -> Packed:
+    batch, parts = _batch(sequences, np.frombuffer(b"".join(sequences), np.uint8), hold)
+    return batch, lambda letters: _split(letters.tobytes(), parts)
+
+
+def _pack_seqs(sequences: Sequence[Any], hold: Any) -> Packed:
+    batch, unpack = _pack_bytes(list(map(bytes, sequences)), hold)
+    return batch, lambda letters: [
+        type(sequence)(part) for sequence, part in zip(sequences, unpack(letters), strict=True)
+    ]
+
+
+def _pack_integers(sequences: Sequence[Any], values: NDArray[Any], hold: Any) -> Packed:
+    batch, parts = _batch(sequences, values, hold)
+    if values.min(initial=0) >= 0 and values.max(initial=0) < 256:
+        batch = batch._replace(letters=values.astype(np.uint8, copy=False))
+        return batch, lambda letters: _split(letters.astype(values.dtype, copy=False), parts)
+    alphabet, codes = np.unique(values, return_inverse=True)
+    batch = batch._replace(letters=codes.astype(label_type(len(alphabet))))
+    return batch, lambda letters: _split(alphabet.take(letters), parts)
+
+
+def _pack_tokens(sequences: Sequence[Any], hold: Any) -> Packed:
+    """Each sequence has codes of its own, so none gets a neighbour's True for its 1."""
+    alphabets: list[list[Any]] = []
+    codes: list[int] = []
+    held: list[bool] = []
+    try:
+        # A string may name one token, such as "<pad>", or several of one character each.
+        held_tokens = {hold, *hold} if isinstance(hold, str) and hold else set(hold)
+        for sequence in sequences:
+            code_of: dict[Any, int] = {}
+            codes += [code_of.setdefault(token, len(code_of)) for token in sequence]
+            alphabets.append(list(code_of))
+            if held_tokens:
+                held += [token in held_tokens for token in sequence]
+    except TypeError as error:
+        raise InputError(f"tokens, and those to hold, must be hashable: {error}") from None
+    batch, parts = _batch(sequences, np.array(codes, label_type(max(map(len, alphabets)))), ())
+
+    def unpack(letters: NDArray[Any]) -> list[Any]:
+        return [
+            _like(sequence, [alphabet[code] for code in letters[part].tolist()])
+            for sequence, alphabet, part in zip(sequences, alphabets, parts, strict=True)
+        ]
+
+    return batch._replace(held=np.array(held) if any(held) else None), unpack
+
+
+def _like(sequence: Any, tokens: list[Any]) -> Any:
+    if isinstance(sequence, np.ndarray):
+        return np.fromiter(tokens, sequence.dtype, len(tokens))
+    return tuple(tokens) if isinstance(sequence, tuple) else tokens
+
+
+def _batch(
+    sequences: Sequence[Any], values: NDArray[Any], hold: Iterable[Any]
+) -> tuple[Batch, list[slice]]:
+    lengths = list(map(len, sequences))
+    bounds = list(accumulate(lengths, initial=0))
+    batch = Batch(values, np.array(bounds, np.int64), max(lengths), _held(values, hold))
+    return batch, [slice(begin, end) for begin, end in pairwise(bounds)]
+
+
+def _split(whole: Any, parts: list[slice]) -> list[Any]:
+    return [whole[part] for part in parts]
+
+
+def _held(values: NDArray[Any], hold: Iterable[Any]) -> NDArray[np.bool_] | None:
+    try:
+        letters = [ord(item) if isinstance(item, str) else operator.index(item) for item in hold]
+    except TypeError:
+        raise InputError(f"hold must be characters or integers, not {hold!r}") from None
+    if not letters:
+        return None
+    held = np.isin(values, letters)
+    return held if held.any() else None
+
+
+def _holds_integers(sequence: Any) -> bool:
+    if hasattr(sequence, "__array__"):
+        return not len(sequence) or np.asarray(sequence).dtype.kind in "iub"
+    return all(issubclass(kind, _INTEGERS) for kind in set(map(type, sequence)))
+
+
+def _require_items(sequence: Any) -> None:
+    """Refuse all but a list, a flat array or the like."""
+    if isinstance(sequence, str | bytes | bytearray) or is_seq(sequence):
+        raise InputError("the sequences must be all str, all bytes, all Seq, or all lists or arrays")
+    if hasattr(sequence, "__array__"):
+        array = np.asarray(sequence)
+        if array.size and (array.ndim != 1 or array.dtype.kind not in "iub" + _TOKEN_DTYPES):
+            raise InputError(
+                f"a sequence in an array must be flat, of integers or strings, not {array.dtype}"
+                f" of shape {array.shape}; shuffle_one_hot takes one-hot arrays"
+            )
+    elif not isinstance(sequence, Sequence):
+        raise _no_sequence(sequence)
+
+
+def _no_sequence(value: Any) -> InputError:
+    advice = "; pass its .seq" if is_seq(getattr(value, "seq", None)) else ""
+    return InputError(f"cannot shuffle a {type(value).__name__}, which is no sequence{advice}")

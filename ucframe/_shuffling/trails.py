@@ -1,0 +1,133 @@
+"""The graph of a path, for the engine to draw another trail through.
+
+Step i of a path is an edge from `path[i]` to `path[i + 1]`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucframe._engine.table_view import TableView
+from ucframe._native.primitives import Buffer, prefetch
+
+# A vertex's records are written in turn, so the next cache line of them is fetched early.
+_RECORDS_AHEAD = 16
+_NO_FORK = -1
+_UNSEEN = -1
+
+
+def load_path(
+    graph: TableView, path: Buffer, labels: Buffer, edges: int, visits: Buffer, vertices: int
+) -> None:
+    """Make `graph` the edges of `path`, sorted by tail. This uses up `visits`.
+
+    path     0 1 0 2 0     labels  a b c d
+    visits   3 1 1         each is an exit, but for the last one to vertex 0
+    offsets  0 2 3 4
+    records  a→1 c→2 b→0 d→0
+    """
+    graph.vertex_count[0] = vertices
+    visits[path[edges]] -= 1
+    next_place = visits
+    total = 0
+    for vertex in range(vertices):
+        graph.offsets[vertex] = total
+        total += visits[vertex]
+        next_place[vertex] = graph.offsets[vertex]
+    graph.offsets[vertices] = total
+    for step in range(edges):
+        place = next_place[path[step]]
+        next_place[path[step]] = place + 1
+        prefetch(graph.records, place + _RECORDS_AHEAD)
+        graph.records[place] = (labels[step] << graph.head_bits) | path[step + 1]
+
+
+class Forks(NamedTuple):
+    """A path without the vertices that it meets only once, since they offer no choice.
+
+    Each edge of the shorter path stands for a stretch of the whole one:
+
+        whole path  0 1 2 1 3 4 1 5     the start and the root count as forks
+        numbers     0 1 - - - 2         by vertex
+        path        0 1 1 1 2
+        steps       0 1 3 6 7           so stretch 2 is the steps 3, 4 and 5
+    """
+
+    numbers: Buffer  # By vertex: its number among the forks.
+    path: Buffer  # The forks in the order met.
+    steps: Buffer  # Where each of those lies on the whole path.
+    labels: Buffer  # 0, 1, 2, ...: a stretch is labelled with its number.
+    order: Buffer  # The stretches as shuffled.
+
+
+def new_forks(edges: int, vertices: int) -> Forks:
+    return Forks(np.empty(vertices, np.int32), *np.empty((4, edges + 1), np.int32))
+
+
+def keep_forks(
+    forks: Forks, path: Buffer, edges: int, visits: Buffer, vertices: int, root: int
+) -> tuple[int, int]:
+    """Fill `forks`, and make `visits` theirs. Return the numbers of forks and of stretches."""
+    start = path[0]
+    count = 0
+    for vertex in range(vertices):
+        is_fork = (visits[vertex] > 1) | (vertex == root) | (vertex == start)
+        forks.numbers[vertex] = count if is_fork else _NO_FORK
+        visits[count] = visits[vertex]
+        count += is_fork
+    kept = 0
+    # Each step is written down, and only a fork's is not overwritten. That spares a branch.
+    for step in range(edges + 1):
+        fork = forks.numbers[path[step]]
+        forks.path[kept], forks.steps[kept], forks.labels[kept] = fork, step, kept
+        kept += fork != _NO_FORK
+    return count, kept - 1
+
+
+def spell_stretches(forks: Forks, stretches: int, labels: Buffer, result: Buffer) -> None:
+    """Write the whole path's `labels` to `result`, stretch by stretch in `forks.order`."""
+    filled = 0
+    for i in range(stretches):
+        stretch = forks.order[i]
+        for step in range(forks.steps[stretch], forks.steps[stretch + 1]):
+            result[filled] = labels[step]
+            filled += 1
+
+
+class Passes(NamedTuple):
+    """The buffers of `is_only_trail`. All hold steps of the path."""
+
+    first: Buffer  # By vertex: its first visit,
+    latest: Buffer  # its latest so far,
+    final: Buffer  # and its last of all.
+    returning: Buffer  # A stack of the steps so far whose vertex is still to come again.
+
+
+def new_passes(edges: int, vertices: int) -> Passes:
+    first, latest, final = np.empty((3, vertices), np.int32)
+    return Passes(first, latest, final, np.empty(edges, np.int32))
+
+
+def is_only_trail(passes: Passes, path: Buffer, edges: int) -> bool:
+    """Whether every trail through the edges of `path` meets the vertices in the same order.
+
+    Another exists just when the path leaves some vertex in two ways, and after the second comes
+    back to a vertex that it has passed since its first visit there.
+    """
+    first, latest, final, returning = passes
+    for step in range(edges + 1):
+        first[path[step]], final[path[step]] = _UNSEEN, step
+    depth = 0
+    for step in range(edges):
+        vertex = path[step]
+        returning[depth] = step
+        depth += 1
+        while depth and final[path[returning[depth - 1]]] <= step:
+            depth -= 1
+        if first[vertex] == _UNSEEN:
+            first[vertex] = latest[vertex] = step
+        leaves_anew = path[latest[vertex] + 1] != path[step + 1]
+        if leaves_anew and depth and returning[depth - 1] >= first[vertex]:
+            return False
+        latest[vertex] = step
+    return True
