@@ -36,7 +36,8 @@ def _record(entry: Entry) -> dict[str, Any]:
         "distribution": entry.distribution,
         "version": entry.version,
         "parameters": [
-            {"name": p.name, "type": p.kind, "required": p.required, "help": p.help}
+            {"name": p.name, "type": p.kind.name, "required": p.required, "help": p.help}
+            | ({"choices": p.kind.choices} if p.kind.choices else {})
             | ({} if p.required else {"default": p.default})
             for p in entry.parameters
         ],
@@ -44,9 +45,8 @@ def _record(entry: Entry) -> dict[str, Any]:
 
 
 def _usage(parameter: parameters.Parameter) -> str:
-    value = "" if parameter.kind == "flag" else f" {parameter.name.upper()}"
-    if parameter.required:
-        return parameter.flag + value
-    if value and parameter.default is not None:
-        value = f" {parameter.default}"
-    return f"[{parameter.flag}{value}]"
+    usage = parameter.flag
+    if parameter.kind.name != "flag":
+        placeholder = "|".join(parameter.kind.choices) or parameter.name.upper()
+        usage += f" {parameter.default_text or placeholder}"
+    return usage if parameter.required else f"[{usage}]"

@@ -1,8 +1,6 @@
 """Gives a command the options of the family that its command line names."""
 
 import inspect
-import itertools
-import math
 import re
 import typing
 from collections.abc import Callable, Sequence
@@ -10,15 +8,14 @@ from typing import Annotated, Any
 
 import attrs
 import typer
+from typer.core import TyperCommand
 
-from ucframe._cli import options
-from ucframe._errors import InputError
-from ucframe._plugins import parameters
-from ucframe._plugins.lookup import NamedFamily, registry
+from ucframe._cli import sweeps
+from ucframe._cli.helping import HELP_FLAGS, PlainHelp
+from ucframe._plugins import files, parameters
+from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._plugins.registry import Entry
 
-MAX_SWEEP = 10_000
-_RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
 # As in --seed=1 and -oFILE.
 _OPTION_WITH_VALUE = re.compile(r"--[^=]*=|-[^-].")
 # Keeps a family's parameters apart from the command's own in one signature.
@@ -36,13 +33,8 @@ class Choice:
         return NamedFamily(self.entry, self.given)
 
     def sweep(self) -> list[NamedFamily]:
-        """A family for each combination of the ranges, such as 4..16, among the options."""
-        integers = {p.name for p in self.entry.parameters if p.kind == "integer"}
-        choices = [_values(k, v) if k in integers else [v] for k, v in self.given.items()]
-        if math.prod(map(len, choices)) > MAX_SWEEP:
-            raise InputError(f"a sweep is limited to {MAX_SWEEP:,} combinations")
-        combinations = (dict(zip(self.given, c, strict=True)) for c in itertools.product(*choices))
-        return [NamedFamily(self.entry, given) for given in combinations]
+        """A family for each valid combination of the ranges, such as 4..16, among the options."""
+        return sweeps.families(self.entry, self.given)
 
 
 def build_command(name: str, function: Callable[..., None], arguments: Sequence[str]) -> Any:
@@ -58,44 +50,40 @@ def build_command(name: str, function: Callable[..., None], arguments: Sequence[
 
     def command_for(entry: Entry | None) -> Any:
         command = _as_command(name, _expanded(function, entry, is_optional))
-        if is_optional and entry is None:
-            command.options_metavar += " [FAMILY]"
         _yield_to_family(command)
         return command
 
     bare = command_for(None)
     operands = _operands(bare, arguments)
-    if operands and registry().offers(operands[0]):
-        return command_for(registry().find(operands[0]))
+    if operands and (files.is_path(operands[0]) or registry().offers(operands[0])):
+        return command_for(find_entry(operands[0]))
     # Only a family knows which of its options take a value, and some may stand before its name.
     if arguments and arguments[0].startswith("-"):
         for argument in filter(registry().offers, arguments):
             command = command_for(registry().find(argument))
             if _operands(command, arguments)[:1] == [argument]:
                 return command
-    own_operands = sum(param.param_type_name == "argument" for param in bare.params)
-    if len(operands) > (own_operands if is_optional else 0):
+    if not operands:
+        return bare
+    family, *own = [param for param in bare.params if param.param_type_name == "argument"]
+    if not is_optional or len(operands) > len(own):
         raise registry().unknown(operands[0])
+    bare.params.remove(family)
     return bare
 
 
 def complete_family(incomplete: str) -> list[str]:
+    """Where no name fits, the shell goes on to offer files."""
     return [name for name in sorted(registry().entries) if name.startswith(incomplete)]
 
 
-_Family = Annotated[
-    str,
-    typer.Argument(
-        metavar="FAMILY",
-        help="A family from `ucframe list`, or a .py file.",
-        autocompletion=complete_family,
-    ),
-]
+class _Command(PlainHelp, TyperCommand):
+    pass
 
 
 def _as_command(name: str, function: Callable[..., None]) -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(name)(function)
+    app.command(name, cls=_Command)(function)
     return typer.main.get_command(app)
 
 
@@ -109,9 +97,14 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
         typed = {key: value for key, value in given.items() if value is not None}
         function(Choice(entry, typed) if entry else None, **values)
 
-    signature = []
-    if entry or not is_optional:
-        signature.append(_keyword("family", _Family))
+    named = typer.Argument(
+        metavar="[FAMILY]" if is_optional else "FAMILY",
+        help="A family from `ucframe list`, or a .py file.",
+        autocompletion=complete_family,
+        show_default=False,
+    )
+    default = "" if is_optional else inspect.Parameter.empty
+    signature = [_keyword("family", Annotated[str, named], default)]
     # Where FAMILY is optional, a file may give what the options do not.
     signature += [_option(field, field.required and not is_optional) for field in fields]
     own = list(inspect.signature(function).parameters.values())[1:]
@@ -139,7 +132,7 @@ def _flags(param: Any) -> list[str]:
 
 def _operands(command: Any, arguments: Sequence[str]) -> list[str]:
     """The arguments that are no option and no option's value. An unknown option takes a value."""
-    switches = set(options.HELP_FLAGS)
+    switches = set(HELP_FLAGS)
     for param in command.params:
         if getattr(param, "is_flag", False):
             switches.update(_flags(param))
@@ -157,13 +150,18 @@ def _operands(command: Any, arguments: Sequence[str]) -> list[str]:
 
 def _option(field: parameters.Parameter, is_required: bool) -> inspect.Parameter:
     """Values stay text here, so that Python and the command line share one conversion."""
-    name, note = _OF_FAMILY + field.name, ""
-    if not field.required and field.default is not None:
-        note = f"  [default: {field.default}]"
-    if field.kind == "flag":
-        option = typer.Option(f"{field.flag}/--no-{field.flag[2:]}", help=field.help + note)
+    name, about, choices = _OF_FAMILY + field.name, field.help, field.kind.choices
+    if field.default_text:
+        about += f"  [default: {field.default_text}]"
+    if field.kind.name == "flag":
+        option = typer.Option(f"{field.flag}/--no-{field.flag[2:]}", help=about)
         return _keyword(name, Annotated[bool | None, option], None)
-    option = typer.Option(field.flag, help=field.help + note, metavar=field.kind.upper())
+    option = typer.Option(
+        field.flag,
+        help=about,
+        metavar="|".join(choices) or field.kind.name.upper(),
+        autocompletion=lambda: list(choices),
+    )
     if is_required:
         return _keyword(name, Annotated[str, option])
     return _keyword(name, Annotated[str | None, option], None)
@@ -171,11 +169,3 @@ def _option(field: parameters.Parameter, is_required: bool) -> inspect.Parameter
 
 def _keyword(name: str, kind: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
-
-
-def _values(name: str, text: str) -> Sequence[Any]:
-    if not (match := _RANGE.fullmatch(text)):
-        return [text]
-    if not (values := range(int(match[1]), int(match[2]) + 1)):
-        raise InputError(f"the range {text} for {name} is empty")
-    return values

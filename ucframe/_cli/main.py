@@ -1,24 +1,30 @@
 """Builds the commands, and turns every failure into one line."""
 
-import difflib
+import contextlib
 import importlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 from typer.core import TyperGroup
 
-from ucframe._cli import options, terminal
+from ucframe._cli import helping, terminal
 from ucframe._cli.family_options import build_command
 from ucframe._errors import InputError, UcframeError
+from ucframe._plugins import blame
 from ucframe._version import __version__
 
 # Each command's module, under its heading in the help.
 GROUPS = {
     "Draw cycles": {"list": "catalog", "run": "run", "verify": "verify", "info": "info"},
-    "Your own data": {"euler": "euler", "shuffle": "shuffle", "locate": "locate"},
+    "Your own data": {
+        "euler": "euler",
+        "shuffle": "shuffle",
+        "design": "design",
+        "locate": "locate",
+    },
     "Study a family": {
         "count": "explore",
         "enumerate": "explore",
@@ -31,9 +37,11 @@ GROUPS = {
 }
 _MODULES = {command: module for group in GROUPS.values() for command, module in group.items()}
 _BAD_INPUT = 2
+# The shell sets this when it asks what may follow.
+_COMPLETION_REQUEST = "_UCFRAME_COMPLETE"
 
 
-class _Commands(TyperGroup):
+class _Commands(helping.PlainHelp, TyperGroup):
     """Loads only the command that is named, with the options of the family that is named."""
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -44,11 +52,27 @@ class _Commands(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> tuple[str | None, Any, list[str]]:
         name, *arguments = args
+        if ctx.resilient_parsing:
+            return self._resolve_for_completion(ctx, name, arguments)
         if name not in _MODULES:
+            import difflib
+
             close = difflib.get_close_matches(name, _MODULES, 1)
             hint = f"Did you mean {close[0]!r}?" if close else "`ucframe --help` lists them."
             raise InputError(f"No such command {name!r}. {hint}")
         return name, _load(name, arguments), arguments
+
+    def _resolve_for_completion(
+        self, ctx: Any, name: str, arguments: list[str]
+    ) -> tuple[str | None, Any, list[str]]:
+        # Bash makes three words of few.py:name.
+        while ":" in arguments[1:]:
+            colon = arguments.index(":", 1)
+            arguments[colon - 1 : colon + 2] = ["".join(arguments[colon - 1 : colon + 2])]
+        if name in _MODULES:
+            with contextlib.suppress(UcframeError):
+                return name, _load(name, arguments), arguments
+        return name, self.get_command(ctx, name), arguments
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """Typer groups commands only in its Rich help, which would double the start-up time."""
@@ -64,13 +88,12 @@ def _load(name: str, arguments: Sequence[str]) -> Any:
     return build_command(name, getattr(module, f"{name.replace('-', '_')}_command"), arguments)
 
 
-def root_command() -> Any:
+def _root_command() -> Any:
     app = typer.Typer(
         cls=_Commands,
-        add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": options.HELP_FLAGS, "max_content_width": 100},
+        context_settings={"help_option_names": helping.HELP_FLAGS, "max_content_width": 100},
     )
 
     @app.callback(invoke_without_command=True)
@@ -83,8 +106,7 @@ def root_command() -> Any:
         Try: ucframe run debruijn --n 5
         """
         if version or not context.invoked_subcommand:
-            typer.echo(f"ucframe {__version__}" if version else context.get_help())
-            raise typer.Exit
+            helping.show(f"ucframe {__version__}" if version else context.get_help())
 
     return typer.main.get_command(app)
 
@@ -93,27 +115,47 @@ def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
         with terminal.reporting():
-            command = root_command()
-            with command.make_context("ucframe", list(arguments)) as context:
+            command = _root_command()
+            if os.environ.get(_COMPLETION_REQUEST):
+                command.main([], "ucframe", _COMPLETION_REQUEST)
+            with (
+                command.make_context("ucframe", list(arguments)) as context,
+                contextlib.redirect_stdout(_ResultsOnly(sys.stdout)),
+            ):
                 command.invoke(context)
-            sys.stdout.flush()
     except typer.Exit as stop:
         return stop.exit_code
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except Exception as error:
-        if os.environ.get("UCFRAME_DEBUG"):
+    except (Exception, SystemExit) as error:
+        # A family that calls `sys.exit` has not done the job, whatever the status.
+        is_own_exit = isinstance(error, SystemExit) and not blame.place(error)
+        if is_own_exit or os.environ.get("UCFRAME_DEBUG"):
             raise
         terminal.say(f"error: {_explain(error)}")
         return _BAD_INPUT
     return 0
 
 
-def _explain(error: Exception) -> str:
-    if isinstance(error, typer.TyperException):
-        return error.format_message()
+class _ResultsOnly:
+    """Standard output, with its text sent to standard error.
+
+    Commands write their results as bytes, to `buffer`, so any text is a plugin's `print`.
+    """
+
+    def __init__(self, stdout: TextIO) -> None:
+        self._stdout = stdout
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr if name in ("write", "writelines") else self._stdout, name)
+
+
+def _explain(error: BaseException) -> str:
+    # Typer's usage errors have no public base class that all its versions share.
+    if hasattr(error, "format_message"):
+        return str(error.format_message())
     if isinstance(error, UcframeError):
         return str(error)
     if isinstance(error, MemoryError):
         return "out of memory"
-    return f"{type(error).__name__}: {error} (set UCFRAME_DEBUG=1 to see where)"
+    if blame.place(error):
+        return blame.one_line(error)
+    return f"{blame.one_line(error)} (set UCFRAME_DEBUG=1 to see where)"

@@ -7,8 +7,6 @@ from typer import Option
 
 from ucframe._cycles import sampling
 
-HELP_FLAGS = ["-h", "--help"]
-
 Seed = Annotated[
     int | None, Option(min=0, metavar="S", help="Repeats a result. If absent, one is reported.")
 ]

@@ -1,5 +1,6 @@
 """How large a family is, and the refusal of one that is empty or beyond any machine."""
 
+import inspect
 import math
 import operator
 
@@ -17,12 +18,15 @@ RUNNABLE_DIGITS = 18
 
 def log10_size(family: Family) -> float:
     try:
+        if isinstance(getattr(family, "log10_size", None), int | float):
+            raise FamilyError("log10_size must be a method, not a number")
         estimate = optional(family, "log10_size")
     except OverflowError:
         return math.inf
     if estimate is not None:
         return float(estimate)
-    return math.log10(family.size) if family.size else -math.inf
+    size = _integer(family, "size")
+    return math.log10(size) if size > 0 else -math.inf
 
 
 def format_power(log10: float) -> str:
@@ -34,9 +38,10 @@ def format_power(log10: float) -> str:
 def runnable_size(family: Family) -> int:
     """The family's size, after refusing at once a set that is empty or beyond any machine."""
     require_family(family)
+    require_properties(family)
     if (digits := log10_size(family)) > RUNNABLE_DIGITS:
         raise TooLargeError(f"the set has {format_power(digits)} words: too many for any memory")
-    if family.word_length < 1:
+    if _integer(family, "word_length") < 1:
         raise FamilyError(f"word_length must be at least 1, not {family.word_length}")
     if family.word_length > MAX_WORD_LENGTH:
         raise TooLargeError(
@@ -46,6 +51,23 @@ def runnable_size(family: Family) -> int:
 
 
 def nonempty_size(family: Family) -> int:
-    if (size := operator.index(family.size)) < 1:
+    if (size := _integer(family, "size")) < 1:
         raise NoCycleError("the set is empty, so it has no universal cycle")
     return size
+
+
+def require_properties(family: object) -> None:
+    """Refuse a method that stands where a value belongs, without running anything."""
+    for name in "symbols", "word_length", "size", "rank_bound", "vertex_count":
+        if inspect.isfunction(inspect.getattr_static(family, name, None)):
+            raise FamilyError(f"{name} is a method, but must be a value: put @property above it")
+
+
+def _integer(family: Family, name: str) -> int:
+    value = getattr(family, name)
+    try:
+        return operator.index(value)
+    except TypeError:
+        kind = "method" if callable(value) else type(value).__name__
+        hint = "; // divides without making one" if isinstance(value, float) else ""
+        raise FamilyError(f"{name} must be an int, not the {kind} {value!r}{hint}") from None

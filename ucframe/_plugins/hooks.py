@@ -31,6 +31,17 @@ class FamilySpec:
         cover_times: A CSV file of published cover times, with the columns `parameters` (as in
             `n=4 k=2`), `min`, `max` and `mean`.
         requires_api: The lowest `ucframe.PLUGIN_API` that the family works with.
+
+    Examples:
+        >>> import attrs, ucframe
+        >>> @attrs.frozen
+        ... class Length:
+        ...     n: int
+        >>> def build(given):
+        ...     return ucframe.from_predicate(given.n, 2, any)
+        >>> spec = ucframe.FamilySpec("nonzero", Length, build)
+        >>> spec.build(Length(n=4)).size
+        15
     """
 
     name: str

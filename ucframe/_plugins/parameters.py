@@ -1,20 +1,17 @@
-"""Reads a family's attrs class of parameters, and converts text to their types."""
+"""Reads a family's attrs class of parameters, and makes instances of it."""
 
-import functools
 import inspect
-import re
-import types
-import typing
-from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral
-from pathlib import Path
+from collections.abc import Mapping
+from enum import Enum
 from typing import Any
 
 import attrs
 
 from ucframe._errors import FamilyError, InputError
+from ucframe._plugins import blame, kinds
 
-# The options that commands add beside a family's own.
+# The names that no parameter may have. The list is a promise and never grows: any other option of
+# a command yields to a family's.
 COMMON_OPTIONS = frozenset(
     [
         "alphabet",
@@ -38,11 +35,27 @@ COMMON_OPTIONS = frozenset(
         "trials",
     ]
 )
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def parameter(help: str, *, default: Any = attrs.NOTHING, minimum: int | None = None) -> Any:
-    """An attrs field for a family's parameter, with its help text and its least value."""
+    """Declare a field in the attrs class of a family's parameters.
+
+    Args:
+        help: What `--help` says of the option.
+        default: Its value when it is not given. Without one, the parameter is required.
+        minimum: The least value allowed. A smaller one raises `InputError`.
+
+    Returns:
+        An attrs field.
+
+    Examples:
+        >>> import attrs, ucframe
+        >>> @attrs.frozen
+        ... class Length:
+        ...     n: int = ucframe.parameter("Word length.", default=3, minimum=2)
+        >>> Length()
+        Length(n=3)
+    """
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if minimum is not None and value is not None and value < minimum:
@@ -54,10 +67,9 @@ def parameter(help: str, *, default: Any = attrs.NOTHING, minimum: int | None = 
 @attrs.frozen
 class Parameter:
     name: str
-    kind: str
+    kind: kinds.Kind
     help: str
     default: Any
-    _convert: Callable[[Any], Any]
 
     @property
     def required(self) -> bool:
@@ -67,13 +79,18 @@ class Parameter:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    @property
+    def default_text(self) -> str:
+        """The default as one would type it, or "" if there is nothing to type."""
+        return "" if self.required or self.default is None else _text(self.default)
+
     def convert(self, value: Any) -> Any:
-        if value is None and self.default is None:
+        if value is None and (self.default is None or self.kind.allows_none):
             return None
         try:
-            return self._convert(value)
+            return self.kind.convert(value)
         except (TypeError, ValueError, KeyError):
-            raise InputError(f"{self.name} must be {_KINDS[self.kind]}, not {value!r}") from None
+            raise InputError(f"{self.name} must be {self.kind.expected}, not {value!r}") from None
 
 
 def describe(cls: type) -> list[Parameter]:
@@ -81,13 +98,18 @@ def describe(cls: type) -> list[Parameter]:
         raise FamilyError(f"its parameters, {cls!r}, are not an attrs class")
     described = []
     for field in attrs.fields(attrs.resolve_types(cls)):
-        if field.init:
-            if field.alias in COMMON_OPTIONS:
-                raise FamilyError(f"its parameter {field.alias!r} is named like a common option")
-            kind, convert = _converter(field)
-            default = None if isinstance(field.default, attrs.Factory) else field.default  # type: ignore[arg-type]
-            help_text = field.metadata.get("help", "")
-            described.append(Parameter(field.alias, kind, help_text, default, convert))
+        if not field.init:
+            continue
+        if field.alias in COMMON_OPTIONS:
+            raise FamilyError(f"its parameter {field.alias!r} is named like a common option")
+        if not (kind := kinds.of(field.type)):
+            raise FamilyError(
+                f"its parameter {field.alias!r} has the unsupported type"
+                f" {inspect.formatannotation(field.type)}; the types are {kinds.SUPPORTED}"
+            )
+        default = None if isinstance(field.default, attrs.Factory) else field.default  # type: ignore[arg-type]
+        help_text = field.metadata.get("help", "")
+        described.append(Parameter(field.alias, kind, help_text, _plain(default)))
     return described
 
 
@@ -96,83 +118,49 @@ def summary(cls: type) -> str:
     return " ".join(inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0].split())
 
 
-def instantiate(cls: type, parameters: list[Parameter], given: Mapping[str, Any]) -> Any:
+def convert_all(parameters: list[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
     known = {parameter.name: parameter for parameter in parameters}
     if unknown := sorted(given.keys() - known.keys()):
         raise InputError(f"unknown parameter {unknown[0]!r}; there are: {', '.join(known)}")
     if missing := [p.name for p in parameters if p.required and p.name not in given]:
         raise InputError(f"missing parameter: {', '.join(missing)}")
-    values = {name: known[name].convert(value) for name, value in given.items()}
+    return {name: known[name].convert(value) for name, value in given.items()}
+
+
+def instantiate(cls: type, values: Mapping[str, Any]) -> Any:
     try:
         return cls(**values)
     except InputError:
         raise
     except (TypeError, ValueError) as error:
+        # Validators raise both on purpose, but a TypeError in the author's code may be a slip.
+        if isinstance(error, TypeError) and blame.place(error):
+            raise InputError(blame.one_line(error)) from error
         raise InputError(str(error.args[0] if error.args else error)) from error
+
+
+def values_of(instance: Any) -> dict[str, Any]:
+    fields = [field for field in attrs.fields(type(instance)) if field.init]
+    return plain({field.alias: getattr(instance, field.name) for field in fields})
+
+
+def plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """With text for the members of an `Enum`, so that stored values need no plugin's class."""
+    return {name: _plain(value) for name, value in values.items()}
 
 
 def as_text(values: Mapping[str, Any]) -> str:
     """Parameters in the form `n=4 k=2`."""
-    return " ".join(
-        f"{name}={','.join(map(str, value)) if isinstance(value, tuple | list) else value}"
-        for name, value in values.items()
-        if value is not None
+    return " ".join(f"{name}={_text(value)}" for name, value in values.items() if value is not None)
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in (tuple, list):
+        return type(value)(map(_plain, value))
+    return (
+        kinds.spelling(value) if isinstance(value, Enum) and value is not attrs.NOTHING else value
     )
 
 
-def _integer(value: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral | str):
-        raise TypeError
-    return int(value)
-
-
-def _truth(value: Any) -> bool:
-    return _TRUTH[str(value).lower()]
-
-
-def _items(value: str | Iterable[Any]) -> list[Any]:
-    items = [item.strip() for item in value.split(",")] if isinstance(value, str) else list(value)
-    if "" in items:
-        raise ValueError
-    return items
-
-
-def _list_of(convert: Callable[[Any], Any], value: Any) -> tuple[Any, ...]:
-    return tuple(map(convert, _items(value)))
-
-
-def _integers_or_names(value: Any) -> tuple[Any, ...]:
-    names = _list_of(str, value)
-    # "007" is a name, since 7 would print differently.
-    numeric = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
-    return tuple(map(int, names)) if numeric else names
-
-
-_KINDS = {
-    "integer": "a whole number",
-    "number": "a number",
-    "text": "text",
-    "flag": "true or false",
-    "path": "a path",
-    "list": "a list separated by commas",
-}
-_CONVERTERS: dict[Any, tuple[str, Callable[[Any], Any]]] = {
-    int: ("integer", _integer),
-    float: ("number", float),
-    str: ("text", str),
-    bool: ("flag", _truth),
-    Path: ("path", Path),
-    tuple[int, ...]: ("list", functools.partial(_list_of, _integer)),
-    tuple[str, ...]: ("list", functools.partial(_list_of, str)),
-    tuple[int | str, ...]: ("list", _integers_or_names),
-}
-
-
-def _converter(field: "attrs.Attribute[Any]") -> tuple[str, Callable[[Any], Any]]:
-    kind: Any = field.type
-    if typing.get_origin(kind) in (types.UnionType, typing.Union):
-        options = set(typing.get_args(kind)) - {types.NoneType}
-        kind = options.pop() if len(options) == 1 else kind
-    if kind not in _CONVERTERS:
-        raise FamilyError(f"its parameter {field.alias!r} has the unsupported type {field.type}")
-    return _CONVERTERS[kind]
+def _text(value: Any) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple | list) else str(value)

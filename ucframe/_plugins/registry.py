@@ -1,28 +1,80 @@
-"""Loads plugins one by one, so that a faulty one harms only itself."""
+"""Loads plugins one by one, and only as needed, so that a faulty or slow one harms only itself."""
 
 import contextlib
-import difflib
 import re
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
+from functools import cache
 from importlib import metadata
+from pathlib import Path
 
 import attrs
 import pluggy
 
-from ucframe._errors import FamilyError, InputError
-from ucframe._plugins import hooks, parameters
+from ucframe._errors import FamilyError, InputError, UcframeError
+from ucframe._plugins import blame, hooks, parameters
+from ucframe._plugins.blame import one_line
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
+from ucframe._version import __version__
+
+__all__ = ["IN_PROCESS", "Entry", "Origin", "Plugin", "Registry", "one_line", "registry"]
 
 IN_PROCESS = "this process"
+_NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
+
+
+@attrs.frozen
+class Origin:
+    """Where a family comes from: a distribution, a file, or a call of `register`.
+
+    A file has its `path` and `source`, and each call has its own `serial`.
+    """
+
+    distribution: str
+    version: str = ""
+    path: Path | None = None
+    source: bytes = attrs.field(default=b"", repr=False)
+    serial: bytes = b""
+
+
+@attrs.frozen
+class Plugin:
+    name: str
+    module: str
+    origin: Origin
+    load: Callable[[], object]
 
 
 @attrs.frozen
 class Entry:
     spec: FamilySpec
     parameters: list[parameters.Parameter]
-    distribution: str
-    version: str
+    origin: Origin
+
+    @classmethod
+    def of(cls, spec: FamilySpec, origin: Origin) -> "Entry":
+        if not isinstance(spec, FamilySpec):
+            raise FamilyError(f"it offers {spec!r}, which is not a ucframe.FamilySpec")
+        if spec.requires_api > PLUGIN_API:
+            raise FamilyError(
+                f"it needs plugin API {spec.requires_api}, and this ucframe has {PLUGIN_API}"
+            )
+        if not _NAME.fullmatch(spec.name):
+            raise FamilyError(f"the name {spec.name!r} is not lower-case letters, digits, hyphens")
+        return cls(spec, parameters.describe(spec.parameters), origin)
+
+    @property
+    def distribution(self) -> str:
+        return self.origin.distribution
+
+    @property
+    def version(self) -> str:
+        return self.origin.version
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.distribution == PROJECT
 
 
 @attrs.frozen
@@ -33,68 +85,133 @@ class Fault:
 
 
 class Registry:
-    def __init__(self, entry_points: Iterable[metadata.EntryPoint]) -> None:
-        self.entries: dict[str, Entry] = {}
-        self.faults: list[Fault] = []
-        # Reading a distribution's metadata is slow, and many entry points share one.
-        origins: dict[object, tuple[str, str]] = {None: ("unknown", "")}
-        found = []
-        for point in entry_points:
-            if point.dist and point.dist not in origins:
-                fields = point.dist.metadata
-                origins[point.dist] = fields["Name"] or "unknown", fields["Version"] or ""
-            found.append((origins[point.dist], point))
-        # Our own distribution goes first, so that no other can take a name from it.
-        found.sort(key=lambda item: (item[0][0] != PROJECT, item[0], item[1].name))
-        for origin, point in found:
-            self._load(point, *origin)
+    """The families of the plugins `first`, and then of `later()`. The first to offer a name has it.
 
-    def add(self, spec: FamilySpec, distribution: str, version: str = "") -> None:
-        if not isinstance(spec, FamilySpec):
-            raise FamilyError(f"it offers {spec!r}, which is not a ucframe.FamilySpec")
-        if spec.requires_api > PLUGIN_API:
-            raise FamilyError(
-                f"it needs plugin API {spec.requires_api}, and this ucframe has {PLUGIN_API}"
-            )
-        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", spec.name):
-            raise FamilyError(f"the name {spec.name!r} is not lower-case letters, digits, hyphens")
-        taken = self.entries.get(spec.name)
+    A plugin may ask for a family while it is being loaded, so any method may be entered again.
+    """
+
+    def __init__(
+        self, first: Iterable[Plugin], later: Callable[[], Iterable[Plugin]] = list
+    ) -> None:
+        self._waiting = list(first)
+        self._later = later
+        self._entries: dict[str, Entry] = {}
+        self._faults: list[Fault] = []
+        self._lock = threading.RLock()
+
+    @property
+    def entries(self) -> dict[str, Entry]:
+        """Every family, in an order that does not depend on which was asked for first."""
+        self._load_until(None)
+        built_in = {name: e for name, e in sorted(self._entries.items()) if e.is_built_in}
+        return built_in | self._entries
+
+    @property
+    def faults(self) -> list[Fault]:
+        self._load_until(None)
+        return self._faults
+
+    def add(self, entry: Entry) -> None:
+        taken = self._entries.get(entry.spec.name)
         # A notebook cell may be run again.
-        if taken and not taken.distribution == distribution == IN_PROCESS:
-            raise FamilyError(f"the family name {spec.name!r} is taken by {taken.distribution}")
-        described = parameters.describe(spec.parameters)
-        self.entries[spec.name] = Entry(spec, described, distribution, version)
+        if taken and not taken.distribution == entry.distribution == IN_PROCESS:
+            raise FamilyError(
+                f"the family name {entry.spec.name!r} is taken by {taken.distribution}"
+            )
+        self._entries[entry.spec.name] = entry
 
     def offers(self, name: str) -> bool:
-        return name in self.entries
+        if _NAME.fullmatch(name):
+            self._load_until(name)
+        return name in self._entries
 
     def find(self, name: str) -> Entry:
+        """The family of that name. It never loads a path, so the name may come from a data file."""
         if not self.offers(name):
             raise self.unknown(name)
-        return self.entries[name]
+        return self._entries[name]
 
-    def unknown(self, name: str) -> Exception:
+    def unknown(self, name: str) -> UcframeError:
+        import difflib
+
         for fault in self.faults:
             if fault.plugin == name:
                 return FamilyError(f"the plugin {name!r} is faulty: {fault.cause}")
         close = difflib.get_close_matches(name, self.entries, 1)
         hint = f"did you mean {close[0]!r}?" if close else "`ucframe list` shows the families"
+        if failed := ", ".join(dict.fromkeys(fault.plugin for fault in self.faults)):
+            hint += f" (plugins that failed to load: {failed}; `ucframe list` says why)"
         return InputError(f"unknown family {name!r}; {hint}")
 
-    def _load(self, point: metadata.EntryPoint, distribution: str, version: str) -> None:
+    def _load_until(self, name: str | None) -> None:
+        with self._lock:
+            while name not in self._entries and (plugin := self._take_next(name)):
+                self._load(plugin)
+
+    def _take_next(self, wanted: str | None) -> Plugin | None:
+        if not self._ready():
+            self._waiting += self._later()
+            self._later = list
+        if not (ready := self._ready()):
+            return None
+        # Built-in plugins never share a name, so they alone may go out of turn.
+        likely = [p for p in ready if p.name == wanted and p.origin.distribution == PROJECT]
+        plugin = (likely or ready)[0]
+        self._waiting.remove(plugin)
+        return plugin
+
+    def _ready(self) -> list[Plugin]:
+        return [plugin for plugin in self._waiting if not _is_being_imported(plugin.module)]
+
+    def _load(self, plugin: Plugin) -> None:
         specs = []
+        blame.plugin_packages.add(plugin.module.partition(".")[0])
         try:
             # What a plugin prints must not end up inside a cycle.
             with contextlib.redirect_stdout(sys.stderr):
-                specs = _offered(point.load())
+                specs = _offered(plugin.load())
         except (Exception, SystemExit) as error:
-            self.faults.append(Fault(point.name, distribution, one_line(error)))
+            self._faults.append(Fault(plugin.name, plugin.origin.distribution, one_line(error)))
         for spec in specs:
             try:
-                self.add(spec, distribution, version)
+                self.add(Entry.of(spec, plugin.origin))
             except Exception as error:
-                name = str(getattr(spec, "name", point.name))
-                self.faults.append(Fault(name, distribution, one_line(error)))
+                name = str(getattr(spec, "name", plugin.name))
+                self._faults.append(Fault(name, plugin.origin.distribution, one_line(error)))
+
+
+@cache
+def registry() -> Registry:
+    """Our own distribution goes first, so that no other can take a name from it, or delay it."""
+    return Registry(_built_in(), _outside)
+
+
+def _built_in() -> list[Plugin]:
+    try:
+        points = metadata.distribution(PROJECT).entry_points.select(group=PROJECT)
+    except metadata.PackageNotFoundError:
+        return []
+    return [Plugin(p.name, p.module, Origin(PROJECT, __version__), p.load) for p in points]
+
+
+def _outside() -> list[Plugin]:
+    # Reading a distribution's metadata is slow, and many entry points share one.
+    origins: dict[object, Origin] = {None: Origin("unknown")}
+    found = []
+    for point in metadata.entry_points(group=PROJECT):
+        if point.dist and point.dist not in origins:
+            fields = point.dist.metadata
+            origins[point.dist] = Origin(fields["Name"] or "unknown", fields["Version"] or "")
+        if origins[point.dist].distribution != PROJECT:
+            module = point.value.partition(":")[0].strip()
+            found.append(Plugin(point.name, module, origins[point.dist], point.load))
+    return sorted(found, key=lambda plugin: (plugin.origin.distribution, plugin.name))
+
+
+def _is_being_imported(module: str) -> bool:
+    """Such a plugin has not defined its hook yet, and is no faulty one for that."""
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    return bool(getattr(spec, "_initializing", False))
 
 
 def _offered(plugin: object) -> list[FamilySpec]:
@@ -109,8 +226,3 @@ def _offered(plugin: object) -> list[FamilySpec]:
     if not specs:
         raise FamilyError("it has no @ucframe.hookimpl named ucframe_families that gives a family")
     return specs
-
-
-def one_line(error: BaseException) -> str:
-    kind = "" if isinstance(error, FamilyError) else f"{type(error).__name__}: "
-    return kind + " ".join(str(error).split())

@@ -1,0 +1,65 @@
+"""Turns options with ranges, such as --n 3..5 --k 2..4, into families."""
+
+import contextlib
+import itertools
+import math
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._family import sizes
+from ucframe._plugins import parameters
+from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.registry import Entry
+
+# Every family is made before any is run, and this many take seconds.
+MAX_COMBINATIONS = 10_000
+# A note about more combinations than this would not be read.
+_NAMED_SKIPS = 5
+_RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
+
+
+def families(entry: Entry, given: Mapping[str, Any]) -> list[NamedFamily]:
+    """Combinations that the family refuses, or that give an empty set, are skipped with a note."""
+    integers = {p.name for p in entry.parameters if p.kind.name == "integer"}
+    choices = {k: _values(k, v) if k in integers else [v] for k, v in given.items()}
+    if math.prod(map(len, choices.values())) > MAX_COMBINATIONS:
+        raise InputError(f"a sweep is limited to {MAX_COMBINATIONS:,} combinations")
+    ranged = [name for name, values in choices.items() if len(values) > 1]
+    made, skipped = [], {}
+    for values in itertools.product(*choices.values()):
+        combination = dict(zip(given, values, strict=True))
+        try:
+            made.append(_nonempty(NamedFamily(entry, combination)))
+        except TooLargeError:
+            raise
+        except InputError as error:
+            skipped[parameters.as_text({name: combination[name] for name in ranged})] = error
+    if not made:
+        raise next(iter(skipped.values()))
+    if skipped:
+        warnings.warn(_note(skipped), Notice, stacklevel=2)
+    return made
+
+
+def _values(name: str, text: str) -> Sequence[Any]:
+    if not (match := _RANGE.fullmatch(text)):
+        return [text]
+    if not (values := range(int(match[1]), int(match[2]) + 1)):
+        raise InputError(f"the range {text} for {name} is empty")
+    return values
+
+
+def _nonempty(family: NamedFamily) -> NamedFamily:
+    with contextlib.suppress(TooLargeError):  # The command says so in its own time and terms.
+        sizes.runnable_size(family)
+    return family
+
+
+def _note(skipped: Mapping[str, InputError]) -> str:
+    named = [f"{settings} ({error})" for settings, error in skipped.items()][:_NAMED_SKIPS]
+    if len(skipped) > len(named):
+        named.append(f"and {len(skipped) - len(named):,} more")
+    return f"skipped {'; '.join(named)}"

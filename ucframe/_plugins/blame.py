@@ -1,0 +1,92 @@
+"""Says where in a family's own code an exception arose."""
+
+import gc
+import os
+import re
+import reprlib
+from pathlib import Path
+from types import FrameType, FunctionType
+from typing import Any
+
+from ucframe._errors import FamilyError
+
+_CORE = Path(__file__).parents[1]
+_STANDARD_LIBRARY = Path(os.__file__).parent
+_WRONG_ARGUMENTS = re.compile(r"(\S+)\(\) (takes|missing) ")
+
+# The top-level modules of the plugins loaded, which may lie among libraries.
+plugin_packages: set[str] = set()
+
+_brief = reprlib.Repr()
+# A word of any length that `check` takes is worth showing whole.
+_brief.maxtuple = _brief.maxother = _brief.maxstring = 64
+
+
+def one_line(error: BaseException) -> str:
+    """Such as "few.py, line 7, in contains(word=(0, 1)): KeyError: 1"."""
+    text = error.msg if isinstance(error, SyntaxError) else str(error)
+    parts = [place(error), None if isinstance(error, FamilyError) else type(error).__name__, text]
+    notes = [f"({note})" for note in getattr(error, "__notes__", ())]
+    return " ".join(" ".join([": ".join(filter(None, parts)), *notes]).split())
+
+
+def place(error: BaseException) -> str | None:
+    """The author's last line before `error`, and the call that led there; None if there is none."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return _line(error.filename, error.lineno)
+    found, called = None, None
+    step = error.__traceback__
+    while step:
+        frame = step.tb_frame
+        if is_authors(frame.f_code.co_filename, frame.f_globals.get("__name__")):
+            called = called or frame
+            found = f"{_line(frame.f_code.co_filename, step.tb_lineno)}, {_call(called)}"
+        elif Path(frame.f_code.co_filename).is_relative_to(_CORE):
+            called = None
+        step = step.tb_next
+    return found or _wrongly_declared(error)
+
+
+def is_authors(file: str, module: str | None) -> bool:
+    """Whether code is a plugin's or a user's, and not ucframe's, Python's or a library's."""
+    if file.startswith("<"):  # Generated or frozen.
+        return False
+    if str(module).partition(".")[0] in plugin_packages:
+        return True
+    path = Path(file)
+    if not path.is_absolute():  # Compiled extensions name their sources so.
+        return False
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return not (is_installed or any(map(path.is_relative_to, (_CORE, _STANDARD_LIBRARY))))
+
+
+def _wrongly_declared(error: BaseException) -> str | None:
+    """A function with the wrong parameters is never entered, so only the message names it."""
+    if not (isinstance(error, TypeError) and (match := _WRONG_ARGUMENTS.match(str(error)))):
+        return None
+    functions = [value for value in gc.get_objects() if type(value) is FunctionType]
+    places = {
+        _line(function.__code__.co_filename, function.__code__.co_firstlineno)
+        for function in functions
+        if function.__qualname__ == match[1]
+        and is_authors(function.__code__.co_filename, function.__module__)
+    }
+    return places.pop() if len(places) == 1 else None
+
+
+def _line(file: str, number: int | None) -> str:
+    return f"{file.removeprefix(os.path.abspath('') + os.sep)}, line {number}"  # noqa: PTH100
+
+
+def _call(frame: FrameType) -> str:
+    code = frame.f_code
+    if code.co_name == "<module>":
+        return "at import"
+    values: dict[str, Any] = frame.f_locals
+    # A generator expression has its method's variables, but not its name.
+    names = [*code.co_varnames[: code.co_argcount]]
+    method = code.co_name
+    if method == "<genexpr>":
+        method, names = code.co_qualname.split(".<locals>.")[-2:][0], [*code.co_freevars]
+    shown = [name for name in names if name in values and name != "self"]
+    return f"in {method}({', '.join(f'{name}={_brief.repr(values[name])}' for name in shown)})"

@@ -1,0 +1,91 @@
+"""The files that a family's parameters name, and what they held when the family was made."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ucframe._errors import InputError
+
+# What stands in place of a digest. A stream is anything that cannot be read a second time.
+_FOLDER, _ABSENT, _STREAM = "folder", "absent", "stream"
+
+
+@attrs.frozen
+class Inputs:
+    """`states` has a digest or a mark for each path, and relative paths start from `folder`."""
+
+    states: list[str]
+    folder: Path
+
+    @classmethod
+    def after_reading(cls, values: Mapping[str, Any], before: list[object]) -> "Inputs":
+        """`before` is what `stamps` gave. A file that changed since then is as good as a stream."""
+        states = [_state(path) for path in _paths(values)]
+        checked = zip(states, before, stamps(values), strict=True)
+        states = [state if old == new else _STREAM for state, old, new in checked]
+        return cls(states, Path.cwd() if states else Path())
+
+    @property
+    def digests(self) -> list[str]:
+        return [state for state in self.states if state not in (_FOLDER, _ABSENT, _STREAM)]
+
+    @property
+    def has_stream(self) -> bool:
+        return _STREAM in self.states
+
+    def find_again(self, values: Mapping[str, Any], family: str) -> Mapping[str, Any]:
+        """`values`, with paths to the same content: where it was, or else where they lead now."""
+        for candidate in {k: _under(self.folder, v) for k, v in values.items()}, values:
+            if [_state(path) for path in _paths(candidate)] == self.states:
+                return values if self.folder == Path.cwd() else candidate
+        raise differing(family)
+
+
+def differing(family: str) -> InputError:
+    return InputError(f"the files that {family!r} reads differ from those that it was made from")
+
+
+def stamps(values: Mapping[str, Any]) -> list[object]:
+    """Something for each path that changes when its file does."""
+    return [_stamp(path) for path in _paths(values)]
+
+
+def has_path(value: Any) -> bool:
+    return bool(_paths({"": value}))
+
+
+def _paths(values: Mapping[str, Any]) -> list[Path]:
+    lists = (value if isinstance(value, tuple | list) else [value] for value in values.values())
+    return [item for items in lists for item in items if isinstance(item, Path)]
+
+
+def _under(folder: Path, value: Any) -> Any:
+    if not has_path(value):
+        return value
+    return folder / value if isinstance(value, Path) else [folder / path for path in value]
+
+
+def _stamp(path: Path) -> object:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _state(path: Path) -> str:
+    # These name a descriptor of this process, even if a plain file stands behind it.
+    if str(path) in ("-", "/dev/stdin") or str(path).startswith(("/dev/fd/", "/proc/")):
+        return _STREAM
+    try:
+        if not path.exists():
+            return _ABSENT
+        if not path.is_file():
+            return _FOLDER if path.is_dir() else _STREAM
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return _STREAM

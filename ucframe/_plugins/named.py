@@ -1,0 +1,149 @@
+"""A family that was made by name."""
+
+import pickle
+from collections.abc import Mapping
+from operator import attrgetter
+from typing import Any
+
+import attrs
+
+from ucframe._errors import FamilyError, InputError
+from ucframe._family import members, sizes
+from ucframe._plugins import inputs, parameters
+from ucframe._plugins.inputs import Inputs
+from ucframe._plugins.registry import IN_PROCESS, Entry
+from ucframe._runtime import sending
+from ucframe._runtime.public import public
+
+_PICKLE_VERSION = 1
+
+
+@public
+class NamedFamily:
+    """What `family` returns: a plugin's family, with its name and parameters.
+
+    It has every member of the plugin's own object. A pickle of it opens as the same set or not
+    at all.
+
+    Attributes:
+        name: The family's name.
+        parameters: Every parameter's value, defaults included. A member of an `Enum` stands as
+            the text that names it.
+
+    Examples:
+        >>> import ucframe
+        >>> made = ucframe.family("debruijn", n=3)
+        >>> made.name, made.parameters, made.size
+        ('debruijn', {'n': 3, 'k': 2}, 8)
+    """
+
+    def __init__(self, entry: Entry, given: Mapping[str, Any]) -> None:
+        spec = entry.spec
+        converted = parameters.convert_all(entry.parameters, given)
+        values = parameters.instantiate(spec.parameters, converted)
+        self._entry = entry
+        self.name = spec.name
+        self.parameters = parameters.values_of(values)
+        # A field's own converter must not be applied to its result.
+        self._given = self.parameters | parameters.plain(converted)
+        before = inputs.stamps(self._given)
+        self._family = spec.build(values) if spec.build else values
+        self._inputs = Inputs.after_reading(self._given, before)
+        members.require_family(self._family)
+        sizes.require_properties(self._family)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__dict__.get("_family"), name)
+
+    def __dir__(self) -> list[str]:
+        return [*dir(self._family), "name", "parameters"]
+
+    def __repr__(self) -> str:
+        path = self._entry.origin.path
+        name = f"{path}:{self.name}" if path else self.name
+        arguments = "".join(f", {key}={value!r}" for key, value in self._given.items())
+        return f"ucframe.family({name!r}{arguments})"
+
+    def _repr_html_(self) -> str:
+        from ucframe._plugins import display
+
+        about = parameters.summary(self._entry.spec.parameters)
+        return display.table(f"{self.name} {self.settings}", about, self._family)
+
+    def __getstate__(self) -> dict[str, Any]:
+        from ucframe._plugins import carrying
+        from ucframe._plugins.fingerprints import fingerprint
+
+        entry, is_sent = self._entry, sending.is_for_worker()
+        state = {
+            "version": _PICKLE_VERSION,
+            "plugin": carrying.pack(entry),
+            "given": self._given,
+            "inputs": attrs.asdict(self._inputs),
+        }
+        # What was read travels as it is, where a worker might lack the file or find it changed.
+        if self._inputs.has_stream or (is_sent and self._inputs.states and entry.spec.build):
+            try:
+                state["built"] = sending.by_value(self._family), self.parameters
+            except InputError:
+                if self._inputs.has_stream:
+                    raise
+        # The same name and version may still stand for other code, globals or helper modules.
+        may_differ = not entry.is_built_in and (is_sent or entry.distribution == IN_PROCESS)
+        if may_differ:
+            state["fingerprint"] = fingerprint(self)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from ucframe._plugins import carrying
+        from ucframe._plugins.fingerprints import fingerprint
+
+        if state["version"] > _PICKLE_VERSION:
+            raise InputError("the family was pickled by a newer ucframe")
+        entry, read = carrying.unpack(state["plugin"]), Inputs(**state["inputs"])
+        if "built" in state:
+            built, self.parameters = state["built"]
+            self._entry, self.name, self._given = entry, entry.spec.name, state["given"]
+            self._family, self._inputs = pickle.loads(built), read
+        else:
+            NamedFamily.__init__(self, entry, read.find_again(state["given"], entry.spec.name))
+        if "fingerprint" in state and fingerprint(self) != state["fingerprint"]:
+            raise FamilyError(
+                f"{self.name} {self.settings} is another set here than where it was made;"
+                " has its code, or something that it reads, changed?"
+            )
+
+    def replace(self, **changes: Any) -> "NamedFamily":
+        """The same family with some parameters changed.
+
+        Args:
+            **changes: The new values.
+
+        Returns:
+            A new family.
+
+        Raises:
+            InputError: A parameter is unknown or not valid.
+
+        Examples:
+            >>> import ucframe
+            >>> ucframe.family("debruijn", n=3).replace(k=3).size
+            27
+        """
+        return NamedFamily(self._entry, self._given | changes)
+
+    @property
+    def settings(self) -> str:
+        """The parameters in the form `n=4 k=2`."""
+        return parameters.as_text(self.parameters)
+
+    @property
+    def identity(self) -> str:
+        """The name, the parameters, and a digest of what each file held. Checkpoints store it."""
+        values = {k: v for k, v in self.parameters.items() if not inputs.has_path(v)}
+        return " ".join([self.name, parameters.as_text(values), *self._inputs.digests])
+
+
+# `isinstance(..., Family)` looks for these on the class, and ignores `__getattr__`.
+for _member in members.REQUIRED:
+    setattr(NamedFamily, _member, property(attrgetter(f"_family.{_member}")))
