@@ -8,6 +8,8 @@ from hypothesis import given
 import ucframe
 from tests.definitions import SMALL, label, rotations, universal_cycles, words_of
 from ucframe import testing
+from ucframe._cycles import counting
+from ucframe._runtime.progress import listening
 
 
 def up_to_rotation(cycles):
@@ -58,3 +60,15 @@ def test_commands(cli):
     cli("count permutations --n 12 --log10").refused("too large")
     cli("count debruijn --n 1000000000 --log10").refused("too large")
     cli("enumerate debruijn --n 50 --limit 1").refused("memory")
+
+
+def test_only_the_slow_steps_of_a_count_are_announced():
+    def stages(name, n):
+        calculate, heard = counting.prepare_count(ucframe.family(name, n=n), 1), []
+        with listening(lambda stage, done, total: heard.append(stage.split()[0])):
+            counting.format_count(calculate(log10=False))
+        return heard
+
+    assert stages("permutations", 4) == stages("debruijn", 10) == []
+    assert stages("permutations", 6) == ["taking"]
+    assert stages("debruijn", 23) == ["multiplying", "writing"]

@@ -19,8 +19,9 @@ def count_command(
     choice: Choice, log10: options.Log10 = False, repeats: options.Repeats = 1
 ) -> None:
     """Count the universal cycles up to rotation, exactly."""
+    calculate = counting.prepare_count(choice.family(), repeats)
     with interrupts.killable():
-        total = counting.format_count(counting.count(choice.family(), repeats=repeats, log10=log10))
+        total = counting.format_count(calculate(log10=log10))
     terminal.emit_lines([total])
 
 

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,37 +15,64 @@ from ucframe._errors import TooLargeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.progress import report
 
-MAX_VERTICES = 50_000
-MAX_EDGES = 1_000_000
-EXACT_DIGITS = 10_000_000
+# Merging vertices is done in Python, and takes some seconds for a graph of this size.
+MAX_COUNTED_VERTICES = 50_000
+MAX_COUNTED_EDGES = 1_000_000
+# Multiplying and printing this many digits takes some seconds; a tenth of it is worth a mention.
+MAX_EXACT_DIGITS = 10_000_000
+_SLOW_DIGITS = MAX_EXACT_DIGITS // 10
+# The powers in a closed form are about the set's size, and must fit a float, which ends at 1e308.
 _FORMULA_SIZE_DIGITS = 300
+# A closed form may take a factorial of the number of symbols, which is slow for more than this.
 _FORMULA_SYMBOLS = 100_000
+# Past this, six decimals would show more than the 15 digits that a float has.
+_LARGEST_PLAIN_LOG10 = 1e9
 
 
 def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | float:
-    """The number of universal cycles of `family` up to rotation, or with `log10` its logarithm.
+    """The number of universal cycles of `family`, up to rotation.
 
     A closed form is used if the family has one. Otherwise the graph is simplified, and what is
     left of it may have 1,500 vertices, or 10,000 for `log10`, for the determinant.
 
-    >>> import ucframe
-    >>> count(ucframe.family("debruijn", n=6))
-    67108864
+    Args:
+        family: The set of words.
+        repeats: How often each word is to occur.
+        log10: Give the logarithm, which is within reach for larger sets.
+
+    Returns:
+        The exact number, or with `log10` its decimal logarithm.
+
+    Raises:
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: The graph, the determinant or the number is past a limit.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.count(ucframe.family("debruijn", n=6))
+        67108864
     """
+    return prepare_count(family, repeats)(log10=log10)
+
+
+def prepare_count(family: Family, repeats: int) -> Callable[..., int | float]:
+    """Load what the count needs. The function returned takes `log10`, and does the arithmetic."""
     members.require_family(family)
     if repeats == 1 and (factors := _closed_form(family)):
-        return _evaluate(factors, log10=log10)
+        return partial(_evaluate, factors)
     size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
     _require_countable(size, getattr(family, "vertex_count", None) or 0)
-    return count_table(load_table(family, repeats), log10=log10)
+    return partial(count_table, load_table(family, repeats))
 
 
 def format_count(total: int | float) -> str:
     if isinstance(total, float):
-        return f"{total:.6f}" if total < 1e9 else f"{total:.14e}"
+        return f"{total:.6f}" if total < _LARGEST_PLAIN_LOG10 else f"{total:.14e}"
     import flint
 
+    _report_if_slow("writing the digits", math.log10(max(total, 1)))
     return str(flint.fmpz(total))  # Python's own conversion is quadratic, and limited.
 
 
@@ -61,7 +89,8 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     alike = np.diff(np.flatnonzero(np.concatenate([[True], changes, [True]])))
     common = int(np.gcd.reduce(alike))
     terms = []
-    for d in (d for d in range(1, common + 1) if common % d == 0):
+    divisors = [d for d in range(1, common + 1) if common % d == 0]
+    for d in divisors:
         totient = int(np.count_nonzero(np.gcd(np.arange(d), d) == 1))
         factorials = Counter((degrees // d - 1).tolist())
         factorials.subtract((alike // d).tolist())
@@ -82,6 +111,7 @@ def count_table(table: Table, *, log10: bool) -> int | float:
 
     import flint
 
+    _report_if_slow("multiplying the factors", max(logs))
     total = flint.fmpq(0)
     for d, totient, factorials in terms:
         powers = [(flint.fmpz.fac_ui(n), power) for n, power in factorials.items()]
@@ -90,10 +120,10 @@ def count_table(table: Table, *, log10: bool) -> int | float:
 
 
 def _require_countable(edges: int, vertices: int) -> None:
-    if edges > MAX_EDGES or vertices > MAX_VERTICES:
+    if edges > MAX_COUNTED_EDGES or vertices > MAX_COUNTED_VERTICES:
         raise TooLargeError(
-            f"a graph of {edges:,} edges is too large to count: the limits are {MAX_EDGES:,} edges"
-            f" and {MAX_VERTICES:,} vertices"
+            f"a graph of {edges:,} edges is too large to count: the limits are"
+            f" {MAX_COUNTED_EDGES:,} edges and {MAX_COUNTED_VERTICES:,} vertices"
         )
 
 
@@ -104,7 +134,7 @@ def _closed_form(family: Family) -> list[tuple[int, int]] | None:
         return None
     sizes.nonempty_size(family)
     factors = members.optional(family, "cycle_count_factors")
-    return factors and list(factors)
+    return list(factors) if factors else None
 
 
 def _evaluate(factors: list[tuple[int, int]], *, log10: bool) -> int | float:
@@ -112,6 +142,7 @@ def _evaluate(factors: list[tuple[int, int]], *, log10: bool) -> int | float:
     if log10:
         return digits
     _require_printable(digits)
+    _report_if_slow("multiplying the factors", digits)
     return int(_product(factors).p)
 
 
@@ -126,9 +157,15 @@ def _product(factors: Iterable[tuple[Any, int]]) -> Any:
     return flint.fmpq(numerator, denominator)
 
 
+def _report_if_slow(stage: str, digits: float) -> None:
+    """FLINT holds the interpreter lock, so no timer could show a stage once it has begun."""
+    if digits > _SLOW_DIGITS:
+        report(f"{stage} of a count with about {digits:,.0f} digits")
+
+
 def _require_printable(digits: float) -> None:
-    if digits > EXACT_DIGITS:
+    if digits > MAX_EXACT_DIGITS:
         raise TooLargeError(
-            f"the count has about {digits:.3g} digits, past the limit of {EXACT_DIGITS:,};"
+            f"the count has about {digits:.3g} digits, past the limit of {MAX_EXACT_DIGITS:,};"
             " ask for its log10"
         )

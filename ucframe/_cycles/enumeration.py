@@ -16,7 +16,8 @@ from ucframe._random import Random
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 
-_BYTES_PER_EDGE = 400
+# The search keeps a few Python lists, dicts and sets with an entry for each step.
+_SEARCH_BYTES_PER_EDGE = 400
 
 
 def enumerate_cycles(family: Family, *, repeats: int = 1) -> Iterator[NDArray[Any]]:
@@ -25,9 +26,22 @@ def enumerate_cycles(family: Family, *, repeats: int = 1) -> Iterator[NDArray[An
     Section 2 of the paper notes that fixing the root still gives a cycle once for each edge out
     of it. Fixing the first edge removes those duplicates. Memory stays linear in the set's size.
 
-    >>> import ucframe
-    >>> len(list(enumerate_cycles(ucframe.family("debruijn", n=4))))
-    16
+    Args:
+        family: The set of words.
+        repeats: How often each word is to occur.
+
+    Returns:
+        An iterator of arrays of symbols, in an order that is always the same.
+
+    Raises:
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: The search needs more memory than is at hand.
+
+    Examples:
+        >>> import ucframe
+        >>> cycles = ucframe.enumerate_cycles(ucframe.family("debruijn", n=3))
+        >>> sorted(cycle.tolist() for cycle in cycles)
+        [[0, 1, 0, 1, 1, 1, 0, 0], [0, 1, 1, 1, 0, 1, 0, 0]]
     """
     rows = enumerate_labels(family, repeats)
     values = symbol_array(family.symbols)
@@ -36,7 +50,7 @@ def enumerate_cycles(family: Family, *, repeats: int = 1) -> Iterator[NDArray[An
 
 def enumerate_labels(family: Family, repeats: int) -> Iterator[Labels]:
     size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
-    memory.require(size * _BYTES_PER_EDGE, f"listing the cycles of {size:,} edges")
+    memory.require(size * _SEARCH_BYTES_PER_EDGE, f"listing the cycles of {size:,} edges")
     table = load_table(family, repeats)
     return (table.labels[walk].astype(table.label_type) for walk in _cycles(table))
 
@@ -77,9 +91,8 @@ def _circuits(walk: list[int], tails: list[int]) -> Iterator[list[int]]:
             later = visits.setdefault(tails[walk[step]], [])
             others = [other for other in later if other < size and walk[other] not in taken]
             later.append(step)
-            if spliced := next(
-                filter(None, (_splice(walk, tails, visits, step, o) for o in others)), None
-            ):
+            splices = (_splice(walk, tails, visits, step, other) for other in others)
+            if spliced := next(filter(None, splices), None):
                 walk, tried[step] = spliced, taken
                 break
         else:

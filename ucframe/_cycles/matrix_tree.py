@@ -12,10 +12,15 @@ from ucframe._errors import TooLargeError
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
-# Limits on the rows of the determinant.
+# The exact determinant's time grows faster than the cube of its rows, which sets its limit. The
+# rounded one is limited by memory: two copies of its matrix take 1.6 GB.
 EXACT_ROWS = 1_500
 LOG10_ROWS = 10_000
+# A round shortens a de Bruijn graph's words by one symbol, and no graph that may be counted has
+# this many to lose. Other shapes may lose few vertices a round, and are left to the determinant.
 _MERGING_ROUNDS = 40
+# Below these, a stage is over before its name could be read.
+_SLOW_EDGES, _SLOW_ROWS = 10_000, 100
 
 Rows = dict[int, dict[int, int]]
 
@@ -37,6 +42,8 @@ def tree_factors(table: Table) -> list[tuple[Any, int]]:
 
 def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[int]]:
     """A matrix whose determinant, times the factors, counts the trees into vertex 0."""
+    if table.size > _SLOW_EDGES:
+        report(f"simplifying a graph of {table.size:,} edges")
     rows, factors = _merged(table)
     if len(rows) > limit:
         raise TooLargeError(
@@ -44,7 +51,8 @@ def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[i
             f" an exact count and {LOG10_ROWS:,} with log10"
         )
     memory.require(16 * len(rows) ** 2, "the determinant")
-    report("taking the determinant")
+    if len(rows) > _SLOW_ROWS:
+        report(f"taking a determinant of {len(rows):,} rows")
     places = {vertex: place for place, vertex in enumerate(rows)}
     matrix = np.diag([float(sum(row.values())) for row in rows.values()])
     for vertex, row in rows.items():
