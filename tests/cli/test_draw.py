@@ -4,6 +4,8 @@ import shutil
 import pytest
 from defusedxml import ElementTree
 
+import ucframe
+
 
 def test_dot_marks_the_root_the_tree_and_the_order(cli):
     arguments = "weight-range --n 6 --lower 1 --upper 2 --seed 3"
@@ -33,3 +35,19 @@ def test_refusals(cli, monkeypatch):
     cli("draw debruijn --n 20 -o g.dot").refused("300 edges")
     monkeypatch.setenv("PATH", "")
     cli("draw debruijn --n 2 -o g.svg").refused("Graphviz")
+
+
+def test_python_draws_what_the_command_does(cli, tmp_path):
+    picture = ucframe.draw(ucframe.family("debruijn", n=3), 5, repeats=2, alphabet=["no", "yes"])
+    picture.save(tmp_path / "g.dot")
+    written = cli("draw debruijn --n 3 --seed 5 --repeats 2 --alphabet no,yes").out
+    assert picture.dot == (tmp_path / "g.dot").read_text() == written
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+def test_a_notebook_gets_svg_or_a_hint(monkeypatch):
+    picture = ucframe.draw(ucframe.family("debruijn", n=2), 1)
+    assert "root" in {node.text for node in ElementTree.fromstring(picture._repr_svg_()).iter()}
+    monkeypatch.setenv("PATH", "")
+    assert picture._repr_svg_() is None
+    assert "install Graphviz" in repr(picture)

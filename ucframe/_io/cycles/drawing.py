@@ -20,7 +20,7 @@ from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
 
-# With more, the labels overlap and Graphviz takes minutes to lay them out.
+# With more, no one could follow the traversal, and Graphviz is slow to lay it out.
 MAX_DRAWN_EDGES = 300
 _TREE_STYLE = ', color="#0b5cad", fontcolor="#0b5cad", penwidth=3'
 _ROOT_STYLE = ', style="rounded,filled", fillcolor="#ffd27f", xlabel="root"'

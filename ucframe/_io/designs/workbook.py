@@ -5,13 +5,16 @@ import datetime
 import io
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ucframe._errors import InputError, Notice, TooLargeError, UcframeError
 
 # openpyxl reads about this much unpacked XML, or this many cells, in some seconds.
-MAX_WORKBOOK_BYTES = 1 << 26
-MAX_SHEET_CELLS = 2_000_000
+MAX_WORKBOOK_BYTES = 1 << 25
+MAX_SHEET_CELLS = 500_000
+# The format's own limit. Spreadsheets may store an empty last row, with nothing but a style.
+_SHEET_ROWS = 1 << 20
 
 _ZIP_MAGIC = b"PK\x03\x04"
 
@@ -59,8 +62,8 @@ def _first_sheet(
     sheet = book.worksheets[0]
     sheet.reset_dimensions()  # Some programs state a range that leaves cells out.
     cells, seen = {}, 0
-    for row in sheet.iter_rows():
-        seen += max(1, len(row))
+    for row in filter(None, islice(sheet.iter_rows(), _SHEET_ROWS)):
+        seen += len(row)
         _require_few_cells(seen, name)
         cells |= {(cell.row, cell.column): cell for cell in row if cell is not EMPTY_CELL}
     return [each.title for each in book.worksheets], cells
