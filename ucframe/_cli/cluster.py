@@ -5,10 +5,14 @@ import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from ucframe._cli import terminal
 from ucframe._errors import InputError
+from ucframe._runtime.progress import interlude
 
+# A scheduler that is there answers well within these, and a mistyped address should not take long.
 _CONNECT_SECONDS = 5
+_CLOSE_SECONDS = 2
+# These log tracebacks when a connection breaks, which the job then reports in one line.
+_DASK_LOGGERS = "distributed", "tornado", "asyncio", "concurrent.futures"
 
 
 @contextlib.contextmanager
@@ -16,19 +20,25 @@ def executor_for(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install ucframe's `dask` extra") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        if not client.nthreads():
-            terminal.say("note: the scheduler has no workers yet; waiting for one")
+    with interlude("connecting to the scheduler"):
         try:
-            yield client.get_executor(pure=False)
-        except (ImportError, distributed.KilledWorker) as error:
-            raise InputError(f"the workers failed; is ucframe installed there? {error}") from None
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install ucframe's `dask` extra") from None
+        for name in _DASK_LOGGERS:
+            logging.getLogger(name).handlers = [logging.NullHandler()]
+            logging.getLogger(name).propagate = False
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        yield client.get_executor(pure=False)
+    except (ImportError, distributed.KilledWorker) as error:
+        raise InputError(
+            f"the workers failed; is this version of ucframe installed there? {error}"
+        ) from None
+    finally:
+        # The job has its outcome by now, and a scheduler that is gone must not change it.
+        with contextlib.suppress(Exception):
+            client.close(timeout=_CLOSE_SECONDS)

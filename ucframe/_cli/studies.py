@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
+from ucframe._cli.escaping import printable
 from ucframe._cli.family_options import Choice
 from ucframe._errors import InputError
 from ucframe._io import plot as plotting
@@ -19,7 +20,8 @@ from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
 from ucframe._plugins.lookup import NamedFamily, registry
 from ucframe._studies.published import published_rows
-from ucframe._studies.trials import Kind, Study, run_studies
+from ucframe._studies.study import Study
+from ucframe._studies.trials import Kind, run_studies
 
 Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for each row.")]
 Checkpoint = Annotated[
@@ -62,7 +64,7 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
                         row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
                     yield row
 
-        table = tables.encode(format or "table", rows(), head, _label_width(families))
+        table = tables.encode(format or "table", rows(), head, families)
         terminal.emit_with_plot(
             output, table, plot, lambda path: _picture(path, kind, choice, families, studies)
         )
@@ -120,7 +122,7 @@ def reproduce_command(
                 theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
                 yield _summary(row.family, study) | theirs | {"agrees": agrees}
 
-    terminal.emit(output, tables.encode(format or "table", rows(), head, _label_width(chosen)))
+    terminal.emit(output, tables.encode(format or "table", rows(), head, chosen))
     terminal.note_format(output, format, get_args(tables.Format))
 
 
@@ -138,24 +140,16 @@ def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
     }
 
 
-def _label_width(families: list[NamedFamily]) -> dict[str, int]:
-    return {
-        "family": max(len(family.name) for family in families),
-        "parameters": max(len(family.settings) for family in families),
-    }
-
-
 def _picture(
     path: Path, kind: Kind, choice: Choice, families: list[NamedFamily], studies: list[Study]
 ) -> bytes:
-    first = families[0].parameters
-    fixed = {k: v for k, v in first.items() if all(f.parameters[k] == v for f in families)}
+    fixed = tables.shared_parameters(families)
     labels = [
         parameters.as_text({k: v for k, v in family.parameters.items() if k not in fixed})
         for family in families
     ]
     rows = published_rows(choice.entry) if kind == "cover-time" else []
     known = {row.family.settings: row for row in rows}
-    title = f"{families[0].name} {parameters.as_text(fixed)}".strip()
+    title = printable(f"{families[0].name} {parameters.as_text(fixed)}".strip())
     published = [known.get(family.settings) for family in families]
     return plotting.picture(path, kind, title, labels, studies, published)

@@ -1,6 +1,7 @@
 """Pictures of studies, with matplotlib."""
 
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,15 @@ import numpy as np
 
 from ucframe._errors import InputError
 from ucframe._studies.published import Published
-from ucframe._studies.trials import Kind, Study
+from ucframe._studies.study import Study, bin_edges
+from ucframe._studies.trials import Kind
 
 _FORMATS = "png", "svg", "pdf"
 _BLUE, _ORANGE = "#0b5cad", "#d55e00"
 _QUANTITY = {"cover-time": "cover time / |S|", "discrepancy": "discrepancy"}
+# More bins look ragged at the usual 1,000 trials, and more labels on the top axis would overlap.
+_MOST_BINS = 60
+_MOST_LABELS = 13
 
 
 def require_plottable(path: Path) -> None:
@@ -51,12 +56,7 @@ def picture(
 
 
 def _histogram(axes: Any, kind: Kind, study: Study, published: Published | None) -> None:
-    values = study.values
-    # Values are whole numbers of steps or symbols; bins that split them unevenly would ripple.
-    unit = 1 / study.edges if kind == "cover-time" else 1
-    width = unit * max(1, round(np.ptp(values) / unit / 50))
-    bins = np.arange(values.min() - unit / 2, values.max() + width + unit / 2, width)
-    axes.hist(values, bins, color=_BLUE, alpha=0.35, label="trials")
+    axes.hist(study.values, bin_edges(study, _MOST_BINS), color=_BLUE, alpha=0.35, label="trials")
     axes.axvline(study.mean, color=_BLUE, label=f"mean {study.mean:.3f}")
     if published:
         axes.axvline(published.mean, color=_ORANGE, ls="--", label=f"published {published.mean}")
@@ -89,7 +89,7 @@ def _sweep(
     axes.set(xscale="log", xlabel="edges |S|", ylabel=_QUANTITY[kind])
     if kind == "discrepancy":
         axes.set_yscale("symlog" if spread.min() == 0 else "log")
-    shown = slice(None, None, -(-len(order) // 13))
+    shown = slice(None, None, math.ceil(len(order) / _MOST_LABELS))
     top = axes.secondary_xaxis("top")
     top.set_ticks(edges[shown], [labels[i] for i in order[shown]], fontsize=8)
     top.minorticks_off()

@@ -1,22 +1,26 @@
 """Spreads blocks of independent work over threads or any executor."""
 
-import pickle
+import contextlib
 import threading
-from collections import deque
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from functools import cached_property, lru_cache
+from concurrent.futures import CancelledError, Executor
+from functools import partial
 from itertools import islice
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
-from ucframe._errors import FamilyError, InputError
-from ucframe._runtime.progress import listening
-from ucframe._version import __version__
+from ucframe._runtime import progress
 
 Result = TypeVar("Result")
 
+# Results that wait for a slow reader take at most this much memory, unless few are that large.
 _PENDING_BYTES = 1 << 28
+# An executor does not say how many workers it has. This many blocks keep a large cluster busy.
 _PENDING_BLOCKS = 256
+# Enough that no thread idles while a slow block holds up the ones after it.
+_PENDING_BLOCKS_PER_THREAD = 4
+# What a quicker block is doing would change too fast to read.
+_LONG_BLOCK_SECONDS = 1
 
 
 def blocks(items: range, length: int) -> Iterator[range]:
@@ -29,99 +33,70 @@ def run_blocks(
     *,
     jobs: int,
     executor: Executor | None,
+    stage: str = "working",
+    total: int = 0,
+    done: int = 0,
     result_bytes: int = 1,
     ordered: bool = True,
 ) -> Iterator[tuple[range, Result]]:
-    """Each block with its result. Few results wait at a time, so a slow reader bounds memory."""
+    """Each block with its result. Few results wait at a time, so a slow reader bounds memory.
+
+    Progress is reported as `stage`, in items out of `total`, of which `done` need no work.
+    """
+    job = _Job(task, stage, done, total)
     if executor is None and jobs == 1:
         for block in work:
-            yield block, task(block)
+            job.followed = block
+            yield block, job.finish(block, job.run(block))
         return
 
-    from concurrent.futures import ThreadPoolExecutor
+    from ucframe._runtime.workers import workers_for
 
-    pool = executor or ThreadPoolExecutor(jobs)
-    most = _PENDING_BLOCKS if executor else 4 * jobs
+    most = _PENDING_BLOCKS if executor else _PENDING_BLOCKS_PER_THREAD * jobs
     window = max(jobs, 2, min(most, _PENDING_BYTES // result_bytes))
-    portable = _Portable(task)
     waiting = iter(work)
-    pending: deque[tuple[range, Future[Result]]] = deque()
-    try:
-        while True:
-            for block in islice(waiting, window - len(pending)):
-                pending.append((block, pool.submit(portable, block)))
-            if not pending:
-                return
-            if not ordered:
-                wait([future for _, future in pending], return_when=FIRST_COMPLETED)
-                pending.rotate(-[future.done() for _, future in pending].index(True))
-            block, future = pending[0]
-            result = future.result()
-            pending.popleft()
-            yield block, result
-    finally:
-        portable.stopped.set()
-        for _, future in pending:
-            future.cancel()
-        if executor is None:
-            pool.shutdown(wait=False)
+    with contextlib.closing(workers_for(task, job.run, jobs, executor)) as workers:
+        try:
+            while True:
+                for block in islice(waiting, window - len(workers.pending)):
+                    workers.submit(block)
+                if not workers.pending:
+                    return
+                job.followed = next(iter(workers.pending))
+                block, result = workers.collect(ordered=ordered)
+                yield block, job.finish(block, result)
+        finally:
+            job.stopped.set()
 
 
-class _Portable(Generic[Result]):
-    """A task that stops with its caller in a thread, and travels to other processes as bytes."""
+class _Job(Generic[Result]):
+    """Runs blocks in this process, where they can be stopped, and keeps the count of all blocks."""
 
-    def __init__(self, task: Callable[[range], Result]) -> None:
-        self._task = task
+    def __init__(self, task: Callable[[range], Result], stage: str, done: int, total: int) -> None:
+        self._task, self._stage, self._done, self._total = task, stage, done, total
+        self._listener = progress.current_listener()
+        self._last_result = time.monotonic()
+        # The one block whose own stages are shown: that which has been running longest.
+        self.followed: range | None = None
         self.stopped = threading.Event()
+        progress.report(stage, done, total)
 
-    def __call__(self, block: range) -> Result:
-        with listening(self._stop_if_asked):
+    def run(self, block: range) -> Result:
+        with progress.listening(partial(self._hear, block)):
             return self._task(block)
 
-    def _stop_if_asked(self, stage: str, done: int, total: int) -> None:
+    def finish(self, block: range, result: Result) -> Result:
+        self._done += len(block)
+        self._last_result = time.monotonic()
+        progress.report(self._stage, self._done, self._total)
+        return result
+
+    def _hear(self, block: range, inner: str, done: int, total: int) -> None:
         if self.stopped.is_set():
             raise CancelledError
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Arrived, (__version__, self._payload)
-
-    @cached_property
-    def _payload(self) -> bytes:
-        try:
-            from cloudpickle import dumps
-        except ImportError:
-            from pickle import dumps
-        try:
-            return bytes(dumps(self._task))
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(f"the family cannot be sent to another process: {error}") from error
-
-
-class _Arrived:
-    """Unpacks inside the call, so that a worker's trouble comes back as the task's own error."""
-
-    def __init__(self, version: str, payload: bytes) -> None:
-        self._version, self._payload = version, payload
-
-    def __call__(self, block: range) -> Any:
-        if self._version != __version__:
-            raise FamilyError(
-                f"a worker runs ucframe {__version__}, not {self._version}, so seeds may differ"
-            )
-        with _unpacking:
-            task = _unpack(self._payload)
-        return task(block)
-
-
-_unpacking = threading.Lock()
-
-
-@lru_cache(maxsize=1)
-def _unpack(payload: bytes) -> Any:
-    """Cached, so that a worker builds the graph once for all its blocks."""
-    try:
-        return pickle.loads(payload)
-    except Exception as error:
-        raise FamilyError(
-            f"a worker cannot build the family; is its plugin installed there? {error}"
-        ) from None
+        if self._listener and block == self.followed:
+            stage = self._stage
+            is_named = (inner, done, total) != progress.UNNAMED
+            if is_named and time.monotonic() - self._last_result > _LONG_BLOCK_SECONDS:
+                stage += f" ({inner} {done / total:.0%})" if total else f" ({inner})"
+            self._listener(stage, self._done, self._total)

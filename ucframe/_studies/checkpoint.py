@@ -3,95 +3,133 @@
 It is JSON lines: a header that says what the study is, then one line for each finished block.
 """
 
+import contextlib
 import json
 import operator
 import os
+import stat
 from collections import defaultdict
+from collections.abc import Iterator
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
 from ucframe._errors import InputError
+from ucframe._runtime.locks import locked
 from ucframe._version import STREAM_VERSION
 
 FORMAT = "ucframe-checkpoint"
 FORMAT_VERSION = 1
 
+# Stream 2 differs only in how it draws a tree on path-like graphs. A cover time draws no tree,
+# and a discrepancy from stream 1 is as uniform a draw as a new one.
+_RESUMABLE_STREAMS = 1, STREAM_VERSION
+# Of a long value, an error message shows this many characters at each end.
+_SHOWN_ENDS = 60
+
+
+@contextlib.contextmanager
+def opened(path: Path, study: dict[str, Any]) -> Iterator["Checkpoint"]:
+    """The checkpoint of `study` at `path`, which no other run can open until the block ends."""
+    with contextlib.ExitStack() as stack:
+        try:
+            file = stack.enter_context(FileIO(path, "a+"))
+            if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+                raise InputError(f"the checkpoint {path} must be an ordinary file")
+            stack.enter_context(locked(file))
+            file.seek(0)
+            content = file.readall()
+        except BlockingIOError:
+            raise InputError(f"the checkpoint {path} is in use by another run") from None
+        except OSError as error:
+            raise _unwritable(path, error) from None
+        yield Checkpoint(path, file, study, content)
+
 
 class Checkpoint:
-    """`done[row][trial]` is a finished trial's value. A new file is written by `begin`."""
+    """Nothing is written until `begin`.
 
-    def __init__(self, path: Path, study: dict[str, Any]) -> None:
-        self._path = path
-        self._header = {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "stream_version": STREAM_VERSION,
-            **study,
-        }
+    Attributes:
+        seed: The seed, or None for a new file.
+        done: `done[row][trial]` is a finished trial's value.
+        words: `words[row]` is the digest of the set that the row's trials ran on. Version 0.1.0
+            wrote none.
+    """
+
+    def __init__(self, path: Path, file: FileIO, study: dict[str, Any], content: bytes) -> None:
+        self.path, self._file, self._study = path, file, study
         self.seed: int | None = None
         self.done: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        self._whole_bytes = 0
-        try:
-            content = path.read_bytes()
-        except FileNotFoundError:
-            content = b""
-        except OSError as error:
-            raise InputError(f"cannot read the checkpoint {path}: {error.strerror}") from None
-        if content:
-            self._read(content)
-
-    def begin(self, seed: int) -> None:
-        if self.seed not in (None, seed):
-            raise InputError(f"the checkpoint {self._path} is for seed {self.seed}, not {seed}")
-        if self.seed is None:
-            self._append({**self._header, "seed": seed})
-        else:
-            os.truncate(self._path, self._whole_bytes)
-
-    def save(self, row: int, first: int, values: list[int]) -> None:
-        self._append({"row": row, "first": first, "values": values})
-
-    def _append(self, record: dict[str, Any]) -> None:
-        try:
-            with self._path.open("ab") as file:
-                file.write(json.dumps(record, separators=(",", ":")).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            raise InputError(
-                f"cannot write the checkpoint {self._path}: {error.strerror}"
-            ) from None
-
-    def _read(self, content: bytes) -> None:
+        self.words: dict[int, str] = {}
         # What follows the last line end is a write that a kill cut short.
         self._whole_bytes = content.rfind(b"\n") + 1
-        first, *lines = content[: self._whole_bytes].splitlines() or [b""]
+        if content:
+            header, *blocks = content[: self._whole_bytes].splitlines() or [b""]
+            self._read_header(header)
+            self._read_blocks(blocks)
+
+    def begin(self, seed: int) -> None:
+        if self.seed is None:
+            versions = {"format_version": FORMAT_VERSION, "stream_version": STREAM_VERSION}
+            self._append({"format": FORMAT, **versions, **self._study, "seed": seed})
+        elif self.seed != seed:
+            raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
+
+    def save(self, row: int, words: str, first: int, values: list[int]) -> None:
+        self._append({"row": row, "words": words, "first": first, "values": values})
+
+    def _append(self, record: dict[str, Any]) -> None:
+        line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         try:
-            header = json.loads(first)
+            self._file.truncate(self._whole_bytes)
+            written = 0
+            while written < len(line):
+                written += self._file.write(line[written:])
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise _unwritable(self.path, error) from None
+        self._whole_bytes += len(line)
+
+    def _read_header(self, line: bytes) -> None:
+        try:
+            header = json.loads(line)
             is_ours = header["format"] == FORMAT and isinstance(header["seed"], int)
         except (ValueError, TypeError, KeyError):
             is_ours = False
         if not is_ours:
-            raise InputError(f"{self._path} is not a ucframe checkpoint; it was left as it is")
-        for name, ours in self._header.items():
+            raise InputError(f"{self.path} is not a ucframe checkpoint; it was left as it is")
+        is_known = header.get("format_version") == FORMAT_VERSION
+        if not (is_known and header.get("stream_version") in _RESUMABLE_STREAMS):
+            raise InputError(f"the checkpoint {self.path} is from a newer version of ucframe")
+        for name, ours in self._study.items():
             if header.get(name) != ours:
                 raise InputError(
-                    f"the checkpoint {self._path} is from another study: its {name} is"
+                    f"the checkpoint {self.path} is from another study: its {name} is"
                     f" {_brief(header.get(name))}, not {_brief(ours)}"
                 )
         self.seed = header["seed"]
+
+    def _read_blocks(self, lines: list[bytes]) -> None:
         for number, line in enumerate(lines, 2):
             try:
                 if line.strip():
                     block = json.loads(line)
                     values = enumerate(map(operator.index, block["values"]), block["first"])
                     self.done[block["row"]].update(values)
+                    if "words" in block:
+                        self.words[block["row"]] = block["words"]
             except (ValueError, TypeError, KeyError):
                 raise InputError(
-                    f"the checkpoint {self._path} is damaged at line {number}"
+                    f"the checkpoint {self.path} is damaged at line {number}"
                 ) from None
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write the checkpoint {path}: {error.strerror or error}")
 
 
 def _brief(value: object) -> str:
     text = json.dumps(value)
-    return text if len(text) <= 120 else f"{text[:60]} ... {text[-60:]}"
+    if len(text) <= 2 * _SHOWN_ENDS:
+        return text
+    return f"{text[:_SHOWN_ENDS]} ... {text[-_SHOWN_ENDS:]}"

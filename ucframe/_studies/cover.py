@@ -1,8 +1,17 @@
 """Cover times of the paper's backward walk, many walks at a time.
 
-One walk waits on memory at every step. Here up to 32 walks take turns, each prefetching its next
-vertex. All that a step needs is in one node: a bit for each walk, the in-degree, and the nodes
-that the edges come from.
+One walk waits on memory at every step. Here up to 32 walks take turns, each in a *lane* of its
+own, and each prefetches its next vertex. All that a step needs stands together in one *node*:
+
+    | MARKS: a bit for each lane | DEGREE: edges in | SOURCES: the node that each comes from ... |
+
+A node is known by the place of its first cell. The graph a -> a, a -> b, b -> a has node 0 for a,
+which two edges enter, and node 4 for b:
+
+    place   0  1  2  3   4  5  6
+    nodes   m  2  0  4   m  1  0
+
+A step from node 0 draws i below nodes[0 + DEGREE] = 2, and goes to nodes[0 + SOURCES + i].
 """
 
 from functools import cached_property
@@ -19,14 +28,27 @@ from ucframe._random import below, make_key, open_stream
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
+# As many as a node has bits for marks.
 LANES = 32
+# A thread's copy of the nodes: 4 bytes an edge and 8 a vertex, of which there are no more.
 BYTES_PER_EDGE = 12
 
-# A lane's cells follow its four of random state. UNSEEN is the bit of a vertex not yet visited:
-# a finished walk has flipped them all, so the next needs no clearing.
-_NODE, _LEFT, _TRIAL, _STEPS, _UNSEEN = range(4, 9)
+# The cells of a node.
+_MARKS, _DEGREE, _SOURCES = range(3)
+# The cells of a lane, after the four of its random state.
+_NODE = 4  # Where the walk is.
+_LEFT = 5  # How many vertices it has yet to see; 0 if the lane is free.
+_RESULT = 6  # Its place in `steps`.
+_STEPS = 7  # How many it has taken.
+_UNSEEN = 8  # The mark of a vertex not yet seen. A walk flips every mark, so none needs clearing.
 _LANE_CELLS = 9
+# The cells of the queue of trials.
+_NEXT, _STOP, _FIRST = range(3)
+
+# Turns of every lane in one call: some hundredths of a second, between reports of progress.
 _ROUNDS = 1 << 16
+# About the most that a walk on the paper's graphs takes. It only decides when to compile.
+_STEPS_PER_EDGE = 8
 
 
 class CoverWalks:
@@ -49,72 +71,78 @@ class CoverWalks:
         queue = np.array([trials.start, trials.stop, trials.start], np.int64)
         steps = np.zeros(len(trials), np.int64)
         graph = nodes, table.offsets, table.tails, table.size, table.vertex_count
-        work = 8 * table.size * len(trials)
+        work = _STEPS_PER_EDGE * table.size * len(trials)
         while busy := _walk(*graph, self._key, lanes, lane_count, queue, steps, work=work):
-            report("walking", int(queue[0]) - trials.start - busy, len(trials))
+            report("walking", int(queue[_NEXT]) - trials.start - busy, len(trials))
         return list(steps.tolist())
 
     @cached_property
     def _nodes(self) -> NDArray[np.uint32]:
         table = self._table
-        cells = table.size + 2 * table.vertex_count
-        require_storable(cells // 2)
+        cells = table.size + _SOURCES * table.vertex_count
+        require_storable(cells // 2)  # A place has 32 bits, one more than an edge's number.
         nodes = np.zeros(cells, np.uint32)
         _fill_nodes(table.offsets, table.entries[0], table.vertex_count, nodes, work=table.size)
         return nodes
 
 
 def _node_of(offsets: Buffer, vertex: int) -> int:
-    return offsets[vertex] + 2 * vertex
+    """Before it stand the sources of the earlier vertices, and each one's leading cells."""
+    return offsets[vertex] + _SOURCES * vertex
 
 
 @Kernel
 def _fill_nodes(offsets: Buffer, sources: Buffer, vertices: int, nodes: Buffer) -> int:
+    """`sources` has each edge's tail, sorted by head. In a balanced graph `offsets` fits it too."""
     for vertex in range(vertices):
-        nodes[_node_of(offsets, vertex) + 1] = offsets[vertex + 1] - offsets[vertex]
-        for edge in range(offsets[vertex], offsets[vertex + 1]):
-            nodes[edge + 2 * vertex + 2] = _node_of(offsets, sources[edge])
+        node, first = _node_of(offsets, vertex), offsets[vertex]
+        degree = offsets[vertex + 1] - first
+        nodes[node + _DEGREE] = degree
+        for i in range(degree):
+            nodes[node + _SOURCES + i] = _node_of(offsets, sources[first + i])
     return 0
 
 
 def _walk_rounds(
-    nodes: Buffer,
-    offsets: Buffer,
-    tails: Buffer,
+    nodes: Buffer,  # The graph and its marks, as drawn above.
+    offsets: Buffer,  # For each vertex, how many edges the vertices before it have.
+    tails: Buffer,  # The vertex that each edge leaves.
     edges: int,
     vertices: int,
-    key: Buffer,
-    lanes: Buffer,
+    key: Buffer,  # The seed, from which each trial opens its own random stream.
+    lanes: Buffer,  # _LANE_CELLS cells for each lane.
     lane_count: int,
-    queue: Buffer,
-    steps: Buffer,
+    queue: Buffer,  # The trial to start next, the one to stop at, and the first.
+    steps: Buffer,  # The results, from the first trial on.
 ) -> int:
-    """Step every lane for a while; return how many are still busy.
-
-    `queue` holds the next trial, the trial to stop at, and the first one.
-    """
+    """Step every lane for a while; return how many are still busy."""
     busy = 0
     for _ in range(_ROUNDS):
         busy = 0
         for number in range(lane_count):
             lane = beyond(lanes, number * _LANE_CELLS)
             if lane[_LEFT] == 0:
-                if queue[0] == queue[1]:
+                trial = queue[_NEXT]
+                if trial == queue[_STOP]:
                     continue
-                open_stream(lane, key, 0, queue[0])
+                queue[_NEXT] += 1
+                open_stream(lane, key, 0, trial)
                 lane[_NODE] = _node_of(offsets, tails[below(lane, edges)])
-                lane[_LEFT], lane[_TRIAL], lane[_STEPS] = vertices, queue[0] - queue[2], 0
-                queue[0] += 1
+                lane[_LEFT], lane[_RESULT], lane[_STEPS] = vertices, trial - queue[_FIRST], 0
             busy += 1
+
+            # Arithmetic in place of a branch, which the processor could not predict.
             node = lane[_NODE]
-            is_new = (nodes[node] >> number ^ lane[_UNSEEN] ^ 1) & 1
-            nodes[node] ^= is_new << number
+            mark = (nodes[node + _MARKS] >> number) & 1
+            is_new = mark ^ lane[_UNSEEN] ^ 1
+            nodes[node + _MARKS] ^= is_new << number
             lane[_LEFT] -= is_new
+
             if lane[_LEFT] == 0:
-                steps[lane[_TRIAL]] = lane[_STEPS]
+                steps[lane[_RESULT]] = lane[_STEPS]
                 lane[_UNSEEN] ^= 1
             else:
-                node = nodes[node + 2 + below(lane, nodes[node + 1])]
+                node = nodes[node + _SOURCES + below(lane, nodes[node + _DEGREE])]
                 prefetch(nodes, node)
                 lane[_NODE] = node
                 lane[_STEPS] += 1

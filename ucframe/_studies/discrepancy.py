@@ -14,15 +14,27 @@ from ucframe._family.vocabulary import Vocabulary
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 
-MAX_SYMBOLS = 2048
+# Two tables hold 8 bytes for each pair of symbols: 64 MB at this size.
+MAX_DISCREPANCY_SYMBOLS = 2048
 
 
 def discrepancy(cycle: Any, symbols: Iterable[Any] = ()) -> int:
-    """The discrepancy of one cycle, in time proportional to its length times its alphabet.
+    """The largest difference between two symbols' counts in any cyclic substring of `cycle`.
 
-    Pass `symbols` if the alphabet has some that the cycle lacks.
+    It takes time in proportion to the cycle's length times its alphabet.
 
-    >>> discrepancy("00010111")
+    Args:
+        cycle: A `Sample`, a string, or a sequence of symbols.
+        symbols: The alphabet, if it has symbols that the cycle lacks.
+
+    Returns:
+        The discrepancy.
+
+    Raises:
+        TooLargeError: There are more than 2,048 symbols.
+
+    >>> import ucframe
+    >>> ucframe.discrepancy("00010111")
     3
     """
     vocabulary = Vocabulary(map(str, symbols))
@@ -32,8 +44,10 @@ def discrepancy(cycle: Any, symbols: Iterable[Any] = ()) -> int:
 
 
 def require_small_alphabet(symbol_count: int) -> None:
-    if symbol_count > MAX_SYMBOLS:
-        raise TooLargeError(f"discrepancy takes {MAX_SYMBOLS:,} symbols, not {symbol_count:,}")
+    if symbol_count > MAX_DISCREPANCY_SYMBOLS:
+        raise TooLargeError(
+            f"discrepancy takes {MAX_DISCREPANCY_SYMBOLS:,} symbols, not {symbol_count:,}"
+        )
 
 
 def of_samples(graph: FamilyGraph, seed: int, trials: range) -> list[int]:
@@ -55,7 +69,12 @@ def _of_chunks(chunks: Iterable[Labels], k: int) -> int:
 
 @Kernel
 def _track(labels: Buffer, count: int, k: int, counts: Buffer, peaks: Buffer, rises: Buffer) -> int:
-    """For each pair: the most that a led b by in any prefix, and in any substring, so far."""
+    """Read `labels`, keeping three tables from one chunk to the next.
+
+    `counts[a]` is how often a has come. At `a * k + b`, `peaks` has the most that a has led b by
+    in any prefix, and `rises` in any substring. The best substring that ends here starts where
+    a's lead was least, which is where b's was at its peak.
+    """
     for i in range(count):
         a = labels[i]
         counts[a] += 1

@@ -8,11 +8,12 @@ import attrs
 from ucframe._errors import FamilyError
 from ucframe._plugins.lookup import NamedFamily
 from ucframe._plugins.registry import Entry
-from ucframe._studies.trials import Study
+from ucframe._studies.study import Study
 
 # Published means have one decimal, and come from this many trials.
 _ROUNDING = 0.05
 _PUBLISHED_TRIALS = 10_000
+# Chance alone then parts about one row in 370 from the paper.
 _STANDARD_ERRORS = 3
 
 

@@ -1,6 +1,6 @@
 """Running a study: its trials in blocks, anywhere, with what is finished kept."""
 
-import hashlib
+import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -8,60 +8,28 @@ from functools import partial
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.plan import Plan
 from ucframe._family.protocol import Family
-from ucframe._family.symbols import spell
-from ucframe._plugins.lookup import NamedFamily
-from ucframe._random import Random, SeedLike, resolve_seed
+from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime import memory, parallel
 from ucframe._runtime.arguments import whole_number
-from ucframe._runtime.progress import report
-from ucframe._runtime.public import public
-from ucframe._studies import cover, discrepancy
-from ucframe._studies.checkpoint import Checkpoint
+from ucframe._studies import checkpoint as checkpoints
+from ucframe._studies import cover, discrepancy, same_words
+from ucframe._studies.study import Study as Study  # Pickles of version 0.1.0 look for it here.
 
 Kind = Literal["cover-time", "discrepancy"]
 
 # Edges times trials in one block: well under a second, which is all that a kill can cost.
 _BLOCK_EDGES = 1 << 22
+# On a tiny graph a trial's cost is no longer its edges, and the line in a checkpoint grows long.
 _BLOCK_TRIALS = 4096
+# A trial's number and value as Python integers in a dict, and its place in two arrays.
 _BYTES_PER_TRIAL = 150
-
-
-@public
-@attrs.frozen(eq=False)
-class Study:
-    """The values of independent trials on one family.
-
-    Attributes:
-        values: One for each trial. Value i depends only on the seed and i.
-        seed: The integer that repeats the study as `rng`.
-        edges: The size of the set.
-        vertices: The number of vertices in its graph.
-    """
-
-    values: NDArray[Any]
-    seed: int
-    edges: int
-    vertices: int
-
-    @property
-    def mean(self) -> float:
-        return math.fsum(self.values.tolist()) / len(self.values)
-
-    @property
-    def stderr(self) -> float:
-        """The standard error of the mean; NaN for one trial."""
-        count, mean = len(self.values), self.mean
-        squares = math.fsum((value - mean) * (value - mean) for value in self.values.tolist())
-        return math.sqrt(squares / (count - 1) / count) if count > 1 else math.nan
 
 
 def cover_times(
@@ -73,17 +41,32 @@ def cover_times(
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
 ) -> Study:
-    """The steps that the paper's backward walk takes to see every vertex, divided by |S|.
+    """The steps that the paper's backward walk takes to see every vertex, divided by the edges.
 
-    Each walk starts at the tail of a uniform edge. The trials run on `jobs` threads or on
-    `executor`, with the same results. With `checkpoint`, finished trials are saved in that file,
-    and those already there are not run again. The graph is stored, at about 50 bytes an edge.
+    Each walk starts at the tail of a uniform edge. The graph is stored, at about 50 bytes an edge.
+
+    Args:
+        family: The set of words.
+        trials: How many independent walks to take.
+        rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
+        jobs: How many threads share the trials. The result is the same.
+        executor: Runs the trials in place of threads: a process pool, say, or Dask's.
+        checkpoint: A file that keeps finished trials. Those already there are not run again.
+
+    Returns:
+        A `Study` with one float for each trial.
+
+    Raises:
+        InputError: An argument is not valid, or the checkpoint is in use or from another study.
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: The job needs more memory or threads than are at hand.
 
     >>> import ucframe
-    >>> round(cover_times(ucframe.family("permutations", n=3), 200, rng=1).mean, 1)
+    >>> round(ucframe.cover_times(ucframe.family("permutations", n=3), 200, rng=1).mean, 1)
     0.5
     """
-    return next(run_studies("cover-time", [family], trials, rng, jobs, executor, checkpoint))
+    [study] = run_studies("cover-time", [family], trials, rng, jobs, executor, checkpoint)
+    return study
 
 
 def discrepancies(
@@ -97,13 +80,28 @@ def discrepancies(
 ) -> Study:
     """The `discrepancy` of each row of `sample_many(family, trials, rng)`.
 
-    The other arguments are those of `cover_times`.
+    Args:
+        family: The set of words, over at most 2,048 symbols.
+        trials: How many independent cycles to measure.
+        rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
+        jobs: How many threads share the trials. The result is the same.
+        executor: Runs the trials in place of threads: a process pool, say, or Dask's.
+        checkpoint: A file that keeps finished trials. Those already there are not run again.
+
+    Returns:
+        A `Study` with one integer for each trial.
+
+    Raises:
+        InputError: An argument is not valid, or the checkpoint is in use or from another study.
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: There are too many symbols, or too little memory or too few threads.
 
     >>> import ucframe
-    >>> discrepancies(ucframe.family("debruijn", n=3), 4, rng=1).values.tolist()
-    [3, 3, 3, 3]
+    >>> ucframe.discrepancies(ucframe.family("debruijn", n=6), 4, rng=1).values.tolist()
+    [11, 7, 12, 12]
     """
-    return next(run_studies("discrepancy", [family], trials, rng, jobs, executor, checkpoint))
+    [study] = run_studies("discrepancy", [family], trials, rng, jobs, executor, checkpoint)
+    return study
 
 
 def run_studies(
@@ -116,39 +114,62 @@ def run_studies(
     checkpoint: str | PathLike[str] | None,
 ) -> Iterator[Study]:
     """One study for each family, all of one seed. Every family is checked before any is run."""
-    trials, jobs = (
-        whole_number("trials", trials, 1),
-        whole_number("jobs", jobs, 1),
-    )
+    trials, jobs = whole_number("trials", trials, 1), whole_number("jobs", jobs, 1)
     memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
     for family in reversed(families):
         _plan(kind, family, jobs)
-    saved = None
-    if checkpoint is not None:
-        saved = Checkpoint(
-            Path(checkpoint), {"study": kind, "families": [*map(_identity, families)]}
-        )
-    seed = resolve_seed(saved.seed if saved and rng is None else rng)
-    if saved:
-        saved.begin(seed)
+    seed = resolve_seed(rng)
+    with contextlib.ExitStack() as stack:
+        saved = None
+        if checkpoint is not None:
+            about = {"study": kind, "families": [*map(same_words.header_name, families)]}
+            saved = stack.enter_context(checkpoints.opened(Path(checkpoint), about))
+            if rng is None and saved.seed is not None:
+                seed = saved.seed
+            saved.begin(seed)
+        for row, family in enumerate(families):
+            stage = f"row {row + 1} of {len(families)}" if len(families) > 1 else "trials"
+            graph = FamilyGraph(_plan(kind, family, jobs))
+            yield _run_row(kind, graph, trials, seed, jobs, executor, saved, row, stage)
 
-    for row, family in enumerate(families):
-        graph = FamilyGraph(_plan(kind, family, jobs))
-        task: Callable[[range], list[int]] = partial(discrepancy.of_samples, graph, seed)
-        length = min(max(1, _BLOCK_EDGES // graph.size), _BLOCK_TRIALS)
-        if kind == "cover-time":
-            task, length = cover.CoverWalks(graph, seed), max(length, cover.LANES)
-        done = saved.done[row] if saved else {}
-        work = _missing(done, trials, min(length, -(-trials // jobs)))
-        results = parallel.run_blocks(task, work, jobs=jobs, executor=executor, ordered=False)
-        for block, values in results:
-            done.update(zip(block, values, strict=True))
-            if saved:
-                saved.save(row, block.start, values)
-            report(f"trials on {graph.size:,} edges", len(done), trials)
-        counts = np.array([done[trial] for trial in range(trials)])
-        measured = counts / graph.size if kind == "cover-time" else counts
-        yield Study(measured, seed, graph.size, graph.graph.vertex_count)
+
+def _run_row(
+    kind: Kind,
+    graph: FamilyGraph,
+    trials: int,
+    seed: int,
+    jobs: int,
+    executor: Executor | None,
+    saved: checkpoints.Checkpoint | None,
+    row: int,
+    stage: str,
+) -> Study:
+    task: Callable[[range], list[int]] = partial(discrepancy.of_samples, graph, seed)
+    quick_trials = length = min(max(1, _BLOCK_EDGES // graph.size), _BLOCK_TRIALS)
+    if kind == "cover-time":
+        task, length = cover.CoverWalks(graph, seed), max(length, cover.LANES)
+    done, words = {}, ""
+    if saved:
+        done, words = saved.done[row], same_words.digest(graph)
+        same_words.require(saved, row, words, task, quick_trials)
+
+    work = _missing(done, trials, min(length, math.ceil(trials / jobs)))
+    for block, values in parallel.run_blocks(
+        task,
+        work,
+        jobs=jobs,
+        executor=executor,
+        stage=stage,
+        total=trials,
+        done=trials - sum(map(len, work)),
+        ordered=False,
+    ):
+        done.update(zip(block, values, strict=True))
+        if saved:
+            saved.save(row, words, block.start, values)
+    counts = np.array([done[trial] for trial in range(trials)], np.int64)
+    measured = counts / graph.size if kind == "cover-time" else counts
+    return Study(measured, seed, graph.size, graph.graph.vertex_count)
 
 
 def _plan(kind: Kind, family: Family, jobs: int) -> Plan:
@@ -168,12 +189,3 @@ def _missing(done: dict[int, int], trials: int, length: int) -> list[range]:
             gap = list(run)
             blocks += parallel.blocks(range(gap[0], gap[-1] + 1), length)
     return blocks
-
-
-def _identity(family: Family) -> str:
-    """What a checkpoint knows a family by: its name and parameters, or else some of its words."""
-    if isinstance(family, NamedFamily):
-        return family.identity
-    rng = Random(0)
-    words = [spell(family.random_edge(rng)) for _ in range(256)]
-    return f"{family.size} words, {hashlib.sha256(str(words).encode()).hexdigest()[:16]}"
