@@ -1,23 +1,39 @@
 """Read and write FASTA, one record at a time."""
 
 import re
-import warnings
+import string
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
-from ucframe._errors import InputError, Notice, TooLargeError
-from ucframe._io.rows import shown
-from ucframe._io.text import input_name, open_input, text_blocks
+from ucframe._errors import InputError, TooLargeError
+from ucframe._io.text import input_name, notify, open_input, shown, text_blocks
+from ucframe._io.titles import count_titles
 from ucframe._shuffling.records import Record
 
+# Four times the longest human chromosome, and with a circle's overlap still within 31 bits.
 MAX_RECORD_LETTERS = 1_000_000_000
-MAX_HEADER_CHARACTERS = 1 << 20  # comment lines too
+# A header or comment is held whole, and databases that join many descriptions stay well below.
+MAX_HEADER_CHARACTERS = 1 << 20
+# A page of prose. More than that above the first header is some other format.
 MAX_TITLE_CHARACTERS = 4096
 
 _MARKS = ">;#"
 _MARKED_LINE = re.compile(rf"\n[ \t]*+([{_MARKS}].*)")
 _LIKE_SEQUENCE = re.compile(r"^\s*+(?:[ACGTUN ]++|[A-Z*-]{30,}+)\s*?$", re.I | re.M)
-_LONG_SEQUENCE = 1 << 14  # from here on, NumPy wraps lines faster than slicing does
+_PIR_HEADER = re.compile(r"(?:P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);")
+# Letters, the stop, and the marks of alignments for a gap or an unknown residue.
+_RESIDUES = f"{string.ascii_letters}*-.~?".encode()
+_LONG_SEQUENCE = 1 << 14  # From here on, NumPy wraps lines faster than slicing does.
+
+
+class _Part(NamedTuple):
+    """A run of text without headers and comments."""
+
+    line: int  # The line in which it starts, which may be at the very end.
+    text: str
+    header: str | None  # The header that ends it, or None if more may follow.
 
 
 def read_fasta(path: str | Path, *, encoding: str | None = None) -> Iterator[Record]:
@@ -26,25 +42,62 @@ def read_fasta(path: str | Path, *, encoding: str | None = None) -> Iterator[Rec
     with open_input(path) as stream:
         parts = _parts(text_blocks(stream, name, encoding), name)
         header = _first_header(parts, name)
-        pieces: list[str] = []
-        length, warned = 0, False
-        for text, following in parts:
-            if letters := "".join(text.split()):
-                pieces.append(letters)
-                length += len(letters)
-            if not warned and ">" in letters:
-                message = f"{name}, record {shown(header)}: a > inside a line is kept as a letter"
-                warnings.warn(f"{message}; a header needs its own line", Notice, stacklevel=2)
-                warned = True
-            if length > MAX_RECORD_LETTERS:
-                raise TooLargeError(
-                    f"{name}, record {shown(header)}: "
-                    f"past the limit of {MAX_RECORD_LETTERS:,} letters"
-                )
-            if following is not None:
-                yield _record(header, pieces)
-                header, length = following, 0
-        yield _record(header, pieces)
+        noted = False
+        while header is not None:
+            record, odd, header = _read_record(header, parts, name)
+            if odd and not noted:
+                _note_odd(name, record, *odd)
+                noted = True
+            yield record
+
+
+def _read_record(
+    header: str, parts: Iterator[_Part], name: str
+) -> tuple[Record, tuple[int, str] | None, str | None]:
+    """A record; the number and text of its first line with odd characters; the next header."""
+    pieces: list[str] = []
+    length = 0
+    odd = following = None
+    pir_lines: set[int] | None = set() if _PIR_HEADER.match(header) else None
+    for part in parts:
+        letters = "".join(part.text.split())
+        if letters:
+            pieces.append(letters)
+            length += len(letters)
+        if length > MAX_RECORD_LETTERS:
+            raise TooLargeError(
+                f"{name}, record {shown(header)}: past the limit of {MAX_RECORD_LETTERS:,} letters"
+            )
+        if odd is None and _odd_characters(letters):
+            odd = next((number, text) for number, text in _lines(part) if _odd_characters(text))
+        if pir_lines is not None and len(pir_lines) < 2:
+            pir_lines.update(number for number, _ in _lines(part))
+        following = part.header
+        if following is not None:
+            break
+    sequence = "".join(pieces)
+    # FASTA may have such a name too, as in >P1;size=3. PIR also has a description and a star.
+    if pir_lines and len(pir_lines) > 1 and "*" in sequence:
+        raise InputError(
+            f"{name}, record {shown(header)}: this looks like PIR, whose second line is a"
+            " description; convert it to FASTA, or if it is FASTA, rename the record"
+        )
+    return Record(header, sequence), odd, following
+
+
+def _odd_characters(text: str) -> str:
+    return text.encode().translate(None, _RESIDUES).decode().strip()
+
+
+def _note_odd(name: str, record: Record, line: int, text: str) -> None:
+    characters = "".join(dict.fromkeys("".join(_odd_characters(text).split())))
+    message = (
+        f"record {shown(record.header)} holds {shown(characters)}, which no DNA, RNA or protein"
+        " has; such characters are shuffled as letters"
+    )
+    if ">" in characters:
+        message += ", and a header needs its own line"
+    notify(name, line, message)
 
 
 def format_record(header: str, sequence: str, width: int = 60) -> bytes:
@@ -76,55 +129,58 @@ def _wrap_ascii(start: bytes, letters: bytes, width: int) -> bytes:
     return b"".join([start, lines.data, rest + b"\n" if rest else b""])
 
 
-def _record(header: str, pieces: list[str]) -> Record:
-    """Empties `pieces`, so that a long record is not held twice while it is in use."""
-    record = Record(header, "".join(pieces))
-    pieces.clear()
-    return record
-
-
-def _parts(blocks: Iterable[str], name: str) -> Iterator[tuple[str, str | None]]:
-    """Runs of unmarked text, each with the header that ends it, or None if more may follow."""
-    held = "\n"  # an unfinished line, with its line break, that has or may yet get a mark
+def _parts(blocks: Iterable[str], name: str) -> Iterator[_Part]:
+    """Cut the text at its headers and comments."""
+    held = "\n"  # An unfinished line, with the break before it, that has or may yet get a mark.
     line = 0
-    for block in blocks:
-        text, held = held + block, ""
-        line += block.count("\n")
-        if (last := text.rfind("\n")) >= 0:
-            unfinished = text[last + 1 :].lstrip(" \t")
+    for block in chain(blocks, [None]):
+        text, held = held + (block or ""), ""
+        last_break = text.rfind("\n")
+        if block is not None and last_break >= 0:
+            unfinished = text[last_break + 1 :].lstrip(" \t")
             if unfinished[:1] in _MARKS:
-                text, held = text[:last], "\n" + unfinished
+                text, held = text[:last_break], "\n" + unfinished
+        # Searching for single characters is many times faster than the pattern.
+        runs = _MARKED_LINE.split(text) if any(mark in text for mark in _MARKS) else [text]
+        for plain, marked in zip(runs[::2], runs[1::2], strict=False):
+            yield _Part(line, plain, marked[1:].rstrip() if marked[0] == ">" else None)
+            line += plain.count("\n") + 1
+        yield _Part(line, runs[-1], None)
+        line += runs[-1].count("\n")
         if len(held) > MAX_HEADER_CHARACTERS:
             raise TooLargeError(
                 f"{name}, line {line + 1}: a header or comment is past the limit of "
                 f"{MAX_HEADER_CHARACTERS:,} characters"
             )
-        yield from _split_at_marks(text)
-    yield from _split_at_marks(held)
 
 
-def _split_at_marks(text: str) -> Iterator[tuple[str, str | None]]:
-    # Searching for single characters is many times faster than the pattern.
-    parts = _MARKED_LINE.split(text) if any(mark in text for mark in _MARKS) else [text]
-    for plain, marked in zip(parts[::2], parts[1::2], strict=False):
-        yield plain, marked[1:].rstrip() if marked[0] == ">" else None
-    yield parts[-1], None
+def _lines(part: _Part) -> Iterator[tuple[int, str]]:
+    """The part's lines that are not blank, with their numbers. The outer two may be incomplete."""
+    lines = enumerate(part.text.split("\n"), part.line)
+    return ((number, text) for number, text in lines if text.strip())
 
 
-def _first_header(parts: Iterator[tuple[str, str | None]], name: str) -> str:
+def _first_header(parts: Iterator[_Part], name: str) -> str | None:
     """Read up to the first header, past a title but never past sequence."""
-    title = ""
-    for text, header in parts:
-        title = (title + text).strip()
-        if title.startswith("@"):
-            raise InputError(f"{name}, record 1: this looks like FASTQ; convert it to FASTA")
-        if len(title) > MAX_TITLE_CHARACTERS or _LIKE_SEQUENCE.search(title):
+    above: dict[int, str] = {}
+    characters = 0
+    header = None
+    for part in parts:
+        for number, text in _lines(part):
+            above[number] = above.get(number, "") + text
+            characters += len(text)
+        header = part.header
+        if header is not None or characters > MAX_TITLE_CHARACTERS:
             break
-        if header is not None:
-            if title:
-                message = f"{name}: skipped the title {shown(title)} above the first record"
-                warnings.warn(message, Notice, stacklevel=3)
-            return header
-    if not title:
+    opening = "\n".join(above.values()).strip()
+    if opening.startswith("@"):
+        raise InputError(f"{name}, record 1: this looks like FASTQ; convert it to FASTA")
+    if header is None and not opening:
         raise InputError(f"{name} holds no FASTA records")
-    raise InputError(f"{name}, record 1: {shown(title)} has no header; put a line >name above it")
+    if header is None or characters > MAX_TITLE_CHARACTERS or _LIKE_SEQUENCE.search(opening):
+        raise InputError(
+            f"{name}, record 1: {shown(opening)} has no header; put a line >name above it"
+        )
+    lines = [*above.items(), (0, header)]
+    count_titles(lines, name, lambda _: True, most=len(above))
+    return header

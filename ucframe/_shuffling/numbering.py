@@ -14,8 +14,9 @@ neither on the pieces beside it nor on how its letters are spelt. With k = 3:
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
+from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.primitives import Buffer, prefetch, scramble
 
 # A key must stay positive in a signed 64-bit word, and hold two vertex numbers of 31 bits.
@@ -38,6 +39,13 @@ class Numbering(NamedTuple):
     keys: Buffer  # By vertex: its key.
     visits: Buffer  # By vertex: how often the path meets it.
     path: Buffer  # By position: the vertex of the window that starts there.
+
+
+def kinds_of(letters: NDArray[Any]) -> int:
+    """How many different letters there are: exactly for bytes, and at most for wider codes."""
+    if letters.dtype == np.uint8:
+        return len(distinct_bytes(letters.tobytes()))
+    return int(letters.max(initial=0)) + 1
 
 
 def most_vertices(length: int, kinds: int, width: int) -> int:

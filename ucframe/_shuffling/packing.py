@@ -151,7 +151,9 @@ def _holds_integers(sequence: Any) -> bool:
 def _require_items(sequence: Any) -> None:
     """Refuse all but a list, a flat array or the like."""
     if isinstance(sequence, str | bytes | bytearray) or is_seq(sequence):
-        raise InputError("the sequences must be all str, all bytes, all Seq, or all lists or arrays")
+        raise InputError(
+            "the sequences must be all str, all bytes, all Seq, or all lists or arrays"
+        )
     if hasattr(sequence, "__array__"):
         array = np.asarray(sequence)
         if array.size and (array.ndim != 1 or array.dtype.kind not in "iub" + _TOKEN_DTYPES):

@@ -14,7 +14,6 @@ from ucframe._engine import steps
 from ucframe._engine.circuits import order_edges
 from ucframe._engine.table import require_storable
 from ucframe._engine.table_view import TableView, new_view, record_type
-from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import KEY_WORDS, below, new_state, open_stream
@@ -70,24 +69,19 @@ def shuffle_pieces(pieces: Pieces, longest: int, k: int) -> tuple[NDArray[Any], 
     # No k-let longer than a piece tells more than the whole piece does.
     width = max(0, min(k, longest) - 1)
     letters, count = pieces.letters, len(pieces.streams)
-    if letters.dtype == np.uint8 and max(len(letters) + width, count) <= _SHORT_LETTERS:
+    are_bytes = letters.dtype == np.uint8
+    if are_bytes and max(len(letters) + width, count) <= _SHORT_LETTERS:
         return _shuffle_short(pieces, count, width)
     length = longest + width if pieces.circles.any() else longest
     require_storable(length)
-    kinds = _most_kinds(letters, length)
+    # Counting the kinds of bytes costs a pass, which only a long piece's smaller buffers repay.
+    kinds = 256 if are_bytes and length <= _SHORT_LETTERS else max(1, numbering.kinds_of(letters))
     vertices = numbering.most_vertices(length, kinds, width)
     needed = length * _BYTES_PER_LETTER + vertices * _BYTES_PER_VERTEX + 2 * letters.nbytes
     memory.require(needed, f"shuffling {len(letters):,} letters")
     work = _new_workspace(pieces._replace(letters=letters.copy()), length, kinds, width)
     _shuffle_reporting(work, width)
     return work.pieces.letters, work.fixed
-
-
-def _most_kinds(letters: NDArray[Any], length: int) -> int:
-    if letters.dtype != np.uint8:
-        return int(letters.max(initial=0)) + 1
-    # Counting costs a pass, which only the smaller buffers of a long piece repay.
-    return 256 if length <= _SHORT_LETTERS else len(distinct_bytes(letters.tobytes()))
 
 
 def _new_workspace(pieces: Pieces, length: int, kinds: int, width: int) -> _Workspace:
@@ -136,15 +130,11 @@ def _shuffle_short(pieces: Pieces, count: int, width: int) -> tuple[NDArray[Any]
 def _shuffle_reporting(work: _Workspace, width: int) -> None:
     bounds = work.pieces.bounds
     total = int(bounds[-1])
-    if total > _REPORTED_LETTERS:
-        # A call on no pieces loads the machine code, so that its report hides none of ours.
-        _run_stages(work, width, 0, 0, _NUMBER, _WALK, work=total)
     first = 0
     while first < len(bounds) - 1:
         stop = int(bounds.searchsorted(bounds[first] + _REPORTED_LETTERS, "right")) - 1
         if stop > first:
-            if total > _REPORTED_LETTERS:
-                report("shuffling", int(bounds[first]), total)
+            report("shuffling", int(bounds[first]), total if total > _REPORTED_LETTERS else 0)
             _run_stages(work, width, first, stop, _NUMBER, _WALK, work=total)
         else:
             stop = first + 1
