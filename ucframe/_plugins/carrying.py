@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -16,7 +17,7 @@ def pack(entry: Entry) -> dict[str, Any]:
     origin = entry.origin
     packed: dict[str, Any] = {"name": entry.spec.name}
     if origin.path:
-        return packed | {"path": origin.path, "source": origin.source}
+        return packed | {"path": str(origin.path), "source": origin.source}
     if origin.distribution == IN_PROCESS:
         return packed | _registration(entry)
     # A kept pickle outlives versions, but all parts of one job must run the same code.
@@ -28,7 +29,7 @@ def pack(entry: Entry) -> dict[str, Any]:
 def unpack(packed: dict[str, Any]) -> Entry:
     name = packed["name"]
     if "source" in packed:
-        return files.choose(packed["path"], packed["source"], name)
+        return files.choose(Path(packed["path"]), packed["source"], name)
     if "spec" in packed and (entry := _registered_again(packed)):
         return entry
     if "release" not in packed:

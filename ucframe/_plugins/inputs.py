@@ -18,7 +18,7 @@ class Inputs:
     """`states` has a digest or a mark for each path, and relative paths start from `folder`."""
 
     states: list[str]
-    folder: Path
+    folder: str
 
     @classmethod
     def after_reading(cls, values: Mapping[str, Any], before: list[object]) -> "Inputs":
@@ -26,7 +26,7 @@ class Inputs:
         states = [_state(path) for path in _paths(values)]
         checked = zip(states, before, stamps(values), strict=True)
         states = [state if old == new else _STREAM for state, old, new in checked]
-        return cls(states, Path.cwd() if states else Path())
+        return cls(states, str(Path.cwd()) if states else "")
 
     @property
     def digests(self) -> list[str]:
@@ -38,9 +38,9 @@ class Inputs:
 
     def find_again(self, values: Mapping[str, Any], family: str) -> Mapping[str, Any]:
         """`values`, with paths to the same content: where it was, or else where they lead now."""
-        for candidate in {k: _under(self.folder, v) for k, v in values.items()}, values:
+        for candidate in {k: _under(Path(self.folder), v) for k, v in values.items()}, values:
             if [_state(path) for path in _paths(candidate)] == self.states:
-                return values if self.folder == Path.cwd() else candidate
+                return values if self.folder in ("", str(Path.cwd())) else candidate
         raise differing(family)
 
 
