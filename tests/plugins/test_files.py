@@ -86,7 +86,10 @@ def test_errors_name_the_authors_line(cli, plugin, edits, message):
     [
         ({"size = 4": "size = 8 / 2"}, "size must be an int, not the float 4.0"),
         ({"size = 4": "def size(self): return 4"}, "size is a method"),
-        ({"return [0, 1]": "return (1 // a for a in vertex)"}, "line 11, in successors("),
+        (
+            {"return [0, 1]": "return (vertex[a] for a in (0, 1))"},
+            "line 11, in successors(vertex=(",
+        ),
     ],
 )
 @pytest.mark.parametrize("command", ["run", "info"])

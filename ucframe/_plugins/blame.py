@@ -44,7 +44,7 @@ def place(error: BaseException) -> str | None:
         elif Path(frame.f_code.co_filename).is_relative_to(_CORE):
             called = None
         step = step.tb_next
-    return found or _wrongly_declared(error)
+    return found if called else _wrongly_declared(error) or found
 
 
 def is_authors(file: str, module: str | None) -> bool:
