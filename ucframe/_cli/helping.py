@@ -19,7 +19,8 @@ class PlainHelp:
 
 
 def show(text: str) -> NoReturn:
-    terminal.emit_lines(text.splitlines())
+    # Older versions of Typer escape brackets for Rich, even in plain help.
+    terminal.emit_lines(text.replace("  \\[", "  [").splitlines())
     raise typer.Exit
 
 

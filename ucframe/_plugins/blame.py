@@ -1,12 +1,12 @@
 """Says where in a family's own code an exception arose."""
 
+import contextlib
 import gc
 import os
 import re
 import reprlib
 from pathlib import Path
 from types import FrameType, FunctionType
-from typing import Any
 
 from ucframe._errors import FamilyError
 
@@ -75,18 +75,19 @@ def _wrongly_declared(error: BaseException) -> str | None:
 
 
 def _line(file: str, number: int | None) -> str:
-    return f"{file.removeprefix(os.path.abspath('') + os.sep)}, line {number}"  # noqa: PTH100
+    with contextlib.suppress(OSError, ValueError):
+        file = str(Path(file).relative_to(Path.cwd()))
+    return f"{file}, line {number}"
 
 
 def _call(frame: FrameType) -> str:
     code = frame.f_code
     if code.co_name == "<module>":
         return "at import"
-    values: dict[str, Any] = frame.f_locals
-    # A generator expression has its method's variables, but not its name.
-    names = [*code.co_varnames[: code.co_argcount]]
-    method = code.co_name
-    if method == "<genexpr>":
-        method, names = code.co_qualname.split(".<locals>.")[-2:][0], [*code.co_freevars]
+    method, names = code.co_name, code.co_varnames[: code.co_argcount]
+    if method == "<genexpr>":  # It outlives its method, and holds some of that one's variables.
+        owner = code.co_qualname.removesuffix(".<locals>.<genexpr>")
+        method, names = owner.rpartition(".")[2], code.co_freevars
+    values = frame.f_locals
     shown = [name for name in names if name in values and name != "self"]
     return f"in {method}({', '.join(f'{name}={_brief.repr(values[name])}' for name in shown)})"
