@@ -15,6 +15,7 @@ from ucframe._errors import InputError, Notice
 NAME_COLUMN, WEIGHT_COLUMN = "condition", "weight"
 # What the output says of each trial, before its condition.
 PLACE_COLUMNS = "participant", "block", "trial", "lead_in"
+_TOTAL_NAMES = "total", "totals", "sum"
 
 # Spreadsheets write 3 as 3.0 or 3,00. With three zeros, the mark may set off thousands.
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,](?!000\Z)0*)?")
@@ -79,6 +80,10 @@ def of_rows(source: str, header: Sequence[str], rows: Sequence[Row]) -> list[Con
         weight = 1 if stated is None else _weight(stated, place)
         if weight == 0:
             _notify(f"{place}: left out {name!r}, whose weight is 0")
+            continue
+        is_total = name.lower() in _TOTAL_NAMES and stated is not None
+        if is_total and weight == sum(each.weight for each in found.values()):
+            _notify(f"{place}: left out {name!r}, which adds up the weights above it")
             continue
         condition = Condition(name, weight, {header[at]: cells[at] for at in carried})
         if earlier := found.get(name):

@@ -47,6 +47,8 @@ FORMS = {
     "gzip": (gzip.compress(CLEAN.encode(), mtime=0), ""),
     "title": ("Study 1, pilot\n\n" + CLEAN, "title"),
     "comment": (CLEAN + "# blue,wait,1,\n", "comment"),
+    "fenced": (f"```csv\n{CLEAN}```\n", "comment"),
+    "total": (CLEAN + ",Total,4,\n", "adds up"),
     "unused row": (CLEAN + "blue,wait,0,\n", "weight is 0"),
     "repeated row": (CLEAN.replace(",3,", ",2,") + "#00ff00,gó,,space\n", "added"),
     "pandas index": ("".join(map("{},{}\n".format, ["", 0, 1], CLEAN.split())), "no name"),
@@ -82,6 +84,7 @@ def test_names(path, content, names):
     [
         ("\n,,\n", "is empty"),
         ("go,3\nstop,1\nwait,1\n", "line 1: 'go, 3' is no header"),
+        ("condition weight\ngo 3\nstop 1\n", "not spaces"),
         ("condition,weight\ngo,1.000\n", "line 2: the weight"),
         ("condition,word\ngo,a\ngo,b\n", "line 3: an earlier row"),
         ("condition,word\n,a\n", "line 2: the condition has no name"),
@@ -96,6 +99,15 @@ def test_names(path, content, names):
 def test_refusals(path, content, cause):
     with pytest.raises(ucframe.InputError, match=cause):
         read(path, content)
+
+
+def test_decimal_commas_become_points(path):
+    found, notes = read(path, "condition;soa;keys\ngo;0,5;1,2\nstop;2;f,j\n")
+    assert [carried for _, _, carried in found] == [
+        {"soa": "0.5", "keys": "1,2"},
+        {"soa": "2", "keys": "f,j"},
+    ]
+    assert "under 'soa'" in notes
 
 
 def test_a_workbook_from_pandas(path):

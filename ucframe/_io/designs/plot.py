@@ -54,7 +54,7 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
     breaks = np.cumsum([len(block) for block in blocks])
     axes.vlines(breaks[breaks < columns] + 0.5, 0.5, rows + 0.5, color="black", lw=1.5)
 
-    trial_label = _axis_label("trial", columns, len(places))
+    trial_label = _axis_label("trial of the session", columns, len(places))
     if design.lead_in:
         trial_label += "; lead-in trials are pale"
     if design.blocks > 1:
@@ -74,8 +74,8 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
     With order 1 they differ, and the counts are summed.
     """
     if design.lead_in:
-        title, orders = "Transitions of each participant", design.indices[:1, design.lead_in - 1 :]
-        parts = [orders]
+        title = "Transitions of each participant"
+        parts = [design.indices[:1, design.lead_in - 1 :]]
     else:
         title = "Transitions of all participants"
         parts = [design.indices[:, part] for part in block_slices(design)]
@@ -92,6 +92,8 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
     if shown <= _NAMED_CONDITIONS:
         axes.set_xticks(range(1, shown + 1), names, rotation=45, ha="right")
         axes.set_yticks(range(1, shown + 1), names)
+        for draw_lines in axes.hlines, axes.vlines:
+            draw_lines(np.arange(1, shown) + 0.5, 0.5, shown + 0.5, color="white", lw=1)
     if shown > _NUMBERED_CONDITIONS:
         axes.figure.colorbar(image, shrink=0.6)
         return

@@ -16,8 +16,8 @@ from ucframe._io.titles import TITLE_LINES, count_titles
 MAX_TABLE_CHARACTERS = 1 << 23
 
 _DELIMITERS = "\t;,|"  # In order of preference: a table with semicolons may hold decimal commas.
-# The space matters, since a colour such as #ff0000 and a mask such as #### are cells.
-_COMMENT = re.compile(r"\s*#+ +\w")
+# A remark, or a Markdown fence. The space matters: #ff0000 is a colour, and #### a mask.
+_COMMENT = re.compile(r"\s*#+ +\w|```\w*\Z")
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?")
 
 # A row's line number, and its cells.
@@ -30,14 +30,16 @@ def read_conditions(
     name = text.input_name(path)
     with text.open_input(path) as stream:
         if workbook.is_workbook(stream):
-            found = workbook.read_rows(stream, name)
+            found, delimiter = workbook.read_rows(stream, name), None
         else:
-            found = _text_rows(stream, name, delimiter, encoding)
+            found, delimiter = _text_rows(stream, name, delimiter, encoding)
     filled = [(number, cells) for number, cells in found if any(cells)]
     if not filled:
         raise InputError(f"{name} is empty")
     header, *body = filled[count_titles(filled, name, lambda at: _is_title(filled, at)) :]
     columns = _named_columns(name, header, body)
+    if delimiter not in (None, ","):
+        _use_decimal_points(name, header, body)
     placed = [
         (f"{name}, line {number}", [_cell(cells, at) for at in columns]) for number, cells in body
     ]
@@ -46,7 +48,8 @@ def read_conditions(
 
 def _text_rows(
     stream: io.BufferedReader, name: str, delimiter: str | None, encoding: str | None
-) -> list[_Row]:
+) -> tuple[list[_Row], str]:
+    """The rows, and the delimiter that they were split at."""
     blocks = text.limit_text(text.text_blocks(stream, name, encoding), name, MAX_TABLE_CHARACTERS)
     lines = rows.numbered_lines(list(blocks), name)
     delimiter = rows.stated_delimiter(lines, delimiter, "--delimiter") or _delimiter_of(lines)
@@ -60,7 +63,7 @@ def _text_rows(
             found.append((number, split_record(line, delimiter, (more for _, more in remaining))))
         except QuoteError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
-    return found
+    return found, delimiter
 
 
 def _delimiter_of(lines: list[rows.Line]) -> str:
@@ -74,7 +77,8 @@ def _delimiter_of(lines: list[rows.Line]) -> str:
     if 2 * len(splits[best]) > len(sample):
         return best
     # A single column, which a spreadsheet may have padded with empty cells.
-    return max(",;", key=lambda mark: sum(line.rstrip().endswith(mark) for line in sample))
+    padded = sum(line.rstrip().endswith(";") for line in sample)
+    return ";" if 2 * padded > len(sample) else ","
 
 
 def _names_a_known_column(cells: list[str]) -> bool:
@@ -108,6 +112,8 @@ def _named_columns(name: str, header: _Row, body: list[_Row]) -> list[int]:
             f"{name}, line {line}: {shown(*titles)} is no header; the first row must name the"
             f" columns, such as {NAME_COLUMN} and {WEIGHT_COLUMN}"
         )
+    if {NAME_COLUMN, WEIGHT_COLUMN} <= set(titles[0].lower().split()):
+        raise InputError(f"{name}, line {line}: put commas or tabs between columns, not spaces")
     unnamed = set()
     for number, cells in body:
         if _width(cells) > len(titles):
@@ -121,6 +127,19 @@ def _named_columns(name: str, header: _Row, body: list[_Row]) -> list[int]:
     for at in sorted(unnamed):
         notify(name, line, f"left out column {at + 1}, which has no name")
     return [at for at, title in enumerate(titles) if title]
+
+
+def _use_decimal_points(name: str, header: _Row, body: list[_Row]) -> None:
+    """The output has commas between cells, and PsychoPy then needs points in numbers."""
+    line, titles = header
+    for at, title in enumerate(titles):
+        filled = [cells for _, cells in body if _cell(cells, at)]
+        is_carried = title and not _names_a_known_column([title])
+        is_numeric = all(_NUMBER.fullmatch(cells[at]) for cells in filled)
+        if is_carried and is_numeric and any("," in cells[at] for cells in filled):
+            notify(name, line, f"took the commas under {shown(title)} for decimal points")
+            for cells in filled:
+                cells[at] = cells[at].replace(",", ".")
 
 
 def _cell(cells: list[str], at: int) -> str | None:
