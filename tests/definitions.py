@@ -29,8 +29,25 @@ def rotations(word):
     return [word[i:] + word[:i] for i in range(len(word))]
 
 
-def words_of(name, n=None, k=2, items=None, lower=None, upper=None, z=None):
+def avoiding(n, letters, patterns=(), max_run=None):
+    def is_clean(word):
+        text = "".join(word)
+        longest_run = max(len(list(run)) for _, run in itertools.groupby(2 * text))
+        has_pattern = any(r.startswith(pattern) for r in rotations(text) for pattern in patterns)
+        return not has_pattern and (max_run is None or longest_run <= max_run)
+
+    return list(filter(is_clean, itertools.product(letters, repeat=n)))
+
+
+def words_of(name, n=None, k=2, items=None, lower=None, upper=None, z=None, **others):
     """The set, sorted."""
+    if name == "avoid":
+        return avoiding(n, **others)
+    if name == "k-permutations":
+        return list(itertools.permutations(range(1, n + 1), k))
+    if name == "cayley-permutations":
+        heights = itertools.product(range(1, n + 1), repeat=n)
+        return [word for word in heights if set(word) == set(range(1, max(word) + 1))]
     if name in ("permutations", "subsets", "multiset"):
         if name != "multiset":
             items = range(1, n + 1) if name == "permutations" else [1] * k + [0] * (n - k)

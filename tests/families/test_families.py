@@ -37,6 +37,15 @@ GRID = [
     *[("orientable", {"n": n, "k": k}) for n in range(1, 7) for k in (1, 2, 3)],
     *[("orientable", {"n": n}) for n in (7, 9, 12)],
     *[("no-repeats", {"n": n, "k": k}) for n in (2, 3, 4) for k in (1, 2, 4)],
+    *[("k-permutations", {"n": n, "k": k}) for n in (2, 3, 5) for k in range(1, n)],
+    *[("cayley-permutations", {"n": n}) for n in range(1, 6)],
+    *[
+        ("avoid", {"n": n, "letters": letters, "patterns": patterns, "max_run": max_run})
+        for n in (4, 5)
+        for letters in ("AB", "CAB")
+        for patterns in [(), ("A",), ("AB",), ("ABA", "BB"), ("ABAB",), ("AABA", "BAB")]
+        for max_run in (None, 1, 3)
+    ],
 ]
 HUGE = [
     ("debruijn", {"n": 100, "k": 3}, 3**100),
@@ -93,6 +102,9 @@ def test_conformance(case):
         ("subsets", {"n": 30, "k": 2}),
         ("multiset", {"items": tuple("aabbc")}),
         ("weak-orders", {"n": 5}),
+        ("k-permutations", {"n": 4, "k": 2}),
+        ("cayley-permutations", {"n": 3}),
+        ("avoid", {"n": 4, "letters": "ACG", "patterns": "GAA,CG", "max_run": 2}),
     ],
     ids=lambda case: label(*case),
 )

@@ -13,14 +13,31 @@ from ucframe._family.protocol import Compiled, EdgeTable, Word
 from ucframe._family.symbols import as_symbols, symbol_positions
 from ucframe._random import Random
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.public import public
 
 
+@public
 class AutomatonFamily(ABC):
     """A base class that derives a whole `Family` from an automaton.
 
     A subclass gives `symbols`, `word_length`, `start` and `step`, and perhaps `accepts`. It gets
     exact sizes, a uniform edge sampler, ranking, neighbours and compiled operations, and may
     override any of them. Setting up calls `step` once for each position, state and symbol.
+
+    Attributes:
+        symbols: Distinct integers, or distinct strings.
+        word_length: The length of each word.
+        start: The state before the first symbol: any hashable value.
+
+    Examples:
+        >>> import ucframe
+        >>> class NoTwoOnes(ucframe.AutomatonFamily):
+        ...     symbols, word_length, start = range(2), 5, 0
+        ...
+        ...     def step(self, previous, bit):
+        ...         return None if previous == bit == 1 else bit
+        >>> NoTwoOnes().size
+        13
     """
 
     @property
@@ -46,11 +63,11 @@ class AutomatonFamily(ABC):
 
     @property
     def size(self) -> int:
-        return self._layers.words[0][START]
+        return self._unrolled.words[0][START]
 
     @property
     def vertex_count(self) -> int:
-        return self._layers.vertices[0][START]
+        return self._unrolled.vertices[0][START]
 
     @property
     def rank_bound(self) -> int:
@@ -65,40 +82,40 @@ class AutomatonFamily(ABC):
 
     def random_edge(self, rng: Random) -> Word:
         """The word at a uniform place in lexicographic order."""
-        words = self._layers.words
-        return self._word(self._layers.unrank(rng.below(words[0][START]), words))
+        words = self._unrolled.words
+        return self._word(self._unrolled.unrank(rng.below(words[0][START]), words))
 
     def rank(self, vertex: Word) -> int:
-        return self._layers.rank(map(self._position, vertex))
+        return self._unrolled.rank(map(self._position, vertex))
 
     def successors(self, vertex: Word) -> list[Any]:
-        row = self._layers.moves[-1][self._layers.state_after(map(self._position, vertex))]
-        return [symbol for symbol, target in zip(self.symbols, row, strict=True) if target]
+        row = self._unrolled.moves[-1][self._unrolled.state_after(map(self._position, vertex))]
+        return [symbol for symbol, target in zip(self.symbols, row.tolist(), strict=True) if target]
 
     def predecessors(self, vertex: Word) -> list[Any]:
-        digits = [self._position(symbol) for symbol in vertex]
-        return [s for a, s in enumerate(self.symbols) if self._layers.state_after([a, *digits])]
+        labels = [self._position(symbol) for symbol in vertex]
+        return [s for a, s in enumerate(self.symbols) if self._unrolled.state_after([a, *labels])]
 
     def edge_table(self) -> EdgeTable:
-        return listing.edge_table(self._layers, self._word)
+        return listing.edge_table(self._unrolled, self._word)
 
     def compiled(self) -> Compiled | None:
-        return strides.compiled(self._layers)
+        return strides.compiled(self._unrolled)
 
     @cached_property
-    def _layers(self) -> Layers:
+    def _unrolled(self) -> Layers:
         return Layers(self.symbols, self.word_length, self.start, self.step, self.accepts)
 
     @cached_property
     def _position(self) -> Callable[[Any], int]:
         return symbol_positions(self.symbols)
 
-    def _word(self, digits: Iterable[int]) -> Word:
+    def _word(self, labels: Iterable[int]) -> Word:
         symbols = self.symbols
-        return tuple(symbols[digit] for digit in digits)
+        return tuple(symbols[label] for label in labels)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False)
 class _GivenAutomaton(AutomatonFamily):
     word_length: int
     symbols: Sequence[Any]
@@ -111,6 +128,9 @@ class _GivenAutomaton(AutomatonFamily):
 
     def accepts(self, state: Any) -> bool:
         return self._final is None or self._final(state)
+
+    def __repr__(self) -> str:
+        return f"<family of an automaton: {self.word_length} symbols a word, from {self.symbols}>"
 
 
 def from_automaton(
@@ -129,9 +149,16 @@ def from_automaton(
         step: `step(state, symbol)` is the next state, or None to reject the word.
         accepts: Whether a word may end in a state. By default it may.
 
-    Positions times states times symbols is limited to 20 million.
+    Returns:
+        The family. The automaton is first run when the family is used, and positions times
+        states times symbols is then limited to 20 million.
 
-    >>> from_automaton(5, 2, 0, lambda ones, bit: ones + bit, lambda ones: ones in (2, 3)).size
-    20
+    Raises:
+        InputError: `n` is below 1, or the symbols are not distinct integers or distinct strings.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.from_automaton(5, 2, 0, lambda ones, b: ones + b, lambda s: 2 <= s <= 3).size
+        20
     """
     return _GivenAutomaton(whole_number("n", n, 1), as_symbols(k), start, step, accepts)

@@ -1,25 +1,26 @@
 """An automaton unrolled into one layer for each position of a word, with exact counts."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._builders.unrolling import DEAD, START, Moves, Step, unroll
+from ucframe._errors import TooLargeError
 from ucframe._family.sizes import MAX_WORD_LENGTH
-from ucframe._runtime.progress import report
+from ucframe._runtime import memory
 
-MAX_TRANSITIONS = 20_000_000
-DEAD, START = 0, 1
+__all__ = ["DEAD", "START", "Layers"]
 
-Row = tuple[int, ...]
+# Counts grow with the word, but it takes this many layers for them to matter to the memory.
+_LAYERS_A_LOOK = 1024
 
 
 class Layers:
-    """`moves[depth][state][digit]` is the state after one more symbol.
+    """`moves[depth][state, label]` is the state after one more symbol.
 
     In each layer, states that accept the same endings are merged, and DEAD accepts none. The
     vertices are the live paths through all layers but the last, ranked lexicographically.
@@ -30,23 +31,20 @@ class Layers:
         symbols: Sequence[Any],
         length: int,
         start: Hashable,
-        step: Callable[[Any, Any], Hashable | None],
+        step: Step,
         accepts: Callable[[Any], bool],
     ) -> None:
         if length > MAX_WORD_LENGTH:
             raise TooLargeError(f"an automaton's words are limited to {MAX_WORD_LENGTH:,} symbols")
         self.symbol_count = len(symbols)
-        raw, final_states = _unroll(symbols, length, start, step)
-        merged = [DEAD, *(START if accepts(state) else DEAD for state in final_states)]
-        self.moves: list[list[Row]] = []
-        for layer in reversed(raw):
-            rows = {(DEAD,) * len(symbols): DEAD}
-            renamed = (tuple([merged[target] for target in row]) for row in layer)
-            merged = [DEAD, *[rows.setdefault(row, len(rows)) for row in renamed]]
-            self.moves.append(list(rows))
+        self.moves: list[Moves] = []
+        merged = np.array([DEAD, START], np.int32)
+        for layer in reversed(unroll(symbols, length, start, step, accepts)):
+            distinct, merged = _distinct_rows(merged[layer])
+            self.moves.append(distinct)
         self.moves.reverse()
         if len(self.moves[0]) == 1:  # Nothing is accepted, but START must still exist.
-            self.moves[0] *= 2
+            self.moves[0] = np.repeat(self.moves[0], 2, axis=0)
 
     @cached_property
     def words(self) -> list[list[int]]:
@@ -56,75 +54,61 @@ class Layers:
     @cached_property
     def vertices(self) -> list[list[int]]:
         """For each layer and state, how many vertices go on from it."""
-        return _count(self.moves[:-1], [int(any(row)) for row in self.moves[-1]])
+        return _count(self.moves[:-1], self.moves[-1].any(axis=1).astype(np.int64).tolist())
 
     @cached_property
-    def offsets(self) -> list[list[list[int]]]:
-        """What each move adds to a rank: the vertices that go on by a smaller digit."""
-        return [
-            [list(accumulate([after[target] for target in row[:-1]], initial=0)) for row in layer]
-            for layer, after in zip(self.moves[:-1], self.vertices[1:], strict=True)
-        ]
+    def offsets(self) -> list[NDArray[Any]]:
+        """What each move adds to a rank: the vertices that go on by a smaller label."""
+        offsets = []
+        for layer, after in zip(self.moves[:-1], self.vertices[1:], strict=True):
+            passed = _exact_array(after, self.symbol_count)[layer]
+            offsets.append(passed.cumsum(axis=1) - passed)
+        return offsets
 
-    def state_after(self, digits: Iterable[int]) -> int:
+    def state_after(self, labels: Iterable[int]) -> int:
         state = START
-        for layer, digit in zip(self.moves, digits, strict=False):
-            state = layer[state][digit]
+        for layer, label in zip(self.moves, labels, strict=False):
+            state = layer.item(state, label)
         return state
 
-    def rank(self, digits: Iterable[int]) -> int:
+    def rank(self, labels: Iterable[int]) -> int:
         state, rank = START, 0
-        for layer, offsets, digit in zip(self.moves, self.offsets, digits, strict=False):
-            rank += offsets[state][digit]
-            state = layer[state][digit]
+        for layer, offsets, label in zip(self.moves, self.offsets, labels, strict=False):
+            rank += offsets.item(state, label)
+            state = layer.item(state, label)
         return rank
 
     def unrank(self, rank: int, counts: list[list[int]]) -> list[int]:
-        """The digits of a word or a vertex, as `counts` is `words` or `vertices`."""
-        state, digits = START, []
+        """The labels of a word or a vertex, as `counts` is `words` or `vertices`."""
+        state, labels = START, []
         for layer, after in zip(self.moves, counts[1:], strict=False):
-            digit = 0
-            while rank >= (passed := after[layer[state][digit]]):
+            row, label = layer[state].tolist(), 0
+            while rank >= (passed := after[row[label]]):
                 rank -= passed
-                digit += 1
-            digits.append(digit)
-            state = layer[state][digit]
-        return digits
-
-    def arrays(self, depth: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The moves and offsets of a vertex layer, for a set whose ranks fit in 63 bits."""
-        return np.array(self.moves[depth], np.int64), np.array(self.offsets[depth], np.int64)
+                label += 1
+            labels.append(label)
+            state = row[label]
+        return labels
 
 
-def _unroll(
-    symbols: Sequence[Any], length: int, start: Hashable, step: Callable[[Any, Any], Any]
-) -> tuple[list[list[Row]], list[Any]]:
-    """Each layer's rows, which count states from 1, and the states after the last."""
-    states: list[Any] = [start]
-    layers = []
-    transitions = 0
-    for depth in range(length):
-        report("unrolling the automaton", depth, length)
-        transitions += len(states) * len(symbols)
-        if transitions > MAX_TRANSITIONS:
-            raise TooLargeError(
-                f"the automaton has over {MAX_TRANSITIONS:,} transitions along a word"
-            )
-        numbers: dict[Any, int] = {None: DEAD}
-        targets = [[step(state, symbol) for symbol in symbols] for state in states]
-        try:
-            layers.append(
-                [tuple([numbers.setdefault(t, len(numbers)) for t in row]) for row in targets]
-            )
-        except TypeError as error:
-            raise InputError(f"an automaton's states must be hashable: {error}") from None
-        states = list(numbers)[1:]
-    return layers, states
+def _distinct_rows(layer: Moves) -> tuple[Moves, Moves]:
+    """The distinct rows in order of appearance, and each row's place among them."""
+    rows = layer.view(f"V{layer.shape[1] * layer.itemsize}").ravel().tolist()
+    numbers: dict[bytes, int] = {}
+    places = np.array([numbers.setdefault(row, len(numbers)) for row in rows], np.int32)
+    return np.frombuffer(b"".join(numbers), np.int32).reshape(len(numbers), -1), places
 
 
-def _count(moves: list[list[Row]], final: list[int]) -> list[list[int]]:
+def _count(moves: list[Moves], final: list[int]) -> list[list[int]]:
     counts = [final]
-    for layer in reversed(moves):
-        after = counts[-1]
-        counts.append([sum([after[target] for target in row]) for row in layer])
+    for done, layer in enumerate(reversed(moves), 1):
+        if done % _LAYERS_A_LOOK == 0:
+            layer_bytes = sum(map(sys.getsizeof, counts[-1]))
+            memory.require(layer_bytes * (len(moves) - done), "counting the words exactly")
+        counts.append(_exact_array(counts[-1], layer.shape[1])[layer].sum(axis=1).tolist())
     return counts[::-1]
+
+
+def _exact_array(counts: list[int], terms: int) -> NDArray[Any]:
+    """`counts` in a type that holds any sum of `terms` of them."""
+    return np.array(counts, np.int64 if max(counts) * terms < (1 << 63) else object)

@@ -1,14 +1,23 @@
 """Compiled operations for an unrolled automaton: a few table look-ups for each vertex.
 
 Neighbouring layers are fused into *strides*, each of which reads several symbols of a code at
-once. The data holds, in order: each stride's shift and mask; the distance from an entry to its
-skip; the entries; the exits of each final state; and the skips. An entry is what the stride adds
-to the rank, above the place of the next state's entries. A skip is the next live value of the
-stride's symbols, or 0.
+once. A stride has a row of *entries* for each state that it may start in, one for each *value* of
+its symbols. With s strides, the data is:
+
+    shifts      s cells    how far to shift a code down to each stride's symbols,
+    masks       s cells    and the mask that keeps just those
+    to_skip     1 cell     the distance from an entry to its skip
+    entries                [what it adds to the rank | place of the next state's row, 26 bits]
+    exits                  the mask of each state after the last stride, which is that one's row
+    skips                  for each entry, the next higher value that is live, or 0
+
+For the 4-bit vertices with at most one 1, in two strides, the code 01|00 finds rank 3 under the
+value 01, since three vertices begin with 00. The place leads to the row of the state "one 1
+seen", where the value 00 adds nothing.
 """
 
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,43 +28,52 @@ from ucframe._engine.codes import symbol_bits
 from ucframe._family.protocol import Compiled
 from ucframe._native.primitives import Buffer
 
+# Room for the largest automaton allowed, which leaves 37 bits for ranks: more than memory holds.
 _PLACE_BITS = 26
 _PLACE_MASK = (1 << _PLACE_BITS) - 1
-# Larger strides mean fewer look-ups, until they fall out of the cache.
+_RANK_BITS = 63 - _PLACE_BITS
+# Larger strides mean fewer look-ups, until they fall out of the second-level cache.
 _STRIDE_ENTRIES = 1 << 17
 
 
 def compiled(layers: Layers) -> Compiled | None:
     """None if an entry cannot hold the ranks or the places."""
     bits = symbol_bits(layers.symbol_count)
-    length = len(layers.moves) - 1
+    vertex_length = len(layers.moves) - 1
     spans = list(pairwise(_cuts([len(layer) for layer in layers.moves[:-1]], bits)))
-    widths = [1 << bits * (end - begin) for begin, end in spans]
-    sizes = [
-        len(layers.moves[begin]) * width for (begin, _), width in zip(spans, widths, strict=True)
-    ]
-    places = np.cumsum([2 * len(spans) + 1, *sizes]).tolist()
+    row_lengths = [1 << (bits * (end - begin)) for begin, end in spans]
+    row_counts = [len(layers.moves[begin]) for begin, _ in spans]
+    sizes = [count * length for count, length in zip(row_counts, row_lengths, strict=True)]
+    # Where each stride's entries begin, and last the exits.
+    places = list(accumulate(sizes, initial=_header_cells(len(spans))))
     vertices = layers.vertices[0][START]
-    if places[-1] + len(layers.moves[-1]) > _PLACE_MASK or vertices >> 63 - _PLACE_BITS:
+    if places[-1] + len(layers.moves[-1]) > _PLACE_MASK or vertices >= (1 << _RANK_BITS):
         return None
 
     entries, skips = [], []
-    for (begin, end), place, width in zip(spans, places[1:], [*widths[1:], 1], strict=True):
-        states, offsets = _fuse(layers, begin, end, bits)
-        entries.append((offsets << _PLACE_BITS | place + states * width).ravel())
+    following_rows = zip(places[1:], [*row_lengths[1:], 1], strict=True)
+    for (begin, end), (first_place, row_length) in zip(spans, following_rows, strict=True):
+        states, ranks = _fuse(layers, begin, end, bits)
+        entries.append(((ranks << _PLACE_BITS) | (first_place + states * row_length)).ravel())
         skips.append(_skips(states).ravel())
-    exits = [sum(1 << a for a, target in enumerate(row) if target) for row in layers.moves[-1]]
-    header = [bits * (length - end) for _, end in spans] + [width - 1 for width in widths]
-    header.append(sum(sizes) + len(exits))
+    has_exit = layers.moves[-1] != DEAD
+    exits = has_exit @ (1 << np.arange(layers.symbol_count, dtype=np.int64))
+    shifts = [bits * (vertex_length - end) for _, end in spans]
+    masks = [length - 1 for length in row_lengths]
+    to_skip = sum(sizes) + len(exits)
     rank, exits_of, following = _operations(len(spans))
     return Compiled(
         exits=exits_of,
-        max_degree=max(mask.bit_count() for mask in exits),
+        max_degree=int(has_exit.sum(axis=1).max()),
         rank=rank,
         rank_bound=vertices,
         following=following,
-        data=np.concatenate([header, *entries, exits, *skips]),
+        data=np.concatenate([shifts, masks, [to_skip], *entries, exits, *skips], dtype=np.int64),
     )
+
+
+def _header_cells(strides: int) -> int:
+    return 2 * strides + 1
 
 
 def _cuts(states: list[int], bits: int) -> list[int]:
@@ -64,7 +82,8 @@ def _cuts(states: list[int], bits: int) -> list[int]:
     def greedy(limit: int) -> list[int]:
         cuts = [0]
         for depth in range(1, len(states)):
-            if states[cuts[-1]] << bits * (depth + 1 - cuts[-1]) > limit:
+            begin = cuts[-1]
+            if (states[begin] << (bits * (depth + 1 - begin))) > limit:
                 cuts.append(depth)
         return [*cuts, len(states)]
 
@@ -73,39 +92,46 @@ def _cuts(states: list[int], bits: int) -> list[int]:
 
 
 def _fuse(layers: Layers, begin: int, end: int, bits: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """For each state and each value of the symbols from `begin` to `end`: the state and offset."""
+    """For each state and each value of the symbols from `begin` to `end`: the state and rank."""
     count = len(layers.moves[begin])
-    states = np.arange(count)[:, None]
+    states = np.arange(count, dtype=np.int64)[:, None]
     ranks = np.zeros_like(states)
+    # A symbol's bits may hold numbers that are no label, and those lead to DEAD.
     unused = (0, 0), (0, (1 << bits) - layers.symbol_count)
     for depth in range(begin, end):
-        moves, offsets = (np.pad(array, unused) for array in layers.arrays(depth))
+        moves = np.pad(layers.moves[depth], unused).astype(np.int64)
+        offsets = np.pad(layers.offsets[depth], unused)
         ranks = (ranks[:, :, None] + offsets[states]).reshape(count, -1)
         states = moves[states].reshape(count, -1)
     return states, ranks
 
 
 def _skips(states: NDArray[Any]) -> NDArray[Any]:
-    width = states.shape[1]
-    live = np.where(states != DEAD, np.arange(width), width)
-    nearest = np.minimum.accumulate(live[:, ::-1], axis=1)[:, ::-1]
-    return np.pad(nearest[:, 1:] % width, ((0, 0), (0, 1)))
+    """For a row that is live at the values 0 and 3, this is 3, 3, 3, 0."""
+    none = states.shape[1]
+    live_values = np.where(states != DEAD, np.arange(none), none)
+    nearest = np.minimum.accumulate(live_values[:, ::-1], axis=1)[:, ::-1]
+    return np.pad(nearest[:, 1:] % none, ((0, 0), (0, 1)))
 
 
 @cache
 def _operations(strides: int) -> Any:
     """The count is a constant, so the loops unroll and `rank` and `exits` share their loads."""
+    shifts, masks, to_skip = 0, strides, 2 * strides
+    first_entry = _header_cells(strides)
 
-    def start(data: Buffer) -> int:
-        return 2 * strides + 1 + START * (data[strides] + 1)
+    def start_row(data: Buffer) -> int:
+        return first_entry + START * (data[masks] + 1)
 
     def look_up(data: Buffer, code: int) -> tuple[int, int]:
-        rank, place = 0, start(data)
+        """The rank, and the place of the exits."""
+        rank, row = 0, start_row(data)
         for i in range(strides):
-            entry = data[place + (code >> data[i] & data[strides + i])]
+            value = (code >> data[shifts + i]) & data[masks + i]
+            entry = data[row + value]
             rank += entry >> _PLACE_BITS
-            place = entry & _PLACE_MASK
-        return rank, place
+            row = entry & _PLACE_MASK
+        return rank, row
 
     def rank(data: Buffer, code: int) -> int:
         return look_up(data, code)[0]
@@ -114,13 +140,14 @@ def _operations(strides: int) -> Any:
         return data[look_up(data, code)[1]]
 
     def following(data: Buffer, code: int) -> int:
-        found, place = -1, start(data)
+        """Raise the last stride that has a higher live value, and clear the ones after it."""
+        found, row = -1, start_row(data)
         for i in range(strides):
-            prefix = code >> data[i]
-            value = prefix & data[strides + i]
-            skip = data[place + value + data[2 * strides]]
-            found = prefix - value + skip << data[i] if skip else found
-            place = data[place + value] & _PLACE_MASK
+            prefix = code >> data[shifts + i]
+            value = prefix & data[masks + i]
+            skip = data[row + value + data[to_skip]]
+            found = ((prefix - value + skip) << data[shifts + i]) if skip else found
+            row = data[row + value] & _PLACE_MASK
         return found
 
     return rank, exits, following

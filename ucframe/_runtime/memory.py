@@ -49,6 +49,13 @@ def available() -> int:
     return max(0, int(min(room)))
 
 
+def in_use() -> int:
+    """The bytes that this process holds now."""
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)
+
+
 def container_room(root: Path) -> Iterator[int]:
     """What each memory cgroup around this process has left."""
     try:

@@ -1,0 +1,88 @@
+"""How an automaton is unrolled and listed."""
+
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import ucframe
+from tests.builders.test_builders import automata
+from ucframe._builders import listing, unrolling
+from ucframe._runtime import memory
+
+
+def assert_lists(family, words):
+    vertices = sorted({word[:-1] for word in words})
+    if not {word[1:] for word in words} <= set(vertices):
+        with pytest.raises(ucframe.NoCycleError, match=r"no word can follow.*every rotation"):
+            family.edge_table()
+        return
+    numbers = {vertex: number for number, vertex in enumerate(vertices)}
+    table = family.edge_table()
+    edges = np.column_stack([table.tails, table.heads, table.labels]).tolist()
+    assert edges == [[numbers[word[:-1]], numbers[word[1:]], word[-1]] for word in words]
+
+
+@given(automata())
+def test_the_edges_are_the_accepted_words(automaton):
+    family, words = automaton
+    if words:
+        assert_lists(family, words)
+
+
+@pytest.mark.parametrize("memo_rows", [1, 1 << 20])
+def test_long_words_in_machine_code(memo_rows, monkeypatch, machine_code):
+    monkeypatch.setattr(listing, "_MOST_MEMO_ROWS", memo_rows)
+    ones = [*itertools.combinations(range(70), 1), *itertools.combinations(range(70), 2)]
+    words = sorted(tuple(int(i in places) for i in range(70)) for places in ones)
+    assert_lists(ucframe.family("weight-range", n=70, lower=1, upper=2), words)
+
+
+@pytest.mark.parametrize(
+    ("start", "step", "is_noticed"),
+    [
+        (-1, lambda last, symbol: symbol != last and symbol, True),
+        ("", lambda text, symbol: symbol > 0 and text + "x", True),
+        (False, lambda seen, symbol: seen or symbol == 1, False),
+        (0, lambda total, symbol: total + symbol, False),
+    ],
+)
+def test_false_among_other_states_gets_a_notice(start, step, is_noticed):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert ucframe.from_automaton(1 if start == "" else 3, 2, start, step).size > 0
+    assert ["return None" in str(notice.message) for notice in caught] == [True] * is_noticed
+
+
+def test_too_many_states_are_refused_as_they_appear(monkeypatch):
+    monkeypatch.setattr(unrolling, "MAX_TRANSITIONS", 200_000)
+    calls = itertools.count()
+
+    def step(used, card):
+        next(calls)
+        return None if card in used else used | {card}
+
+    with pytest.raises(ucframe.TooLargeError, match="too many states"):
+        ucframe.sample(ucframe.from_automaton(5, 52, frozenset(), step))
+    assert next(calls) < 52 * (1 + 52 + 1326)
+
+
+def test_heavy_states_are_refused_before_memory_runs_out(monkeypatch):
+    readings = itertools.count(0, 1 << 30)
+    monkeypatch.setattr(memory, "in_use", lambda: next(readings))
+    monkeypatch.setattr(memory, "available", lambda: 1 << 30)
+    with pytest.raises(ucframe.TooLargeError, match="states at one position needs about"):
+        ucframe.sample(ucframe.from_automaton(19, 2, (), lambda word, bit: (*word, bit)))
+
+
+@pytest.mark.parametrize(("faulty", "word"), [((1, 0, 2), "'102'"), ((2, 0, 0, 1), "'2001'")])
+def test_an_exception_names_what_was_read(faulty, word):
+    def step(read, symbol):
+        return (*read, symbol) if len(read) == 3 or (*read, symbol) != faulty else 1 / 0
+
+    family = ucframe.from_automaton(4, 3, (), step, lambda read: read != faulty or 1 / 0)
+    with pytest.raises(ZeroDivisionError) as caught:
+        ucframe.sample(family)
+    assert caught.value.__notes__ == [f"while reading {word}"]
