@@ -31,6 +31,8 @@ from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import NamedFamily, families, family, register
 from ._plugins.parameters import parameter
 from ._random import Random
+from ._shuffling.counting import count_shuffles
+from ._shuffling.one_hot import shuffle_one_hot
 from ._shuffling.sequences import shuffle, shuffle_many
 from ._studies.discrepancy import discrepancy
 from ._studies.trials import Study, cover_times, discrepancies
@@ -66,6 +68,7 @@ __all__ = [
     "check",
     "count",
     "count_euler_circuits",
+    "count_shuffles",
     "cover_times",
     "design",
     "discrepancies",
@@ -87,6 +90,7 @@ __all__ = [
     "sample_many",
     "shuffle",
     "shuffle_many",
+    "shuffle_one_hot",
     "stream",
     "verify",
 ]

@@ -133,4 +133,4 @@ def test_a_long_ring_finishes_and_is_pinned():
     steps = ucframe.random_euler_circuit(np.vstack([edges, edges[:, ::-1]]), 1)
     assert sorted(steps.indices.tolist()) == list(range(40_000))
     assert all(a[1] == b[0] for a, b in itertools.pairwise(steps))
-    assert steps.indices[::8000].tolist() == []
+    assert steps.indices[::8000].tolist() == [13580, 5580, 38955, 26955, 34955]

@@ -19,7 +19,6 @@ from ucframe._family.symbols import Labels, symbol_array, to_symbols
 from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
-from ucframe._runtime.progress import report
 
 Method: TypeAlias = Literal["wilson", "walk"]
 
@@ -151,8 +150,9 @@ class Sampler:
             jobs=self.jobs,
             executor=executor,
             result_bytes=rows * self.size,
+            stage="drawing samples",
+            total=count,
         ):
-            report("drawing samples", block.stop, count)
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
                 yield Piece(block.start, offset, part, offset + CHUNK >= self.size)

@@ -39,6 +39,12 @@ class FamilyGraph:
     def __reduce__(self) -> tuple[Any, ...]:
         return load, (self.family, self._plan.repeats, self._plan.stores)
 
+    @property
+    def has_given_way(self) -> bool:
+        """Whether some draw so far differs from what stream version 1 gave for its seed."""
+        graph = self._stored_after_all[1] if self._is_slow else self.graph
+        return isinstance(graph, Table) and graph.was_reduced
+
     def draw(self, seed: int, stream: int, *, backward: bool) -> Iterator[Labels]:
         """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols."""
         if not self._is_slow:

@@ -46,6 +46,7 @@ class Table:
         self.label_bound = label_bound
         self.label_type = label_type(label_bound)
         self.offsets = offsets_of(tails, vertex_count)
+        self.was_reduced = False  # Whether Wilson's method has ever given up on it.
 
     @classmethod
     def from_edges(cls, vertex_count: int, tails: Indices, heads: Indices) -> "Table":

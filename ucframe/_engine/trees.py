@@ -81,6 +81,7 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
     else:
         finished = _wilson_while(is_in_time, table, view, root, state)
     if not finished:
+        table.was_reduced = True
         # A stream of its own, so that it does not matter just where the walk was stopped.
         open_stream(state.data, opening, 0, 1)  # type: ignore[arg-type]
         view.marks[:] = _by_reduction(table, root, state)
