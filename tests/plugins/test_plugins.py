@@ -8,6 +8,7 @@ import attrs
 import pytest
 
 import ucframe
+from ucframe._runtime import installed
 
 BUILT_IN = sorted(metadata.distribution("ucframe").entry_points.select(group="ucframe").names)
 PLUGIN = """
@@ -52,6 +53,11 @@ def test_list_shows_every_family(cli):
         ("k", 2),
     ]
     assert "debruijn --n N [--k 2]" in cli("list").out
+
+
+def test_an_installation_without_a_plain_record(monkeypatch, fresh_registry):
+    monkeypatch.setattr(installed, "record", lambda name: None)
+    assert ucframe.families() == BUILT_IN
 
 
 def test_named_families_are_families():

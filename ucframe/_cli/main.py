@@ -1,6 +1,7 @@
 """Builds the commands, and turns every failure into one line."""
 
 import contextlib
+import difflib
 import importlib
 import os
 import sys
@@ -55,8 +56,6 @@ class _Commands(helping.PlainHelp, TyperGroup):
         if ctx.resilient_parsing:
             return self._resolve_for_completion(ctx, name, arguments)
         if name not in _MODULES:
-            import difflib
-
             close = difflib.get_close_matches(name, _MODULES, 1)
             hint = f"Did you mean {close[0]!r}?" if close else "`ucframe --help` lists them."
             raise InputError(f"No such command {name!r}. {hint}")

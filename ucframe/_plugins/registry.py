@@ -1,12 +1,14 @@
 """Loads plugins one by one, and only as needed, so that a faulty or slow one harms only itself."""
 
+import configparser
 import contextlib
+import difflib
+import importlib
 import re
 import sys
 import threading
 from collections.abc import Callable, Iterable
-from functools import cache
-from importlib import metadata
+from functools import cache, partial
 from pathlib import Path
 
 import attrs
@@ -16,6 +18,7 @@ from ucframe._errors import FamilyError, InputError, UcframeError
 from ucframe._plugins import blame, hooks, parameters
 from ucframe._plugins.blame import one_line
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
+from ucframe._runtime import installed
 from ucframe._version import __version__
 
 __all__ = ["IN_PROCESS", "Entry", "Origin", "Plugin", "Registry", "one_line", "registry"]
@@ -132,8 +135,6 @@ class Registry:
         return self._entries[name]
 
     def unknown(self, name: str) -> UcframeError:
-        import difflib
-
         for fault in self.faults:
             if fault.plugin == name:
                 return FamilyError(f"the plugin {name!r} is faulty: {fault.cause}")
@@ -183,18 +184,26 @@ class Registry:
 @cache
 def registry() -> Registry:
     """Our own distribution goes first, so that no other can take a name from it, or delay it."""
-    return Registry(_built_in(), _outside)
+    built_in = _built_in()
+    return Registry(built_in, partial(_installed, with_built_in=not built_in))
 
 
 def _built_in() -> list[Plugin]:
-    try:
-        points = metadata.distribution(PROJECT).entry_points.select(group=PROJECT)
-    except metadata.PackageNotFoundError:
+    """The quick way to our own entry points. It finds none in an unusual installation."""
+    points = configparser.ConfigParser()
+    if record := installed.record(PROJECT):
+        points.read(record / "entry_points.txt", "utf-8")
+    if PROJECT not in points:
         return []
-    return [Plugin(p.name, p.module, Origin(PROJECT, __version__), p.load) for p in points]
+    return [
+        Plugin(name, module, Origin(PROJECT, __version__), partial(importlib.import_module, module))
+        for name, module in points[PROJECT].items()
+    ]
 
 
-def _outside() -> list[Plugin]:
+def _installed(*, with_built_in: bool) -> list[Plugin]:
+    from importlib import metadata
+
     # Reading a distribution's metadata is slow, and many entry points share one.
     origins: dict[object, Origin] = {None: Origin("unknown")}
     found = []
@@ -202,10 +211,12 @@ def _outside() -> list[Plugin]:
         if point.dist and point.dist not in origins:
             fields = point.dist.metadata
             origins[point.dist] = Origin(fields["Name"] or "unknown", fields["Version"] or "")
-        if origins[point.dist].distribution != PROJECT:
-            module = point.value.partition(":")[0].strip()
-            found.append(Plugin(point.name, module, origins[point.dist], point.load))
-    return sorted(found, key=lambda plugin: (plugin.origin.distribution, plugin.name))
+        origin, module = origins[point.dist], point.value.partition(":")[0].strip()
+        if with_built_in or origin.distribution != PROJECT:
+            found.append(Plugin(point.name, module, origin, point.load))
+    return sorted(
+        found, key=lambda p: (p.origin.distribution != PROJECT, p.origin.distribution, p.name)
+    )
 
 
 def _is_being_imported(module: str) -> bool:
