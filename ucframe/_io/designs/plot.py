@@ -9,8 +9,8 @@ import numpy as np
 from ucframe._designs.design import Design, block_slices
 from ucframe._errors import Notice
 
-# Past these, a trial is under two pixels wide or a row too low to follow, so the rest is left out.
-_SHOWN_TRIALS, _SHOWN_PARTICIPANTS = 400, 60
+# Past these, a cell is under two pixels wide or a row too low to follow, so the rest is left out.
+_SHOWN_TRIALS, _SHOWN_PARTICIPANTS, _SHOWN_CONDITIONS = 400, 60, 150
 # Past these, names and then counts no longer fit beside or in the cells.
 _NAMED_CONDITIONS, _NUMBERED_CONDITIONS = 20, 10
 _NAME_CHARACTERS = 24
@@ -79,7 +79,7 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
     else:
         title = "Transitions of all participants"
         parts = [design.indices[:, part] for part in block_slices(design)]
-    shown = min(len(names), _SHOWN_TRIALS)
+    shown = min(len(names), _SHOWN_CONDITIONS)
     counts = np.zeros((shown, shown), np.int64)
     for part in parts:
         before, after = part[:, :-1], part[:, 1:]

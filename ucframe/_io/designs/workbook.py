@@ -61,7 +61,8 @@ def _first_sheet(
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
     sheet = book.worksheets[0]
     sheet.reset_dimensions()  # Some programs state a range that leaves cells out.
-    cells, seen = {}, 0
+    cells: dict[tuple[int, int], Any] = {}
+    seen = 0
     for row in filter(None, islice(sheet.iter_rows(), _SHEET_ROWS)):
         seen += len(row)
         _require_few_cells(seen, name)
