@@ -136,7 +136,7 @@ def _operands(command: Any, arguments: Sequence[str]) -> list[str]:
     for param in command.params:
         if getattr(param, "is_flag", False):
             switches.update(_flags(param))
-    found = []
+    found: list[str] = []
     rest = iter(arguments)
     for argument in rest:
         if argument == "--":
