@@ -42,7 +42,7 @@ def test_every_kind_of_graph(edges, seed):
     multigraph = nx.MultiDiGraph(edges)
     multigraph.add_node("isolated")
     for graph in (edges, iter(edges), array, array.astype(float), matrix.tocsr(), multigraph):
-        walk = ucframe.random_euler_circuit(graph, seed)
+        walk = ucframe.random_euler_circuit(graph, seed, matrix=False)
         assert Counter((u, v) for u, v, _ in walk) == Counter(edges)
         assert len(set(walk)) == len(walk) == len(edges)
         assert [u for u, _, _ in walk] == walk.vertices[:-1]
@@ -86,7 +86,7 @@ def test_a_large_array_with_sparse_names():
         ([(1, 2, 3)], "pair"),
         ([([], [])], "hashable"),
         ({1: [1]}, "not dict"),
-        (np.zeros((3, 3)), "shape"),
+        (np.zeros((4, 3)), "shape"),
         (np.array([[np.nan, np.nan]]), "NaN"),
         (nx.cycle_graph(3), "not uniform for undirected"),
         (sparse.csr_array([[0, -1], [1, 0]]), "at least 0"),

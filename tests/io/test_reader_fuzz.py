@@ -31,9 +31,8 @@ FILES = st.one_of(
 
 def check_graph(path, separator, format, **options):
     edges = read_graph(path, delimiter=separator, format=format, **options)
-    assert all(edges.tails + edges.heads)
-    assert {len(column) for column in [edges.heads, *edges.extras]} == {len(edges.tails)}
-    assert len(set(edges.columns)) == len(edges.extras)
+    columns = [edges.heads, edges.lines, *edges.columns.values()]
+    assert set(map(len, columns)) == {len(edges.tails)}
 
 
 def check_words(path, separator, format, **options):

@@ -23,7 +23,7 @@ MAX_CANDIDATES = 1 << 24
 _BATCH = 1 << 14
 
 
-class _WordList:
+class WordList:
     """Words as sorted rows of positions in `symbols`, looked up by binary search.
 
     A search compares *keys*, which sort as the rows do. Where it fits in 63 bits, a key is the row
@@ -39,24 +39,22 @@ class _WordList:
         keys = self._keys(rows)
         order = np.argsort(keys)
         self._words = keys[order]
-        self._rows = rows.take(order, axis=0).astype(self._digit_type.type, copy=False)
+        self.rows = rows.take(order, axis=0).astype(self._digit_type.type, copy=False)
         del keys, order
-        self._tails = self._keys(self._rows[:, :-1])
+        self._tails = self._keys(self.rows[:, :-1])
         self._vertices = _distinct(np.concatenate([self._tails, self._heads()]))
         self.vertex_count = self.rank_bound = len(self._vertices)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"symbols": self.symbols, "_rows": self._rows}
+        return {"symbols": self.symbols, "_rows": self.rows}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _WordList.__init__(self, state["symbols"], state["_rows"])
+        WordList.__init__(self, state["symbols"], state["_rows"])
 
     def content_digest(self) -> str:
         """Equal for equal symbols and words, in whatever order the words were given."""
-        digest = hashlib.sha256(ascii((list(self.symbols), self._rows.shape)).encode())
-        digest.update(
-            np.ascontiguousarray(self._rows, self._digit_type).view(np.uint8).ravel().data
-        )
+        digest = hashlib.sha256(ascii((list(self.symbols), self.rows.shape)).encode())
+        digest.update(np.ascontiguousarray(self.rows, self._digit_type).view(np.uint8).ravel().data)
         return digest.hexdigest()
 
     def multiplicity(self, word: Word) -> int:
@@ -67,13 +65,13 @@ class _WordList:
         return self.multiplicity(word) > 0
 
     def random_edge(self, rng: Random) -> Word:
-        return self._word(self._rows[rng.below(self.size)])
+        return self._word(self.rows[rng.below(self.size)])
 
     def rank(self, vertex: Word) -> int:
         return int(self._find(self._vertices, vertex, self.word_length - 1).start)
 
     def successors(self, vertex: Word) -> Word:
-        return self._word(self._rows[self._find(self._tails, vertex, self.word_length - 1), -1])
+        return self._word(self.rows[self._find(self._tails, vertex, self.word_length - 1), -1])
 
     def predecessors(self, vertex: Word) -> list[Any]:
         return [s for s in self.symbols for _ in range(self.multiplicity((s, *vertex)))]
@@ -81,18 +79,18 @@ class _WordList:
     def edge_table(self) -> EdgeTable:
         tails = np.searchsorted(self._vertices, self._tails).astype(np.int32)
         heads = np.searchsorted(self._vertices, self._heads()).astype(np.int32)
-        return EdgeTable(tails, heads, self._rows[:, -1], self._vertex)
+        return EdgeTable(tails, heads, self.rows[:, -1], self._vertex)
 
     def _heads(self) -> NDArray[Any]:
-        return self._keys(self._rows[:, 1:])
+        return self._keys(self.rows[:, 1:])
 
     def _vertex(self, number: int) -> Word:
         key = self._vertices[number]
         leaving = int(self._tails.searchsorted(key))
         if leaving < self.size and self._tails[leaving] == key:
-            return self._word(self._rows[leaving, :-1])
+            return self._word(self.rows[leaving, :-1])
         # No word leaves this vertex, so only a refusal asks for it.
-        return self._word(self._rows[(self._heads() == key).argmax(), 1:])
+        return self._word(self.rows[(self._heads() == key).argmax(), 1:])
 
     def _word(self, digits: NDArray[Any]) -> Word:
         return tuple(self.symbols[digit] for digit in digits.tolist())
@@ -120,6 +118,9 @@ class _WordList:
             return slice(0, 0)
         key = self._keys(row[np.newaxis])[0]
         return slice(int(keys.searchsorted(key)), int(keys.searchsorted(key, "right")))
+
+
+_WordList = WordList  # its name in the pickles of version 0.1.0
 
 
 def from_words(words: Iterable[Iterable[Any]]) -> Family:
@@ -165,7 +166,7 @@ def from_rows(symbols: Sequence[Any], rows: NDArray[Any]) -> Family:
     positions = np.array(list(map(symbol_positions(ordered), symbols)), rows.dtype)
     for start in range(0, len(rows), _BATCH):
         rows[start : start + _BATCH] = positions.take(rows[start : start + _BATCH])
-    return _WordList(ordered, rows)
+    return WordList(ordered, rows)
 
 
 def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], object]) -> Family:
@@ -202,7 +203,7 @@ def from_predicate(n: int, k: int | Iterable[Any], predicate: Callable[[Word], o
         report("trying words", tried, total)
         accepted = list(filter(predicate, islice(candidates, _BATCH)))
         parts.append(_as_rows(accepted, position, len(symbols), n))
-    return _WordList(symbols, np.concatenate(parts))
+    return WordList(symbols, np.concatenate(parts))
 
 
 def _equally_long_batches(words: Iterable[Iterable[Any]]) -> Iterator[list[Word]]:

@@ -1,19 +1,22 @@
 """`euler`."""
 
 import unicodedata
-from typing import Annotated
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cycles.counting import format_count
 from ucframe._errors import InputError
-from ucframe._graphs.edges import of_pairs
-from ucframe._graphs.walks import EulerGraph
-from ucframe._io.graphs import walk_writing
-from ucframe._io.graphs.graph_file import GraphFormat, read_graph
+from ucframe._graphs.walks import EulerGraph, Hints
+from ucframe._io.graphs.detection import GraphFormat
+from ucframe._io.graphs.graph_file import read_graph
+from ucframe._io.graphs.walk_writing import Format, WalkWriter
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
+
+_TRAIL_HINT = "--trail allows it"
+_BOTH_WAYS_HINT = "each edge is one-way, and --both-ways takes it once in each direction"
 
 
 def euler_command(
@@ -22,11 +25,21 @@ def euler_command(
     samples: options.Samples = 1,
     start: Annotated[str | None, Option(metavar="V", help="Begin at this vertex.")] = None,
     trail: Annotated[bool, Option("--trail", help="Allow the walk to end elsewhere.")] = False,
-    format: Annotated[walk_writing.Format, Option(help="What to write.")] = "text",
+    both_ways: Annotated[
+        bool, Option("--both-ways", help="Take every edge once in each direction.")
+    ] = False,
+    format: Annotated[Format | None, Option(help="What to write.  [default: text]")] = None,
     output: options.Output = None,
+    raw_names: options.RawNames = False,
     count: Annotated[bool, Option("--count", help="Count the walks instead.")] = False,
     log10: options.Log10 = False,
     input_format: Annotated[GraphFormat, Option(help="How the file is written.")] = "auto",
+    counts: Annotated[
+        str | None, Option(metavar="COLUMN", help="Each row stands for this many edges.")
+    ] = None,
+    labels: Annotated[
+        str | None, Option(metavar="KEY", help="GraphML or DOT vertices go by this attribute.")
+    ] = None,
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the first row is a header.")
     ] = None,
@@ -35,24 +48,41 @@ def euler_command(
 ) -> None:
     """Draw uniform Euler circuits of your own directed graph.
 
-    Reads edge lists (CSV, TSV or spaces), adjacency lines such as `0 -> 3,5`, and GraphML.
-    Isolated vertices are ignored.
+    Reads edge lists (CSV, TSV or spaces), adjacency lines such as `0 -> 3,5`, matrices of counts,
+    Matrix Market, GraphML, DOT and word lists. Isolated vertices are ignored.
     """
     if start is not None and (count or log10):
         raise InputError("--count counts circuits up to rotation, so it takes no --start")
-    edges = read_graph(
-        file, format=input_format, header=header, delimiter=delimiter, encoding=encoding
+    listed = read_graph(
+        file,
+        format=input_format,
+        header=header,
+        delimiter=delimiter,
+        encoding=encoding,
+        counts=counts,
+        labels=labels,
+        both_ways=both_ways,
     )
-    if start is not None and start not in edges.tails:
+    edges = listed.graph(both_ways=both_ways)
+    if start is not None and start not in edges.nodes.tolist():
         start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
-    graph = EulerGraph(of_pairs(zip(edges.tails, edges.heads, strict=True)), start, trail=trail)
+    hints = Hints(_TRAIL_HINT, "" if input_format == "words" else _BOTH_WAYS_HINT)
+    graph = EulerGraph(edges, start, trail=trail, hints=hints)
     if count or log10:
         with interrupts.killable():
             total = format_count(graph.count(log10=log10))
         terminal.emit_lines([total], output)
         return
     used = resolve_seed(seed)
-    replay = {"seed": used, "samples": samples, "start": start, "trail": trail}
-    walks = graph.walks(used, samples)
-    parts = walk_writing.encode(format, walks, edges, replay | {"versions": versions()})
+    walks, writer = graph.walks(used, samples), WalkWriter(listed, edges)
+    if format == "json":
+        replay: dict[str, Any] = {"seed": used, "samples": samples, "start": start, "trail": trail}
+        reading = {"both_ways": both_ways, "counts": counts, "labels": labels}
+        replay |= {option: value for option, value in reading.items() if value}
+        parts = writer.json(walks, replay | {"versions": versions()})
+    elif format == "csv":
+        parts = writer.csv(walks, raw_names=raw_names)
+    else:
+        parts = writer.text(walks)
     terminal.emit(output, terminal.announcing(seed, used, parts))
+    terminal.note_format(output, format, get_args(Format))

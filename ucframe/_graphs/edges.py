@@ -1,4 +1,7 @@
-"""Reads the kinds of graph that users hold, without importing networkx or SciPy."""
+"""A user's edges between numbered nodes.
+
+How the nodes are numbered decides which walk a seed gives, so each function here says how.
+"""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
@@ -9,6 +12,11 @@ from numpy.typing import NDArray
 
 from ucframe._engine.table import Indices, require_room
 from ucframe._errors import InputError
+
+NOT_UNIFORM = "this method is not uniform for undirected graphs"
+
+# Integer nodes below this many times the number of ends are numbered by a table, not a sort.
+_DENSE_IDS = 4
 
 
 @attrs.frozen(eq=False)
@@ -40,22 +48,8 @@ class Edges:
         return zip(*columns, strict=True)
 
 
-def edges_of(graph: Any) -> Edges:
-    if hasattr(graph, "is_directed") and hasattr(graph, "is_multigraph"):
-        return _of_networkx(graph)
-    if hasattr(graph, "tocoo"):
-        return _of_sparse(graph)
-    if hasattr(graph, "__array__"):
-        return _of_array(np.asarray(graph))
-    if isinstance(graph, Iterable) and not isinstance(graph, str | bytes | dict):
-        return of_pairs(graph)
-    raise InputError(
-        "a graph must be a networkx DiGraph or MultiDiGraph, pairs of nodes, an (m, 2) array or"
-        f" a sparse matrix, not {type(graph).__name__}"
-    )
-
-
 def of_pairs(pairs: Iterable[Any]) -> Edges:
+    """Nodes are numbered as they first appear."""
     numbers: dict[Hashable, int] = {}
     ends: list[int] = []
     for pair in pairs:
@@ -66,64 +60,80 @@ def of_pairs(pairs: Iterable[Any]) -> Edges:
             raise InputError(
                 f"edge {len(ends) // 2} must be a pair of hashable nodes, not {pair!r}"
             ) from None
-    return _numbered(_objects(list(numbers)), np.array(ends, np.int32).reshape(-1, 2))
+    for node, number in numbers.items():
+        if _is_missing(node):
+            raise _missing_value(ends.index(number) // 2, repr(node))
+    return _numbered(objects(list(numbers)), np.array(ends, np.int32).reshape(-1, 2))
 
 
-def _objects(items: Sequence[Any]) -> NDArray[Any]:
-    """Unlike `np.array`, this keeps a tuple as one item."""
-    return np.fromiter(items, object, len(items))
+def of_codes(names: NDArray[Any], ends: NDArray[Any]) -> Edges:
+    """`of_pairs(names[ends])` for distinct names, without an object for each edge."""
+    flat = ends.ravel()
+    first_seen = np.full(len(names), len(flat), np.int64)
+    np.minimum.at(first_seen, flat, np.arange(len(flat), dtype=np.int64))
+    in_order = flat[np.sort(first_seen[first_seen < len(flat)])]
+    numbers = np.zeros(len(names), np.int32)
+    numbers[in_order] = np.arange(len(in_order), dtype=np.int32)
+    return _numbered(names[in_order], numbers[ends])
 
 
-def _numbered(nodes: NDArray[Any], ends: NDArray[Any]) -> Edges:
-    require_room(len(ends), f"a graph of {len(ends):,} edges")
-    return Edges(nodes, ends[:, 0].astype(np.int32), ends[:, 1].astype(np.int32))
-
-
-def _of_networkx(graph: Any) -> Edges:
-    if not graph.is_directed():
-        raise InputError(
-            "the graph is undirected, and this method is not uniform for undirected graphs"
-        )
-    edges = of_pairs(graph.edges())
-    if graph.is_multigraph():
-        return attrs.evolve(edges, keys=_objects([key for _, _, key in graph.edges(keys=True)]))
-    return attrs.evolve(edges, keyed=False)
-
-
-def _of_array(ends: NDArray[Any]) -> Edges:
-    if ends.ndim != 2 or ends.shape[1] != 2:
-        raise InputError(f"an array of edges must have shape (m, 2), not {ends.shape}")
-    if ends.dtype.kind == "f" and np.isnan(ends).any():
-        raise InputError(f"edge {np.isnan(ends).any(axis=1).argmax()} has NaN for a vertex")
-    if ends.dtype.kind == "O" or not ends.size:
+def of_array(ends: NDArray[Any]) -> Edges:
+    """An (m, 2) array. Nodes are numbered in sorted order, unless they are Python objects."""
+    kind = ends.dtype.kind
+    if kind == "O" or not ends.size:
         return of_pairs(ends.tolist())
-    if ends.dtype.kind in "iu" and ends.min() >= 0 and (highest := int(ends.max())) < 4 * ends.size:
-        # The same numbers as `np.unique` gives, without its sort.
+    if kind in "fcmM" and (is_missing := np.isnan(ends).any(axis=1)).any():
+        raise _missing_value(int(is_missing.argmax()), "NaT" if kind in "mM" else "NaN")
+    if kind in "iu" and ends.min() >= 0 and (highest := int(ends.max())) < _DENSE_IDS * ends.size:
         present = np.zeros(highest + 1, bool)
         present[ends] = True
         numbers = np.cumsum(present, dtype=np.int32) - 1
         return _numbered(np.flatnonzero(present), numbers[ends])
     nodes, places = np.unique(ends, return_inverse=True)
+    if kind in "mM" and isinstance(nodes[0].item(), int):
+        nodes = objects(list(nodes))  # Python has no type for nanoseconds, so NumPy's are kept.
     return _numbered(nodes, places.reshape(-1, 2))
 
 
-def _of_sparse(matrix: Any) -> Edges:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"a matrix of multiplicities must be square, not {matrix.shape}")
-    entries = matrix.tocoo(copy=True)
-    # Widened first, so that duplicate entries of a narrow type cannot overflow.
-    entries.data = entries.data.astype(np.result_type(entries.data, np.float64))
-    entries.sum_duplicates()
-    values = entries.data
-    wrong = ~np.isfinite(values) | (values != np.abs(np.round(values)))
-    for i in np.flatnonzero(wrong)[:1]:
+def of_entries(rows: NDArray[Any], columns: NDArray[Any], counts: NDArray[Any]) -> Edges:
+    """The entries of a matrix of multiplicities. An edge's key is which copy of its entry it is."""
+    try:
+        values = counts.astype(np.complex128 if counts.dtype.kind == "c" else np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("a matrix of multiplicities must hold numbers, none missing") from None
+    is_wrong = ~np.isfinite(values) | (values != np.abs(np.round(values)))
+    if is_wrong.any():
+        wrong = is_wrong.argmax()
         raise InputError(
-            f"entry ({entries.row[i]}, {entries.col[i]}) is {values[i]}, but a multiplicity must"
+            f"entry ({rows[wrong]}, {columns[wrong]}) is {values[wrong]}, but a multiplicity must"
             " be a whole number, at least 0"
         )
-    total = int(values.real.sum())
+    # Capped, so that the sum of huge entries stays finite.
+    total = int(values.real.clip(max=np.iinfo(np.int64).max).sum())
     require_room(total, f"a graph of {total:,} edges")
-    counts = values.real.astype(np.int64)
-    edges = _of_array(np.repeat(np.column_stack([entries.row, entries.col]), counts, axis=0))
-    copies = np.arange(total) - np.repeat(np.cumsum(counts) - counts, counts)
+    repeats = values.real.astype(np.intp)
+    edges = of_array(np.repeat(np.column_stack([rows, columns]), repeats, axis=0))
+    first_copies = np.cumsum(repeats, dtype=np.int64) - repeats
+    copies = np.arange(total, dtype=np.int64) - np.repeat(first_copies, repeats)
     return attrs.evolve(edges, keys=copies)
+
+
+def objects(items: Sequence[Any]) -> NDArray[Any]:
+    """Unlike `np.array`, this keeps a tuple as one item."""
+    return np.fromiter(items, object, len(items))
+
+
+def _missing_value(edge: int, value: str) -> InputError:
+    return InputError(f"edge {edge} has the missing value {value} for a vertex; drop or fill it")
+
+
+def _is_missing(node: Any) -> bool:
+    try:
+        return node is None or bool(node != node)  # NaN and NaT differ from themselves.
+    except TypeError:  # pandas.NA refuses to say.
+        return True
+
+
+def _numbered(nodes: NDArray[Any], ends: NDArray[Any]) -> Edges:
+    require_room(len(ends), f"a graph of {len(ends):,} edges")
+    return Edges(nodes, ends[:, 0].astype(np.int32), ends[:, 1].astype(np.int32))

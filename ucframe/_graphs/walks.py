@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,11 +12,15 @@ from ucframe._cycles import counting
 from ucframe._engine import circuits
 from ucframe._engine.table import Table
 from ucframe._errors import InputError, NoCycleError
-from ucframe._graphs.edges import Edges, edges_of
+from ucframe._graphs.edges import Edges
+from ucframe._graphs.sources import edges_of
 from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime.public import public
 
 Edge = tuple[Any, ...]
+
+# Short walks are drawn together, about this many edges at a time: a megabyte or two of indices.
+_BATCH_EDGES = 1 << 18
 
 
 @public
@@ -23,17 +28,33 @@ class EulerWalk(Sequence[Edge]):
     """The edges of a graph, each once, in the order walked.
 
     An item is `(u, v)` for a networkx DiGraph and `(u, v, key)` otherwise. The key tells parallel
-    edges apart: it is networkx's key, the edge's place among the given pairs or rows, or, for a
-    sparse matrix, which copy of the entry it is.
+    edges apart: it is the key or id that the graph's library gives the edge, its place among the
+    given pairs or rows, or, for a matrix, which copy of the entry it is.
 
     Attributes:
         indices: The edges' places in the graph's own order of edges, as an array.
         seed: The integer that draws this walk again as `rng`.
+
+    >>> import ucframe
+    >>> walk = ucframe.random_euler_trail([("b", "c"), ("a", "b")])
+    >>> list(walk), walk.indices.tolist()
+    ([('a', 'b', 1), ('b', 'c', 0)], [1, 0])
     """
 
     def __init__(self, edges: Edges, indices: NDArray[Any], seed: int) -> None:
         self._edges = edges
         self.indices, self.seed = indices, seed
+
+    def __getstate__(self) -> dict[str, Any]:
+        edges = attrs.asdict(
+            self._edges, recurse=False
+        )  # so that the pickle names no private class
+        return {"version": 1, "edges": edges, "indices": self.indices, "seed": self.seed}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Without a version, the state is the instance's dictionary, from ucframe 0.1.0.
+        self._edges = Edges(**state["edges"]) if "version" in state else state["_edges"]
+        self.indices, self.seed = state["indices"], state["seed"]
 
     @cached_property
     def vertices(self) -> list[Any]:
@@ -65,62 +86,131 @@ class EulerWalk(Sequence[Edge]):
         return f"EulerWalk({self[:8]}{' ...' if len(self) > 8 else ''})"
 
 
-def random_euler_circuit(graph: Any, rng: SeedLike = None, start: Hashable = None) -> EulerWalk:
+def random_euler_circuit(
+    graph: Any, rng: SeedLike = None, start: Hashable = None, *, matrix: bool | None = None
+) -> EulerWalk:
     """An Euler circuit of a directed multigraph, uniform over all of them.
 
     Circuits that begin with different edges count as different, as do those that swap parallel
     edges. Loops are fine, and isolated vertices are ignored.
 
-    Args:
-        graph: A networkx DiGraph or MultiDiGraph, pairs of hashable nodes, an (m, 2) array, or
-            a SciPy sparse matrix of multiplicities.
-        rng: A seed, a NumPy Generator, or None for a seed from the operating system.
-        start: If given, the circuit is uniform over those that begin at this vertex.
+    A seed promises one walk for one order of the edges. A set, and a networkx view made from one,
+    has no fixed order; sort such edges first.
 
-    >>> random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
+    Args:
+        graph: Pairs of hashable nodes; an (m, 2) array; a DataFrame with a source and a target
+            column; a square array, DataFrame or SciPy sparse matrix of multiplicities; or a
+            directed graph of networkx, igraph or rustworkx.
+        rng: An integer seed; a NumPy Generator, BitGenerator or SeedSequence; or None for a seed
+            from the operating system.
+        start: If given, the circuit is uniform over those that begin at this vertex.
+        matrix: Whether an array, DataFrame or list of lists holds multiplicities rather than edges.
+            By default a square array does, and a DataFrame whose index has its columns' labels.
+            A 2 by 2 array is then two edges, with a `Notice`.
+
+    Returns:
+        The edges in the order walked.
+
+    Raises:
+        NoCycleError: The graph is empty, unbalanced or disconnected.
+        InputError: The graph is undirected, has missing values or is of no known kind, or `start`
+            is not in it.
+        TooLargeError: The graph needs more memory than is at hand.
+
+    >>> import ucframe
+    >>> ucframe.random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
     ['b', 'c', 'a', 'b']
     """
-    return next(EulerGraph(edges_of(graph), start, trail=False).walks(resolve_seed(rng), 1))
+    hints = Hints(trail="random_euler_trail draws one")
+    checked = EulerGraph(edges_of(graph, matrix), start, trail=False, hints=hints)
+    return next(checked.walks(resolve_seed(rng), 1))
 
 
-def random_euler_trail(graph: Any, rng: SeedLike = None, start: Hashable = None) -> EulerWalk:
+def random_euler_trail(
+    graph: Any, rng: SeedLike = None, start: Hashable = None, *, matrix: bool | None = None
+) -> EulerWalk:
     """Like `random_euler_circuit`, but the walk may end elsewhere than it begins.
 
-    >>> random_euler_trail([("b", "c"), ("a", "b")]).vertices
+    A seed promises one walk for one order of the edges.
+
+    Args:
+        graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
+        rng: A seed, as for `random_euler_circuit`.
+        start: If given, the walk is uniform over those that begin at this vertex.
+        matrix: Whether an array or DataFrame holds multiplicities, as for `random_euler_circuit`.
+
+    Returns:
+        The edges in the order walked: a circuit if the graph is balanced.
+
+    Raises:
+        NoCycleError: The graph is empty, disconnected, or too unbalanced for a trail.
+        InputError: The graph is not valid, or no trail begins at `start`.
+        TooLargeError: The graph needs more memory than is at hand.
+
+    >>> import ucframe
+    >>> ucframe.random_euler_trail([("b", "c"), ("a", "b")]).vertices
     ['a', 'b', 'c']
     """
-    return next(EulerGraph(edges_of(graph), start, trail=True).walks(resolve_seed(rng), 1))
+    return next(EulerGraph(edges_of(graph, matrix), start, trail=True).walks(resolve_seed(rng), 1))
 
 
-def count_euler_circuits(graph: Any, *, trail: bool = False, log10: bool = False) -> int | float:
-    """The number of Euler circuits up to rotation, by the BEST theorem, or its logarithm.
+def count_euler_circuits(
+    graph: Any, *, trail: bool = False, log10: bool = False, matrix: bool | None = None
+) -> int | float:
+    """The number of Euler circuits up to rotation, by the BEST theorem.
 
-    Parallel edges are told apart. With `trail`, a graph with no circuit has its trails counted.
+    Parallel edges are told apart.
 
-    >>> count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
+    Args:
+        graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
+        trail: Whether a graph with no circuit has its trails counted.
+        log10: Whether to give the number's logarithm, which reaches larger graphs.
+        matrix: Whether an array or DataFrame holds multiplicities, as for `random_euler_circuit`.
+
+    Returns:
+        The exact number, or with `log10` a float.
+
+    Raises:
+        NoCycleError: The graph is empty, unbalanced or disconnected.
+        InputError: The graph is not valid.
+        TooLargeError: The graph is past the limits of counting.
+
+    >>> import ucframe
+    >>> ucframe.count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
     2
     """
-    return EulerGraph(edges_of(graph), None, trail=trail).count(log10=log10)
+    hints = Hints(trail="trail=True counts those")
+    return EulerGraph(edges_of(graph, matrix), None, trail=trail, hints=hints).count(log10=log10)
+
+
+class Hints(NamedTuple):
+    """What a refusal advises, in the caller's terms. Each is given only where it would work."""
+
+    trail: str = ""
+    both_ways: str = ""
 
 
 class EulerGraph:
     """A graph known to have an Euler circuit, or a trail if that is allowed."""
 
-    def __init__(self, edges: Edges, start: Hashable, *, trail: bool) -> None:
+    def __init__(
+        self, edges: Edges, start: Hashable, *, trail: bool, hints: Hints | None = None
+    ) -> None:
         if not len(edges.tails):
             raise NoCycleError("the graph has no edges")
+        hints = hints or Hints()
         self._edges = edges
         self._table = table = Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
         self._start = self._end = -1 if start is None else edges.number(start)
         problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
         surplus = table.surplus()
-        is_open = np.abs(surplus).sum() == 2
+        is_open = np.abs(surplus).sum(dtype=np.int64) == 2
         if surplus.any() and not is_open:
-            table.require_balanced(edges.spell, problem)
+            self._refuse_unbalanced(problem, hints.both_ways if self._is_connected() else "")
         table.require_connected(edges.spell, problem)
         if is_open:
             if not trail:
-                table.require_balanced(edges.spell, f"{problem}, only a trail")
+                self._refuse_unbalanced(f"{problem}, only a trail", hints.trail)
             first, self._end = int(surplus.argmax()), int(surplus.argmin())
             if self._start not in (-1, first):
                 raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
@@ -128,7 +218,7 @@ class EulerGraph:
 
     def walks(self, seed: int, count: int) -> Iterator[EulerWalk]:
         table = self._table
-        rows = circuits.CHUNK // 4 // table.size
+        rows = _BATCH_EDGES // table.size
         if count > 1 and rows > 1:
             for first in range(0, count, rows):
                 streams = range(first, min(first + rows, count))
@@ -153,3 +243,16 @@ class EulerGraph:
             heads = np.append(table.heads, np.int32(self._start))
             table = Table.from_edges(table.vertex_count, tails, heads)
         return counting.count_table(table, log10=log10)
+
+    def _is_connected(self) -> bool:
+        try:
+            self._table.require_connected(str, "")
+        except NoCycleError:
+            return False
+        return True
+
+    def _refuse_unbalanced(self, problem: str, hint: str) -> None:
+        try:
+            self._table.require_balanced(self._edges.spell, problem)
+        except NoCycleError as error:
+            raise NoCycleError(f"{error}; {hint}" if hint else str(error)) from None

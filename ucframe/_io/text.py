@@ -219,7 +219,9 @@ def _known_encoding(head: bytes, name: str, encoding: str | None, option: str) -
     order = "be" if even > odd else "le"
     if encoding in ("utf-16", "utf-32"):
         return f"{encoding}-{order}"
-    if encoding is None and max(even, odd) > 4 * min(even, odd) + len(head) // 64:
+    # Other text may have stray zeros: one, or in a long file, one byte in 64.
+    stray = max(len(head) // 64, 1 if len(head) > 8 else 0)
+    if encoding is None and max(even, odd) > 4 * min(even, odd) + stray:
         return f"utf-16-{order}" if len(head) % 2 == 0 else None
     return encoding
 

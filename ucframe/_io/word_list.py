@@ -1,34 +1,41 @@
 """Read a list of equally long words, one a line."""
 
-import unicodedata
 from collections import Counter
-from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
-from ucframe._errors import InputError, TooLargeError
+import numpy as np
+
+from ucframe._builders.words import from_rows
+from ucframe._errors import InputError
+from ucframe._family.protocol import Family
+from ucframe._io.cells import EMPTY, Codes, Row, Rows
 from ucframe._io.rows import (
     COMMENT_MARKS,
     DELIMITERS,
-    MAX_CELLS,
     SAMPLE_LINES,
-    TITLE_LINES,
-    Line,
-    Row,
-    is_comment,
-    notify,
+    Lines,
     numbered_lines,
     read_text,
     sample_lines,
     sample_rows,
-    shown,
-    split_rows,
     stated_delimiter,
     unwrap_single_column,
-    without_trailing_comment,
 )
-from ucframe._io.text import input_name, open_input
+from ucframe._io.splitting import split_rows
+from ucframe._io.text import input_name, notify, open_input, shown
+from ucframe._io.titles import TITLE_LINES, count_titles
 
 _HEADER_NAMES = {"word", "kmer", "k-mer", "sequence", "string", "pattern", "code", "value"}
+
+
+class Words(NamedTuple):
+    """Words in file order. Word i stood on line `lines[i]`, and is `symbols[rows[i]]`."""
+
+    symbols: list[str]
+    rows: Codes
+    lines: Codes
+    separator: str
 
 
 def read_words(
@@ -60,98 +67,158 @@ def read_words(
         InputError: The file cannot be read, holds no words or words of unequal length, or its
             first line may be either a header or a word.
         TooLargeError: The file is past a limit on characters, lines or symbols.
+
+    >>> import pathlib, tempfile, ucframe
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "words.txt")
+    ...     _ = path.write_text("# colours\\nred,blue\\nblue,red\\n")
+    ...     ucframe.read_words(path)
+    [('red', 'blue'), ('blue', 'red')]
     """
+    words = _read(path, sep, header, encoding)
+    return [tuple(map(words.symbols.__getitem__, row.tolist())) for row in words.rows]
+
+
+def from_word_file(
+    path: str | Path,
+    *,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Family:
+    """The family `from_words(read_words(path))`, in a fraction of the time and memory.
+
+    Args:
+        path: The file, plain or gzipped, or "-" for standard input.
+        sep: The character between the symbols of a word, as for `read_words`.
+        header: Whether the first line is a header, as for `read_words`.
+        encoding: The text encoding, as for `read_words`.
+
+    Returns:
+        A family whose symbols are strings. A word listed twice occurs twice in a cycle.
+
+    Raises:
+        InputError: The file cannot be read as a list of equally long words.
+        TooLargeError: The file is past a limit on characters, lines or symbols.
+
+    >>> import pathlib, tempfile, ucframe
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "words.txt")
+    ...     _ = path.write_text("001\\n010\\n100\\n")
+    ...     family = ucframe.from_word_file(path)
+    >>> family.symbols, family.size
+    (('0', '1'), 3)
+    """
+    words = _read(path, sep, header, encoding)
+    return from_rows(words.symbols, words.rows)
+
+
+def parse_words(
+    lines: Lines, name: str, sep: str | None, header: bool | None, option: str
+) -> Words:
+    """`option` is how messages name the way to give `sep`."""
+    lines, separator = _find_separator(lines, sep, option)
+    rows, comments = split_rows(lines, name, separator)
+    if header is not False:
+        rows = _without_header(rows, name, header)
+    if not len(rows):
+        raise InputError(f"{name} holds no words, only blank lines, comments or a header")
+    length = _usual_length(rows)
+    if (is_odd := rows.widths != length).any():
+        number, word = rows[int(is_odd.argmax())]
+        options = f"--header or {option}" if is_odd[0] else option
+        raise InputError(
+            f"{name}, line {number}: {shown(separator.join(word))} has length "
+            f"{len(word)}, but other words have length {length}; "
+            f"check for lost leading zeros, or give {options}"
+        )
+    grid, numbers = rows.grid(length), rows.lines
+    is_symbol = rows.texts.among(grid)
+    if is_symbol[EMPTY]:
+        number = numbers[grid.all(axis=1).argmin()]
+        raise InputError(f"{name}, line {number}: a symbol is empty; check {option}")
+    symbols = rows.texts.decode(np.flatnonzero(is_symbol))
+    if more := _words_among(comments, set(symbols), length, name):
+        places = numbers.searchsorted([number for number, _ in more])
+        grid = np.insert(grid, places, [rows.texts.encode(word) for _, word in more], axis=0)
+        numbers = np.insert(numbers, places, [number for number, _ in more])
+    positions = (np.cumsum(is_symbol) - 1).astype(grid.dtype)
+    return Words(symbols, positions[grid], numbers, separator)
+
+
+def _read(path: str | Path, sep: str | None, header: bool | None, encoding: str | None) -> Words:
     name = input_name(path)
     with open_input(path) as stream:
         lines = numbered_lines(read_text(stream, name, encoding), name)
-    stated = stated_delimiter(lines, sep, "--word-sep")
-    if not sep:
-        unwrapped = unwrap_single_column(lines)
-        sample = sample_lines(unwrapped)
-        if sep is None:
-            # Excel's sep= line may belong to a single column, so it is only the first candidate.
-            candidates = (stated or "") + DELIMITERS
-            stated = next((c for c in candidates if _splits_most(sample, c)), "")
-        # With sep="" a comma may be a symbol, so only a column in quotes is unwrapped.
-        if sep is None or all(text.lstrip().startswith('"') for text in sample_lines(lines)):
-            lines = unwrapped
-    rows, comments = split_rows(lines, name, stated) if stated else _characters(lines, name)
-    if header is not False:
-        rows = _without_header(rows, name, header)
-    if not rows:
-        raise InputError(f"{name} holds no words, only blank lines, comments or a header")
-    length = _usual_length(rows)
-    for number, word in rows:
-        if len(word) != length:
-            options = "--header or --word-sep" if number == rows[0][0] else "--word-sep"
-            raise InputError(
-                f"{name}, line {number}: {shown((stated or '').join(word))} has length "
-                f"{len(word)}, but other words have length {length}; "
-                f"check for lost leading zeros, or give {options}"
-            )
-        if "" in word:
-            raise InputError(f"{name}, line {number}: a symbol is empty; check --word-sep")
-    rows += _words_among(comments, rows, name)
-    return [word for _, word in sorted(rows)]
+    return parse_words(lines, name, sep, header, "--word-sep")
+
+
+def _find_separator(lines: Lines, sep: str | None, option: str) -> tuple[Lines, str]:
+    """The lines without a spreadsheet's wrapping, and what stands between their symbols."""
+    stated = stated_delimiter(lines, sep, option) or ""
+    if sep is None:
+        lines = unwrap_single_column(lines)
+        sample = sample_lines(lines)
+        # Excel's sep= line may belong to a single column, so it is only the first candidate.
+        return lines, next((c for c in stated + DELIMITERS if _splits_most(sample, c)), "")
+    # With sep="" a comma may be a symbol, so only a column in quotes is unwrapped.
+    if not sep and all(text.lstrip().startswith('"') for text in sample_lines(lines)):
+        lines = unwrap_single_column(lines)
+    return lines, stated
 
 
 def _splits_most(sample: list[str], delimiter: str) -> bool:
     return 2 * len(sample_rows(sample, delimiter)) > len(sample)
 
 
-def _characters(lines: list[Line], name: str) -> tuple[list[Row], list[Row]]:
-    """Like `split_rows`, with each character as a cell."""
-    rows: list[Row] = []
-    comments: list[Row] = []
-    if sum(len(text) for _, text in lines) > MAX_CELLS:
-        raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} symbols")
-    for number, text in lines:
-        if is_comment(text):
-            comments.append((number, _symbols(text.strip())))
-        elif word := without_trailing_comment(text).strip():
-            rows.append((number, _symbols(word)))
-    return rows, comments
-
-
-def _symbols(word: str) -> tuple[str, ...]:
-    """The characters of a word. An accent without a composed form stays with its letter."""
-    if word.isascii():
-        return tuple(word)
-    starts = [i for i, c in enumerate(word) if not i or unicodedata.category(c)[0] != "M"]
-    return tuple(word[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
-
-
-def _alphabet(rows: list[Row]) -> set[str]:
-    return set(chain.from_iterable(word for _, word in rows))
-
-
-def _usual_length(rows: list[Row]) -> int:
+def _usual_length(rows: Rows) -> int:
     # Reversed, so that a tie goes against a title.
-    return Counter(len(word) for _, word in reversed(rows[:SAMPLE_LINES])).most_common(1)[0][0]
+    return int(Counter(reversed(rows.widths[:SAMPLE_LINES].tolist())).most_common(1)[0][0])
 
 
-def _without_header(rows: list[Row], name: str, header: bool | None) -> list[Row]:
+def _without_header(rows: Rows, name: str, header: bool | None) -> Rows:
     """Skip the leading rows that are clearly not words, and the header if there is one."""
-    start = 0
-    while start < min(TITLE_LINES, len(rows) - 1):
-        number, cells = rows[start]
-        length = _usual_length(rows[start + 1 :])
-        alphabet = _alphabet([row for row in rows[start + 1 :] if len(row[1]) == length])
-        verdict = _is_word(cells, length, alphabet)
-        if verdict is None and header:
-            return rows[start + 1 :]
-        text = ("" if max(map(len, cells)) == 1 else " ").join(cells)
-        if verdict is None:
-            raise InputError(
-                f"{name}, line {number}: cannot tell whether {shown(text)} is a header or a word; "
-                "give --header or --no-header"
-            )
-        if verdict:
-            break
-        if start or not header:
-            notify(name, number, f"skipped {shown(text)} as a title; --no-header keeps it")
-        start += 1
-    return rows[start or bool(header) :]
+    opening = [(number, _as_text(cells)) for number, cells in rows.first(TITLE_LINES + 1)]
+
+    def is_title(index: int) -> bool:
+        return _judge(rows, index) is False
+
+    if header and not (len(rows) > 1 and is_title(0)):
+        return rows.after(1)
+    start = 1 if header else 0
+    start += count_titles(
+        opening[start:], name, lambda i: is_title(start + i), advice="--no-header keeps it"
+    )
+    if start < len(opening) - 1 and _judge(rows, start) is None:
+        if header:
+            return rows.after(start + 1)
+        number, text = opening[start]
+        raise InputError(
+            f"{name}, line {number}: cannot tell whether {shown(text)} is a header or a word; "
+            "give --header or --no-header"
+        )
+    return rows.after(start)
+
+
+def _as_text(cells: tuple[str, ...]) -> str:
+    return ("" if max(map(len, cells)) == 1 else " ").join(cells)
+
+
+def _judge(rows: Rows, index: int) -> bool | None:
+    """`_is_word` for one of the rows, against the words below it."""
+    _, cells = rows[index]
+    below = rows.after(index + 1)
+    length = _usual_length(below)
+    # The first words mostly settle it, which spares a pass over them all.
+    if _alphabet(below.only(slice(SAMPLE_LINES)), length).issuperset(cells):
+        return True
+    return _is_word(cells, length, _alphabet(below, length))
+
+
+def _alphabet(rows: Rows, length: int) -> set[str]:
+    """The symbols in the rows of this length."""
+    words = rows.only(rows.widths == length).grid(length)
+    return set(rows.texts.decode(np.flatnonzero(rows.texts.among(words))))
 
 
 def _is_word(cells: tuple[str, ...], length: int, alphabet: set[str]) -> bool | None:
@@ -171,16 +238,12 @@ def _is_word(cells: tuple[str, ...], length: int, alphabet: set[str]) -> bool | 
     return False if numbers_below and not any(map(str.isdecimal, symbols)) else None
 
 
-def _words_among(comments: list[Row], rows: list[Row], name: str) -> list[Row]:
+def _words_among(comments: list[Row], alphabet: set[str], length: int, name: str) -> list[Row]:
     """The comments that are really words, because their mark is a symbol of the other words."""
-    fitting = [row for row in comments if len(row[1]) == len(rows[0][1])]
-    if not fitting:
-        return []
-    alphabet = _alphabet(rows)
-    words = [row for row in fitting if alphabet.issuperset(row[1])]
+    fitting = [row for row in comments if len(row[1]) == length]
     for number, cells in fitting:
-        unknown = set(cells) - alphabet
-        if unknown and not (cells[0] in COMMENT_MARKS and alphabet.isdisjoint(cells[1:])):
+        is_plain_comment = cells[0] in COMMENT_MARKS and alphabet.isdisjoint(cells[1:])
+        if not alphabet.issuperset(cells) and not is_plain_comment:
             notify(name, number, "skipped a comment as long as a word; quote it if it is a word")
             break
-    return words
+    return [row for row in fitting if alphabet.issuperset(row[1])]

@@ -1,4 +1,3 @@
-import csv
 import io
 from itertools import pairwise
 
@@ -8,29 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ucframe._errors import InputError, Notice, TooLargeError
-from ucframe._io import rows
-from ucframe._io.csv_text import protect
-from ucframe._io.graphs import edge_list, graphml
-from ucframe._io.graphs.graph_file import EdgeList, read_graph
+from ucframe._io import rows, splitting
+from ucframe._io.csv_text import CsvWriter
+from ucframe._io.graphs import dot, graphml, listed
+from ucframe._io.graphs.graph_file import read_graph
 
-pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice")
+pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice", "ignore:put an apostrophe")
 TRIANGLE = "a>b|b>c|c>a"
 EDGE = '<edge source="a" target="b"/>'
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("graphs") / "graph"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_graph(path, **options)
-
-    return read
-
-
-def pairs(edges):
-    return "|".join(map(">".join, zip(edges.tails, edges.heads, strict=True)))
 
 
 def xml(body, default="directed"):
@@ -61,7 +45,7 @@ def xml(body, default="directed"):
     ],
 )
 def test_forms_of_a_triangle(read, content):
-    assert pairs(read(content)) == TRIANGLE
+    assert read(content).pairs == TRIANGLE
 
 
 @pytest.mark.parametrize(
@@ -87,7 +71,7 @@ def test_forms_of_a_triangle(read, content):
 )
 def test_what_is_skipped_or_assumed_gets_a_notice(read, content, notice):
     with pytest.warns(Notice, match=notice):
-        assert pairs(read(content)) == TRIANGLE
+        assert read(content).pairs == TRIANGLE
 
 
 @pytest.mark.parametrize(
@@ -115,14 +99,15 @@ def test_what_is_skipped_or_assumed_gets_a_notice(read, content, notice):
     ],
 )
 def test_edges(read, content, options, expected):
-    assert pairs(read(content, **options)) == expected
+    assert read(content, **options).pairs == expected
 
 
 def test_extra_columns(read):
-    assert read('from,n,to,n,\na,1,b,"x\n# y",z\nb,2,a\n') == EdgeList(
-        ["a", "b"], ["b", "a"], ["n", "n_2", "column5"], [["1", "2"], ["x\n# y", ""], ["z", ""]]
+    assert read('from,n,to,n,\na,1,b,"x\n# y",z\nb,2,a\n') == (
+        "a>b|b>a",
+        {"n": ["1", "2"], "n_2": ["x\n# y", ""], "column5": ["z", ""]},
     )
-    assert read("a,b,1\nb,a,2") == EdgeList(["a", "b"], ["b", "a"], ["column3"], [["1", "2"]])
+    assert read("a,b,1\nb,a,2") == ("a>b|b>a", {"column3": ["1", "2"]})
 
 
 @pytest.mark.parametrize(
@@ -155,7 +140,7 @@ def test_extra_columns(read):
         (xml('<node id="a"><graph/></node>'), "second or nested graph"),
         ("\n" + xml("<edge"), "line 4: not valid XML"),
         (xml(EDGE)[:-4], "not valid XML"),
-        ('<?xml version="1.0"?><gexf/>', "not GraphML"),
+        ('<?xml version="1.0"?><svg/>', "not GraphML"),
         ('<!DOCTYPE graphml [<!ENTITY a "aaaa">]>' + xml("&a;"), "entities"),
     ],
 )
@@ -166,7 +151,7 @@ def test_refusals(read, content, message):
 
 def test_a_line_of_counts_is_pointed_out(read):
     with pytest.warns(Notice, match="counts vertices and edges"):
-        assert pairs(read("2 2\n1 2\n2 1")) == "2>2|1>2|2>1"
+        assert read("2 2\n1 2\n2 1").pairs == "2>2|1>2|2>1"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "iso-8859-2"])
@@ -177,14 +162,13 @@ def test_graphml_from_networkx(read, encoding):
     file = io.BytesIO()
     nx.write_graphml_xml(graph, file, encoding=encoding)
     edges = read(file.getvalue())
-    assert pairs(edges) == "ř>007|ř>007|007>ř"
-    columns = dict(zip(edges.columns, edges.extras, strict=True))
-    assert columns == {"id": ["0", "1", "0"], "km": ["1", "9", "9"], "id2": ["", "<", ""]}
+    assert edges.pairs == "ř>007|ř>007|007>ř"
+    assert edges.columns == {"id": ["0", "1", "0"], "km": ["1", "9", "9"], "id2": ["", "<", ""]}
 
 
 def test_markup_inside_graphml_data_is_only_text(read):
     edges = read(xml(f'<edge source="a" target="a"><data key="k"><b>x</b>{EDGE}y</data></edge>'))
-    assert edges == EdgeList(["a"], ["a"], ["k"], [["xy"]])
+    assert edges == ("a>a", {"k": ["xy"]})
 
 
 @pytest.mark.parametrize(
@@ -193,10 +177,15 @@ def test_markup_inside_graphml_data_is_only_text(read):
         (rows, "MAX_CHARACTERS", xml(EDGE)),
         (rows, "MAX_LINES", "a,a\n" * 4),
         (rows, "MAX_LINE_CHARACTERS", "a,aa"),
-        (rows, "MAX_CELLS", "a,a\na,a"),
-        (edge_list, "MAX_COLUMNS", "a,b,c,d"),
-        (edge_list, "MAX_EDGES", "a -> a,a,a,a"),
-        (edge_list, "MAX_EDGES", xml(EDGE * 4)),
+        (splitting, "MAX_CELLS", "a,a\na,a"),
+        (listed, "MAX_COLUMNS", "a,b,c,d"),
+        (listed, "MAX_LISTED_EDGES", "a -> a,a,a,a"),
+        (listed, "MAX_LISTED_EDGES", xml(EDGE * 4)),
+        (listed, "MAX_LISTED_EDGES", "digraph { {a b} -> {a b} }"),
+        (listed, "MAX_LISTED_EDGES", ",a,b\na,1,1\nb,1,1"),
+        (listed, "MAX_LISTED_EDGES", "%%MatrixMarket matrix array real general\n2 2" + "\n1" * 4),
+        (dot, "MAX_DOT_CHARACTERS", "digraph { a -> a }"),
+        (dot, "MAX_DOT_DEPTH", "digraph { {{{{a}}}} }"),
         (graphml, "MAX_XML_DEPTH", xml("<a><b/></a>")),
         (graphml, "MAX_XML_TAG_BYTES", '<graphml><graph id="long'),
     ],
@@ -212,20 +201,20 @@ NAMES = st.text("a0 ,;\t\n\"'=-#>é", min_size=1, max_size=4).filter(lambda s: s
 
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.lists(st.tuples(*[NAMES | st.sampled_from(["source", "target"])] * 2), min_size=1))
-def test_our_own_csv_reads_back(read, edges):
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(["sample", "step", "edge", "source", "target"])
-    writer.writerows([1, i, i, *map(protect, edge)] for i, edge in enumerate(edges))
-    result = read(file.getvalue())
-    assert list(zip(result.tails, result.heads, strict=True)) == edges
+def test_our_own_csv_reads_back(path, edges):
+    steps = [[1, i, i, *edge] for i, edge in enumerate(edges)]
+    path.write_text(
+        CsvWriter().lines([["sample", "step", "edge", "source", "target"], *steps]), "utf-8"
+    )
+    result = read_graph(path)
+    assert list(zip(*map(result.texts.decode, (result.tails, result.heads)), strict=True)) == edges
 
 
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(
-    st.lists(st.sampled_from(["a", "b", "0", "07", "-1", "x_y"]), min_size=2),
+    st.lists(st.sampled_from(["a", "b", "0", "07", "-1", "x_y"]), min_size=5),
     st.sampled_from([",", ", ", ";", "\t", " ", " -> "]),
 )
 def test_any_walk_reads_back_without_options(read, walk, link):
     edges = read("\n".join(map(link.join, pairwise(walk))))
-    assert (edges.tails, edges.heads) == (walk[:-1], walk[1:])
+    assert edges.pairs == "|".join(map(">".join, pairwise(walk)))

@@ -1,0 +1,29 @@
+"""Which columns of a table hold the ends of its edges. Files and DataFrames share these rules."""
+
+import re
+from collections.abc import Sequence
+
+# In order of preference: next to "source", a column "start" is more likely a time.
+_TAIL_NAMES = ("source", "from", "src", "tail", "origin", "node1", "vertex1", "v1", "u", "start")
+_HEAD_NAMES = (
+    *("target", "to", "dst", "dest", "destination", "head"),
+    *("node2", "vertex2", "v2", "v", "end"),
+)
+_PUNCTUATION = re.compile(r"[\W_]")
+# What people add to a name, as in NodeFrom, SourceID and to_vertex_name.
+_PADDING = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")
+
+
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The columns with a usual name for the source and for the target, if there are both."""
+    keys = [_PADDING.sub("", _PUNCTUATION.sub("", name.lower())) for name in names]
+    tails = [keys.index(key) for key in _TAIL_NAMES if key in keys]
+    heads = [keys.index(key) for key in _HEAD_NAMES if key in keys]
+    return (tails[0], heads[0]) if tails and heads else None
+
+
+def end_columns(names: Sequence[str]) -> tuple[int, int]:
+    """The named ends, or else the first two columns that hold data."""
+    # An unnamed first column is the row index that pandas and R write.
+    has_index = len(names) > 2 and names[0] in ("", "Unnamed: 0")
+    return named_ends(names) or ((1, 2) if has_index else (0, 1))

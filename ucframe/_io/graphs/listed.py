@@ -1,0 +1,190 @@
+"""What every reader of graph files gives, and the limits and refusals that they share."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._engine.table import require_storable
+from ucframe._errors import InputError, TooLargeError
+from ucframe._graphs.edges import NOT_UNIFORM, Edges, objects, of_codes
+from ucframe._io.cells import Codes, Row, Texts
+from ucframe._io.rows import COMMENT_MARKS, is_comment
+from ucframe._io.splitting import MAX_CELLS
+from ucframe._io.text import notify, shown
+from ucframe._runtime import memory
+
+# As many as a table may have lines. Counts may multiply them, as far as memory allows.
+MAX_LISTED_EDGES = 5_000_000
+# Far more than any table of edges has; a wider one was split wrongly, or is a matrix.
+MAX_COLUMNS = 1000
+# The peak from counted edges to a written walk, the engine's table included.
+_BYTES_PER_COUNTED_EDGE = 80
+
+NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d++)?")
+# Exponents and lengths are bounded, so that the number fits in 64 bits or is quickly found not to.
+_COUNT = re.compile(r"[-+]?\d{1,30}(?:[.,]\d{0,30})?(?:[eE][-+]?\d{1,3})?")
+_LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]000")
+
+
+@attrs.frozen(eq=False)
+class EdgeList:
+    """Edges in file order, with every name and value as a code in `texts`.
+
+    Attributes:
+        lines: The line on which each edge stood.
+        columns: Further values of the edges, by their column's name.
+        counts: How many parallel edges each stands for; None means one.
+        word_separator: Set for a list of words, whose last symbols are the column "symbol".
+    """
+
+    texts: Texts
+    tails: Codes
+    heads: Codes
+    lines: NDArray[Any]
+    columns: dict[str, Codes] = attrs.Factory(dict)
+    counts: NDArray[np.int64] | None = None
+    word_separator: str | None = None
+
+    @classmethod
+    def of_names(
+        cls,
+        tails: Iterable[str],
+        heads: Iterable[str],
+        lines: Sequence[int] | NDArray[Any],
+        columns: Sequence[tuple[str, Iterable[str]]] = (),
+    ) -> "EdgeList":
+        texts = Texts()
+        titles = unique_names(title for title, _ in columns)
+        values = [texts.encode(cells) for _, cells in columns]
+        named = dict(zip(titles, values, strict=True))
+        return cls(texts, texts.encode(tails), texts.encode(heads), np.asarray(lines), named)
+
+    def graph(self, *, both_ways: bool) -> Edges:
+        """One edge for each count and direction, with its place in this list as its key."""
+        ends = np.column_stack([self.tails, self.heads])
+        places = None
+        if self.counts is not None or both_ways:
+            total = len(ends) if self.counts is None else int(self.counts.sum())
+            total = 2 * total if both_ways else total
+            require_storable(total)
+            memory.require(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
+            places = np.arange(len(ends), dtype=np.int32)
+            if self.counts is not None:
+                places = places.repeat(self.counts)
+            ends = ends[places]
+            if both_ways:
+                # Each edge, and then its reverse.
+                ends, places = np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2), places.repeat(2)
+        return attrs.evolve(of_codes(objects(self.texts.by_code), ends), keys=places)
+
+
+def check_size(place: str, edges: int, extra_columns: int = 0) -> None:
+    """Refuse an EdgeList that is past a limit."""
+    columns = extra_columns + 2
+    if edges > MAX_LISTED_EDGES:
+        raise TooLargeError(f"{place}: past the limit of {MAX_LISTED_EDGES:,} edges")
+    if columns > MAX_COLUMNS:
+        raise TooLargeError(f"{place}: past the limit of {MAX_COLUMNS:,} columns")
+    if edges * columns > MAX_CELLS:
+        raise TooLargeError(f"{place}: past the limit of {MAX_CELLS:,} cells")
+
+
+def undirected(place: str, what: str) -> InputError:
+    return InputError(
+        f"{place}: {what} is undirected, and {NOT_UNIFORM}; "
+        "--both-ways takes every edge once in each direction"
+    )
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Add _2, _3, ... to names that come again."""
+    unique: dict[str, None] = {}
+    for name in names:
+        candidate, count = name, 1
+        while candidate in unique:
+            count += 1
+            candidate = f"{name}_{count}"
+        unique[candidate] = None
+    return list(unique)
+
+
+def parse_counts(texts: Texts, cells: Codes, lines: NDArray[Any], name: str) -> NDArray[np.int64]:
+    """Cells as numbers of edges. Cell i stood on line `lines[i]`."""
+    distinct, first_places = np.unique(cells, return_index=True)
+    by_code = np.zeros(len(texts), np.int64)
+    noted = False
+    for place, code in sorted(zip(first_places.tolist(), distinct.tolist(), strict=True)):
+        text = texts.by_code[code]
+        where = f"{name}, line {lines[place]}: the count {shown(text)}"
+        value = Decimal(text.replace(",", ".")) if _COUNT.fullmatch(text) else None
+        if value is None or value < 0 or value != value.to_integral_value():
+            raise InputError(f"{where} must be a whole number, at least 0, in plain digits")
+        if value > np.iinfo(np.int32).max:
+            raise TooLargeError(f"{where} is past the limit of {np.iinfo(np.int32).max:,} edges")
+        if _LIKE_THOUSANDS.fullmatch(text):
+            if "," in text:
+                raise InputError(
+                    f"{where} may be {value:.0f} or {value:.0f}000; write plain digits"
+                )
+            if not noted:
+                notify(
+                    name, lines[place], f"read the count {text} as {value:.0f}, not as thousands"
+                )
+                noted = True
+        by_code[code] = int(value)
+    return by_code[cells]
+
+
+def relabelled(edges: EdgeList, labels: Mapping[str, str], key: str, name: str) -> EdgeList:
+    """Name the vertices by `labels`, which holds each one's attribute `key`."""
+    codes = np.flatnonzero(edges.texts.among(edges.tails, edges.heads))
+    vertex_of: dict[str, str] = {}
+    for vertex in edges.texts.decode(codes):
+        label = labels.get(vertex, "")
+        if not label:
+            raise InputError(f"{name}: the vertex {shown(vertex)} has no {shown(key)} for --labels")
+        if label in vertex_of:
+            raise InputError(
+                f"{name}: the vertices {shown(vertex_of[label])} and {shown(vertex)} both have the "
+                f"label {shown(label)}; make the labels distinct, or leave out --labels"
+            )
+        vertex_of[label] = vertex
+    renamed = np.zeros(len(edges.texts), np.int32)
+    renamed[codes] = edges.texts.encode(vertex_of)
+    return attrs.evolve(edges, tails=renamed[edges.tails], heads=renamed[edges.heads])
+
+
+def check_comments(comments: Iterable[Row], edges: EdgeList, name: str) -> None:
+    """Speak up about comments, given as (tail, head), that may be edges from a name like #a."""
+    suspects = [row for row in comments if len(row[1]) > 1]
+    if not suspects:
+        return
+    occurs = edges.texts.among(edges.tails, edges.heads)
+
+    def is_vertex(text: str) -> bool:
+        code = edges.texts.find(text)
+        return code >= 0 and bool(occurs[code])
+
+    for number, (tail, *_) in suspects:
+        if is_vertex(tail):
+            raise InputError(
+                f"{name}, line {number}: is this a comment, or an edge from {shown(tail)}? "
+                "Put the name in double quotes, or remove the line"
+            )
+    numbers = [
+        number
+        for number, (tail, head, *_) in suspects
+        if tail not in COMMENT_MARKS and (is_vertex(head) or is_comment(head))
+    ]
+    if numbers:
+        notify(
+            name,
+            numbers[0],
+            f"skipped a comment that looks like an edge ({len(numbers):,} in all); "
+            "a name that starts with a comment mark needs double quotes",
+        )

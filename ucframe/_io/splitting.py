@@ -1,0 +1,195 @@
+"""Split the lines of a table into cells.
+
+`_split_carefully` takes a line at a time, and is the definition. `_split_plainly` gives the same
+for a whole stretch at once, several times faster, or declines if the stretch is not plain.
+"""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._errors import InputError, TooLargeError
+from ucframe._io.cells import EMPTY, Codes, Row, Rows, Texts
+from ucframe._io.quotes import QUOTED, QuoteError
+from ucframe._io.rows import COMMENT_MARKS, Lines, Stretch, characters, is_comment, split_line
+from ucframe._runtime import memory
+from ucframe._runtime.progress import report
+
+# Ten columns of the most lines allowed.
+MAX_CELLS = 50_000_000
+# A short string, its code and their place in a dictionary.
+_BYTES_PER_TEXT = 150
+# Fewer distinct texts than this need too little memory to ask about.
+_MANY_TEXTS = 1 << 20
+
+_COMMENT_LINE = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)})", re.MULTILINE)
+_LINE_END, _SPACE, _QUOTE, _LAST_ASCII = ord("\n"), ord(" "), ord('"'), 127
+
+
+class _Part(NamedTuple):
+    """Consecutive rows: all their cells, and each one's width and line."""
+
+    codes: Codes
+    widths: NDArray[Any]
+    lines: NDArray[Any]
+
+
+def split_rows(
+    lines: Lines, name: str, delimiter: str, *, comments_are_data: bool = False
+) -> tuple[Rows, list[Row]]:
+    """Split lines into trimmed cells, less the empty ones at the end.
+
+    A `delimiter` of "" makes each character a cell. Returns the rows that hold something, and
+    apart from them the comments, split likewise: only the caller can tell whether one is data that
+    begins with a comment mark.
+    """
+    _check_cell_count(lines, name, delimiter)
+    texts = Texts()
+    comments: list[Row] = []
+    parts = [_Part(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
+    remaining = deque(lines.stretches)
+    texts_allowed = _MANY_TEXTS
+    while remaining:
+        report("splitting rows", len(lines.stretches) - len(remaining), len(lines.stretches))
+        if part := _split_plainly(remaining[0], delimiter, texts):
+            remaining.popleft()
+        else:
+            kept = None if comments_are_data else comments
+            part = _split_carefully(remaining, name, delimiter, texts, kept)
+        parts.append(_trimmed(part, len(texts)))
+        if len(texts) > texts_allowed:
+            # Suppose that new texts keep coming as they have so far.
+            to_come = len(texts) * len(remaining) // (len(lines.stretches) - len(remaining))
+            memory.require(to_come * _BYTES_PER_TEXT, f"reading {name}")
+            texts_allowed = len(texts) + to_come
+    codes, widths, numbers = map(np.concatenate, zip(*parts, strict=True))
+    starts = np.cumsum(widths, dtype=np.int32) - widths
+    return Rows(texts, codes, starts, widths, numbers), comments
+
+
+def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
+    """Refuse by counting, which takes a small part of the time that splitting does."""
+    if sum(len(text) for _, text in lines.stretches) <= MAX_CELLS:
+        return
+    total = 0
+    for done, (_, text) in enumerate(lines.stretches):
+        report("counting cells", done, len(lines.stretches))
+        if not delimiter:
+            total += len(text) - text.count("\n")
+        else:
+            bare = re.sub(QUOTED, "x", text) if '"' in text else text
+            if delimiter == " ":
+                total += len(bare.split())
+            else:
+                total += bare.count(delimiter) + bare.count("\n")
+        if total > MAX_CELLS:
+            unit = "cells" if delimiter else "symbols"
+            raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} {unit}")
+
+
+def _split_carefully(
+    remaining: deque[Stretch], name: str, delimiter: str, texts: Texts, comments: list[Row] | None
+) -> _Part:
+    """Take the next stretch, and further ones while a quote is open. Appends to `comments`."""
+    pending = deque(remaining.popleft().lines())
+
+    def following() -> Iterator[str]:
+        while pending or remaining:
+            if not pending:
+                pending.extend(remaining.popleft().lines())
+            yield pending.popleft()[1]
+
+    cells: list[str] = []
+    widths, numbers = [], []
+    more = following()
+    while pending:
+        number, text = pending.popleft()
+        if comments is not None and is_comment(text):
+            comments.append((number, _comment_cells(text, delimiter)))
+            continue
+        try:
+            row = split_line(text, delimiter, more)
+        except QuoteError as error:
+            raise InputError(f"{name}, line {number}: {error}") from None
+        cells += row
+        widths.append(len(row))
+        numbers.append(number)
+    return _Part(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
+
+
+def _comment_cells(text: str, delimiter: str) -> tuple[str, ...]:
+    """Quotes mean nothing in a comment."""
+    if not delimiter:
+        return tuple(characters(text.strip()))
+    cells = [cell.strip() for cell in text.split(delimiter.strip(" ") or None)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return tuple(cells) or ("",)
+
+
+def _split_plainly(stretch: Stretch, delimiter: str, texts: Texts) -> _Part | None:
+    text = stretch.text
+    has_marks = any(mark[0] in text for mark in COMMENT_MARKS)
+    if (has_marks and _COMMENT_LINE.search(text)) or not delimiter.isascii():
+        return None
+    data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+    is_line_end = data == _LINE_END
+    ends_cell = (is_line_end | (data == ord(delimiter))) if delimiter else is_line_end
+    may_be_padded = bool((((data <= _SPACE) | (data > _LAST_ASCII)) & ~ends_cell).any())
+    if not delimiter:
+        if may_be_padded:
+            return None
+        codes = _encode_characters(data[~is_line_end], texts)
+        widths = np.diff(np.flatnonzero(is_line_end), prepend=-1) - 1
+    else:
+        if '"' in text:
+            if not _quotes_only_wrap_cells(data, ends_cell):
+                return None
+            text = text.replace('"', "")
+        cells = text[:-1].replace("\n", delimiter).split(delimiter)
+        # With spaces, runs of them and comments at the end of a line need care.
+        if delimiter == " " and (may_be_padded or "#" in text or not all(cells)):
+            return None
+        codes = texts.encode(map(str.strip, cells) if may_be_padded else cells)
+        widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
+    numbers = np.arange(stretch.first_line, stretch.first_line + len(widths), dtype=np.int32)
+    return _Part(codes, widths.astype(np.int32), numbers)
+
+
+def _encode_characters(data: NDArray[np.uint8], texts: Texts) -> Codes:
+    present = np.flatnonzero(np.bincount(data))
+    codes = np.zeros(_LAST_ASCII + 1, np.int32)
+    codes[present] = texts.encode(map(chr, present.tolist()))
+    return codes.take(data)
+
+
+def _quotes_only_wrap_cells(data: NDArray[np.uint8], ends_cell: NDArray[np.bool_]) -> bool:
+    """Whether the quotes come in pairs, each around a whole cell that would do without them."""
+    quotes = np.flatnonzero(data == _QUOTE)
+    if len(quotes) % 2 or len(data) > csv.field_size_limit():
+        return False
+    opening, closing = quotes[0::2], quotes[1::2]
+    cell_ends = np.flatnonzero(ends_cell)
+    # Index -1, before the first byte, is the stretch's last line end.
+    opens_cell = ends_cell[opening - 1]
+    closes_same_cell = cell_ends[cell_ends.searchsorted(opening)] == closing + 1
+    return bool((opens_cell & closes_same_cell).all())
+
+
+def _trimmed(part: _Part, text_count: int) -> _Part:
+    """Drop the empty cells that end a row, and then empty rows. Codes take the narrowest type."""
+    codes, widths, lines = part
+    if not codes.all():
+        row_of_cell = np.repeat(np.arange(len(widths)), widths)
+        column_of_cell = np.arange(len(codes)) - (np.cumsum(widths) - widths)[row_of_cell]
+        filled = codes != EMPTY
+        widths = np.zeros_like(widths)
+        np.maximum.at(widths, row_of_cell[filled], column_of_cell[filled].astype(np.int32) + 1)
+        codes = codes[column_of_cell < widths[row_of_cell]]
+    kept = widths > 0
+    return _Part(codes.astype(np.min_scalar_type(text_count)), widths[kept], lines[kept])
