@@ -12,6 +12,7 @@ from typer.core import TyperCommand
 
 from ucframe._cli import sweeps
 from ucframe._cli.helping import HELP_FLAGS, PlainHelp
+from ucframe._errors import InputError
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._plugins.registry import Entry
@@ -30,6 +31,9 @@ class Choice:
     given: dict[str, Any]
 
     def family(self) -> NamedFamily:
+        for field in self.entry.parameters:
+            if field.required and field.name not in self.given:
+                raise InputError(f"Missing option '{field.flag}'.")
         return NamedFamily(self.entry, self.given)
 
     def sweep(self) -> list[NamedFamily]:
