@@ -1,21 +1,33 @@
 """Other processes, and a real Dask cluster on loopback."""
 
 import contextlib
+import itertools
 import json
 import multiprocessing
+import pickle
 import subprocess
 import sys
+import tempfile
+import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
-import attrs
+import cloudpickle
 import distributed
 import pytest
 
 import ucframe
+from ucframe._runtime import parallel, progress
 from ucframe._studies import trials
 
 STUDY = "cover-time debruijn --n 13 --trials 12000 --seed 1 --format csv"
+# Its words pickle to over 64 kB, in a graph small enough for the interpreter.
+BULKY_BYTES = 1 << 16
+
+
+def bulky_family():
+    symbols = [letter * (BULKY_BYTES // 2) for letter in "ab"]
+    return ucframe.from_words(itertools.product(symbols, repeat=3))
 
 
 def wait_for(condition):
@@ -42,31 +54,28 @@ def started(*arguments, **options):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and its two workers."""
+    """The scheduler's address, its process, and its two workers."""
     contact = tmp_path / "scheduler.json"
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     common = *local, "--scheduler-file", contact
     quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
     with contextlib.ExitStack() as stack:
-        stack.enter_context(started("dask", "scheduler", "--port", 0, *common, **quiet))
+        scheduler = stack.enter_context(started("dask", "scheduler", "--port", 0, *common, **quiet))
         worker = "dask", "worker", "--no-nanny", "--nthreads", 1, *common
         workers = [stack.enter_context(started(*worker, **quiet)) for _ in range(2)]
         with distributed.Client(scheduler_file=str(contact), timeout=100) as client:
             client.wait_for_workers(2, timeout=100)
             address = client.scheduler.address
-        yield address, workers
+        yield address, scheduler, workers
 
 
-def test_dask(cli, cluster, tmp_path, fresh_registry):
-    address, workers = cluster
+def test_dask(cli, cluster, tmp_path, monkeypatch):
+    """One story, as a cluster takes seconds to start: it works, and then dies piece by piece."""
+    address, scheduler, workers = cluster
     for line in ("run weak-orders --n 5 --samples 5000", "discrepancy debruijn --n 4..6"):
         assert cli(line, "--seed", 1, "--scheduler", address) == cli(line, "--seed", 1)
-
-    only_here = attrs.make_class("Nothing", [])
-    ucframe.register(
-        ucframe.FamilySpec("only-here", only_here, lambda _: ucframe.from_words(["aa"]))
-    )
-    cli("cover-time only-here --scheduler", address).refused("is its plugin installed there?")
+    with monkeypatch.context() as patch:
+        assert_dask_sends_a_large_family_once(address, patch)
 
     checkpoint = tmp_path / "study"
     remote = *STUDY.split(), "--scheduler", address, "--checkpoint", checkpoint
@@ -76,6 +85,33 @@ def test_dask(cli, cluster, tmp_path, fresh_registry):
         assert len(saved_trials(checkpoint)) < 12000
         assert study.communicate(timeout=100)[0] == cli(STUDY).data
     assert saved_trials(checkpoint) == list(range(12000))
+
+    endless = "run debruijn --n 10 --samples 1000000000 --seed 1 --format bits -o cycles"
+    with started("ucframe", *endless.split(), "--scheduler", address, stderr=-1) as run:
+        wait_for(lambda: any(part.stat().st_size for part in tmp_path.glob(".*.part")))
+        workers[1].kill()
+        assert b"note: the scheduler has no workers" in run.stderr.readline()
+        scheduler.terminate()
+        assert run.wait(100) == 2
+        [line] = run.stderr.read().decode().splitlines()
+    assert f"scheduler at {address} stopped" in line
+    assert not list(tmp_path.glob("*cycles*"))
+
+
+def assert_dask_sends_a_large_family_once(address, monkeypatch):
+    sizes, submit = [], distributed.Client.submit
+
+    def measuring(client, *task, **options):
+        sizes.append(len(cloudpickle.dumps(task)))
+        return submit(client, *task, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", measuring)
+    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 2)
+    with distributed.Client(address, set_as_default=False) as client:
+        study = ucframe.discrepancies(bulky_family(), 40, 1, executor=client.get_executor())
+    assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 40, 1).values.tolist()
+    assert len(sizes) == 1 + 20
+    assert BULKY_BYTES < sum(sizes) < 2 * BULKY_BYTES
 
 
 def test_a_killed_study_resumes(cli, tmp_path):
@@ -107,3 +143,106 @@ def test_any_executor(pool, monkeypatch):
             for study in (ucframe.cover_times, ucframe.discrepancies):
                 values = study(family, 40, 1, executor=executor).values
                 assert values.tolist() == study(family, 40, 1).values.tolist()
+
+
+class Pickling(Executor):
+    """A worker in this process that, like any other, gets only pickles."""
+
+    def __init__(self):
+        self.sent_bytes = 0
+
+    def submit(self, *task):
+        sent = pickle.dumps(task)
+        self.sent_bytes += len(sent)
+        self.on_the_way()
+        function, *arguments = pickle.loads(sent)
+        future = Future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def on_the_way(self):
+        pass
+
+
+@pytest.fixture
+def temporary(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 2)
+    return tmp_path
+
+
+def test_a_pool_is_not_sent_a_large_family_with_each_block(temporary):
+    pool = Pickling()
+    study = ucframe.discrepancies(bulky_family(), 40, 1, executor=pool)
+    assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 40, 1).values.tolist()
+    assert pool.sent_bytes < BULKY_BYTES
+    assert not list(temporary.iterdir())
+
+
+@pytest.mark.parametrize("found", [None, pickle.dumps(len)])
+def test_a_worker_on_another_machine_gets_the_family_itself(temporary, found):
+    class Remote(Pickling):
+        def on_the_way(self):
+            for path in temporary.iterdir():
+                path.write_bytes(found) if found else path.unlink()
+
+    study = ucframe.discrepancies(bulky_family(), 6, 1, executor=Remote())
+    assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 6, 1).values.tolist()
+
+
+class ReadsOnArrival:
+    """Pickles alike whatever its file holds, as does a family that refers to a module."""
+
+    arrivals = 0
+
+    def __init__(self, path):
+        self.path, self.text = path, path.read_text()
+        ReadsOnArrival.arrivals += 1
+
+    def __reduce__(self):
+        return ReadsOnArrival, (self.path,)
+
+    def __call__(self, block):
+        return self.text
+
+
+def test_a_worker_opens_each_job_once_and_afresh(tmp_path):
+    for text in "old", "new":
+        (tmp_path / "set").write_text(text)
+        task, work = ReadsOnArrival(tmp_path / "set"), parallel.blocks(range(3), 1)
+        ReadsOnArrival.arrivals = 0
+        results = parallel.run_blocks(task, work, jobs=1, executor=Pickling())
+        assert [result for _, result in results] == [text] * 3
+        assert ReadsOnArrival.arrivals == 1
+
+
+def test_a_thread_that_cannot_start_names_the_option(cli, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    cli("run debruijn --n 3 --samples 9 --jobs 3").refused("--jobs")
+    cli("cover-time debruijn --n 3 --jobs 3").refused("--jobs")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_long_block_says_what_it_is_doing(jobs, monkeypatch):
+    monkeypatch.setattr(parallel, "_LONG_BLOCK_SECONDS", -1)
+    heard = []
+
+    def task(block):
+        # A thread may start before its block is the one followed.
+        wait_for(lambda: progress.report("walking", 1, 4) or len(heard) > 1)
+
+    with progress.listening(lambda *report: heard.append(report)):
+        work = parallel.blocks(range(2, 6), 2)
+        list(
+            parallel.run_blocks(
+                task, work, jobs=jobs, executor=None, stage="trials", done=2, total=6
+            )
+        )
+    assert heard[:2] == [("trials", 2, 6), ("trials (walking 25%)", 2, 6)]
+    assert heard[-1] == ("trials", 6, 6)

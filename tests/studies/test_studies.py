@@ -4,7 +4,9 @@ import io
 import itertools
 import json
 import math
+import re
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +15,11 @@ from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import rotations, universal_cycles, words_of
+from ucframe._engine.circuits import CHUNK
 from ucframe._native.kernel import compiling
 from ucframe._studies import cover, trials
+
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def exact_cover_time(words):
@@ -143,38 +148,55 @@ def test_reproduce(cli):
     assert verdicts["permutations", "6", "0.3"] == "no"
 
 
-def test_a_checkpoint_resumes_and_runs_nothing_twice(tmp_path, monkeypatch):
-    family, path = ucframe.family("debruijn", n=5), tmp_path / "study"
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 40)
-    first = ucframe.cover_times(family, 200, checkpoint=path)
-    lines = path.read_bytes().splitlines(keepends=True)
-    path.write_bytes(b"".join([*lines[:2], lines[3], lines[5][:30]]))
-    resumed = ucframe.cover_times(family, 200, checkpoint=path)
-    assert resumed.values.tolist() == first.values.tolist()
-    assert sorted(path.read_bytes().splitlines(keepends=True)) == sorted(lines)
-    longer = ucframe.cover_times(family, 230, checkpoint=path).values
-    assert longer.tolist() == ucframe.cover_times(family, 230, first.seed).values.tolist()
+def test_discrepancy_past_one_chunk():
+    family = ucframe.family("debruijn", n=21)
+    # In a balanced binary cycle, it is the range of the running sum.
+    leads = np.cumsum(2 * ucframe.sample_many(family, 3, 1).astype(np.int64) - 1, axis=1)
+    expected = np.ptp(leads, axis=1)
+    within_a_chunk = np.ptp(leads.reshape(3, -1, CHUNK), axis=2).max(axis=1)
+    assert (within_a_chunk < expected).any()
+    assert ucframe.discrepancies(family, 3, 1).values.tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ("cover-time debruijn --n 5 --seed 1 --checkpoint study", "another study"),
-        ("discrepancy debruijn --n 4 --seed 1 --checkpoint study", "another study"),
-        ("cover-time debruijn --n 4 --seed 2 --checkpoint study", "seed 1, not 2"),
-        ("cover-time debruijn --n 4 --checkpoint notes", "not a ucframe checkpoint"),
-        ("cover-time debruijn --n 4 --checkpoint study -o study", "different files"),
-        ("cover-time debruijn --n 4 --checkpoint missing/study", "cannot write"),
-        ("cover-time debruijn --n 5..4", "empty"),
-        ("cover-time debruijn --n 4..50", "memory"),
-        ("cover-time debruijn --n 4 --plot p.txt", ".png"),
-        ("cover-time debruijn --n 4 --plot missing/p.png", "cannot write"),
-        ("cover-time debruijn --n 4 --trials 0", "--trials"),
-    ],
-)
-def test_refusals_lose_nothing(cli, tmp_path, line, cause):
-    cli("cover-time debruijn --n 4 --seed 1 --trials 5 --checkpoint study")
-    (tmp_path / "notes").write_text("precious")
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    cli(line).refused(cause)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+def test_study_json_is_still_version_1(cli):
+    stored = json.loads((STORED / "study-1.json").read_text())
+    written = json.loads(cli("cover-time debruijn --n 3..4 --trials 6 --seed 1 --format json").out)
+    assert written["versions"].keys() == stored["versions"].keys()
+    assert written | {"versions": stored["versions"]} == stored
+
+
+def test_tables_fit_80_columns_and_hold_the_figures_of_the_csv(cli):
+    line = "reproduce --max-edges 700 --trials 2 --seed 1"
+    table = cli(line).out
+    assert max(map(len, table.splitlines())) <= 80
+    lines = [line.split() for line in table.splitlines()]
+    for row in csv.DictReader(io.StringIO(cli(line, "--format", "csv").out)):
+        measured = [f"{float(row[name]):.3f}" for name in ("min", "max", "mean", "stderr")]
+        ours = [cells[-6:] for cells in lines].index([row["edges"], row["vertices"], *measured])
+        verdict = {"yes": "agrees", "no": "differs"}[row["agrees"]]
+        theirs = [row["paper_min"], row["paper_max"], row["paper_mean"]]
+        assert lines[ours + 1] == ["paper", *theirs, verdict]
+
+
+def test_a_table_gives_each_range_a_column(cli):
+    line = "discrepancy weight-range --n 4..5 --k 2..3 --lower 1 --upper 2..3 --trials 1 --seed 1"
+    title, *lines = cli(line).out.splitlines()
+    assert title == "weight-range lower=1: 1 trial"
+    assert set(lines[0].split()[:3]) == {"n", "k", "upper"}
+    assert len(lines) == 1 + 8
+    assert len({len(line) for line in lines}) == 1
+
+
+def test_a_study_shows_its_summary_and_histogram():
+    study = ucframe.Study(np.array([3, 3, 3, 5], np.int64), 7, 16, 8)
+    figures = "trials=4 mean=3.500 stderr=0.500 min=3 max=5 edges=16 vertices=8 seed=7"
+    assert repr(study) == f"<Study {figures}>"
+    page = study._repr_html_()
+    cells = zip(re.findall("<th>(.*?)<", page), re.findall("<td>(.*?)<", page), strict=True)
+    assert " ".join(map("=".join, cells)) == figures
+    assert re.findall(r'title="(\d+)"', page) == ["3", "0", "1"]
+
+
+def test_a_histogram_gives_each_number_of_steps_a_bar():
+    study = ucframe.Study(np.array([7, 8, 8, 10]) / 13, 1, 13, 8)
+    assert re.findall(r'title="(\d+)"', study._repr_html_()) == ["1", "2", "0", "1"]

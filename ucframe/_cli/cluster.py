@@ -11,8 +11,6 @@ from ucframe._runtime.progress import interlude
 # A scheduler that is there answers well within these, and a mistyped address should not take long.
 _CONNECT_SECONDS = 5
 _CLOSE_SECONDS = 2
-# These log tracebacks when a connection breaks, which the job then reports in one line.
-_DASK_LOGGERS = "distributed", "tornado", "asyncio", "concurrent.futures"
 
 
 @contextlib.contextmanager
@@ -25,9 +23,8 @@ def executor_for(address: str | None) -> Iterator[Executor | None]:
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask: install ucframe's `dask` extra") from None
-        for name in _DASK_LOGGERS:
-            logging.getLogger(name).handlers = [logging.NullHandler()]
-            logging.getLogger(name).propagate = False
+        # When a connection breaks, Dask, Tornado and asyncio log tracebacks until the very exit.
+        logging.disable(logging.CRITICAL)
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:

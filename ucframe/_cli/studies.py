@@ -11,14 +11,14 @@ from typer import Argument, Option
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.escaping import printable
-from ucframe._cli.family_options import Choice
+from ucframe._cli.family_options import Choice, complete_family
 from ucframe._errors import InputError
 from ucframe._io import plot as plotting
 from ucframe._io import tables
 from ucframe._io.destination import require_distinct
 from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
-from ucframe._plugins.lookup import NamedFamily, registry
+from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._studies.published import published_rows
 from ucframe._studies.study import Study
 from ucframe._studies.trials import Kind, run_studies
@@ -90,7 +90,10 @@ discrepancy_command = _study_command(
 
 def reproduce_command(
     families: Annotated[
-        list[str] | None, Argument(metavar="[FAMILY]...", help="Only these families.")
+        list[str] | None,
+        Argument(
+            metavar="[FAMILY]...", help="Only these families.", autocompletion=complete_family
+        ),
     ] = None,
     max_edges: Annotated[int, Option(min=1, metavar="N", help="Skip larger rows.")] = 2000,
     min_edges: Annotated[int, Option(min=1, metavar="N", help="Skip smaller rows.")] = 1,
@@ -104,7 +107,7 @@ def reproduce_command(
 ) -> None:
     """Rerun the published cover times, beside the paper's figures."""
     require_distinct(output, {"--checkpoint": checkpoint})
-    entries = [registry().find(name) for name in families or registry().entries]
+    entries = [find_entry(name) for name in families or registry().entries]
     published = [row for entry in entries for row in published_rows(entry)]
     published = [row for row in published if min_edges <= row.family.size <= max_edges]
     if not published:

@@ -5,7 +5,6 @@ import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from operator import attrgetter
 from typing import Any, Literal
 
 from ucframe._io.csv_text import CsvWriter
@@ -61,7 +60,7 @@ def _csv(rows: Iterable[Row]) -> Iterator[str]:
 
 def _table(rows: Iterator[Row], families: Sequence[NamedFamily]) -> Iterator[str]:
     """A section for each family. What its rows share stands in its title, to save width."""
-    sections = [list(group) for _, group in groupby(families, attrgetter("name"))]
+    sections = [list(group) for _, group in groupby(families, lambda f: (f.name, *f.parameters))]
     layouts = (layout for members in sections for layout in [_Section(members)] * len(members))
     previous = None
     for row, section in zip(rows, layouts, strict=True):

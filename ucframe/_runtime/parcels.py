@@ -11,7 +11,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ucframe._errors import FamilyError, InputError, UcframeError
+from ucframe._errors import FamilyError, UcframeError
+from ucframe._runtime.sending import pack
 from ucframe._version import __version__
 
 # Smaller contents cost no more to send with each block than the block's own message does.
@@ -69,17 +70,6 @@ class Parcel:
                     Path(self._file.path).unlink()
 
 
-def pack(task: object) -> bytes:
-    try:
-        from cloudpickle import dumps
-    except ImportError:
-        from pickle import dumps
-    try:
-        return bytes(dumps(task))
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(f"the family cannot be sent to another process: {error}") from error
-
-
 def _written(contents: bytes) -> _File | None:
     """None if there is no temporary folder, or no room in it."""
     path = None
@@ -134,5 +124,5 @@ def _unpack(contents: bytes) -> Any:
         raise
     except Exception as error:
         raise FamilyError(
-            f"a worker cannot build the family; is its plugin installed there? {error}"
+            f"a worker cannot build the family; is its plugin installed there? {error!r}"
         ) from None
