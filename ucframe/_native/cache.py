@@ -1,91 +1,113 @@
 """Keeps kernels on disk as object code, so that a later process needs LLVM's loader but no Numba.
 
-An entry's name is a digest of everything that went into it, so none can go stale.
+An entry's name is a digest of everything that went into it. A kernel that the digest cannot
+describe in full is compiled for the process, and never stored.
 """
 
 import contextlib
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Callable
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding as llvm
-import platformdirs
+import numpy as np
 
-from ucframe._native.reach import dependencies, fingerprint
+from ucframe._native import loader, reach
 
-_SYMBOL = "ucframe_kernel"
-_DIGEST_BYTES = 32
+_CHECKSUM_BYTES = 32
+# Numba holds a larger array by its address, which means nothing to another process.
+_EMBEDDED_ARRAY_BYTES = 10**6
+# How an llvmlite fails that has dropped or changed something that the loader uses.
+_LOADER_ERRORS = AttributeError, TypeError, RuntimeError
 
-# Machine code lives only as long as the object that loaded it.
-_owners: list[object] = []
+_addresses: dict[str, int] = {}
+# Numba's machine code lives only as long as the object that holds it.
+_compiled: list[object] = []
 
 
 def kernel_address(function: Callable[..., int], shape: Any) -> int:
     """The address of machine code for `function`, loaded from the cache or else compiled."""
-    needs = dependencies([function, shape])
-    path = _folder() / f"{fingerprint([*_toolchain(), *needs])}.kernel"
-    machine = _target_machine()
-    code = _read(path)
-    if code is None:
-        from ucframe._native import compiler
+    description = reach.describe((function, shape))
+    if description.digest not in _addresses:
+        entry = _entry(description)
+        _addresses[description.digest] = _load(entry) or _compile(function, shape, entry)
+    return _addresses[description.digest]
 
-        compiled = compiler.compile_kernel(function, shape, needs)
-        code = compiler.standalone_object(compiled, _SYMBOL, machine)
-        if code is None:
-            _owners.append(compiled)
-            return int(compiled.address)
-        _write(path, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    _owners.append(engine)
-    return int(engine.get_function_address(_SYMBOL))
+
+def _entry(description: reach.Description) -> Path | None:
+    """Where the kernel is kept, or None if it must not be."""
+    arrays = [part for part in description.parts if isinstance(part, np.ndarray)]
+    if not description.is_complete or any(a.nbytes > _EMBEDDED_ARRAY_BYTES for a in arrays):
+        return None
+    with contextlib.suppress(*_LOADER_ERRORS):
+        name = hashlib.sha256(_toolchain() + description.digest.encode()).hexdigest()
+        return _folder() / f"{name}.kernel"
+    return None
+
+
+def _load(entry: Path | None) -> int | None:
+    if entry:
+        with contextlib.suppress(OSError, *_LOADER_ERRORS):
+            stored = entry.read_bytes()
+            checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if checksum == _checksum(entry, code):
+                return loader.load(code, _symbol(entry))
+    return None
+
+
+def _compile(function: Callable[..., int], shape: Any, entry: Path | None) -> int:
+    from ucframe._native.compiler import compile_kernel
+    from ucframe._native.snapshot import snapshot
+
+    frozen = snapshot((function, shape))
+    compiled = compile_kernel(*frozen)
+    if entry:
+        with contextlib.suppress(*_LOADER_ERRORS):
+            code = loader.standalone_object(compiled, _symbol(entry))
+            if code and (address := loader.load(code, _symbol(entry))):
+                _write(entry, code)
+                return address
+    _compiled.append(compiled)
+    return int(compiled.address)
+
+
+def _write(entry: Path, code: bytes) -> None:
+    import tempfile
+
+    # With nowhere to write, each process compiles for itself.
+    with contextlib.suppress(OSError):
+        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=entry.parent, delete=False) as file:
+            file.write(_checksum(entry, code) + code)
+        Path(file.name).replace(entry)
+
+
+def _checksum(entry: Path, code: bytes) -> bytes:
+    """It covers the name too, which that of version 0.1.0 did not, so none of its entries pass."""
+    return hashlib.sha256(entry.stem.encode() + code).digest()
+
+
+def _symbol(entry: Path) -> str:
+    return f"ucframe_{entry.stem}"
 
 
 def _folder() -> Path:
-    return Path(os.environ.get("UCFRAME_CACHE_DIR") or platformdirs.user_cache_dir("ucframe"))
+    if named := os.environ.get("UCFRAME_CACHE_DIR"):
+        return Path(named)
+    import platformdirs
+
+    return Path(platformdirs.user_cache_dir("ucframe"))
 
 
-def _processor() -> tuple[str, str]:
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot ask on every platform.
-        features = ""
-    return llvm.get_host_cpu_name(), features
-
-
-def _toolchain() -> list[object]:
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    versions = sys.version, metadata.version("numba"), llvm.llvm_version_info
-    return [*sources, versions, llvm.get_process_triple(), _processor()]
-
-
-def _target_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name, features = _processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
-
-
-def _read(path: Path) -> bytes | None:
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    digest, code = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-    return code if hashlib.sha256(code).digest() == digest else None
-
-
-def _write(path: Path, code: bytes) -> None:
-    # With nowhere to write, each process compiles for itself.
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(hashlib.sha256(code).digest() + code)
-        Path(file.name).replace(path)
+@cache
+def _toolchain() -> bytes:
+    versions = sys.version, np.__version__, metadata.version("numba")
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    digest = hashlib.sha256(repr((versions, settings, loader.target())).encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.digest()

@@ -1,7 +1,7 @@
 """Calls a kernel: in the interpreter while the work is small, as machine code after that.
 
 A kernel is a function of integers, flat integer arrays and NamedTuples of those, which returns
-an integer. It allocates nothing and raises nothing.
+an integer. It allocates nothing. If it raises an exception, its caller gets an AbandonedError.
 """
 
 import ctypes
@@ -16,10 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from ucframe._runtime.progress import report
+from ucframe._native.fence import finished
+from ucframe._runtime.progress import interlude
 
 # Interpreting about this many edges costs as much as loading machine code.
 INTERPRETED_WORK = 20_000
+# A call of less work ends within milliseconds, so it needs no thread to let Ctrl-C through.
 _UNINTERRUPTED_WORK = 1 << 17
 
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
@@ -58,8 +60,8 @@ class Kernel:
         frame = array("q")
         entry = self._entry(_flatten(arguments, frame))
         if self._resumable or work < _UNINTERRUPTED_WORK or not _in_main_thread():
-            return entry(frame.buffer_info()[0])
-        return _call_in_thread(entry, frame, arguments)
+            return finished(entry(frame.buffer_info()[0]))
+        return finished(_call_in_thread(entry, frame, arguments))
 
     def bound(self, *leading: Any) -> Callable[..., int]:
         """For many short calls: `leading` is laid out once, and later arguments are integers.
@@ -76,7 +78,7 @@ class Kernel:
             if self._interprets():
                 return self._function(*map(_for_interpreter, leading), *integers)
             frame = prefix + array("q", integers)
-            return entry(len(integers))(frame.buffer_info()[0])
+            return finished(entry(len(integers))(frame.buffer_info()[0]))
 
         return call
 
@@ -88,12 +90,10 @@ class Kernel:
 
     def _entry(self, shape: object) -> Callable[[int], int]:
         if shape not in self._entries:
-            from ucframe._native.cache import kernel_address
+            with interlude("preparing machine code"), _loading:
+                from ucframe._native.cache import kernel_address
 
-            with _loading:
-                if shape not in self._entries:
-                    report("preparing machine code")
-                    self._entries[shape] = _Entry(kernel_address(self._function, shape))
+                self._entries[shape] = _Entry(kernel_address(self._function, shape))
         return self._entries[shape]
 
 
@@ -131,7 +131,10 @@ def _call_in_thread(entry: Callable[[int], int], frame: "array[int]", arguments:
         results.append(entry(frame.buffer_info()[0]))
 
     thread = threading.Thread(target=call, args=(arguments,), daemon=True)
-    thread.start()
+    try:
+        thread.start()
+    except RuntimeError:  # The system has no thread to spare, so Ctrl-C must wait.
+        call(arguments)
     while thread.is_alive():
         thread.join(0.2)
     return results[0]
