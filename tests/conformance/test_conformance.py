@@ -73,14 +73,20 @@ FAULTS = [
 
 
 @pytest.mark.parametrize(
-    "family",
-    [Plain(), with_operations(), with_operations(exits=numba.njit(right_exits))],
+    ("family", "not_offered"),
+    [
+        (Plain(), ["edge table", "compiled operations"]),
+        (with_operations(), ["edge table"]),
+        (with_operations(exits=numba.njit(right_exits)), ["edge table"]),
+    ],
     ids=["plain", "compiled", "jitted"],
 )
-def test_a_right_family_passes_every_check(family):
+def test_a_right_family_passes_every_check(family, not_offered):
     report = ucframe.check(family)
     assert report
-    assert set(report.passed) == {check for check, _, _ in FAULTS}
+    assert report.skipped == not_offered
+    assert {*report.passed, *not_offered} == {check for check, _, _ in FAULTS}
+    assert "skip  edge table" in str(report).splitlines()
 
 
 @pytest.mark.parametrize(("check", "family", "counterexample"), FAULTS, ids=[f[0] for f in FAULTS])
@@ -108,7 +114,7 @@ def test_the_command_shrinks_parameters(cli, fresh_registry):
     assert result.status == 1
     assert "FAIL  connectivity: no path joins '00' and '11' (with n=3)" in result.out
     assert cli("check debruijn --n 1..3").status == 0
-    cli("check debruijn --n 30").refused("smaller parameters")
+    cli("check debruijn --n 2 --k 3000000").refused("smaller parameters")
 
 
 @pytest.mark.parametrize("method", ["wilson", "walk"])
@@ -125,13 +131,16 @@ def test_the_command_shrinks_parameters(cli, fresh_registry):
         (broken(successors=lambda self, v: [7]), "no symbol"),
         (broken(random_edge=lambda self, rng: (1, 1, 1, 1)), "not in its set"),
         (broken(edge_table=lambda s: ucframe.EdgeTable([0], [99], [0], tuple)), "out of range"),
-        (with_operations(rank=lambda d, c: c << 40), "compiled operations"),
-        (with_operations(rank=lambda d, c: -c), "compiled operations"),
+        (with_operations(rank=lambda d, c: c << 40), "compiled rank of .* outside"),
+        (with_operations(rank=lambda d, c: -c), "compiled rank of .* outside"),
         (with_operations(rank=lambda d, c: 0), "compiled operations"),
-        (with_operations(exits=lambda d, c, r: -1), "compiled operations"),
+        (with_operations(exits=lambda d, c, r: -1), "bits of no symbol"),
         (with_operations(following=lambda d, c: c), "compiled operations"),
-        (with_operations(exits=lambda d, c, r: 3 if c < 5 else 0), "compiled operations"),
-        (with_operations(exits=lambda d, c, r: len(open("x"))), "cannot compile"),  # noqa: PTH123, SIM115
+        (with_operations(exits=lambda d, c, r: 3 if c < 5 else 0), "compiled exits of '000'"),
+        (
+            with_operations(exits=lambda d, c, r: int(f"{right_exits(d, c, r):b}", 2)),
+            "cannot compile",
+        ),
         (with_operations(APART, exits=lambda d, c, r: (c == 0) + 2 * (c == 7)), "disconnected"),
         (object(), "is no Family"),
     ],

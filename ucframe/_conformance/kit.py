@@ -1,16 +1,19 @@
 """Runs the checks on a family, and looks for smaller parameters that fail too."""
 
+import html
+import traceback
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import attrs
 
-from ucframe._conformance import behaviour, structure
-from ucframe._conformance.truth import MAX_WORDS, Truth
-from ucframe._errors import TooLargeError, UcframeError
-from ucframe._family import sizes
+from ucframe._conformance import behaviour, operations, structure
+from ucframe._conformance.truth import LISTED_WORDS, SampledTruth, Skipped, Truth
+from ucframe._errors import UcframeError
+from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
-from ucframe._plugins.lookup import NamedFamily
-from ucframe._plugins.registry import one_line
+from ucframe._plugins.blame import one_line
+from ucframe._plugins.named import NamedFamily
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
 
@@ -28,21 +31,31 @@ _CHECKS: dict[str, Check] = {
     **_GRAPH_CHECKS,
     "edge sampler": behaviour.edge_sampler,
     "edge table": structure.edge_table,
-    "compiled operations": behaviour.compiled,
+    "compiled operations": operations.compiled,
     "valid outputs": behaviour.valid_outputs,
     "uniform outputs": behaviour.uniform_outputs,
 }
+# These look at one vertex at a time, so they can run on a sample of a set too large to list.
+_LOCAL_CHECKS = "ranks", "neighbours", "balance", "compiled operations"
+# Each lower value of a parameter costs a whole check, and small ones are the telling ones.
+_LOWER_VALUES = 64
 
 
 @public
 @attrs.frozen
 class Report:
-    """True if the family passed every check.
+    """What `check` found. It is true if no check failed, and prints as a line for each check.
 
     Attributes:
-        passed: The names of the checks that it passed.
+        passed: The names of the checks that the family passed.
         failures: For each that it failed, the smallest counterexample.
-        skipped: Those that could not run, because the graph is wrong.
+        skipped: Those that did not run: the family does not offer what they test, its set is too
+            large to list, or an earlier failure would make their results mean nothing.
+
+    >>> import ucframe
+    >>> report = ucframe.check(ucframe.from_words(["00", "01", "10"]))
+    >>> bool(report), report.skipped
+    (True, ['compiled operations'])
     """
 
     passed: list[str]
@@ -53,70 +66,128 @@ class Report:
         return not self.failures
 
     def __str__(self) -> str:
-        lines = dict.fromkeys(self.passed, "ok    {0}") | dict.fromkeys(self.skipped, "skip  {0}")
         return "\n".join(
-            lines.get(name, "FAIL  {0}: {1}").format(name, self.failures.get(name))
-            for name in _CHECKS
+            f"{outcome:6}{name}: {detail}" if detail else f"{outcome:6}{name}"
+            for outcome, name, detail in self._rows()
         )
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        lines = ["<table>"]
+        for outcome, name, detail in self._rows():
+            tag = "th" if name in self.failures else "td"
+            texts = map(html.escape, (outcome, name, detail))
+            cells = "".join(f'<{tag} style="text-align: left">{text}</{tag}>' for text in texts)
+            lines.append(f"<tr>{cells}</tr>")
+        return "\n".join([*lines, "</table>"])
+
+    def _rows(self) -> Iterator[tuple[str, str, str]]:
+        # Nothing but the size of the set can keep the first check from running.
+        is_sampled = "sizes" in self.skipped
+        for name in _CHECKS:
+            if name in self.failures:
+                yield "FAIL", name, self.failures[name]
+            elif name in self.passed:
+                yield "ok", name, "on sampled words" if is_sampled else ""
+            elif is_sampled and name not in _LOCAL_CHECKS:
+                yield "skip", name, f"over {LISTED_WORDS:,} words"
+            else:
+                yield "skip", name, ""
 
 
 def check(family: Family) -> Report:
-    """Test a family of up to 100,000 words against the protocol, always with the same seeds.
+    """Test a family against the protocol, always with the same seeds.
 
-    The membership test defines the set; everything else must agree with it.
+    The membership test defines the set; everything else must agree with it. Up to 100,000 words,
+    every check looks at every word. Past that, those that can run on a sample do.
+
+    Args:
+        family: The family to test.
+
+    Returns:
+        What passed, what failed with its smallest counterexample, and what was skipped.
+
+    Raises:
+        FamilyError: If `family` lacks a required member, or its size is no integer.
+        NoCycleError: If the set is empty.
+        TooLargeError: If its words or its alphabet are too long even to sample.
 
     >>> import ucframe
     >>> ucframe.check(ucframe.from_words(["00", "11"])).failures
     {'connectivity': "no path joins '0' and '1'"}
     """
-    if (size := sizes.runnable_size(family)) > MAX_WORDS:
-        raise TooLargeError(
-            f"check looks at every word, so it takes {MAX_WORDS:,} of them, not {size:,};"
-            " choose smaller parameters"
-        )
-    truth = Truth(family)
+    truth = SampledTruth(family) if _is_large(family) else Truth(family)
     result = Report([], {}, [])
+    raised: set[object] = set()
     for number, name in enumerate(_CHECKS):
         report(f"checking {name}", number, len(_CHECKS))
-        if name not in _GRAPH_CHECKS and result.failures.keys() & _GRAPH_CHECKS:
+        needs_graph = name not in _GRAPH_CHECKS and result.failures.keys() & _GRAPH_CHECKS
+        needs_list = truth.is_sampled and name not in _LOCAL_CHECKS
+        try:
+            if needs_graph or needs_list:
+                raise Skipped
+            if counterexample := _first_counterexample(name, truth, raised):
+                result.failures[name] = counterexample
+            else:
+                result.passed.append(name)
+        except Skipped:
             result.skipped.append(name)
-        elif counterexample := _first_counterexample(name, truth):
-            result.failures[name] = counterexample
-        else:
-            result.passed.append(name)
     for name in result.failures:
         if isinstance(family, NamedFamily) and (smaller := _smaller_failure(name, family)):
             result.failures[name] = smaller
     return result
 
 
-def _first_counterexample(name: str, truth: Truth) -> str | None:
+def _is_large(family: Family) -> bool:
+    members.require_family(family)
+    sizes.require_properties(family)
+    can_never_run = sizes.log10_size(family) > sizes.RUNNABLE_DIGITS
+    if can_never_run and family.word_length <= sizes.MAX_WORD_LENGTH:
+        return True
+    return sizes.runnable_size(family) > LISTED_WORDS
+
+
+def _first_counterexample(name: str, truth: Truth, raised: set[object]) -> str | None:
+    """An exception counts as one, but skips the check if `raised` shows that it was told."""
     try:
         return next(_CHECKS[name](truth), None)
+    except Skipped:
+        raise
     except Exception as error:
+        *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+        if (origin := (type(error), frame.f_code, line)) in raised:
+            raise Skipped from None
+        raised.add(origin)
         return one_line(error)
 
 
 def _smaller_failure(name: str, family: NamedFamily) -> str | None:
     """Lower the integer parameters one at a time, as far as the same check still fails."""
-    size, best = family.size, None
+    best = None
     for parameter, value in family.parameters.items():
-        for lower in range(min(value, 64) if type(value) is int else 0):
+        if type(value) is not int:
+            continue
+        for lower in range(min(value, _LOWER_VALUES)):
             try:
                 candidate = family.replace(**{parameter: lower})
-                if sizes.runnable_size(candidate) > size:
-                    continue
-            except (UcframeError, ArithmeticError, TypeError):
+                found = _failure_if_simpler(name, candidate, family)
+            except (UcframeError, ArithmeticError, TypeError, Skipped):
                 continue
-            truth = Truth(candidate)
-            sound = name in _GRAPH_CHECKS or not any(
-                _first_counterexample(other, truth) for other in _GRAPH_CHECKS
-            )
-            if (
-                sound
-                and candidate.word_length > 1
-                and (found := _first_counterexample(name, truth))
-            ):
+            if found:
                 family, best = candidate, f"{found} (with {candidate.settings})"
                 break
     return best
+
+
+def _failure_if_simpler(name: str, candidate: Family, family: Family) -> str | None:
+    if _is_large(candidate) or candidate.word_length == 1:
+        return None
+    if sizes.log10_size(candidate) > sizes.log10_size(family):
+        return None
+    truth = Truth(candidate)
+    presumed = [] if name in _GRAPH_CHECKS else _GRAPH_CHECKS
+    if any(_first_counterexample(other, truth, set()) for other in presumed):
+        return None
+    return _first_counterexample(name, truth, set())

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from numbers import Integral
 
-from ucframe._conformance.truth import Truth
+from ucframe._conformance.truth import Skipped, Truth
 from ucframe._family import members
 from ucframe._family.protocol import Word
 from ucframe._family.symbols import spell
@@ -65,7 +65,7 @@ def edge_table(truth: Truth) -> Iterator[str]:
     family = truth.family
     table = members.optional(family, "edge_table")
     if table is None:
-        return
+        raise Skipped
     vertices = sorted(truth.exits, key=family.rank)
     numbers = {vertex: number for number, vertex in enumerate(vertices)}
     words = [(*vertex, label) for vertex in vertices for label in truth.exits[vertex]]

@@ -1,14 +1,14 @@
 """A graph given by a family's compiled operations: its checks, its state and its table."""
 
 import math
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import codes
+from ucframe._engine.auditing import Audited, Operations
 from ucframe._engine.computed_view import view_class
 from ucframe._engine.layouts import layout_for
 from ucframe._engine.table import Table
@@ -29,30 +29,31 @@ class Computed:
     """Making one is cheap, so its memory can be asked for before `load` takes any."""
 
     def __init__(
-        self, operations: Compiled, symbol_count: int, word_length: int, repeats: int = 1
+        self,
+        operations: Compiled,
+        symbol_count: int,
+        word_length: int,
+        repeats: int = 1,
+        *,
+        symbols: Sequence[Any] | None = None,
     ) -> None:
-        self._operations = operations
+        """`symbols` serves only to spell vertices in messages."""
+        symbols = range(symbol_count) if symbols is None else symbols
+        self.audited = Audited(operations, symbols, word_length)
         self._symbol_count, self._vertex_length = symbol_count, word_length - 1
         self.symbol_bits = codes.symbol_bits(symbol_count)
         self._code_bits = self.symbol_bits * self._vertex_length
         self.max_degree, self.repeats = operations.max_degree, repeats
-        self.rank_bound = operations.rank_bound or symbol_count**self._vertex_length
+        self.rank_bound = self.audited.rank_bound
         self.layout = layout_for(self.rank_bound, min(self.max_degree, symbol_count), repeats)
         self.label_type = label_type(symbol_count)
-        self.data = np.asarray(operations.data, np.int64)
         self.size = self.vertex_count = 0
         # The default rank is at most the code, which the view cuts to length.
-        ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
-        self._view_class = view_class(
-            operations.rank or codes.positional_rank(symbol_count),
-            operations.exits,
-            operations.following or codes.increment(symbol_count),
-            ranks_are_safe,
-        )
+        self._ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
 
     @property
     def shared_bytes(self) -> int:
-        return 8 * (len(self.data) + self._operations.scratch)
+        return self.audited.data_bytes
 
     @property
     def stays_in_cache(self) -> bool:
@@ -60,12 +61,7 @@ class Computed:
 
     def load(self) -> None:
         """Run the family's preparation."""
-        data = np.zeros(len(self.data) + self._operations.scratch, np.int64)
-        data[: len(self.data)] = self.data
-        self.data = data
-        if self._operations.prepare:
-            report("preparing the family")
-            _preparation(self._operations.prepare)(data, work=self.rank_bound)
+        self.audited.load()
 
     def survey(self, words: int) -> bool:
         """Count the vertices, and say whether the operations give `words` balanced edges.
@@ -75,18 +71,20 @@ class Computed:
         """
         report("checking the graph")
         self.size = words * self.repeats
-        self.vertex_count = _survey(self.reader(), words, self.max_degree, work=self.rank_bound)
+        with self.audited.explaining_faults():
+            self.vertex_count = _survey(self.reader(), words, self.max_degree, work=self.rank_bound)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
-        return bool(self.reader()._replace(data=self.data.data).probe(code)[1])
+        return bool(self.audited.interpreted_exits(code))
 
     def reader(self) -> Any:
-        """A view without state, for looking at the graph alone."""
-        return self._view(self.layout.without_state())
+        """A view without state, for looking at any code."""
+        return self._view(self.audited.checked, self.audited.cells, self.layout.without_state())
 
     def view(self, *, backward: bool) -> Any:
-        return self._view(self.layout.new_state())
+        """Only after `survey`, which runs every vertex through the checked operations."""
+        return self._view(self.audited.unchecked, self.audited.data, self.layout.new_state())
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
         """The graph without its repeats, and its vertices' codes. It must have passed `survey`."""
@@ -97,9 +95,10 @@ class Computed:
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
-    def _view(self, state: Any) -> Any:
-        return self._view_class(
-            self.data,
+    def _view(self, operations: Operations, data: NDArray[np.int64], state: Any) -> Any:
+        return view_class(operations, self.audited.checked, self._ranks_are_safe)(
+            data,
+            self.audited.cells,
             self._symbol_count,
             self.symbol_bits,
             self._code_bits,
@@ -116,11 +115,6 @@ class Computed:
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
         most = int(math.log2(_LINE_BITS // self.layout.hot_bits) / bits_a_step)
         return min(most, self._vertex_length)
-
-
-@cache
-def _preparation(prepare: Callable[[Buffer], int]) -> Kernel:
-    return Kernel(prepare)
 
 
 @Kernel

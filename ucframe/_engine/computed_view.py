@@ -5,25 +5,25 @@ the `layouts`. Ranks follow the codes' order, so all vertices some steps ahead o
 by side, and one prefetch covers them.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
-from ucframe._engine.codes import Operation
+from ucframe._engine.auditing import Operations
 from ucframe._native.primitives import Buffer, count_ones
 
 
 @cache
-def view_class(
-    rank: Operation,
-    exits_of: Callable[[Buffer, int, int], int],
-    next_code: Operation,
-    ranks_are_safe: bool,
-) -> Any:
-    """The view specialised to these operations, which compile into the kernels that use it."""
+def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool) -> Any:
+    """The view specialised to these operations, which compile into the kernels that use it.
+
+    `checked` serves the two methods that meet codes which the survey may not have met.
+    """
+    exits_of, rank, next_code = operations
+    checked_exits, checked_rank, _ = checked
 
     class ComputedView(NamedTuple):
-        data: Buffer
+        data: Buffer  # For `operations`.
+        cells: Buffer  # For `checked`.
         symbol_count: int
         symbol_bits: int
         code_bits: int
@@ -73,7 +73,8 @@ def view_class(
             label = vertex & ((1 << self.symbol_bits) - 1)
             for symbol in range(self.symbol_count):
                 tail = ((symbol << self.code_bits) | vertex) >> self.symbol_bits
-                exits = self.probe(tail)[1]
+                slot = checked_rank(self.cells, tail)
+                exits = checked_exits(self.cells, tail, slot) if self.is_slot(slot) else 0
                 copies = ((exits >> label) & 1) * self.repeats
                 if choice < copies:
                     earlier_exits = count_ones(exits & ((1 << label) - 1))
@@ -107,7 +108,7 @@ def view_class(
         def slot_ahead(self, vertex: int) -> int:
             """The lowest slot that a walk from `vertex` can reach in `ahead_bits` of steps."""
             kept = vertex & ((1 << (self.code_bits - self.ahead_bits)) - 1)
-            return rank(self.data, kept << self.ahead_bits)
+            return checked_rank(self.cells, kept << self.ahead_bits)
 
         def prefetch_tree(self, vertex: int) -> None:
             if self.ahead_bits:

@@ -49,7 +49,8 @@ class Plan:
         operations = members.optional(family, "compiled")
         if not operations:
             return None
-        return Computed(operations, len(family.symbols), family.word_length, self.repeats)
+        symbols = family.symbols
+        return Computed(operations, len(symbols), family.word_length, self.repeats, symbols=symbols)
 
     @property
     def stores(self) -> bool:
@@ -82,6 +83,7 @@ class Plan:
         """The computed graph, if there is one, ready for use and known to be balanced."""
         if self.computed:
             self.computed.load()
+            self.computed.audited.compare(self.family)
             if not self.computed.survey(self.words):
                 # The plain operations can name the vertex at fault.
                 if self.words <= _DIAGNOSED_EDGES:

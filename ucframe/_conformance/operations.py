@@ -1,0 +1,76 @@
+"""The check of a family's compiled operations."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from ucframe._conformance.truth import Skipped, Truth
+from ucframe._engine import codes
+from ucframe._engine.auditing import Audited
+from ucframe._engine.computed import Computed
+from ucframe._errors import TooLargeError
+from ucframe._family import members
+from ucframe._family.symbols import spell
+from ucframe._native.kernel import Kernel, compiling
+from ucframe._runtime import memory
+
+_OVERFLOW = "do they overflow 64 bits?"
+
+
+def compiled(truth: Truth) -> Iterator[str]:
+    graph = _loaded(truth)
+    audited = graph.audited
+    for vertex in truth.tried_strings:
+        labels = truth.exits.get(vertex, [])
+        if difference := audited.difference(vertex, labels):
+            yield difference
+        if len(labels) > graph.max_degree:
+            yield f"vertex {spell(vertex)} has more exits than max_degree, {graph.max_degree}"
+    yield from _order(truth, audited)
+    yield from _machine_code(truth, graph)
+
+
+def _loaded(truth: Truth) -> Computed:
+    family = truth.family
+    symbols, length = family.symbols, family.word_length
+    operations = codes.fits(len(symbols), length) and members.optional(family, "compiled")
+    if not operations:
+        raise Skipped
+    graph = Computed(operations, len(symbols), length, symbols=symbols)
+    try:
+        memory.require(graph.shared_bytes, "the family's data")
+    except TooLargeError:
+        raise Skipped from None
+    with compiling(True):
+        graph.load()
+    return graph
+
+
+def _order(truth: Truth, audited: Audited) -> Iterator[str]:
+    family = truth.family
+    for before, vertex in pairwise(truth.exits):
+        lower, upper = audited.code(before), audited.code(vertex)
+        if not lower < audited.interpret("following", lower) <= upper:
+            yield f"`following` passes over vertex {spell(vertex)}"
+        if audited.interpret("rank", lower) >= audited.interpret("rank", upper):
+            yield f"the compiled rank does not rise from {spell(before)} to {spell(vertex)}"
+        if family.rank(before) >= family.rank(vertex):
+            yield f"the plain rank does not rise from {spell(before)} to {spell(vertex)}"
+
+
+def _machine_code(truth: Truth, graph: Computed) -> Iterator[str]:
+    audited, view = graph.audited, graph.reader()
+    with compiling(True), audited.explaining_faults():
+        probe = _exits_of.bound(view)
+        given = {vertex: probe(audited.code(vertex), work=1) for vertex in truth.tried_strings}
+        is_whole = truth.is_sampled or graph.survey(truth.family.size)
+    for vertex, mask in given.items():
+        if mask != sum(1 << truth.position(label) for label in truth.exits.get(vertex, ())):
+            yield f"as machine code, the operations give {spell(vertex)} other exits; {_OVERFLOW}"
+    if not is_whole:
+        yield f"as machine code, the operations skip a vertex or give another graph; {_OVERFLOW}"
+
+
+@Kernel
+def _exits_of(graph: Any, code: int) -> Any:
+    return graph.probe(code)[1]
