@@ -1,9 +1,20 @@
+import json
+from pathlib import Path
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import cyclic_windows
+
+STORED = Path(__file__).parents[1] / "stored"
+ROWS = [f"0,{position},{symbol}" for position, symbol in enumerate("00101110")]
+
+
+def table(*rows):
+    return "\n".join(["sample,position,symbol", *rows])
 
 
 @given(st.text("ab", min_size=1, max_size=20), st.text("abc", min_size=1, max_size=4))
@@ -54,6 +65,75 @@ def test_every_format(cli, form, k):
 )
 def test_text_without_a_family(cli, content, more, answer):
     assert cli("locate -", *more, stdin=content).out == f"{more[0]}\t{answer}\n"
+
+
+@pytest.mark.parametrize(
+    ("job", "window", "more"),
+    [
+        ("permutations --n 4", "123", []),
+        ("debruijn --n 3 --k 4 --alphabet TGCA", "GAT", []),
+        ("debruijn --n 3 --k 4 --alphabet TGCA", "GAT", ["--alphabet", "ACGT"]),
+        ("debruijn --n 4", "0110", []),
+    ],
+)
+def test_bits_give_the_positions_of_text(cli, job, window, more):
+    cycle = cli(f"run {job} --seed 1").out.strip()
+    result = cli("locate -", window, *more, stdin=cli(f"run {job} --seed 1 --format bits").data)
+    assert result == (0, f"{window}\t{(cycle + cycle).index(window)}\n".encode(), "")
+
+
+def test_stored_bits(cli):
+    answer = f"221\t{'132131221231113'.index('221')}\n".encode()
+    assert cli("locate --sample 1", STORED / "cycles-2.bits", "221") == (0, answer, "")
+    old = STORED / "cycles-1.bits"
+    assert cli("locate --sample 1 --alphabet 123", old, "221") == (0, answer, "")
+    places = cli("locate --sample 1", old, "110")
+    assert places.data == answer.replace(b"221", b"110")
+    assert "places, 0 to 2" in places.err
+    assert "--alphabet" in places.err
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([*ROWS[:2], *ROWS[3:]], "line 4: position 3 stands where 2 should"),
+        (ROWS[1:], "line 2: position 1 stands where 0 should"),
+        ([*ROWS, "1,1,0"], "line 10: position 1 stands where 0 should"),
+        (["#DIV/0!,0,0", *ROWS[1:]], "line 2: a sample or position must be a whole number"),
+        ([*ROWS[:-1], "####,7,0"], "line 9: a sample or position must be a whole number"),
+    ],
+)
+def test_gaps_and_broken_rows_are_refused(cli, rows, cause):
+    cli("locate - 011", stdin=table(*rows)).refused(cause)
+
+
+def test_a_sample_goes_by_its_number_in_the_file(cli):
+    content = table(*ROWS, "2,0,1", "2,1,0", "2,2,1")
+    assert cli("locate - 011 --sample 2", stdin=content).out == "011\t1\n"
+    cli("locate - 011 --sample 1", stdin=content).refused("no sample 1")
+
+
+@pytest.mark.parametrize("window", ["011", "0,1,1", "0.0,1.0,1.0"])
+def test_symbols_written_with_decimals(cli, tmp_path, window):
+    cycle = list(map(float, "00101110"))
+    (tmp_path / "csv").write_text(table(*(row.replace(",", ".0,") + ".0" for row in ROWS)))
+    (tmp_path / "json").write_text(json.dumps({"cycles": [cycle]}))
+    (tmp_path / "list").write_text(json.dumps(cycle))
+    (tmp_path / "line").write_text(" ".join(map(str, cycle)))
+    np.save("array.npy", cycle)
+    np.savetxt("column", cycle)
+    for name in ("csv", "json", "list", "line", "array.npy", "column --wrapped"):
+        assert cli(f"locate {name}", window) == (0, f"{window}\t3\n".encode(), ""), name
+    assert ucframe.WindowIndex(cycle, 3).locate("011") == [(3, True)]
+
+
+def test_a_cycle_that_looks_linear_gets_a_note(cli):
+    result = cli("locate - 000", stdin="0010111000")
+    assert result.out == "000\t7\n000\t8\n000\t9\n"
+    assert "--linear" in result.err
+    assert cli("locate - 000 --linear", stdin="0010111000") == (0, b"000\t7\n", "")
+    assert cli("locate - 111", stdin="0010111000") == (0, b"111\t4\n", "")
+    assert cli("locate - 100", stdin="00010111") == (0, b"100\t7\n", "")
 
 
 def test_refusals(cli):

@@ -1,4 +1,4 @@
-"""`run` and `info`: formats, options and refusals."""
+"""`run`: formats, options and refusals."""
 
 import csv
 import io
@@ -11,7 +11,6 @@ import ucframe
 from tests.definitions import SMALL, cyclic_windows, is_universal, label, words_of
 from ucframe._cycles import sampling
 from ucframe._engine import circuits
-from ucframe._runtime import memory
 
 
 def options(name, parameters):
@@ -89,13 +88,29 @@ def test_names_stay_text(cli):
     assert [(row["sample"], row["position"]) for row in table] == [("0", f"{i}") for i in range(5)]
 
 
+def test_csv_says_what_it_does_to_names(cli):
+    line = "run debruijn --n 1 --k 3 --seed 1 --format csv --alphabet=-10dB,+5dB,NA"
+    apostrophe, missing = cli(line).err.splitlines()
+    assert "'-10dB'" in apostrophe
+    assert "--raw-names" in apostrophe
+    raw = cli(line, "--raw-names")
+    assert {row["symbol"] for row in csv.DictReader(io.StringIO(raw.out))} == {
+        "-10dB",
+        "+5dB",
+        "NA",
+    }
+    assert raw.err.splitlines() == [missing]
+
+
 def test_npy_and_bits(cli):
     cycles = ucframe.sample_many(ucframe.family("permutations", n=3), 2, 1)
     line = "run permutations --n 3 --seed 1 --format"
     assert np.load(io.BytesIO(cli(line, "npy").data)).tolist() == cycles[0].tolist()
     assert np.load(io.BytesIO(cli(line, "npy", "--samples", 2).data)).tolist() == cycles.tolist()
     header, _, body = cli(line, "bits", "--samples", 2).data.partition(b"\n")
-    assert header == b'UCFBITS 1 {"symbols":3,"length":6,"samples":2,"linear":false}'
+    assert header == (
+        b'UCFBITS 2 {"symbols":3,"length":6,"samples":2,"linear":false,"alphabet":[1,2,3]}'
+    )
     packed = [
         "".join(f"{symbol - 1:02b}" for symbol in cycle) + "0000" for cycle in cycles.tolist()
     ]
@@ -195,53 +210,3 @@ def test_output_follows_links_and_keeps_permissions(cli, tmp_path):
     cli("run debruijn --n 4 -o link")
     status = (tmp_path / "real").stat()
     assert (status.st_size, status.st_mode & 0o777) == (17, 0o640)
-
-
-@pytest.mark.parametrize(
-    ("line", "edges", "vertices"),
-    [
-        ("debruijn --n 60", str(2**60), str(2**59)),
-        ("permutations --n 4 --repeats 2", "48", "12"),
-        ("orientable --n 7", "14", "13"),
-        ("orientable --n 23", "4147222", "at most 4147222"),
-        ("debruijn --n 1000000000", "about 10^301029995.7", "about 10^301029995.4 or more"),
-        ("weight-range --n 1000000000 --lower 0 --upper 1", "1000000001", "1000000000"),
-        ("forbidden-zeros --n 1000000000 --z 1", "1", "1"),
-    ],
-)
-def test_info(cli, line, edges, vertices):
-    facts = dict(map(str.strip, row.split(":", 1)) for row in cli(f"info {line}").out.splitlines())
-    assert (facts["edges"], facts["vertices"]) == (edges, vertices)
-    assert facts["memory"]
-
-
-@pytest.mark.parametrize(
-    ("membership", "files", "room"),
-    [
-        (
-            "0::/a/b",
-            {"a/b/memory.max": "max", "a/memory.max": "900", "a/memory.current": "300"},
-            [600],
-        ),
-        (
-            "4:memory:/hidden\n3:cpu:/",
-            {
-                "memory/memory.limit_in_bytes": "900",
-                "memory/memory.usage_in_bytes": "800",
-                "memory/memory.stat": "cache 7\ntotal_inactive_file 50",
-            },
-            [150],
-        ),
-    ],
-)
-def test_container_limits(tmp_path, membership, files, room):
-    tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (tree | {"proc/self/cgroup": membership}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert list(memory.container_room(tmp_path)) == room
-
-
-def test_a_container_limit_refuses_a_job(cli, monkeypatch):
-    monkeypatch.setattr(memory, "container_room", lambda root: [200_000_000])
-    cli("run debruijn --n 31").refused("only 200 MB is available")

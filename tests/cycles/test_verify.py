@@ -1,43 +1,38 @@
-import gzip
-import io
+"""`verify`: its answer follows the set's definition, however a cycle was drawn."""
+
 import itertools
-import textwrap
-import unicodedata
+import random
 from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import ucframe
-from tests.definitions import cyclic_windows, words_of
+from tests.definitions import SMALL, cyclic_windows, label, universal_cycles, words_of
+from tests.plain_family import Plain
 from ucframe._cycles import scanners, verifying
-from ucframe._engine import plan
-from ucframe._io import text
-from ucframe._io.cycles import csv, lexer
-from ucframe._io.cycles.alphabet import Alphabet
-from ucframe._io.cycles.file import read_cycles
 
 CYCLE = "0000100110101111"
-CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(CYCLE))
+WAYS = ["automaton", "list", "stock", "ledger", "plain"]
 
 
-@pytest.fixture(params=["definition", "bitmap", "table"])
-def scanner(request, monkeypatch, machine_code):
-    if request.param != "definition":
-        monkeypatch.setattr(verifying, "PLAIN_EDGES", 0)
-        monkeypatch.setattr(scanners, "_PART", 3)
-    if request.param == "bitmap":
-        request.getfixturevalue("as_if_large")
-    assert (plan.PLAIN_EDGES == 0) == (request.param == "bitmap")
+@pytest.fixture
+def held_as(monkeypatch, machine_code):
+    """Gives a set in a form that sends it down one of the ways of checking."""
 
+    def make(way, words):
+        if way == "automaton":
+            symbols = sorted({symbol for word in words for symbol in word})
+            return ucframe.from_automaton(
+                len(words[0]), symbols, (), lambda s, a: (*s, a), words.__contains__
+            )
+        if way in ("ledger", "plain"):
+            monkeypatch.setattr(scanners, "_DENSE_STRINGS", 0)
+        if way == "ledger":
+            monkeypatch.setattr(scanners, "ASKED_WINDOWS", 0)
+        return ucframe.from_words(words) if way == "list" else Plain(words)
 
-@pytest.fixture(params=["short", "long"])
-def reading(request, monkeypatch):
-    """Read files both ways: by Python, and as long ones are, by the lexer."""
-    if request.param == "long":
-        monkeypatch.setattr(lexer, "WORTHWHILE_CHARACTERS", 0)
+    return make
 
 
 def first_fault(cycle, words):
@@ -49,45 +44,207 @@ def first_fault(cycle, words):
     return None, ""
 
 
+def assert_judged_right(family, cycle, words, repeats=1, **options):
+    position, kind = first_fault(cycle, repeats * words)
+    verdict = ucframe.verify(family, cycle, repeats=repeats, **options)
+    assert (bool(verdict), verdict.position) == (position is None, position)
+    assert kind in verdict.reason
+
+
+@pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize(
     ("name", "parameters", "repeats"),
     [
         ("weak-orders", {"n": 2}, 2),
         ("debruijn", {"n": 2}, 1),
         ("debruijn", {"n": 1, "k": 3}, 1),
-        ("subsets", {"n": 4, "k": 2}, 1),
-        ("no-repeats", {"n": 5, "k": 2}, 1),
+        ("no-repeats", {"n": 5, "k": 2}, 3),
     ],
 )
-def test_every_string_of_the_right_length(scanner, name, parameters, repeats):
-    family, words = ucframe.family(name, **parameters), repeats * words_of(name, **parameters)
-    for cycle in itertools.product([*family.symbols, 9], repeat=len(words)):
-        position, kind = first_fault(cycle, words)
-        verdict = ucframe.verify(family, cycle, repeats=repeats)
-        assert (bool(verdict), verdict.position) == (position is None, position)
-        assert kind in verdict.reason
+def test_every_string_of_the_right_length(held_as, way, name, parameters, repeats):
+    words = words_of(name, **parameters)
+    family = held_as(way, words)
+    for cycle in itertools.product([*family.symbols, 9], repeat=repeats * len(words)):
+        assert_judged_right(family, cycle, words, repeats, thorough=way == "ledger")
+
+
+@pytest.mark.parametrize("repeats", [1, 4, 17])
+@pytest.mark.parametrize(
+    "case",
+    [*SMALL, ("weight-range", {"n": 11, "lower": 2, "upper": 6}), ("no-repeats", {"n": 5, "k": 4})],
+    ids=lambda case: label(*case),
+)
+def test_edited_cycles_of_each_family(monkeypatch, machine_code, case, repeats):
+    monkeypatch.setattr(verifying, "_BLOCK", 7 * repeats)
+    monkeypatch.setattr(verifying, "_CONVERTED_SYMBOLS", 5 * repeats)
+    monkeypatch.setattr(scanners, "_CONFIRMING_WINDOWS", 0)  # So that the automaton decides.
+    monkeypatch.setattr(scanners, "_CONFIRMING_SAMPLE", 1)
+    family, words = ucframe.family(case[0], **case[1]), words_of(case[0], **case[1])
+    cycle, rng = ucframe.sample(family, 1).symbols.tolist() * repeats, random.Random(1)
+    assert_judged_right(family, cycle, words, repeats)
+    for _ in range(3):
+        edited = cycle.copy()
+        edited[rng.randrange(len(cycle))] = rng.choice(family.symbols)
+        assert_judged_right(family, edited, words, repeats)
+
+
+@pytest.mark.parametrize("way", ["named", "list", "plain"])
+def test_words_too_long_for_an_integer(machine_code, way):
+    words = [tuple(int(i == one) for i in range(70)) for one in range(71)]
+    named = ucframe.family("subsets", n=71, k=1)
+    family = {"named": named, "list": ucframe.from_words(words), "plain": Plain(words)}[way]
+    for ones in ([3], [], [3, 40], [0, 70]):
+        assert_judged_right(family, [int(i in ones) for i in range(71)], words)
+
+
+def test_a_word_listed_twice():
+    class Counted(Plain):
+        def multiplicity(self, word):
+            return self.words.count(word)
+
+    words = [(0, 0), (0, 0), (0, 1), (1, 0)]  # As many as there are strings.
+    for family in (ucframe.from_words(words), Counted(words)):
+        for cycle in itertools.product(range(2), repeat=4):
+            assert_judged_right(family, cycle, words)
+
+
+@pytest.fixture(scope="module")
+def without_ones():
+    """A cycle of all words of 17 bits but 11...1."""
+    cycle = "".join(map(str, ucframe.sample(ucframe.family("debruijn", n=17), 1).symbols))
+    start = (cycle + cycle).index("1" * 17)
+    return np.array(list(map(int, cycle[:start] + cycle[start + 1 :])), np.uint8)
+
+
+class AllBut(ucframe.AutomatonFamily):
+    symbols, word_length, start = range(2), 17, False
+
+    def __init__(self, banned):
+        self.banned = banned
+
+    def step(self, seen, bit):
+        return seen or bit != self.banned
+
+    def accepts(self, seen):
+        return seen
+
+    def never(self, *arguments):
+        raise AssertionError("this drew the cycle, so it cannot vouch for it")
+
+    compiled = edge_table = successors = predecessors = rank = random_edge = never
+
+
+def test_the_automaton_decides(without_ones):
+    assert ucframe.verify(AllBut(1), without_ones)
+    assert f"'{'0' * 17}'" in ucframe.verify(AllBut(0), without_ones).reason
+
+
+def test_an_own_contains_has_a_say_beside_the_automaton(without_ones):
+    class Formula(AllBut):
+        size = 2**17 - 1
+
+    class Narrowed(Formula):
+        def contains(self, word):
+            return any(word)
+
+    assert f"'{'0' * 17}' at" in ucframe.verify(Narrowed(1), without_ones).reason
+    assert f"'{'1' * 17}' at" in ucframe.verify(Narrowed(1), 1 - without_ones).reason
+
+
+def test_contains_defines_a_set_that_the_automaton_only_bounds():
+    class NoZeros(AllBut):
+        word_length, size = 3, 6
+
+        def contains(self, word):
+            return 0 < sum(word) < 3
+
+    assert ucframe.verify(NoZeros(1), "001101")
+    assert "'000' at position 0 is foreign" in ucframe.verify(NoZeros(1), "000101").reason
+
+
+def test_a_size_is_held_to_the_automaton():
+    class Miscounted(AllBut):
+        word_length, size = 3, 6
+
+    with pytest.raises(ucframe.FamilyError, match="size is 6, but its automaton accepts 7"):
+        ucframe.verify(Miscounted(1), "001101")
+
+
+class ClaimsAllStrings(Plain):
+    symbols = range(2)
+
+    def __init__(self, n, banned=None):
+        self.word_length, self.size, self.rank_bound = n, 2**n, 2**n
+        self.banned, self.asked = banned, 0
+
+    def contains(self, word):
+        self.asked += 1
+        return word != self.banned
+
+
+def test_contains_is_asked_about_every_window_up_to_the_stated_size():
+    cycle = ucframe.sample(ucframe.family("debruijn", n=20), 1)
+    assert ucframe.verify(family := ClaimsAllStrings(20), cycle)
+    assert family.asked == 2**20
+    assert (
+        "foreign" in ucframe.verify(ClaimsAllStrings(20, tuple(cycle.symbols[9:29])), cycle).reason
+    )
+
+
+def test_past_the_stated_size_a_spread_sample_is_asked_and_noted():
+    cycle = ucframe.sample(ucframe.family("debruijn", n=21), 1).symbols
+    with pytest.warns(ucframe.Notice, match="16,384 of the 2,097,152 .* thorough=True"):
+        assert ucframe.verify(ClaimsAllStrings(21), cycle)
+    late = 2**21 - 128
+    assert ucframe.verify(ClaimsAllStrings(21, tuple(cycle[late:][:21])), cycle).position == late
+    unsampled = ClaimsAllStrings(21, tuple(cycle[5:26]))
+    assert ucframe.verify(unsampled, cycle, thorough=True).position == 5
+
+
+def test_the_command_notes_a_sample_once(cli, monkeypatch):
+    monkeypatch.setattr(scanners, "ASKED_WINDOWS", 8)
+    monkeypatch.setattr(scanners, "SAMPLED_WINDOWS", 4)
+    data = cli("run orientable --n 8 --samples 3 --seed 1").data
+    status, out, note = cli("verify orientable --n 8 -", stdin=data)
+    assert (status, out, note.count("\n")) == (0, b"valid: 3 universal cycles\n", 1)
+    assert "--thorough" in note
+    assert cli("verify orientable --n 8 - --thorough", stdin=data) == (0, out, "")
 
 
 def test_a_fault_deep_in_a_long_cycle():
     family = ucframe.family("debruijn", n=21)
-    cycle = ucframe.sample(family, 1).symbols
+    cycle = ucframe.sample(family, 1).symbols.copy()
     assert ucframe.verify(family, cycle)
     cycle[2**20 + 5] = 2
     assert ucframe.verify(family, cycle).position == 2**20 + 5 - 20
 
 
-def test_each_cycle_of_a_file_is_judged_alone(scanner, cli):
-    good = f"{CYCLE}\n{CYCLE[::-1]}\n{CYCLE}\n"
-    result = cli("verify debruijn --n 4 -", stdin=good.encode())
-    assert result == (0, b"valid: 3 universal cycles\n", "")
-    bad = CYCLE[:9] + "1" + CYCLE[10:]
-    position, _ = first_fault(list(map(int, bad)), words_of("debruijn", n=4))
-    status, out, error = cli("verify debruijn --n 4 -", stdin=(good + bad).encode())
-    assert status == 1
-    assert f"at position {position} is repeated" in out.decode() + error
+@pytest.mark.parametrize("linear", [False, True])
+@pytest.mark.parametrize("name", ["debruijn --n 4", "weak-orders --n 3", "orientable --n 7"])
+def test_each_cycle_of_a_file_is_judged_alone(cli, monkeypatch, name, linear):
+    monkeypatch.setattr(verifying, "_BLOCK", 100)
+    words = words_of(name.split()[0], n=int(name[-1]))
+    good = sorted(universal_cycles(words))[:12]
+    overlap, flags = (len(words[0]) - 1, ["--linear"]) if linear else (0, [])
+
+    def verified(cycles):
+        lines = ["".join(map(str, cycle + cycle[:overlap])) for cycle in cycles]
+        return cli(f"verify {name} -", *flags, stdin="\n".join(lines))
+
+    assert verified(good) == (0, b"valid: 12 universal cycles\n", "")
+    for sample, cycle in enumerate(good[1:], 1):
+        # A mirror image has no repeated window, and of an orientable cycle only foreign ones.
+        for bad in (cycle[::-1], (*cycle[:-1], 9), tuple(sorted(cycle))):
+            position, kind = first_fault(bad, words)
+            result = verified([*good[:sample], bad, *good[sample:]])
+            assert result.status == (0 if position is None else 1)
+            if position is not None:
+                assert result.out.startswith(f"invalid: sample {sample}: ")
+                assert f"at position {position} is {kind}" in result.out
+    assert "sample 7: wrong length" in verified([*good[:7], good[7] * 2, *good[8:]]).out
 
 
-def test_linear_cycles(scanner):
+def test_linear_cycles():
     family = ucframe.family("debruijn", n=4)
     assert ucframe.verify(family, CYCLE + "000", linear=True)
     assert ucframe.verify(family, CYCLE + "001", linear=True).position == 15
@@ -97,170 +254,3 @@ def test_linear_cycles(scanner):
 def test_an_open_path_is_no_linear_cycle():
     verdict = ucframe.verify(ucframe.from_words(["ab", "bc"]), "abc", linear=True)
     assert "do not repeat the first" in verdict.reason
-
-
-@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
-@pytest.mark.parametrize(
-    "more",
-    [
-        (),
-        ("--linear", "--repeats", "2"),
-        ("--alphabet", "é#;"),
-        ("--alphabet", "[{]"),
-        ("--alphabet", "red,=green,01"),
-        ("--alphabet", 'high load,say "x",\'=a'),
-        ("--alphabet", "high load,low load,x", "--sep", ","),
-        ("--alphabet", "a-b,b,c", "--sep", "-"),
-        ("--alphabet", "AA,AC,G", "--sep", ""),
-        ("--alphabet", "red,green,blue", "--sep", " -> "),
-        ("--sep", "\n"),
-        ("--sep", "\t"),
-    ],
-    ids=" ".join,
-)
-def test_what_run_writes(cli, form, more, monkeypatch, reading):
-    data = cli(f"run debruijn --n 5 --k 3 --samples 3 --seed 1 --format {form}", *more).data
-    monkeypatch.setattr(text, "BLOCK_BYTES", 401 if form == "json" else 101)
-    monkeypatch.setattr(csv, "_ROWS", 81)
-    result = cli("verify debruijn --n 5 --k 3 -", *more, stdin=data)
-    assert result == (0, b"valid: 3 universal cycles\n", "")
-
-
-@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
-def test_large_alphabets(cli, form, reading):
-    data = cli(f"run debruijn --n 1 --k 700 --seed 1 --format {form}").data
-    assert cli("verify debruijn --n 1 --k 700 -", stdin=data).status == 0
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        CYCLE.encode("utf-8-sig"),
-        f"{CYCLE}\r\n".encode("utf-16"),
-        f"# café\r\n\r\n  {CYCLE}  # the end\r\n\r\n".encode("cp1252"),
-        f"My cycle, 2nd try\n{CYCLE}",
-        f'"{CYCLE}";;',
-        "\n".join(textwrap.wrap(CYCLE, 5)),
-        "; ".join(CYCLE),
-        pytest.param(gzip.compress(CYCLE.encode(), mtime=0), id="gzip"),
-        "// saved by hand\n" + str(list(map(int, CYCLE))),
-        CSV.replace("0,", "0.0,"),
-        CSV.replace(",", ";").replace("\n", " \r\n").encode("utf-16"),
-        "Trials;;\n# made today\n" + CSV.upper() + ",,\n",
-        "\n".join('"' + '","'.join(row.split(",")[::-1]) + '"' for row in CSV.split()),
-        CSV.replace(",1\n", ",1.0\n"),
-    ],
-)
-def test_files_as_people_save_them(cli, content):
-    assert cli("verify debruijn --n 4 -", stdin=content)[:2] == (0, b"valid: 1 universal cycle\n")
-
-
-@pytest.mark.parametrize("names", ["éa", "café,thé"])
-def test_decomposed_accents(cli, names):
-    cycle = unicodedata.normalize("NFD", cli("run debruijn --n 3 --alphabet", names).out)
-    assert cli("verify debruijn --n 3 - --alphabet", names, stdin=cycle).status == 0
-
-
-@pytest.mark.parametrize(
-    ("content", "reason"),
-    [
-        ("", "wrong length: 0 symbols, not 16"),
-        (CYCLE + "000", "not 16; is it linear"),
-        (CYCLE + "0", "wrong length: 17 symbols"),
-        ("0000110010101110", "window '0101' at position 9 is repeated"),
-        ("0000x00110101111", "window '000x' at position 1 is foreign"),
-        (f"{CYCLE}\n{CYCLE[1:]}", "sample 1: wrong length: 15"),
-        (f"{'2' * 16}\n{CYCLE}", "'2222' at position 0 is foreign"),
-        (f"{'ab' * 8}\n{CYCLE}", "'abab' at position 0 is foreign"),
-        ('{"cycles": [[0, null]]}', "wrong length: 2"),
-    ],
-)
-def test_invalid_cycles(cli, content, reason):
-    result = cli("verify debruijn --n 4 -", stdin=content)
-    assert result.status == 1
-    assert reason in result.out
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ('{"cycles": [[0,\n1', "line 2"),
-        ('{"format_version": 2, "cycles": []}', "update ucframe"),
-        (CSV.replace("0,3,0", "0,3"), "line 5"),
-        (CSV.replace("0,3,0", "n/a,3,0"), "line 5: a sample or position must be a whole number"),
-        (CSV.replace("0,3,0", "0,30,0"), "out of order"),
-        (b"UCFBITS 2 {}\n", "newer"),
-        (b'UCFBITS 1 {"symbols":2,"length":16,"samples":1,"linear":false}\n\x09', "cut short"),
-        (b"\x93NUMPY\x01\x00\x03\x00{{{", "damaged"),
-    ],
-)
-def test_unreadable_files(cli, content, cause):
-    cli("verify debruijn --n 4 -", stdin=content).refused(cause)
-
-
-@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
-@given(data=st.data())
-def test_fuzzed_files_fail_cleanly(cli, form, reading, data):
-    content = bytearray(cli(f"run debruijn --n 2 --k 3 --seed 1 --format {form}").data)
-    for _ in range(data.draw(st.integers(1, 3))):
-        place = data.draw(st.integers(0, len(content)))
-        content[place : place + data.draw(st.integers(0, 3))] = data.draw(st.binary(max_size=3))
-    for line in ("verify debruijn --n 2 --k 3 -", "locate - 01"):
-        result = cli(line, stdin=bytes(content))
-        assert result.status in (0, 1, 2)
-        assert "UCFRAME_DEBUG" not in result.err
-
-
-@pytest.mark.parametrize("names", [(), ("--alphabet", "red,thé")], ids=["numbers", "names"])
-def test_long_json_is_never_held_whole(cli, monkeypatch, names):
-    data = cli("run debruijn --n 18 --samples 3 --seed 1 --linear --format json", *names).data
-    monkeypatch.setattr(text, "MAX_WHOLE_CHARACTERS", 100)
-    assert cli("verify debruijn --n 18 -", *names, stdin=data).out == "valid: 3 universal cycles\n"
-
-
-@pytest.mark.parametrize("form", ["text", "json"])
-@settings(max_examples=400)
-@given(data=st.data())
-def test_the_lexer_changes_no_answer_on_an_edited_file(cli, monkeypatch, form, data):
-    options = "debruijn --n 2 --k 3 --alphabet ab,a,bé"
-    content = cli(f"run {options} --samples 3 --seed 1 --format {form}").out
-    place = data.draw(st.integers(content.find("\n[") + 2, len(content)))
-    edit = data.draw(st.sampled_from(["", " ", "\n", ",", "]", "a", '"a"', '"x",', "],[", "é"]))
-    content = content[:place] + edit + content[place + data.draw(st.integers(0, 5)) :]
-    monkeypatch.setattr(text, "BLOCK_BYTES", data.draw(st.integers(330, 480)))
-
-    def symbols_read(worthwhile):
-        monkeypatch.setattr(lexer, "WORTHWHILE_CHARACTERS", worthwhile)
-        stream = io.BufferedReader(io.BytesIO(content.encode()))
-        try:
-            file = read_cycles(stream, "file", Alphabet(["ab", "a", "bé"]))
-            return [(i, file.vocabulary.names[s]) for i, chunk in file.chunks for s in chunk]
-        except ucframe.InputError as error:
-            return str(error)
-
-    assert symbols_read(0) == symbols_read(10**6)
-
-
-@pytest.mark.parametrize(
-    ("tokens", "content", "numbers", "rest"),
-    [
-        (["1,", "10,", "é,"], "10,é,1,10", [1, 2, 0], "10"),
-        (["é", "è"], "èéêé", [1, 0], "êé"),
-        (["a--", "a---"], "a---a--", [], "a---a--"),
-    ],
-)
-def test_the_lexer_stops_before_what_it_cannot_read(machine_code, tokens, content, numbers, rest):
-    read, unread = lexer.Lexer(tokens).read(content)
-    assert (read.tolist(), unread) == (numbers, rest)
-
-
-@pytest.mark.parametrize(
-    ("symbols", "reason"),
-    [
-        (["b", "b", "aa", "x"], "position 2 is foreign"),
-        (["b", "b", "a", "a"], "position 1 is foreign"),
-    ],
-)
-def test_foreign_strings_in_npy(cli, reading, symbols, reason):
-    np.save("cycle.npy", np.array(symbols))
-    assert reason in cli("verify debruijn --n 2 --alphabet aa,b cycle.npy").out

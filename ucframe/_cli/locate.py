@@ -1,5 +1,6 @@
 """`locate`."""
 
+import warnings
 from itertools import groupby
 from operator import itemgetter
 from typing import Annotated
@@ -10,12 +11,15 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cycles.locating import Location, in_order, scan
-from ucframe._errors import InputError
+from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.cycles.alphabet import Alphabet, parse_names
 from ucframe._io.cycles.file import CycleFile, read_cycles
 from ucframe._io.text import input_name, open_input
+
+# A window is seldom shorter than the words by more than this, and a wrap-around is one less.
+_LONGER_OVERLAPS = 64
 
 
 def locate_command(
@@ -40,48 +44,79 @@ def locate_command(
     name = input_name(file)
     spelling = None if alphabet is None else Alphabet(parse_names(alphabet, None), sep)
     with open_input(file) as stream:
-        cycles = read_cycles(stream, name, spelling, sep=sep, encoding=encoding)
+        cycles = read_cycles(stream, name, spelling, sep=sep, encoding=encoding, from_zero=True)
         labels = _chosen_cycle(cycles, name, sample, wrapped)
     spelling = cycles.alphabet or Alphabet(cycles.vocabulary.names, sep)
-    linear = linear or cycles.linear
-    lines, all_found = [], True
+    linear = linear or bool(cycles.linear)
+    lines, all_found, is_doubtful = [], True, False
     for window in windows:
         wanted = _labels_of(window, spelling, cycles.vocabulary)
         found = [Location(start) for start in scan(labels, wanted, linear=linear)]
         if either_direction:
             found += [Location(start, False) for start in scan(labels, wanted[::-1], linear=linear)]
         for position, forward in in_order(found):
-            direction = ("\tforward" if forward else "\treverse") * either_direction
-            lines.append(f"{window}\t{position}{direction}")
-        lines += [f"{window}\tnot found"] * (not found)
-        all_found &= bool(found)
+            direction = "\tforward" if forward else "\treverse"
+            lines.append(f"{window}\t{position}{direction if either_direction else ''}")
+        if not found:
+            lines.append(f"{window}\tnot found")
+            all_found = False
+        wraps = any(position + len(wanted) > len(labels) for position, _ in found)
+        if wraps and cycles.linear is None and _ends_as_it_starts(labels, len(wanted) - 1):
+            is_doubtful = True
+    if is_doubtful:
+        _note(
+            f"{name} ends as it starts; if that is its wrap-around, give --linear, and windows"
+            " will not run on past the end"
+        )
     terminal.emit_lines(lines)
     raise typer.Exit(0 if all_found else 1)
 
 
 def _chosen_cycle(cycles: CycleFile, name: str, sample: int | None, wrapped: bool) -> Labels:
-    groups = groupby(cycles.chunks, itemgetter(0))
-    found = [np.concatenate([labels for _, labels in group]) for _, group in groups]
-    is_text = cycles.alphabet is not None
-    # Samples are all equally long, so lines that are not must be parts of one.
-    if found and is_text and (wrapped or (sample is None and len(set(map(len, found))) > 1)):
-        found = [np.concatenate(found)]
-    if not found or not len(found[0]):
+    numbers, found = [], []
+    for number, group in groupby(cycles.chunks, itemgetter(0)):
+        numbers.append(number)
+        found.append(np.concatenate([labels for _, labels in group]))
+    if not any(map(len, found)):
         raise InputError(f"{name} holds no cycle")
-    if sample is None and len(found) > 1:
-        either = ", or one cycle on wrapped lines, with --wrapped" * is_text
+    if is_text := cycles.alphabet is not None:
+        # Samples are all equally long, so lines that are not must be parts of one.
+        if not wrapped and sample is None and len(set(map(len, found))) > 1:
+            _note(f"{name} has lines of unequal lengths, so they are one cycle, as with --wrapped")
+            wrapped = True
+        found = [np.concatenate(found)] if wrapped else found
+        numbers = list(range(len(found)))
+    if sample is None:
+        if len(found) == 1:
+            return found[0]
+        either = ", or one cycle on wrapped lines, with --wrapped" if is_text else ""
         raise InputError(f"{name} holds {len(found):,} cycles: choose one with --sample{either}")
-    if (sample or 0) >= len(found):
+    if sample not in numbers:
         raise InputError(
-            f"{name} holds samples 0 to {len(found) - 1}, so it has no sample {sample}"
+            f"{name} has no sample {sample}: its first is {min(numbers)}, its last {max(numbers)}"
         )
-    return found[sample or 0]
+    if numbers.count(sample) > 1:
+        raise InputError(f"{name} has sample {sample} in {numbers.count(sample)} places")
+    return found[numbers.index(sample)]
 
 
 def _labels_of(window: str, alphabet: Alphabet, vocabulary: Vocabulary) -> Labels:
-    names = alphabet.split(window)
-    if "," in window and not all(name in vocabulary for name in names):
-        names = [name.strip() for name in window.split(",")]
-    if not names:
+    """The first way to split `window` that gives only symbols of the cycle, or else the first."""
+    if not (names := alphabet.split(window)):
         raise InputError("a window must have at least one symbol")
-    return vocabulary.of_names(names)
+    readings = [names]
+    if "," in window:
+        readings.append([name.strip() for name in window.split(",")])
+    if not any(symbol.isdigit() and len(symbol) > 1 for symbol in vocabulary.names):
+        readings.append(list(window))
+    known = (reading for reading in readings if min(map(vocabulary.find, reading)) >= 0)
+    return vocabulary.of_names(next(known, names))
+
+
+def _ends_as_it_starts(labels: Labels, least: int) -> bool:
+    overlaps = range(least, min(least + _LONGER_OVERLAPS, len(labels)))
+    return any(np.array_equal(labels[:overlap], labels[-overlap:]) for overlap in overlaps)
+
+
+def _note(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=2)

@@ -1,18 +1,24 @@
 """`run`."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator
+from typing import Annotated, get_args
 
 from typer import Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
-from ucframe._cycles.sampling import Sampler
+from ucframe._cycles.sampling import Piece, Sampler
 from ucframe._family import sizes
+from ucframe._family.protocol import Family
 from ucframe._io.cycles import writing
 from ucframe._io.cycles.alphabet import Alphabet, parse_names
+from ucframe._io.cycles.recipe import Recipe
 from ucframe._io.provenance import versions
+from ucframe._random import resolve_seed
+
+FormatOption = Annotated[writing.Format | None, Option(help="What to write.  [default: text]")]
+Inspector = Callable[[Iterator[Piece], writing.Output], Iterator[Piece]]
 
 
 def run_command(
@@ -26,38 +32,48 @@ def run_command(
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
-    format: Annotated[writing.Format, Option(help="What to write.")] = "text",
+    format: FormatOption = None,
+    raw_names: options.RawNames = False,
     output: options.Output = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
 ) -> None:
     """Draw universal cycles, uniformly at random."""
-    family, count = choice.family(), samples or 1
+    family = choice.family()
+    sizes.runnable_size(family)
+    recipe = Recipe(
+        family=family.name,
+        parameters=family.parameters,
+        method=method,
+        seed=resolve_seed(seed),
+        samples=samples or 1,
+        repeats=repeats,
+        linear=linear,
+        alphabet=None if alphabet is None else parse_names(alphabet, len(family.symbols)),
+        versions=versions_with(choice),
+    )
+    style = writing.Style(format or "text", sep, raw_names, is_batch=samples is not None)
+    parts = drawn(family, recipe, style, jobs, scheduler)
+    terminal.emit(output, terminal.announcing(seed, recipe.seed, parts))
+    terminal.note_format(output, format, get_args(writing.Format))
 
-    def replay(used_seed: int, spelling: Alphabet) -> dict[str, Any]:
-        return {
-            "family": family.name,
-            "parameters": family.parameters,
-            "method": method,
-            "seed": used_seed,
-            "samples": count,
-            "repeats": repeats,
-            "linear": linear,
-            "alphabet": spelling.names if alphabet else None,
-            "versions": versions() | {choice.entry.distribution: choice.entry.version},
-        }
 
-    def parts() -> Iterator[bytes]:
-        sizes.runnable_size(family)
-        if alphabet is not None:  # A slip here should not wait for the graph.
-            parse_names(alphabet, len(family.symbols))
-        sampler = Sampler(family, seed, method, repeats, min(jobs, count))
-        spelling = Alphabet.of_family(family.symbols, alphabet, sep)
-        details = writing.Output(
-            family, spelling, sampler.size, samples, linear, replay(sampler.seed, spelling)
-        )
-        with executor_for(scheduler) as executor:
-            encoded = writing.encode(format, sampler.pieces(count, executor), details)
-            yield from terminal.announcing(seed, sampler.seed, encoded)
+def versions_with(choice: Choice) -> dict[str, str]:
+    return versions() | {choice.entry.distribution: choice.entry.version}
 
-    terminal.emit(output, parts())
+
+def drawn(
+    family: Family,
+    recipe: Recipe,
+    style: writing.Style,
+    jobs: int,
+    scheduler: str | None,
+    inspector: Inspector | None = None,
+) -> Iterator[bytes]:
+    """The bytes of a recipe's cycles. An `inspector` sees each piece before it is written."""
+    sampler = Sampler(family, recipe.seed, recipe.method, recipe.repeats, min(jobs, recipe.samples))
+    alphabet = Alphabet(recipe.alphabet or family.symbols, style.sep)
+    output = writing.Output(family, alphabet, sampler.size, recipe, style)
+    with executor_for(scheduler) as executor:
+        pieces = sampler.pieces(recipe.samples, executor)
+        yield from writing.encode(inspector(pieces, output) if inspector else pieces, output)

@@ -5,49 +5,85 @@ from operator import itemgetter
 from typing import Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
+from ucframe._cli.recorded import recorded_choice, require_fitting_alphabet
 from ucframe._cycles.verifying import Verifier
+from ucframe._errors import InputError
+from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.cycles.alphabet import Alphabet
-from ucframe._io.cycles.file import read_cycles
+from ucframe._io.cycles.file import CycleFile, cycles_in, open_json, read_cycles
+from ucframe._io.cycles.recipe import read_recipe
 from ucframe._io.cycles.text import by_length
 from ucframe._io.text import input_name, open_input
 
+_ENCODING_OPTION = "--input-encoding"
+
 
 def verify_command(
-    choice: Choice,
+    choice: Choice | None,
     file: Annotated[str, Argument(metavar="FILE", help="What `run` wrote, or - for stdin.")],
-    repeats: options.Repeats = 1,
+    repeats: Annotated[
+        int | None,
+        Option(min=1, metavar="R", help="Each word occurs this many times.  [default: 1]"),
+    ] = None,
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
     input_encoding: options.Encoding = None,
+    thorough: Annotated[
+        bool, Option("--thorough", help="Ask the family's `contains` about every window.")
+    ] = False,
 ) -> None:
     """Check that a file holds universal cycles.
 
     Exits with 0 if it does. Otherwise exits with 1, naming the first repeated or foreign window
-    and its position, or the wrong length.
+    and its position, or the wrong length. A JSON file of `run` needs no FAMILY and no options.
     """
-    family = choice.family()
-    verifier = Verifier(family, repeats)
-    spelling = Alphabet.of_family(family.symbols, alphabet, sep)
+    name = input_name(file)
+    if choice and not _lacking(choice):
+        family = choice.family()
+        verifier = Verifier(family, repeats or 1, thorough=thorough)
+        spelling = Alphabet.of_family(family.symbols, alphabet, sep)
+        with open_input(file) as stream:
+            cycles = read_cycles(
+                stream, name, spelling, encoding=input_encoding, option=_ENCODING_OPTION
+            )
+            _report(verifier, cycles, linear=linear)
+        return
+
     with open_input(file) as stream:
-        cycles = read_cycles(
-            stream, input_name(file), spelling, encoding=input_encoding, option="--input-encoding"
-        )
-        linear = linear or cycles.linear
-        chunks = cycles.chunks
-        if cycles.alphabet:
-            chunks = by_length(chunks, verifier.length(linear=linear))
-        verdict, count = verifier.check([], cycles.vocabulary, linear=linear), 0
-        for _, sample in groupby(chunks, itemgetter(0)):
-            verdict = verifier.check(map(itemgetter(1), sample), cycles.vocabulary, linear=linear)
-            if not verdict:
-                break
-            count += 1
-    if not verdict:
-        terminal.emit_lines([f"invalid: {f'sample {count}: ' * bool(count)}{verdict.reason}"])
+        source = open_json(stream, name, input_encoding, _ENCODING_OPTION)
+        if source is None or "family" not in source.fields:
+            wanted = " and ".join(_lacking(choice)) if choice else "FAMILY and its options"
+            raise InputError(f"give {wanted}: {name} is no JSON file that records its family")
+        recipe = read_recipe(source.fields, name)
+        family = recorded_choice(recipe, choice, name).family()
+        verifier = Verifier(family, repeats or recipe.repeats, thorough=thorough)
+        require_fitting_alphabet(recipe, family, name)
+        spelling = Alphabet.of_family(recipe.alphabet or family.symbols, alphabet, sep)
+        _report(verifier, cycles_in(source, name, Vocabulary(spelling.names)), linear=linear)
+
+
+def _lacking(choice: Choice) -> list[str]:
+    """The options that the family needs, and that only the file can now give."""
+    return [p.flag for p in choice.entry.parameters if p.required and p.name not in choice.given]
+
+
+def _report(verifier: Verifier, cycles: CycleFile, *, linear: bool) -> None:
+    linear = linear or bool(cycles.linear)
+    chunks = cycles.chunks
+    if cycles.alphabet:
+        chunks = by_length(chunks, verifier.length(linear=linear))
+    samples = (map(itemgetter(1), group) for _, group in groupby(chunks, itemgetter(0)))
+    count, verdict = verifier.check_all(samples, cycles.vocabulary, linear=linear)
+    fault = f"sample {count}: {verdict.reason}" if count and not verdict else verdict.reason
+    if verdict and cycles.samples not in (None, count):
+        fault = f"{count:,} of {cycles.samples:,} samples: the file declares another number"
+    if fault:
+        terminal.emit_lines([f"invalid: {fault}"])
         raise typer.Exit(1)
-    terminal.emit_lines([f"valid: {count:,} universal cycle{'s' * (count > 1)}"])
+    verifier.note_sampling("--thorough")
+    terminal.emit_lines([f"valid: {count:,} universal {'cycle' if count == 1 else 'cycles'}"])

@@ -1,137 +1,142 @@
-"""Three ways to find the first window that is not in the set, or is there once too often.
+"""Finds the first window that is not in the set, or is there once too often.
 
-None draws a tree or a random number. Each is started afresh for a cycle, and then called with
-overlapping stretches of it, as positions in the family's symbols; it answers with the start of
-the first bad window, or -1.
+A scanner is restarted for each cycle, and then given overlapping stretches of its labels, each
+with the position at which it starts. It answers with a place in the stretch, or with None.
 """
 
-from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from numpy.lib.stride_tricks import sliding_window_view
 
-import numpy as np
+from ucframe._cycles.definition import Definition
+from ucframe._cycles.numbering import ByAutomaton, ByList, ByValue, Numbering, has_values
+from ucframe._cycles.tallies import Ledger, Stock
+from ucframe._family.symbols import Labels, count_symbols
 
-from ucframe._engine.computed import Computed
-from ucframe._engine.table import Table
-from ucframe._family import members
-from ucframe._family.protocol import Family, Word
-from ucframe._family.symbols import Labels
-from ucframe._native.kernel import Kernel
-from ucframe._native.primitives import Buffer, count_ones, prefetch
-from ucframe._runtime import memory
-
-FirstBad = Callable[[Labels], int]
-
-# How many windows ahead the bitmap is prefetched.
-_AHEAD = 48
-# How many windows one call follows through a table: a bound kernel reads a buffer of fixed size.
-_PART = 1 << 18
+# `contains` is asked about every window of a cycle this long, which takes it a few seconds.
+# Of a longer one it gets a sample, which still finds a slip in one word of a thousand.
+ASKED_WINDOWS, SAMPLED_WINDOWS = 1 << 20, 1 << 14
+# Where an automaton and a formula already agree, `contains` gets some hundredths of a second.
+_CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 12
+# With more strings than this for each word, a bit for each string outweighs a hash table.
+_DENSE_STRINGS = 96
+# Two entries of a dict, and a key before its labels.
+_PLAIN_BYTES_PER_WORD = 140
 
 
-def by_definition(family: Family, repeats: int) -> FirstBad:
-    """Asks the membership test about each window. For short cycles."""
-    seen: Counter[Word] = Counter()
+class PlainScanner:
+    """Asks the family about each word when it is first met, and counts in a dict."""
 
-    def first_bad(labels: Labels) -> int:
-        symbols, n = family.symbols, family.word_length
-        stretch = tuple(symbols[label] for label in labels.tolist())
-        for start in range(len(stretch) - n + 1):
-            word = stretch[start : start + n]
-            seen[word] += 1
-            if seen[word] > repeats * members.multiplicity(family, word):
-                return start
-        return -1
+    takes_batches = False
+    sampled_windows = None
 
-    return first_bad
+    def __init__(self, definition: Definition, size: int, repeats: int) -> None:
+        self._definition, self._repeats = definition, repeats
+        self._n = definition.family.word_length
+        self._allowed: dict[bytes, int] = {}
+        self._left: dict[bytes, int] = {}
+        self.bytes_needed = size * (_PLAIN_BYTES_PER_WORD + self._n)
+
+    def restart(self) -> None:
+        self._left = self._allowed.copy()
+
+    def first_bad(self, labels: Labels, start: int) -> int | None:
+        text, step, n = labels.tobytes(), labels.itemsize, self._n
+        symbols = self._definition.word(labels.tolist())
+        for place in range(len(labels) - n + 1):
+            key = text[place * step : (place + n) * step]
+            if (left := self._left.get(key)) is None:
+                count = self._definition.count(symbols[place : place + n])
+                left = self._allowed[key] = self._repeats * count
+            if left < 1:
+                return place
+            self._left[key] = left - 1
+        return None
+
+    def passed(self) -> None:
+        """Nothing more is to be learnt from a valid cycle."""
 
 
-def bitmap_bytes(graph: Computed) -> int:
-    return graph.rank_bound * graph.max_degree // 8 + 1
+class NumberScanner:
+    """Numbers the windows and tallies the numbers, in machine code.
 
-
-def by_bitmap(graph: Computed, word_length: int) -> FirstBad:
-    """Asks the compiled membership test, and keeps one bit for each exit of each vertex."""
-    seen, view = memory.aligned_zeros(bitmap_bytes(graph), np.uint8), graph.reader()
-    return lambda labels: _first_unmarked(
-        view, graph.max_degree, seen, labels, len(labels), word_length - 1, work=len(labels)
-    )
-
-
-def by_table(
-    table: Table, number: Callable[[tuple[int, ...]], int], word_length: int
-) -> Callable[[], FirstBad]:
-    """Follows the stored edges. `number` finds a window's tail, or gives -1 for a foreign one.
-
-    Calling the result starts a cycle and ends the one before: they share their buffers, which
-    keeps short ones cheap.
+    It also asks `contains` about every `step`-th window, unless `step` is None.
     """
-    used = np.zeros(table.size, np.int32)
-    part = np.empty(_PART, table.labels.dtype)
-    scan = _first_unused.bound(table.offsets, table.heads, table.labels, used, part)
 
-    def first_bad(labels: Labels) -> int:
-        for start in range(0, len(labels) - word_length + 1, _PART):
-            vertex = number(tuple(labels[start : start + word_length].tolist()))
-            if vertex < 0:
-                return start
-            rest = labels[start + word_length - 1 :][:_PART]
-            part[: len(rest)] = rest
-            if (bad := scan(vertex, len(rest), work=len(rest))) >= 0:
-                return start + bad
-        return -1
+    def __init__(
+        self, definition: Definition, numbering: Numbering, tally: Stock | Ledger, step: int | None
+    ) -> None:
+        self._definition, self._numbering, self._tally = definition, numbering, tally
+        self._n, self._step = definition.family.word_length, step
+        self._knows_the_set = definition.layers is not None or definition.rows is not None
+        self.bytes_needed = tally.bytes_needed
 
-    def start_cycle() -> FirstBad:
-        used.fill(0)
-        return first_bad
+    @property
+    def sampled_windows(self) -> int | None:
+        """If only a sample of the windows is known to be in the set, its least size."""
+        return None if self._knows_the_set or self._step == 1 else SAMPLED_WINDOWS
 
-    return start_cycle
+    @property
+    def takes_batches(self) -> bool:
+        return self._step is None
 
+    def restart(self) -> None:
+        self._tally.restart()
 
-def _scan_bitmap(
-    graph: Any, max_degree: int, seen: Buffer, labels: Buffer, count: int, overlap: int
-) -> int:
-    vertex = coming = 0
-    for i in range(overlap):
-        vertex = graph.shifted(vertex, labels[i])
-    for i in range(overlap, count):
-        if graph.ahead_bits and i + _AHEAD < count:
-            coming = graph.shifted(coming, labels[i + _AHEAD - 1])
-            prefetch(seen, graph.locate(coming)[0] * max_degree >> 3)
-        label = labels[i]
-        slot, exits = graph.probe(vertex)
-        choice = count_ones(exits & (1 << label) - 1)
-        word = slot * max_degree + choice
-        if not exits >> label & 1 or choice >= max_degree or seen[word >> 3] >> (word & 7) & 1:
-            return i - overlap
-        seen[word >> 3] |= 1 << (word & 7)
-        vertex = graph.shifted(vertex, label)
-    return -1
+    def first_bad(self, labels: Labels, start: int) -> int | None:
+        excess = self._tally.first_excess(self._numbering(labels))
+        if self._step is None:
+            return excess
+        stop = len(labels) - self._n + 1 if excess is None else excess
+        rejected = self._first_rejected(labels, range(-start % self._step, stop, self._step))
+        return excess if rejected is None else rejected
 
+    def passed(self) -> None:
+        """A valid cycle shows what the set is, so that `contains` need not be asked again."""
+        if not self._knows_the_set and self._step == 1 and isinstance(self._tally, Stock):
+            self._tally.keep_what_was_taken()
+            self._knows_the_set = True
+        if self._knows_the_set:
+            self._step = None
 
-def _scan_table(
-    offsets: Buffer,
-    heads: Buffer,
-    edge_labels: Buffer,
-    used: Buffer,
-    labels: Buffer,
-    vertex: int,
-    count: int,
-) -> int:
-    for i in range(count):
-        # The first edge with this label counts the uses of all its parallel copies.
-        first, stop = offsets[vertex], offsets[vertex + 1]
-        width = stop - first
-        while width > 1:
-            half = width >> 1
-            first += half if edge_labels[first + half - 1] < labels[i] else 0
-            width -= half
-        edge = first + used[first]
-        if edge >= stop or edge_labels[first] != labels[i] or edge_labels[edge] != labels[i]:
-            return i
-        used[first] += 1
-        vertex = heads[edge]
-    return -1
+    def all_pass(self, cycles: Labels) -> bool:
+        """Whether no window is bad in any row. Each row is a cycle with its wrap-around."""
+        assert isinstance(self._tally, Stock)
+        width = cycles.shape[1]
+        # The rows are numbered as one stretch, and the windows that span two are left out.
+        numbers = self._numbering(cycles.ravel())
+        return self._tally.covers_each(sliding_window_view(numbers, width - self._n + 1)[::width])
+
+    def _first_rejected(self, labels: Labels, places: range) -> int | None:
+        n, word, contains = self._n, self._definition.word, self._definition.family.contains
+        if places.step < n:  # The windows overlap, so it pays to look up each symbol just once.
+            symbols = word(labels.tolist())
+            return next((i for i in places if not contains(symbols[i : i + n])), None)
+        return next((i for i in places if not contains(word(labels[i : i + n].tolist()))), None)
 
 
-_first_unmarked = Kernel(_scan_bitmap, resumable=True)
-_first_unused = Kernel(_scan_table, resumable=True)
+def scanner_for(
+    definition: Definition, size: int, repeats: int, *, thorough: bool
+) -> PlainScanner | NumberScanner:
+    k, n = count_symbols(definition.family), definition.family.word_length
+    windows = size * repeats
+    step = 1 if thorough else _asking_step(definition, windows)
+    if definition.rows is not None:
+        listed = ByList(definition.rows, k)
+        return NumberScanner(definition, listed, Stock(listed.bound, listed.counts * repeats), step)
+    if definition.layers:
+        is_every_string = has_values(k, n) and k**n == size
+        ranks: Numbering = ByValue(k, n) if is_every_string else ByAutomaton(definition.layers, k)
+        return NumberScanner(definition, ranks, Stock(size, repeats), step)
+    if has_values(k, n) and not definition.has_multiplicities:
+        if k**n <= _DENSE_STRINGS * size:
+            return NumberScanner(definition, ByValue(k, n), Stock(k**n, repeats), step)
+        if windows > ASKED_WINDOWS:
+            return NumberScanner(definition, ByValue(k, n), Ledger(windows, repeats), step)
+    return PlainScanner(definition, size, repeats)
+
+
+def _asking_step(definition: Definition, windows: int) -> int | None:
+    if not definition.has_own_contains:
+        return None
+    if definition.is_confirmed:
+        return 1 if windows <= _CONFIRMING_WINDOWS else windows // _CONFIRMING_SAMPLE
+    return 1 if windows <= ASKED_WINDOWS else windows // SAMPLED_WINDOWS

@@ -1,35 +1,46 @@
-"""Deciding whether a sequence is a universal cycle."""
+"""Deciding whether a sequence is a universal cycle, by the set's definition alone."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, lru_cache
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import attrs
 import numpy as np
 
 from ucframe._cycles import scanners
+from ucframe._cycles.definition import Definition
 from ucframe._cycles.sample import as_sequence
-from ucframe._engine.circuits import CHUNK
-from ucframe._engine.family_graph import FamilyGraph
-from ucframe._engine.plan import PLAIN_EDGES, Plan
-from ucframe._engine.table import Table
-from ucframe._family import members
-from ucframe._family.protocol import Family, Word
-from ucframe._family.symbols import Labels, spell
+from ucframe._errors import Notice
+from ucframe._family import sizes
+from ucframe._family.protocol import Family
+from ucframe._family.symbols import Labels, count_symbols, label_type, spell
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime import memory
+from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
+
+# Windows scanned at a time: enough to hide the Python around them, while their numbers stay in
+# the processor's cache.
+_BLOCK = 1 << 16
+# Symbols of an array turned into labels at a time, which bounds the memory that this takes.
+_CONVERTED_SYMBOLS = 1 << 20
 
 
 @public
 @attrs.frozen
 class Verdict:
-    """True if the sequence is a universal cycle.
+    """The answer of `verify`: true if the sequence is a universal cycle.
 
     Attributes:
         reason: What is wrong, in one line; empty if nothing is.
         position: Where the first repeated or foreign window starts, from 0; else None.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.verify(ucframe.family("debruijn", n=2), "0101")
+        Verdict(reason="window '01' at position 2 is repeated", position=2)
     """
 
     reason: str = ""
@@ -39,116 +50,196 @@ class Verdict:
         return not self.reason
 
 
-def verify(family: Family, cycle: Any, *, linear: bool = False, repeats: int = 1) -> Verdict:
+def verify(
+    family: Family, cycle: Any, *, linear: bool = False, repeats: int = 1, thorough: bool = False
+) -> Verdict:
     """Whether the windows of `cycle` are the words of `family`, each `repeats` times.
 
-    `cycle` is a `Sample`, an array or sequence of symbols, or a string of one-character symbols.
-    With `linear`, it must end with its own first `word_length - 1` symbols. Takes linear time.
+    The answer rests on the set's definition, never on the operations that draw cycles: on its
+    automaton or its list of words if it has one, and otherwise on `contains`. That is asked
+    about every window of a cycle of up to 2^20. Of a longer one it gets an evenly spread sample,
+    and a `Notice` says so. The time is linear in the length.
 
-    >>> import ucframe
-    >>> bool(verify(ucframe.family("weak-orders", n=3), "1113213122123"))
-    True
-    >>> verify(ucframe.family("debruijn", n=2), [0, 1, 0, 1]).reason
-    "window '01' at position 2 is repeated"
+    Args:
+        family: The set of words.
+        cycle: A `Sample`, an array or sequence of symbols, or a string of one-character symbols.
+        linear: Whether the cycle ends with its own first `word_length - 1` symbols.
+        repeats: How often each word is to occur.
+        thorough: Ask `contains` about every window, however many there are.
+
+    Returns:
+        A `Verdict`, which is true if the cycle is universal, and otherwise says why not.
+
+    Raises:
+        InputError: `cycle` is no flat sequence, or the set is empty or too large for memory.
+        FamilyError: The family's `size` is not the number of words that its automaton accepts.
+
+    Examples:
+        >>> import ucframe
+        >>> bool(ucframe.verify(ucframe.family("weak-orders", n=3), "1113213122123"))
+        True
+        >>> ucframe.verify(ucframe.family("debruijn", n=2), [0, 1, 2, 1]).reason
+        "window '12' at position 1 is foreign: it is not in the set"
     """
-    verifier = Verifier(family, repeats)
+    verifier = Verifier(family, repeats, thorough=thorough)
     vocabulary = Vocabulary(map(str, family.symbols))
     symbols = as_sequence(cycle)
-    parts = (symbols[i : i + CHUNK] for i in range(0, len(symbols), CHUNK))
-    return verifier.check(map(vocabulary.of_array, parts), vocabulary, linear=linear)
+    starts = range(0, len(symbols), _CONVERTED_SYMBOLS)
+    chunks = (vocabulary.of_array(symbols[i : i + _CONVERTED_SYMBOLS]) for i in starts)
+    verdict = verifier.check(chunks, vocabulary, linear=linear)
+    if verdict:
+        verifier.note_sampling("thorough=True")
+    return verdict
 
 
 class Verifier:
-    """Checks any number of cycles of one family, each arriving in chunks."""
+    """Checks any number of cycles of one family, each arriving in chunks of labels.
 
-    def __init__(self, family: Family, repeats: int) -> None:
-        self._plan = Plan(family, repeats)
-        self._family, self._n = family, family.word_length
-        self._checked = 0
-        memory.require(self._plan.least_bytes, f"checking {self._plan.size:,} windows")
+    Labels past the family's symbols stand for foreign ones, which a vocabulary names.
+    """
+
+    def __init__(self, family: Family, repeats: int, *, thorough: bool) -> None:
+        self._repeats = whole_number("repeats", repeats, 1)
+        size = sizes.runnable_size(family)
+        self._windows = size * self._repeats
+        self._k, self._overlap = count_symbols(family), family.word_length - 1
+        job = f"checking {self._windows:,} windows"
+        memory.require(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
+        self._definition = Definition(family, size)
+        self._scanner = scanners.scanner_for(
+            self._definition, size, self._repeats, thorough=thorough
+        )
+        memory.require(self._scanner.bytes_needed, job)
 
     def length(self, *, linear: bool) -> int:
-        return self._plan.size + (self._n - 1) * linear
+        return self._windows + self._overlap if linear else self._windows
+
+    def note_sampling(self, option: str) -> None:
+        """Say so if "valid" rests on a sample of the windows."""
+        if sampled := self._scanner.sampled_windows:
+            message = (
+                f"no window occurs too often, but only a sample of about {sampled:,} of the"
+                f" {self._windows:,} was tested for being in the set; {option} tests them all"
+            )
+            warnings.warn(message, Notice, stacklevel=3)
 
     def check(self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool) -> Verdict:
-        """Labels past the family's symbols stand for foreign ones, which `vocabulary` names."""
-        expected, overlap = self.length(linear=linear), self._n - 1
-        first_bad = self._new_scanner()
+        """The verdict on one cycle. A wrong length comes before any other fault.
+
+        Each chunk is judged in a *stretch* that holds every window that ends in it. With n=3,
+        the cycle 00010111 in two chunks gives:
+
+            carried   chunk   closing   windows at
+                      0001              0, 1
+            01        0111    00        2 to 7
+        """
+        self._scanner.restart()
+        expected, overlap = self.length(linear=linear), self._overlap
         verdict, length = Verdict(), 0
-        opening: Labels = np.zeros(0, np.uint8)
-        stretch = opening
-        for chunk in _gathered(chunks, min(expected, max(self._n, 1 << 16))):
+        opening: Labels = np.zeros(0, np.uint8)  # The cycle's first n - 1 labels.
+        carried = opening  # The last n - 1 labels so far.
+        for chunk in _gathered(chunks, max(overlap + 1, _BLOCK)):
             report("checking windows", length, expected)
             if not length:
-                opening = chunk[:overlap] if len(chunk) >= overlap else np.resize(chunk, overlap)
-            carried = stretch[len(stretch) - overlap :]
-            start = length - len(carried)
+                opening = np.resize(chunk[:overlap], overlap)  # It may go round several times.
+            parts, start = [carried, chunk], length - len(carried)
             length += len(chunk)
-            closing = opening if length == expected and not linear else opening[:0]
-            stretch = np.concatenate([carried, chunk, closing])
-            if verdict and length <= expected and len(stretch) > overlap:
-                verdict = self._judge(stretch, start, first_bad, vocabulary)
+            if length == expected and not linear:
+                parts.append(opening)
+            stretch = np.concatenate(parts)
+            carried = stretch[len(stretch) - overlap :]
+            if verdict and length <= expected:
+                verdict = self._judge(stretch, start, vocabulary)
         if length != expected:
-            wrap = " with the wrap-around" if linear else ""
-            if not linear and length == expected + overlap:
-                wrap = "; is it linear, with its wrap-around?"
-            return Verdict(f"wrong length: {length:,} symbols, not {expected:,}{wrap}")
+            return self._wrong_length(length, linear=linear)
+        if not verdict:
+            return verdict
         # Windows that cover an Eulerian set must close up, but the set may not be one.
-        if verdict and linear and not np.array_equal(stretch[len(stretch) - overlap :], opening):
+        if not np.array_equal(carried, opening):
             return Verdict("the last symbols do not repeat the first ones")
+        self._scanner.passed()
         return verdict
 
-    def _judge(
-        self, stretch: Labels, start: int, first_bad: scanners.FirstBad, vocabulary: Vocabulary
-    ) -> Verdict:
-        symbol_count = len(self._family.symbols)
-        known = len(stretch)
-        if stretch[stretch.argmax()] >= symbol_count:  # Quicker than max() on a short cycle.
-            known = int(np.argmax(stretch >= symbol_count))
-        bad = first_bad(stretch[:known]) if known >= self._n else -1
-        if bad < 0 and known == len(stretch):
-            return Verdict()
-        if bad < 0:
-            bad = max(0, known - self._n + 1)
-        labels = stretch[bad : bad + self._n].tolist()
+    def check_all(
+        self, cycles: Iterable[Iterable[Labels]], vocabulary: Vocabulary, *, linear: bool
+    ) -> tuple[int, Verdict]:
+        """How many cycles are valid before the first that is not, and the verdict on that."""
+        count = 0
+        for batch in self._batches(cycles, self.length(linear=linear)):
+            if len(batch) > 1 and self._all_valid(batch, linear=linear):
+                count += len(batch)
+                continue
+            for chunks in batch:
+                if not (verdict := self.check(chunks, vocabulary, linear=linear)):
+                    return count, verdict
+                count += 1
+        return count, Verdict() if count else self._wrong_length(0, linear=linear)
+
+    def _batches(
+        self, cycles: Iterable[Iterable[Labels]], length: int
+    ) -> Iterator[list[Iterable[Labels]]]:
+        """Short cycles of the right length go together, each as one chunk; others go alone."""
+        most = _BLOCK // (self._windows + self._overlap)
+        batch: list[Iterable[Labels]] = []
+        for chunks in cycles:
+            if most < 2 or not self._scanner.takes_batches:
+                yield [chunks]
+                continue
+            rest = _gathered(chunks, length + 1)
+            first = next(rest, np.zeros(0, np.uint8))
+            if len(first) == length:
+                batch.append([first])
+            else:
+                yield batch
+                yield [chain([first], rest)]
+                batch = []
+            if len(batch) == most:
+                yield batch
+                batch = []
+        yield batch
+
+    def _all_valid(self, batch: list[Iterable[Labels]], *, linear: bool) -> bool:
+        assert isinstance(self._scanner, scanners.NumberScanner)
+        cycles = np.concatenate([whole for (whole,) in batch]).reshape(len(batch), -1)
+        if cycles.max() >= self._k:
+            return False
+        openings = cycles[:, np.arange(self._overlap) % self._windows]
+        if not linear:
+            cycles = np.hstack([cycles, openings])
+        closes = np.array_equal(cycles[:, self._windows :], openings)
+        return closes and self._scanner.all_pass(cycles.astype(label_type(self._k), copy=False))
+
+    def _judge(self, stretch: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
+        """The verdict on the windows in `stretch`, the first of which is at `start`."""
+        known = len(stretch) if stretch.max() < self._k else int(np.argmax(stretch >= self._k))
+        labels = stretch[:known].astype(label_type(self._k), copy=False)
+        for offset in range(0, known - self._overlap, _BLOCK):
+            block = labels[offset : offset + _BLOCK + self._overlap]
+            if (place := self._scanner.first_bad(block, start + offset)) is not None:
+                return self._fault(stretch, start, offset + place, vocabulary)
+        if known < len(stretch):
+            return self._fault(stretch, start, max(0, known - self._overlap), vocabulary)
+        return Verdict()
+
+    def _fault(self, stretch: Labels, start: int, place: int, vocabulary: Vocabulary) -> Verdict:
+        labels = stretch[place : place + self._overlap + 1].tolist()
         allowed = 0
-        if max(labels) < symbol_count:
-            allowed = self._plan.repeats * members.multiplicity(self._family, self._word(labels))
-        fault = {0: "is foreign: it is not in the set", 1: "is repeated"}.get(
-            allowed, f"is repeated more than {allowed} times"
-        )
+        if max(labels) < self._k:
+            allowed = self._repeats * self._definition.count(self._definition.word(labels))
+        if allowed == 0:
+            fault = "is foreign: it is not in the set"
+        else:
+            fault = "is repeated" if allowed == 1 else f"is repeated more than {allowed} times"
         window = spell([vocabulary.names[label] for label in labels])
-        return Verdict(f"window {window} at position {start + bad} {fault}", start + bad)
+        return Verdict(f"window {window} at position {start + place} {fault}", start + place)
 
-    def _word(self, labels: Iterable[int]) -> Word:
-        return tuple(self._family.symbols[label] for label in labels)
-
-    def _new_scanner(self) -> scanners.FirstBad:
-        self._checked += self._plan.size
-        if self._checked <= PLAIN_EDGES:
-            return scanners.by_definition(self._family, self._plan.repeats)
-        return self._fast_scanners()
-
-    @cached_property
-    def _fast_scanners(self) -> Callable[[], scanners.FirstBad]:
-        plan, computed = self._plan, self._plan.computed
-        if computed and plan.repeats == 1:
-            needed = computed.shared_bytes + scanners.bitmap_bytes(computed)
-            memory.require(needed, f"checking {plan.size:,} windows")
-            computed.load()
-            return lambda: scanners.by_bitmap(computed, self._n)
-        plan.require_room()
-        loaded = FamilyGraph(plan)
-        table, stored = loaded.graph, loaded.stored
-        assert isinstance(table, Table)
-        assert stored
-
-        @lru_cache(maxsize=1 << 16)
-        def number(labels: tuple[int, ...]) -> int:
-            word = self._word(labels)
-            return stored.number(word[:-1]) if self._family.contains(word) else -1
-
-        return scanners.by_table(table, number, self._n)
+    def _wrong_length(self, length: int, *, linear: bool) -> Verdict:
+        reason = f"wrong length: {length:,} symbols, not {self.length(linear=linear):,}"
+        if linear:
+            reason += " with the wrap-around"
+        elif length == self.length(linear=True):
+            reason += "; is it linear, with its wrap-around?"
+        return Verdict(reason)
 
 
 def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
@@ -162,4 +253,4 @@ def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
             yield held[0] if len(held) == 1 else np.concatenate(held)
             held, count = [], 0
     if count:
-        yield np.concatenate(held)
+        yield held[0] if len(held) == 1 else np.concatenate(held)

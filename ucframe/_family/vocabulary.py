@@ -1,5 +1,6 @@
 """Numbers the symbols met in users' sequences."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -9,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._family.symbols import Labels, label_type
+
+# A whole number as spreadsheets and NumPy's `savetxt` may write it: 1.0, 1,0 or 1.000e+00.
+_WITH_DECIMALS = re.compile(r"-?[0-9]{1,15}(?:\.0+|,00?|\.[0-9]{1,30}[eE]\+?[01]?[0-9])")
 
 
 def distinct_bytes(text: bytes) -> bytes:
@@ -34,13 +38,6 @@ class Vocabulary:
             labels = list(map(self._label, names))
         return np.array(labels, label_type(len(self.names)))
 
-    def of_values(self, symbols: list[Any]) -> Labels:
-        """The labels of a list that may hold anything."""
-        try:
-            return self.of_array(np.frombuffer(bytes(symbols), np.uint8))
-        except (TypeError, ValueError):
-            return self.of_names(list(map(str, symbols)))
-
     def of_array(self, symbols: NDArray[Any]) -> Labels:
         if symbols.dtype != np.uint8:
             distinct, places = np.unique(symbols, return_inverse=True)
@@ -56,24 +53,23 @@ class Vocabulary:
 
     def find(self, name: str) -> int:
         """The label of `name` however it is spelled, or -1."""
-        return self._labels.get(name, self._variants.get(_plainest(name), -1))
+        return self._labels.get(name, self._variants.get(plainest(name), -1))
 
     def _label(self, name: str) -> int:
         if name not in self._labels:
             if (label := self.find(name)) < 0:
-                label = self._variants[_plainest(name)] = len(self.names)
-                self.names.append(name)
+                label = self._variants[plainest(name)] = len(self.names)
+                self.names.append(plainest(name))
             self._labels[name] = label
         return self._labels[name]
 
     @cached_property
     def _variants(self) -> dict[str, int]:
-        return {_plainest(name): label for label, name in enumerate(self.names)}
+        return {plainest(name): label for label, name in enumerate(self.names)}
 
 
-def _plainest(name: str) -> str:
+def plainest(name: str) -> str:
     """Spreadsheets may write 1 as 1.0, and some systems write é as e and an accent."""
-    whole, point, fraction = name.partition(".")
-    if point and fraction and not fraction.strip("0") and whole.lstrip("-").isdigit():
-        return whole
+    if _WITH_DECIMALS.fullmatch(name) and (number := float(name.replace(",", "."))).is_integer():
+        return str(int(number))
     return unicodedata.normalize("NFC", name)

@@ -9,10 +9,12 @@ from itertools import pairwise
 from typing import Any
 
 from ucframe._errors import InputError
+from ucframe._family.vocabulary import plainest
+from ucframe._io.quotes import cut, outside_quotes, quote, unquote
 
-_QUOTED = r'"(?:[^"]|"")*"'
 # Marks that people and spreadsheets put between symbols, unless a symbol uses them.
 _LOOSE_MARKS = ',;"'
+_DECIMAL = re.compile(r"(?<![0-9.])[0-9]\.[0-9]+(?:[eE]\+?[0-9]+)?")
 
 
 def parse_names(text: str, count: int | None) -> list[str]:
@@ -31,10 +33,6 @@ def parse_names(text: str, count: int | None) -> list[str]:
         if times > 1:
             raise InputError(f"--alphabet has the symbol {name!r} {times} times")
     return names
-
-
-def quote(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 class Alphabet:
@@ -77,6 +75,8 @@ class Alphabet:
 
     def whole_prefix(self, text: str) -> int:
         """How much of the start of an unfinished line can already be split."""
+        if self._has_decimals(text):
+            return max(0, *map(text.rfind, self.ignored)) or len(text)
         if self.single:
             return len(text)
         if not self.sep or self._is_quoted:
@@ -84,6 +84,8 @@ class Alphabet:
         return max(0, text.rfind(self.sep))
 
     def split(self, text: str) -> list[str]:
+        if self._has_decimals(text):
+            text = _DECIMAL.sub(lambda number: plainest(number[0]), text)
         if self.single:
             if not self._characters.issuperset(text):  # An accent may have come apart.
                 text = unicodedata.normalize("NFC", text)
@@ -91,8 +93,9 @@ class Alphabet:
         if not self.sep:
             return list(self._run_together.findall(text))
         if self._is_quoted:
-            tokens = (match.strip() for match in self._tokens.findall(text))
-            return [t[1:-1].replace('""', '"') if t[0] == '"' else t for t in tokens if t]
+            return [
+                unquote(name) for piece in cut(text, self._separators) if (name := piece.strip())
+            ]
         if " " in self._characters:
             return [name for token in text.split(self.sep) if (name := token.strip(' \t"'))]
         for mark in (self.sep, *(set(_LOOSE_MARKS) - self._characters)):
@@ -101,6 +104,10 @@ class Alphabet:
 
     def join(self, labels: Iterable[int]) -> str:
         return self.sep.join(map(self.spellings.__getitem__, labels))
+
+    def _has_decimals(self, text: str) -> bool:
+        """Whether one-digit symbols may stand in `text` as 1.0."""
+        return self.single and "." in text and "." not in self._characters and "." not in self.sep
 
     @cached_property
     def _is_quoted(self) -> bool:
@@ -111,8 +118,8 @@ class Alphabet:
         return re.escape(self.sep.strip()) or (r"\s" if self.sep == " " else re.escape(self.sep))
 
     @cached_property
-    def _tokens(self) -> re.Pattern[str]:
-        return re.compile(rf"(?:\s|{self._separator})*({_QUOTED}|(?:(?!{self._separator}).)*)")
+    def _separators(self) -> re.Pattern[str]:
+        return outside_quotes(self._separator)
 
     @cached_property
     def _run_together(self) -> re.Pattern[str]:

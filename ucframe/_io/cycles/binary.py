@@ -3,61 +3,98 @@
 import io
 import json
 import operator
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine.circuits import CHUNK
-from ucframe._engine.codes import symbol_bits
-from ucframe._errors import InputError
+from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.cycles import lexer
-from ucframe._io.cycles.writing import BITS_VERSION
+from ucframe._io.cycles.writing import BITS_VERSION, bits_per_symbol
 
 NPY_MAGIC = b"\x93NUMPY"
+# Symbols read at a time. It is a multiple of 8, so that a chunk of bits ends with a byte.
+CHUNK = 1 << 20
+# Limits on what a damaged header can make us hold: the symbols' names, itself, and one string.
 _MAX_SYMBOLS = 1 << 26
+_MAX_HEADER_BYTES = 1 << 28
 _MAX_ITEM_BYTES = 1 << 12
+_LAST_CODE_POINT = 0x10FFFF
 
 Chunks = Iterator[tuple[int, Labels]]
 
 
-def read_bits_header(stream: io.BufferedReader, name: str) -> dict[str, Any]:
+@attrs.frozen
+class BitsHeader:
+    symbols: int
+    length: int
+    samples: int
+    linear: bool
+    names: list[str] | None  # None in a file that does not say what its places stand for.
+
+    def names_or_places(self, name: str) -> list[str]:
+        if self.names is not None:
+            return self.names
+        message = (
+            f"{name} does not record its symbols, so they are read as their places, 0 to"
+            f" {self.symbols - 1}; if the family has others, give them in order with --alphabet"
+        )
+        warnings.warn(message, Notice, stacklevel=2)
+        return list(map(str, range(self.symbols)))
+
+
+def read_bits_header(stream: io.BufferedReader, name: str) -> BitsHeader:
     try:
-        _, version, fields = stream.readline(1000).split(None, 2)
+        _, version, text = stream.readline(_MAX_HEADER_BYTES).split(None, 2)
         if int(version) > BITS_VERSION:
             raise InputError(f"{name} has bits format {int(version)}, which needs a newer ucframe")
-        head = json.loads(fields)
-        counts = {key: operator.index(head[key]) for key in ("symbols", "length", "samples")}
-        if min(counts.values()) < 1 or counts["symbols"] > _MAX_SYMBOLS:
+        head = json.loads(text)
+        symbols, length, samples = (
+            operator.index(head[key]) for key in ("symbols", "length", "samples")
+        )
+        if min(symbols, length, samples) < 1 or symbols > _MAX_SYMBOLS:
             raise ValueError
-        return {**counts, "linear": bool(head["linear"])}
+        names = None
+        if int(version) > 1 or "alphabet" in head:
+            names = list(map(str, head["alphabet"] or range(symbols)))
+            if not len(names) == len(set(names) - {""}) == symbols:
+                raise ValueError
+        return BitsHeader(symbols, length, samples, bool(head["linear"]), names)
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{name}: the header of the bits format is damaged") from None
 
 
 def read_bits(
-    stream: io.BufferedReader, name: str, head: dict[str, Any], vocabulary: Vocabulary
+    stream: io.BufferedReader, name: str, head: BitsHeader, vocabulary: Vocabulary
 ) -> Chunks:
-    """The file holds positions among the symbols, so `vocabulary` must already have those."""
-    if head["symbols"] != len(vocabulary.names):
+    """The file holds places among its symbols, and `vocabulary` must have as many.
+
+    If those are the file's own in another order, they go by name. Any others rename them.
+    """
+    if head.symbols != len(vocabulary.names):
         raise InputError(
-            f"{name} is packed for {head['symbols']} symbols, not {len(vocabulary.names)}"
+            f"{name} is packed for {head.symbols} symbols, not {len(vocabulary.names)}"
         )
-    width = symbol_bits(head["symbols"])
-    for sample, count in _counts(head["samples"], head["length"], CHUNK):
+    own = head.names or vocabulary.names
+    is_reordered = own != vocabulary.names and set(own) == set(vocabulary.names)
+    labels = vocabulary.of_names(own) if is_reordered else None
+    width = bits_per_symbol(head.symbols)
+    for sample, count in _counts(head.samples, head.length, CHUNK):
         packed = np.frombuffer(_exactly(stream, name, (count * width + 7) // 8), np.uint8)
         bits = np.unpackbits(packed, count=count * width).reshape(count, width)
-        labels = bits[:, 0].astype(label_type(1 << width), copy=False)
-        for place in range(1, width):
-            labels = labels << 1 | bits[:, place]
-        if labels.max() >= head["symbols"]:
+        places = bits[:, 0].astype(label_type(1 << width), copy=False)
+        for column in range(1, width):
+            places = (places << 1) | bits[:, column]
+        if places.max() >= head.symbols:
             raise InputError(f"{name} is damaged: it holds a number that is no symbol")
-        yield sample, labels
+        yield sample, places if labels is None else labels[places]
     _require_end(stream, name)
 
 
@@ -78,11 +115,10 @@ def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Ch
     samples, length = (1, *shape)[-2:]
     is_long_text = dtype.str.startswith("<U") and length >= lexer.WORTHWHILE_CHARACTERS
     labels_of = _string_reader(dtype, vocabulary) if is_long_text else vocabulary.of_array
-    for sample, count in _counts(
-        samples * bool(length), length, 8 * CHUNK // max(8, dtype.itemsize)
-    ):
+    most = 8 * CHUNK // max(8, dtype.itemsize)  # Long strings come fewer at a time.
+    for sample, count in _counts(samples if length else 0, length, most):
         symbols = np.frombuffer(_exactly(stream, name, count * dtype.itemsize), dtype)
-        if dtype.kind == "U" and symbols.view(dtype.byteorder + "u4").max() > 0x10FFFF:
+        if dtype.kind == "U" and symbols.view(dtype.byteorder + "u4").max() > _LAST_CODE_POINT:
             raise InputError(f"{name} is damaged: it holds a string that is no text")
         yield sample, labels_of(symbols)
     _require_end(stream, name)

@@ -7,24 +7,31 @@ from itertools import chain
 
 import attrs
 
-from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.cycles import binary, csv, json, text
+from ucframe._io.cycles import binary, csv, text
 from ucframe._io.cycles.alphabet import Alphabet
+from ucframe._io.cycles.json import JsonCycles
+from ucframe._io.cycles.recipe import recorded
 from ucframe._io.cycles.writing import BITS_MAGIC
 from ucframe._io.text import text_blocks, whole_text
 
-_JSON_START = re.compile(r'((?:\s*+(?:#|//).*+)*+)\s*(?:\{\s*"|\[\s*(?:\[\s*)?(?:"|-?\d+\s*[,\]]))')
+# Any comments, and then the start of an object or of a list of symbols.
+_JSON_START = re.compile(
+    r"""((?:\s*+(?:\#|//).*+)*+) \s*
+        (?: \{\s*" | \[\s*(?:\[\s*)?(?:"|-?\d+(?:\.\d+)?\s*[,\]]) )""",
+    re.VERBOSE,
+)
 
 
 @attrs.frozen
 class CycleFile:
     """`chunks` gives symbols with the number of their sample, or in text, of their line."""
 
-    chunks: Iterator[tuple[int, Labels]]
+    chunks: binary.Chunks
     vocabulary: Vocabulary
     alphabet: Alphabet | None = None  # Set only for text.
-    linear: bool = False  # Whether the file says that it holds the wrap-around.
+    linear: bool | None = None  # Whether the cycles hold their wrap-around, if the file says.
+    samples: int | None = None  # How many cycles the file says that it holds.
 
 
 def read_cycles(
@@ -35,55 +42,57 @@ def read_cycles(
     sep: str | None = None,
     encoding: str | None = None,
     option: str = "--encoding",
+    from_zero: bool = False,
 ) -> CycleFile:
-    """Without an `alphabet`, the symbols are learnt from the file."""
-    vocabulary = Vocabulary(alphabet.names if alphabet else [])
-    head = stream.peek(16)
+    """Without an `alphabet`, the symbols are learnt from the file.
+
+    With `from_zero`, a file that numbers its positions must start them at 0.
+    """
+    head = stream.peek(len(BITS_MAGIC))
     if head.startswith(BITS_MAGIC):
-        fields = binary.read_bits_header(stream, name)
-        if alphabet is None:
-            vocabulary = Vocabulary(map(str, range(fields["symbols"])))
-        chunks = binary.read_bits(stream, name, fields, vocabulary)
-        return CycleFile(chunks, vocabulary, linear=fields["linear"])
+        header = binary.read_bits_header(stream, name)
+        vocabulary = Vocabulary(alphabet.names if alphabet else header.names_or_places(name))
+        chunks = binary.read_bits(stream, name, header, vocabulary)
+        return CycleFile(chunks, vocabulary, linear=header.linear)
+    vocabulary = Vocabulary(alphabet.names if alphabet else [])
     if head.startswith(binary.NPY_MAGIC):
         return CycleFile(binary.read_npy(stream, name, vocabulary), vocabulary)
 
     rest = text_blocks(stream, name, encoding, option)
     opening = next(rest, "")
+    is_bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
+    if (not is_bracketed or 'cycles"' in opening) and (found := _as_json(opening, rest, name)):
+        return cycles_in(found, name, vocabulary)
     blocks: Iterable[str] = chain([opening], rest)
-    bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
-    if (start := _JSON_START.match(opening)) and (not bracketed or 'cycles"' in opening):
-        opening = "\n" * start[1].count("\n") + opening[start.end(1) :]
-        chunks, linear = json.read_json(opening, rest, name, alphabet, vocabulary)
-        return CycleFile(chunks, vocabulary, linear=linear)
-    if header := csv.find_header(opening):
-        return CycleFile(csv.read_rows(blocks, name, header, vocabulary), vocabulary)
+    if layout := csv.find_header(opening, name):
+        return CycleFile(csv.read_rows(blocks, layout, vocabulary, from_zero=from_zero), vocabulary)
     if alphabet is None:
         blocks = [whole_text(blocks, name)]
-        alphabet = _alphabet_of(blocks[0], sep)
+        alphabet = text.learn_alphabet(blocks[0], sep)
         vocabulary = Vocabulary(alphabet.names)
-    chunks = text.labelled_lines(blocks, name, alphabet, vocabulary)
-    return CycleFile(chunks, vocabulary, alphabet)
+    return CycleFile(text.labelled_lines(blocks, name, alphabet, vocabulary), vocabulary, alphabet)
 
 
-def _alphabet_of(text: str, sep: str | None) -> Alphabet:
-    """The symbols in the lines of `text`, less any that only a title has."""
-    lines = [line for raw in text.split("\n") if (line := raw.partition("#")[0].strip())]
-    if not lines:
-        return Alphabet(["0"])
-    if sep is None:
-        longest = max(lines[1:] or lines, key=len)
-        sep = next((mark for mark in ",;\t " if mark in longest.strip(",;")), "")
+def open_json(
+    stream: io.BufferedReader, name: str, encoding: str | None, option: str
+) -> JsonCycles | None:
+    """The file with its leading members read, or None if it is no JSON."""
+    if stream.peek(len(BITS_MAGIC)).startswith((BITS_MAGIC, binary.NPY_MAGIC)):
+        return None
+    rest = text_blocks(stream, name, encoding, option)
+    return _as_json(next(rest, ""), rest, name)
 
-    def symbols(line: str) -> set[str]:
-        if not sep:
-            # Deleting the usual characters in bulk is far quicker than a set of them all.
-            usual = set(line[:1000])
-            return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
-        tokens = re.findall(rf'\s*("(?:[^"]|"")*"|.+?)\s*(?:{re.escape(sep)}|$)', line)
-        return {t[1:-1].replace('""', '"') if t[0] == t[-1] == '"' else t for t in set(tokens)}
 
-    first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
-    is_title = others and 2 * len(first - others) > len(first) and not "".join(first).isdigit()
-    names = sorted((others if is_title else first | others) - {"", sep})
-    return Alphabet(names or ["0"], sep)
+def cycles_in(file: JsonCycles, name: str, vocabulary: Vocabulary) -> CycleFile:
+    declared = {
+        key: recorded(file.fields, key, name) for key in ("linear", "samples") if key in file.fields
+    }
+    return CycleFile(file.chunks(vocabulary), vocabulary, **declared)
+
+
+def _as_json(opening: str, rest: Iterator[str], name: str) -> JsonCycles | None:
+    if not (start := _JSON_START.match(opening)):
+        return None
+    # The comments go, but not their lines, which messages count.
+    bare = "\n" * start[1].count("\n") + opening[start.end(1) :]
+    return JsonCycles(chain([bare], rest), name)

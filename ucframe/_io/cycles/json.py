@@ -1,97 +1,177 @@
-"""Reads cycles from JSON: as a stream while it is laid out as `run` writes it, and else whole."""
+"""Reads cycles from JSON in any layout, as a stream."""
 
 import json
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from ucframe._errors import InputError
-from ucframe._family.symbols import label_type
+from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.cycles import lexer
-from ucframe._io.cycles.alphabet import Alphabet
 from ucframe._io.cycles.binary import Chunks
-from ucframe._io.cycles.writing import JSON_VERSION, json_spellings
-from ucframe._io.text import whole_text
-from ucframe._runtime import memory
+from ucframe._io.cycles.json_cursor import Cursor
+from ucframe._io.cycles.recipe import JSON_VERSION, RECIPE_FIELDS
 
-_BYTES_PER_CHARACTER = 12
-_FIRST_CYCLE, _NEXT_CYCLE = ', "cycles": [\n[', "],\n["
-
-
-def read_json(
-    opening: str, rest: Iterator[str], name: str, alphabet: Alphabet | None, vocabulary: Vocabulary
-) -> tuple[Chunks, bool]:
-    """The file's symbols, and whether it says that it holds the wrap-around."""
-    head, found, body = opening.partition(_FIRST_CYCLE)
-    fields = _leading_fields(head) if found and len(opening) >= lexer.WORTHWHILE_CHARACTERS else {}
-    if alphabet and {"format_version", "linear"} <= fields.keys():
-        _require_known_version(fields, name)
-        lines = head.count("\n") + 1
-        chunks = _streamed(chain([body], rest), name, lines, alphabet, vocabulary)
-        return chunks, fields["linear"] is True
-    content = _parsed(whole_text(chain([opening], rest), name), name)
-    fields = content if isinstance(content, dict) else {"cycles": content}
-    _require_known_version(fields, name)
-    cycles = fields.get("cycles")
-    if not isinstance(cycles, list):
-        raise InputError(f'{name} has no list named "cycles"')
-    if not all(isinstance(cycle, list) for cycle in cycles):
-        cycles = [cycles]
-    return enumerate(map(vocabulary.of_values, cycles)), fields.get("linear") is True
+# Items read at a time. The first lot is read in Python, so it must not be long.
+_RUN_CHARACTERS = 1 << 17
+# A lexer is built again whenever a spelling is new, which for more would cost what it saves.
+_LEXED_SPELLINGS = 1 << 12
 
 
-def _streamed(
-    blocks: Iterator[str], name: str, lines: int, alphabet: Alphabet, vocabulary: Vocabulary
-) -> Chunks:
-    """`blocks` start inside the first cycle, after `lines` whole lines."""
-    spellings = json_spellings(alphabet)
-    count = len(spellings)
-    tokens = lexer.Lexer([symbol + mark for mark in (",", _NEXT_CYCLE) for symbol in spellings])
-    sample, held, after_comma = 0, "", False
-    for block in blocks:
-        numbers, held = tokens.read(held + block)
-        ends = np.flatnonzero(numbers >= count)
-        numbers[ends] -= count
-        parts = np.split(numbers.astype(label_type(count)), ends + 1)
-        yield from ((number, part) for number, part in enumerate(parts, sample) if len(part))
-        sample += len(ends)
-        if len(numbers):
-            after_comma = len(parts[-1]) > 0
-        if len(held) >= tokens.longest:
-            break
-    # The parser gets the rest, which is just the end unless the file was edited.
-    reopened = '{"cycles": [[' + "0," * after_comma + held
-    text = whole_text(chain([reopened], blocks), name)
-    [(_, cycles), *_] = _parsed(text, name, lines + sample, object_pairs_hook=list)
-    del cycles[0][:after_comma]
-    yield from enumerate(map(vocabulary.of_values, _as_lists(cycles)), sample)
+class JsonCycles:
+    """An object with a member "cycles", or just that member's list.
+
+    Attributes:
+        fields: The other members. If any that `run` writes comes after the cycles or is absent,
+            the cycles are read at once and held, so that none comes too late.
+    """
+
+    def __init__(self, blocks: Iterator[str], name: str) -> None:
+        self.fields: dict[str, Any] = {}
+        self._cursor, self._name = Cursor(blocks, name), name
+        self._items = _Items(self._cursor)
+        self._chunks: Chunks
+        if self._cursor.take("{"):
+            self.has_cycles = self._read_members()
+            self._chunks = self._rest_of_object() if self.has_cycles else iter(())
+        else:
+            self.has_cycles, self._chunks = True, self._bare_list()
+        self._require_known_version()
+        if self.fields and self.fields.keys() >= RECIPE_FIELDS:
+            return
+        self._chunks = iter(list(self._chunks))
+        self._require_known_version()
+
+    def chunks(self, vocabulary: Vocabulary) -> Chunks:
+        """Each sample's symbols in at least one chunk, which is empty for an empty list."""
+        if not self.has_cycles:
+            raise InputError(f'{self._name} has no list named "cycles"')
+        names = self._items.names
+        labels: Labels = np.zeros(0, np.uint8)  # For each spelling.
+        for sample, spellings in self._chunks:
+            if len(labels) < len(names):
+                labels = np.concatenate([labels, vocabulary.of_names(names[len(labels) :])])
+            yield sample, labels.take(spellings)
+
+    def _read_members(self) -> bool:
+        """Read up to the value of "cycles", and say so, or else to the end of the text."""
+        cursor = self._cursor
+        while True:
+            if cursor.peek() != '"':
+                raise cursor.error("expected a name in double quotes")
+            key = cursor.value()
+            cursor.expect(":")
+            if key == "cycles" and cursor.peek() == "[":
+                return True
+            if key in self.fields:
+                raise cursor.error(f"the name {key!r} comes twice")
+            self.fields[key] = cursor.value()
+            if not self._has_more_members():
+                return False
+
+    def _has_more_members(self) -> bool:
+        if self._cursor.take(","):
+            return True
+        self._cursor.expect("}")
+        self._cursor.expect("")
+        return False
+
+    def _rest_of_object(self) -> Chunks:
+        yield from self._cycles()
+        if self._has_more_members() and self._read_members():
+            raise self._cursor.error("the name 'cycles' comes twice")
+
+    def _bare_list(self) -> Chunks:
+        yield from self._cycles()
+        self._cursor.expect("")
+
+    def _cycles(self) -> Chunks:
+        """A list of lists of symbols, or one list of symbols."""
+        cursor = self._cursor
+        cursor.expect("[")
+        if cursor.take("]"):
+            return
+        if cursor.peek() != "[":
+            yield from ((0, spellings) for spellings in self._items.to_end_of_list())
+            return
+        for sample in count():
+            cursor.expect("[")
+            for spellings in self._items.to_end_of_list():
+                yield sample, spellings
+            if not cursor.take(","):
+                break
+        cursor.expect("]")
+
+    def _require_known_version(self) -> None:
+        version = self.fields.get("format_version", JSON_VERSION)
+        if str(version) != str(JSON_VERSION):
+            raise InputError(f"{self._name} has JSON format {version}: update ucframe")
 
 
-def _as_lists(values: Iterable[Any]) -> Iterator[list[Any]]:
-    return (value if isinstance(value, list) else [value] for value in values)
+class _Items:
+    """Reads the items of lists. Each spelling, such as ` 1.0`, is parsed once and gets a number.
 
+    Attributes:
+        names: For each number, the symbol that it spells.
+    """
 
-def _leading_fields(head: str) -> dict[str, Any]:
-    try:
-        return dict(json.loads(head + "}"))
-    except (ValueError, RecursionError):  # Reading the whole file will name the fault.
-        return {}
+    def __init__(self, cursor: Cursor) -> None:
+        self.names: list[str] = []
+        self._cursor = cursor
+        self._numbers: dict[str, int] = {}
+        self._lexer = lexer.Lexer([])
+        self._lexed = 0  # How many spellings the lexer knows.
 
+    def to_end_of_list(self) -> Iterator[Labels]:
+        """The numbers of the items' spellings, some at a time."""
+        cursor = self._cursor
+        if cursor.take("]"):
+            yield np.zeros(0, np.uint8)
+            return
+        while True:
+            run = cursor.items_ahead(_RUN_CHARACTERS)
+            numbers = self._by_lexer(run)
+            if numbers is None:
+                numbers = self._by_splitting(run.split(","))
+            if numbers is None:
+                numbers = self._one_by_one(cursor.offset + len(run))
+            else:
+                cursor.skip(len(run))
+            yield numbers.astype(label_type(len(self.names)))
+            if not cursor.take(","):
+                break
+        cursor.expect("]")
 
-def _require_known_version(fields: dict[str, Any], name: str) -> None:
-    if str(fields.get("format_version", JSON_VERSION)) != str(JSON_VERSION):
-        raise InputError(f"{name} has JSON format {fields['format_version']}: update ucframe")
+    def _by_lexer(self, run: str) -> Labels | None:
+        if self._cursor.offset < lexer.WORTHWHILE_CHARACTERS or len(self.names) > _LEXED_SPELLINGS:
+            return None
+        if self._lexed < len(self.names):
+            self._lexer = lexer.Lexer([spelling + "," for spelling in self._numbers])
+            self._lexed = len(self.names)
+        numbers, unread = self._lexer.read(run + ",")
+        return None if unread else numbers
 
+    def _by_splitting(self, spellings: list[str]) -> Labels | None:
+        """None unless each piece is a whole value."""
+        for spelling in dict.fromkeys(spellings):
+            if spelling not in self._numbers:
+                try:
+                    self._learn(spelling, json.loads(spelling))
+                except (ValueError, RecursionError):
+                    return None
+        return np.array(list(map(self._numbers.__getitem__, spellings)))
 
-def _parsed(text: str, name: str, lines_before: int = 0, **options: Any) -> Any:
-    memory.require(len(text) * _BYTES_PER_CHARACTER, f"reading {name} as JSON")
-    try:
-        return json.loads(text, **options)
-    except json.JSONDecodeError as error:
-        line = lines_before + error.lineno
-        raise InputError(f"{name}, line {line}: not valid JSON: {error.msg}") from None
-    except (ValueError, RecursionError):
-        raise InputError(f"{name}: not valid JSON: a number or the nesting is too large") from None
+    def _one_by_one(self, until: int) -> Labels:
+        values = [self._cursor.value()]
+        while self._cursor.offset < until and self._cursor.take(","):
+            values.append(self._cursor.value())
+        return np.array([self._learn(json.dumps(value), value) for value in values])
+
+    def _learn(self, spelling: str, value: Any) -> int:
+        if spelling not in self._numbers:
+            self._numbers[spelling] = len(self.names)
+            self.names.append(str(value))
+        return self._numbers[spelling]

@@ -11,6 +11,7 @@ from ucframe._native.primitives import Buffer
 
 # Python reads shorter text sooner than machine code can be loaded.
 WORTHWHILE_CHARACTERS = 1 << 16
+# A row takes 1 kB, and a larger trie would miss the cache at every step.
 _MAX_NODES = 1 << 13
 _BYTES = 256
 
@@ -54,7 +55,7 @@ def _scan_tokens(cells: Buffer, data: Buffer, length: int, numbers: Buffer, used
         cell = cells[row + data[i]]
         if cell == 0:
             break
-        # Where a token ends is hard to predict, so no branch asks.
+        # Where a token ends is hard to predict, so no branch asks: this is -1 there, else 0.
         ended = cell >> 63
         numbers[count] = ~cell
         count -= ended

@@ -1,28 +1,36 @@
 """Turns sampled cycles into the bytes of each output format, as they arrive."""
 
-import csv
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
 
+from ucframe._cycles.sample import object_of
 from ucframe._cycles.sampling import Piece
-from ucframe._engine.codes import symbol_bits
-from ucframe._family import members
-from ucframe._family.protocol import Family
+from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
-from ucframe._io.csv_text import protect
+from ucframe._io.csv_text import CsvWriter
 from ucframe._io.cycles.alphabet import Alphabet
+from ucframe._io.cycles.recipe import JSON_FORMAT, JSON_VERSION, Recipe
 
 Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
 
-JSON_FORMAT, JSON_VERSION = "ucframe-cycles", 1
-BITS_MAGIC, BITS_VERSION = b"UCFBITS", 1
+BITS_MAGIC, BITS_VERSION = b"UCFBITS", 2
 # Formats that make a Python object for each symbol take this many symbols at a time.
 _SLICE = 1 << 16
+
+
+@attrs.frozen
+class Style:
+    """How cycles are to be written, which changes none of them."""
+
+    form: Format
+    sep: str | None
+    raw_names: bool
+    is_batch: bool  # Even one sample is then a row of an array.
 
 
 @attrs.frozen
@@ -32,38 +40,29 @@ class Output:
     family: Family
     alphabet: Alphabet
     size: int
-    samples: int | None  # None is one sample that was not asked for as a batch.
-    linear: bool
-    replay: dict[str, Any]
+    recipe: Recipe
+    style: Style
 
     @property
     def length(self) -> int:
-        return self.size + (self.family.word_length - 1) * self.linear
+        return self.size + self.family.word_length - 1 if self.recipe.linear else self.size
 
 
-def encode(form: Format, pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
-    if output.linear or form == "objects":
-        pieces = _wrapped_around(pieces, output.family.word_length - 1)
-    return _ENCODERS[form](pieces, output)
-
-
-def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
-    """Rows of CSV, in which no text is taken for a formula."""
-    buffer = io.StringIO()
-    cells = ([protect(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(buffer, lineterminator="\n").writerows(cells)
-    return buffer.getvalue()
+def encode(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    if output.recipe.linear or output.style.form == "objects":
+        pieces = wrapped_around(pieces, output.family.word_length - 1)
+    return _ENCODERS[output.style.form](pieces, output)
 
 
 def text_lines(pieces: Iterable[Piece], alphabet: Alphabet) -> Iterator[bytes]:
     return _joined(pieces, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
 
 
-def json_spellings(alphabet: Alphabet) -> list[str]:
-    return [json.dumps(value) for value in symbol_array(alphabet.values).tolist()]
+def bits_per_symbol(symbol_count: int) -> int:
+    return max(1, (symbol_count - 1).bit_length())
 
 
-def _wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
+def wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
     for piece in pieces:
         if piece.offset == 0:
             opening = piece.labels[:, np.arange(overlap) % piece.labels.shape[1]]
@@ -89,7 +88,8 @@ def _joined(
         parts = []
         for sample, row in enumerate(rows, piece.sample):
             text = row.tobytes().replace(b"\0", b"") if is_ragged else row.tobytes()
-            parts += [begin(sample)] * (piece.offset == 0)
+            if piece.offset == 0:
+                parts.append(begin(sample))
             parts += [text.removesuffix(between), end] if piece.ends else [text]
         yield b"".join(parts)
 
@@ -99,15 +99,17 @@ def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
 
 
 def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
-    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **output.replay}
+    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION}
+    head |= attrs.asdict(output.recipe, recurse=False)
     yield json.dumps(head, default=str)[:-1].encode() + b', "cycles": ['
-    names = json_spellings(output.alphabet)
+    names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
     yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
     yield b"\n]}\n"
 
 
 def _csv(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
-    cells = [csv_lines([[name]]) for name in output.alphabet.names]
+    writer = CsvWriter(raw_names=output.style.raw_names)
+    cells = [writer.lines([[name]]) for name in output.alphabet.names]
     yield b"sample,position,symbol\n"
     for piece in pieces:
         for sample, row in enumerate(piece.labels, piece.sample):
@@ -119,7 +121,7 @@ def _csv(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
 def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     values = symbol_array(output.alphabet.values)
     values = values.astype(values.dtype.newbyteorder("<"))
-    shape = (output.length,) if output.samples is None else (output.samples, output.length)
+    shape = (output.recipe.samples, output.length) if output.style.is_batch else (output.length,)
     header = io.BytesIO()
     fields = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, fields)
@@ -129,14 +131,23 @@ def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
 
 
 def _bits(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
-    count = len(output.alphabet.names)
-    head = {"symbols": count, "length": output.length, "samples": output.samples or 1}
-    head |= {"linear": output.linear}
+    names = output.alphabet.names
+    are_places = all(name == str(place) for place, name in enumerate(names))
+    head = {
+        "symbols": len(names),
+        "length": output.length,
+        "samples": output.recipe.samples,
+        "linear": output.recipe.linear,
+        "alphabet": None if are_places else symbol_array(output.alphabet.values).tolist(),
+    }
+    # A reader of version 1 takes the places for the symbols, so it may read only where they are.
+    version = 1 if are_places else BITS_VERSION
     fields = json.dumps(head, separators=(",", ":")).encode()
-    yield b"%b %d %b\n" % (BITS_MAGIC, BITS_VERSION, fields)
+    yield b"%b %d %b\n" % (BITS_MAGIC, version, fields)
+    width = bits_per_symbol(len(names))
     # Only a sample's last piece can fall short of a whole byte.
     for piece in pieces:
-        yield np.packbits(_as_bits(piece.labels, symbol_bits(count)), axis=1).tobytes()
+        yield np.packbits(_as_bits(piece.labels, width), axis=1).tobytes()
 
 
 def _as_bits(labels: Labels, width: int) -> Labels:
@@ -144,7 +155,7 @@ def _as_bits(labels: Labels, width: int) -> Labels:
         return labels
     bits = np.empty((*labels.shape, width), np.uint8)
     for place in range(width):
-        bits[..., place] = labels >> width - 1 - place & 1
+        bits[..., place] = (labels >> (width - 1 - place)) & 1
     return bits.reshape(len(labels), -1)
 
 
@@ -153,20 +164,20 @@ def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     family, n = output.family, output.family.word_length
     symbols, position = family.symbols, symbol_positions(family.symbols)
 
-    def line(word: tuple[Any, ...]) -> str:
-        meaning = members.optional(family, "describe", word)
+    def line(word: Word) -> str:
+        meaning = object_of(family, word)
         if isinstance(meaning, set | frozenset):
             return "{" + ",".join(map(str, sorted(meaning))) + "}\n"
-        if meaning is None or isinstance(meaning, tuple):
+        if isinstance(meaning, tuple):
             return output.alphabet.join(map(position, meaning or word)) + "\n"
         return f"{meaning}\n"
 
-    stretch: tuple[Any, ...] = ()
+    stretch: Word = ()
     for piece in pieces:
         for sample, row in enumerate(piece.labels, piece.sample):
             if piece.offset == 0:
                 stretch = ()
-                yield b"\n" * (sample > 0)
+                yield b"\n" if sample else b""
             for start in range(0, len(row), _SLICE):
                 stretch += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
                 count = max(0, len(stretch) - n + 1)

@@ -1,0 +1,100 @@
+"""Steps through JSON text that arrives in blocks, holding only what has not been read yet."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ucframe._errors import InputError
+from ucframe._io.text import whole_text
+from ucframe._runtime import memory
+
+# Parsed, the two characters of an item such as "0," take a pointer, and a list has spare room.
+_BYTES_PER_CHARACTER = 12
+# A number that is cut short can look whole, at worst when "e+" follows it.
+_LOOK_AHEAD = len("e+") + 1
+_SPACE = re.compile(r"[ \t\n]*")
+_DECODER = json.JSONDecoder()
+
+
+class Cursor:
+    """A place in the text. Marks are read one by one, and values by Python's parser."""
+
+    def __init__(self, blocks: Iterator[str], name: str) -> None:
+        self._blocks, self._name = blocks, name
+        self._text, self._at = "", 0
+        self._dropped_lines = self._dropped_characters = 0
+
+    @property
+    def offset(self) -> int:
+        """How many characters have been read."""
+        return self._dropped_characters + self._at
+
+    def peek(self) -> str:
+        """The next character that is no space, or "" at the end."""
+        while True:
+            spaces = _SPACE.match(self._text, self._at)
+            assert spaces
+            self._at = spaces.end()
+            if self._at < len(self._text) or not self._read_more():
+                return self._text[self._at : self._at + 1]
+
+    def take(self, mark: str) -> bool:
+        """Pass `mark` if it comes next."""
+        if found := self.peek() == mark:
+            self._at += len(mark)
+        return found
+
+    def expect(self, mark: str) -> None:
+        """Pass `mark`, which must come next; "" is the end."""
+        if not self.take(mark):
+            found = repr(self.peek()) if self.peek() else "the end"
+            raise self.error(f"expected {repr(mark) if mark else 'the end'}, not {found}")
+
+    def value(self) -> Any:
+        self.peek()
+        while True:
+            try:
+                value, end = _DECODER.raw_decode(self._text, self._at)
+            except json.JSONDecodeError as error:
+                if self._read_more():
+                    continue
+                self._at = error.pos
+                raise self.error(error.msg) from None
+            except (ValueError, RecursionError):
+                raise self.error("a number or the nesting is too large") from None
+            if end + _LOOK_AHEAD <= len(self._text) or not self._read_more():
+                self._at = end
+                return value
+
+    def items_ahead(self, most: int) -> str:
+        """The text up to the next "]", or else the last comma, within `most` characters.
+
+        That is some whole items of a list, unless one is a list or a string with such a mark.
+        """
+        end = self._text.find("]", self._at, self._at + most)
+        if end < 0:
+            end = max(self._at, self._text.rfind(",", self._at, self._at + most))
+        return self._text[self._at : end]
+
+    def skip(self, count: int) -> None:
+        self._at += count
+
+    def error(self, cause: str) -> InputError:
+        line = 1 + self._dropped_lines + self._text.count("\n", 0, self._at)
+        return InputError(f"{self._name}, line {line}: not valid JSON: {cause}")
+
+    def _read_more(self) -> bool:
+        """At least double what is unread, so that a long value is parsed only a few times."""
+        unread = self._text[self._at :]
+        parts, added = [unread], 0
+        while added <= len(unread) and (block := next(self._blocks, None)) is not None:
+            parts.append(block)
+            added += len(block)
+        if not added:
+            return False
+        memory.require(2 * len(unread) * _BYTES_PER_CHARACTER, f"reading {self._name} as JSON")
+        self._dropped_lines += self._text.count("\n", 0, self._at)
+        self._dropped_characters += self._at
+        self._text, self._at = whole_text(parts, self._name), 0
+        return True

@@ -1,0 +1,65 @@
+"""What a JSON file of cycles records, so that they can be drawn again and checked."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from ucframe._errors import InputError
+
+JSON_FORMAT, JSON_VERSION = "ucframe-cycles", 1
+
+
+@attrs.frozen
+class Recipe:
+    """The file holds these in this order, before its cycles."""
+
+    family: str
+    parameters: Mapping[str, Any]
+    method: str
+    seed: int
+    samples: int
+    repeats: int
+    linear: bool
+    alphabet: list[str] | None  # None if the symbols are the family's own.
+    versions: Mapping[str, str]
+
+
+RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe))
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and value >= 1
+
+
+def _is_alphabet(value: Any) -> bool:
+    if not isinstance(value, list):
+        return value is None
+    return all(isinstance(name, str) and name for name in value) and len(set(value)) == len(value)
+
+
+_RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
+    "family": ("a name", lambda value: isinstance(value, str)),
+    "parameters": ("an object", lambda value: isinstance(value, dict)),
+    "method": ("a name", lambda value: isinstance(value, str)),
+    "seed": ("a whole number", lambda value: type(value) is int and value >= 0),
+    "samples": ("a whole number from 1 on", _is_count),
+    "repeats": ("a whole number from 1 on", _is_count),
+    "linear": ("true or false", lambda value: isinstance(value, bool)),
+    "alphabet": ("null or a list of distinct names", _is_alphabet),
+    "versions": ("an object", lambda value: isinstance(value, dict)),
+}
+
+
+def recorded(fields: Mapping[str, Any], key: str, name: str) -> Any:
+    """The member `key` of the file `name`, once it is known to be of the right kind."""
+    if key not in fields:
+        raise InputError(f'{name} does not record "{key}", as `run --format json` does')
+    kind, is_right = _RULES[key]
+    if not is_right(fields[key]):
+        raise InputError(f'{name}: "{key}" must be {kind}')
+    return fields[key]
+
+
+def read_recipe(fields: Mapping[str, Any], name: str) -> Recipe:
+    return Recipe(**{key: recorded(fields, key, name) for key in _RULES})
