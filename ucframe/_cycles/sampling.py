@@ -35,19 +35,29 @@ def sample(
 
     Args:
         family: The set of words.
-        rng: A seed, a NumPy Generator, or None for a seed from the operating system.
+        rng: A seed, a NumPy Generator, BitGenerator or SeedSequence, or None for a seed from the
+            operating system.
         method: How to draw the tree: by Wilson's loop-erased walks, or by the paper's slower
             backward walk. Both give the same distribution.
         repeats: How often each word is to occur.
 
-    >>> import ucframe
-    >>> ucframe.sample(ucframe.family("debruijn", n=3), rng=1).symbols.shape
-    (8,)
+    Returns:
+        The cycle, with the seed that draws it again.
+
+    Raises:
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: The job needs more memory than is at hand.
+        InputError: Another argument is not valid.
+        FamilyError: The family breaks the protocol.
+
+    Examples:
+        >>> import ucframe
+        >>> print(ucframe.sample(ucframe.family("debruijn", n=3), rng=1))
+        00101110
     """
     seed = resolve_seed(rng)
-    return Sample(
-        sample_many(family, 1, seed, method=method, repeats=repeats)[0], seed, family=family
-    )
+    symbols = sample_many(family, 1, seed, method=method, repeats=repeats)[0]
+    return Sample(symbols, seed, family=family)
 
 
 def sample_many(
@@ -62,11 +72,26 @@ def sample_many(
 ) -> NDArray[Any]:
     """Draw `count` independent cycles, one a row; the first is the one that `sample` draws.
 
-    The work runs on `jobs` threads, or on `executor`. Row i depends only on the seed and i.
+    Args:
+        family: The set of words.
+        count: How many cycles to draw.
+        rng: As for `sample`. Row i depends only on the seed and i.
+        method: As for `sample`.
+        repeats: As for `sample`.
+        jobs: How many threads share the work.
+        executor: Runs the work in place of those threads, in other processes if it likes.
 
-    >>> import ucframe
-    >>> ucframe.sample_many(ucframe.family("permutations", n=3), 5, rng=1).shape
-    (5, 6)
+    Returns:
+        An array of `count` rows of symbols, in the narrowest type that holds them.
+
+    Raises:
+        UcframeError: As for `sample`.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.sample_many(ucframe.family("permutations", n=3), 2, rng=1)
+        array([[1, 2, 1, 3, 2, 3],
+               [2, 1, 3, 2, 3, 1]], dtype=uint8)
     """
     count = whole_number("count", count, 0)
     sampler = Sampler(family, rng, method, repeats, jobs, kept_samples=count)
@@ -84,9 +109,22 @@ def stream(
 ) -> Iterator[NDArray[Any]]:
     """The cycle that `sample` draws, in consecutive chunks, never all in memory at once.
 
-    >>> import ucframe
-    >>> sum(map(len, ucframe.stream(ucframe.family("debruijn", n=5), rng=1)))
-    32
+    Args:
+        family: The set of words.
+        rng: As for `sample`.
+        method: As for `sample`.
+        repeats: As for `sample`.
+
+    Returns:
+        An iterator over arrays of up to 2^20 symbols.
+
+    Raises:
+        UcframeError: As for `sample`. That a large graph is disconnected shows at the first chunk.
+
+    Examples:
+        >>> import ucframe
+        >>> list(ucframe.stream(ucframe.family("debruijn", n=3), rng=1))
+        [array([0, 0, 1, 0, 1, 1, 1, 0], dtype=uint8)]
     """
     sampler = Sampler(family, rng, method, repeats)
     values = symbol_array(family.symbols)
@@ -123,8 +161,7 @@ class Sampler:
         self.jobs = whole_number("jobs", jobs, 1)
         plan = Plan(family, repeats)
         self.size = plan.size
-        held = kept_samples + (self.jobs + 1 if self.jobs > 1 else 0)
-        plan.require_room(self.jobs, held * self.size * _symbol_bytes(family))
+        plan.require_room(self.jobs, held_bytes(plan, self.jobs, kept_samples))
         self.graph = FamilyGraph(plan)
 
     def pieces(self, count: int, executor: Executor | None = None) -> Iterator[Piece]:
@@ -156,6 +193,12 @@ class Sampler:
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
                 yield Piece(block.start, offset, part, offset + CHUNK >= self.size)
+
+
+def held_bytes(plan: Plan, jobs: int, kept_samples: int = 0) -> int:
+    """The memory of whole cycles: those kept, and on threads those being drawn or written."""
+    under_way = jobs + 2 if jobs > 1 else 0
+    return (kept_samples + under_way) * plan.size * _symbol_bytes(plan.family)
 
 
 def _symbol_bytes(family: Family) -> int:

@@ -23,6 +23,12 @@ class Family(Protocol):
     these where a family has them (docs/plugins.md gives each in full): `vertex_count`,
     `log10_size()`, `multiplicity(word)`, `describe(word)`, `cycle_count_factors()`,
     `edge_table()` and `compiled()`.
+
+    Examples:
+        >>> import ucframe
+        >>> family = ucframe.family("permutations", n=4)
+        >>> family.size, family.contains((2, 4, 1)), family.successors((2, 4))
+        (24, True, [1, 3])
     """
 
     @property
@@ -62,9 +68,20 @@ class Family(Protocol):
 class EdgeTable:
     """A whole graph as arrays, which `edge_table()` may return to spare the engine a search.
 
-    Vertices are numbered from 0 in order of rank, without gaps. Edge i runs from `tails[i]` to
-    `heads[i]`, with the label `symbols[labels[i]]`. Edges are sorted by tail, then by label.
-    `vertex(number)` gives a vertex's symbols.
+    Vertices are numbered from 0 in order of rank, without gaps. Edges are sorted by tail, then
+    by label.
+
+    Attributes:
+        tails: The vertex that each edge leaves.
+        heads: The vertex that each edge enters.
+        labels: The position in the family's `symbols` of each edge's last symbol.
+        vertex: `vertex(number)` gives a vertex's symbols.
+
+    Examples:
+        >>> import ucframe
+        >>> table = ucframe.family("no-repeats", n=2, k=3).edge_table()
+        >>> table.tails.tolist(), table.heads.tolist(), table.vertex(2)
+        ([0, 0, 1, 1, 2, 2], [1, 2, 0, 2, 0, 1], (2,))
     """
 
     tails: ArrayLike
@@ -99,9 +116,15 @@ class Compiled:
         rank_bound: A number above every vertex's rank. It goes with `rank`.
         following: `following(data, code)` is a greater code such that no vertex lies between
             the two, or -1 if no vertex is left. By default the engine tries every string.
-        data: Integers that the operations read, as int64. Nothing checks their bounds.
+        data: Integers that the operations read, as int64. Reading outside them is an error.
         scratch: How many zeros to append to `data`.
         prepare: `prepare(data)` fills the scratch space once, before all else, and returns 0.
+
+    Examples:
+        >>> import ucframe
+        >>> all_strings = ucframe.Compiled(exits=lambda data, code, rank: 0b11, max_degree=2)
+        >>> bin(all_strings.exits([], 0b101, 5))
+        '0b11'
     """
 
     exits: Callable[[Buffer, int, int], int]

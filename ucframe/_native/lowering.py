@@ -1,4 +1,9 @@
-"""Teaches Numba our buffers, and the machine-code twin of each function in `primitives`."""
+"""Teaches Numba our buffers, and the machine-code twin of each function in `primitives`.
+
+A twin is a function that writes LLVM instructions. It is given the builder, the type of its first
+argument, and then the arguments of the Python version as LLVM values: a buffer as a pointer, and
+every integer as 64 bits. It returns the value of the result, if there is one.
+"""
 
 import operator
 from collections.abc import Callable
@@ -13,6 +18,7 @@ from ucframe._native import primitives
 
 JIT_OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+_STATE_WORDS = 4
 
 
 class BufferType(types.Type):  # type: ignore[misc]
@@ -31,15 +37,16 @@ class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
 
 def _tagged(builder: Any, kind: BufferType, access: Any) -> Any:
     """Buffers of different types never overlap. Knowing it, LLVM keeps state in registers."""
-    node = builder.module.add_metadata
-    scalar = node([kind.name, node(["ucframe"]), _I64(0)])
-    access.set_metadata("tbaa", node([scalar, scalar, _I64(0)]))
+    node, offset = builder.module.add_metadata, _I64(0)
+    root = node(["ucframe"])
+    item_type = node([kind.name, root, offset])
+    access.set_metadata("tbaa", node([item_type, item_type, offset]))
     return access
 
 
 def _load(builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
     item = _tagged(builder, kind, builder.load(builder.gep(buffer, [index])))
-    return (builder.sext if kind.signed else builder.zext)(item, _I64)
+    return builder.sext(item, _I64) if kind.signed else builder.zext(item, _I64)
 
 
 def _store(builder: Any, kind: BufferType, buffer: Any, index: Any, value: Any) -> None:
@@ -61,18 +68,20 @@ def _prefetch(builder: Any, kind: BufferType, buffer: Any, index: Any) -> None:
 
 
 def _random_32(builder: Any, kind: BufferType, state: Any, wanted: Any) -> Any:
-    a, b, c, counter = before = [_load(builder, kind, state, _I64(i)) for i in range(4)]
+    """Line for line `primitives.random_32`, but storing the old state back if not `wanted`."""
+    before = [_load(builder, kind, state, _I64(i)) for i in range(_STATE_WORDS)]
+    a, b, c, counter = before
     output = builder.add(builder.add(a, b), counter)
     rotated = builder.or_(builder.shl(c, _I64(24)), builder.lshr(c, _I64(40)))
-    words = (
+    after = (
         builder.xor(b, builder.lshr(b, _I64(11))),
         builder.add(c, builder.shl(c, _I64(3))),
         builder.add(rotated, output),
         builder.add(counter, _I64(1)),
     )
-    steps = builder.icmp_signed("!=", wanted, _I64(0))
-    for i, word in enumerate(words):
-        _store(builder, kind, state, _I64(i), builder.select(steps, word, before[i]))
+    is_wanted = builder.icmp_signed("!=", wanted, _I64(0))
+    for i in range(_STATE_WORDS):
+        _store(builder, kind, state, _I64(i), builder.select(is_wanted, after[i], before[i]))
     return builder.lshr(output, _I64(32))
 
 
@@ -87,21 +96,27 @@ def _count_ones(builder: Any, kind: Any, value: Any) -> Any:
 
 
 def _lowest_one(builder: Any, kind: Any, value: Any) -> Any:
-    return builder.cttz(value, ir.IntType(1)(0))
+    zero_is_undefined = ir.IntType(1)(0)
+    return builder.cttz(value, zero_is_undefined)
 
 
-def _teach(function: Callable[..., Any], write: Callable[..., Any], *, on_buffer: bool) -> None:
-    """Let `write` emit calls of `function`, whose arguments are a buffer, if so, and int64s."""
+def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer: bool) -> None:
+    """Let `twin` write the calls of `function`: of a buffer, if `on_buffer`, and of integers."""
+    first_integer = 1 if on_buffer else 0
 
-    def typed(context: Any, packed: Any) -> Any:
+    # Numba calls this with the types of the arguments, and later `emit` with their values. They
+    # come packed in one tuple, so that one intrinsic serves any number of them.
+    def typed(context: Any, kinds: Any) -> Any:
         def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-            arguments = [builder.extract_value(values[0], i) for i in range(len(packed))]
-            for i in range(on_buffer, len(packed)):
-                arguments[i] = target.cast(builder, arguments[i], packed[i], types.int64)
-            result = write(builder, packed[0], *arguments)
+            (packed,) = values
+            arguments = [builder.extract_value(packed, i) for i in range(len(kinds))]
+            for i in range(first_integer, len(kinds)):
+                arguments[i] = target.cast(builder, arguments[i], kinds[i], types.int64)
+            result = twin(builder, kinds[0], *arguments)
             return _I64(0) if result is None else result
 
-        return (packed[0] if write is _beyond else types.int64)(packed), emit
+        result_type = kinds[0] if twin is _beyond else types.int64
+        return result_type(kinds), emit
 
     instruction = intrinsic(typed)
     # Numba's operators accept no implementation with *args.
@@ -119,7 +134,10 @@ def _teach(function: Callable[..., Any], write: Callable[..., Any], *, on_buffer
 
 
 def arguments_from_frame(kind: Any) -> Any:
-    """An intrinsic that reads a nested tuple of type `kind` from a flat array of int64s."""
+    """An intrinsic that reads a nested tuple of type `kind` from a flat array of int64s.
+
+    The arguments `(3, View(array, 5))` arrive as the frame `[3, address of array, 5]`.
+    """
 
     def typed(context: Any, frame: Any) -> Any:
         def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -1,6 +1,6 @@
 """Operations that kernels cannot spell in portable integer code.
 
-These are the Python versions; `compiler` holds a machine-code twin of each.
+These are the Python versions; `lowering` holds a machine-code twin of each.
 """
 
 from typing import Protocol, cast
@@ -9,7 +9,17 @@ _WORD = (1 << 64) - 1
 
 
 class Buffer(Protocol):
-    """A flat array of integers, as a kernel sees it: no length, slices or negative indices."""
+    """A flat array of integers, as a kernel sees it: no length, slices or negative indices.
+
+    It is the type of `data` in `Compiled` operations.
+
+    Examples:
+        >>> import ucframe
+        >>> def exits(data: ucframe.Buffer, code: int, rank: int) -> int:
+        ...     return data[rank]
+        >>> exits([0b10, 0b11], code=1, rank=1)
+        3
+    """
 
     def __getitem__(self, index: int, /) -> int: ...
 
@@ -28,16 +38,16 @@ def random_32(state: Buffer, wanted: int) -> int:
     output = (a + b + counter) & _WORD
     state[0] = b ^ (b >> 11)
     state[1] = (c + (c << 3)) & _WORD
-    state[2] = ((c << 24 | c >> 40) + output) & _WORD
+    state[2] = (((c << 24) | (c >> 40)) + output) & _WORD
     state[3] = counter + 1
     return output >> 32
 
 
 def scramble(value: int) -> int:
     """SplitMix64's one-to-one mixer. Machine code sees the result as signed, so mask or xor it."""
-    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 & _WORD
-    value = (value ^ value >> 27) * 0x94D049BB133111EB & _WORD
-    return value ^ value >> 31
+    value = ((value ^ (value >> 30)) * 0xBF58476D1CE4E5B9) & _WORD
+    value = ((value ^ (value >> 27)) * 0x94D049BB133111EB) & _WORD
+    return value ^ (value >> 31)
 
 
 def count_ones(value: int) -> int:

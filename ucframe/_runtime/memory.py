@@ -13,8 +13,12 @@ from ucframe._errors import TooLargeError
 
 # The interpreter, NumPy, LLVM's loader and the output buffers.
 BASE_BYTES = 100 << 20
+# Of that, what a process holds before it makes a family.
+IDLE_BYTES = 40 << 20
+# What Numba and LLVM keep once they have compiled a job's kernels.
+COMPILER_BYTES = 140 << 20
+# Asking the system costs more than a job this small.
 _ALWAYS_FITS = 16 << 20
-_COMPILER_BYTES = 100 << 20
 _CACHE_LINE = 64
 _HUGE_PAGE = 1 << 21
 
@@ -27,7 +31,7 @@ def require(needed: int, job: str) -> None:
     """Raise TooLargeError unless `needed` more bytes are at hand."""
     if needed <= _ALWAYS_FITS:
         return
-    needed += _COMPILER_BYTES
+    needed += COMPILER_BYTES
     if needed > (at_hand := available()):
         raise TooLargeError(
             f"{job} needs about {format_bytes(needed)} of memory,"
@@ -54,6 +58,21 @@ def in_use() -> int:
     import psutil
 
     return int(psutil.Process().memory_info().rss)
+
+
+def peak() -> int:
+    """The most bytes that this process has held."""
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    # On Linux, `ru_maxrss` starts from the size of the parent.
+    with contextlib.suppress(OSError, IndexError):
+        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def container_room(root: Path) -> Iterator[int]:

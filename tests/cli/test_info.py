@@ -1,0 +1,91 @@
+"""`info`, and the memory that a job may take."""
+
+import re
+
+import pytest
+
+from ucframe._runtime import memory
+
+
+def megabytes(result):
+    warm, first = re.search(
+        r"about (\S+ \w+), or (\S+ \w+) if it must compile", result.out
+    ).groups()
+    units = {"MB": 1, "GB": 1000}
+    return [float(amount.split()[0]) * units[amount.split()[1]] for amount in (warm, first)]
+
+
+@pytest.fixture
+def idle(monkeypatch):
+    monkeypatch.setattr(memory, "in_use", lambda: memory.IDLE_BYTES)
+    monkeypatch.setattr(memory, "peak", lambda: memory.IDLE_BYTES)
+
+
+def test_the_estimate_counts_state_threads_and_the_compiler(cli, idle):
+    warm, first = megabytes(cli("info debruijn --n 31"))
+    assert warm == pytest.approx(105 + 2**30 / 4e6, abs=1)  # Two bits a vertex.
+    assert first > warm + 100
+    # Each thread has a state of its own, and a whole cycle of a byte a symbol.
+    assert megabytes(cli("info debruijn --n 31 --jobs 2"))[0] > warm + 2 * 2**31 / 1e6
+
+
+def test_the_estimate_counts_what_making_the_family_took(cli, idle, monkeypatch):
+    monkeypatch.setattr(memory, "peak", lambda: 900_000_000)
+    assert megabytes(cli("info debruijn --n 4"))[0] == 900
+
+
+@pytest.mark.parametrize(
+    ("line", "needs"),
+    [("debruijn --n 50", "at least 141 TB"), ("debruijn --n 100", "about 10^29.2 bytes or more")],
+)
+def test_sets_beyond_any_machine(cli, line, needs):
+    assert f"memory:      {needs}" in cli(f"info {line}").out
+
+
+@pytest.mark.parametrize(
+    ("line", "edges", "vertices"),
+    [
+        ("debruijn --n 60", str(2**60), str(2**59)),
+        ("permutations --n 4 --repeats 2", "48", "12"),
+        ("orientable --n 7", "14", "13"),
+        ("orientable --n 23", "4147222", "at most 4147222"),
+        ("debruijn --n 1000000000", "about 10^301029995.7", "about 10^301029995.4 or more"),
+        ("weight-range --n 1000000000 --lower 0 --upper 1", "1000000001", "1000000000"),
+        ("forbidden-zeros --n 1000000000 --z 1", "1", "1"),
+    ],
+)
+def test_info(cli, line, edges, vertices):
+    facts = dict(map(str.strip, row.split(":", 1)) for row in cli(f"info {line}").out.splitlines())
+    assert (facts["edges"], facts["vertices"]) == (edges, vertices)
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "room"),
+    [
+        (
+            "0::/a/b",
+            {"a/b/memory.max": "max", "a/memory.max": "900", "a/memory.current": "300"},
+            [600],
+        ),
+        (
+            "4:memory:/hidden\n3:cpu:/",
+            {
+                "memory/memory.limit_in_bytes": "900",
+                "memory/memory.usage_in_bytes": "800",
+                "memory/memory.stat": "cache 7\ntotal_inactive_file 50",
+            },
+            [150],
+        ),
+    ],
+)
+def test_container_limits(tmp_path, membership, files, room):
+    tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (tree | {"proc/self/cgroup": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert list(memory.container_room(tmp_path)) == room
+
+
+def test_a_container_limit_refuses_a_job(cli, monkeypatch):
+    monkeypatch.setattr(memory, "container_room", lambda root: [200_000_000])
+    cli("run debruijn --n 31").refused("only 200 MB is available")
