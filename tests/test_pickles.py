@@ -44,7 +44,9 @@ def test_they_can_be_stored_again(old):
     assert_whole(pickle.loads(pickle.dumps(old)))
 
 
-@pytest.mark.parametrize("name", ["sample", "study", "verdict", "location", "report", "table"])
+@pytest.mark.parametrize(
+    "name", ["sample", "study", "verdict", "location", "report", "table", "walk", "family"]
+)
 def test_new_pickles_name_public_paths(old, name):
     modules = set()
 

@@ -25,7 +25,7 @@ from ._graphs.walks import (
 )
 from ._io.cycles.drawing import Drawing, draw
 from ._io.designs.source import design
-from ._io.word_list import read_words
+from ._io.word_list import from_word_file, read_words
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import NamedFamily, families, family, register
@@ -79,6 +79,7 @@ __all__ = [
     "family",
     "from_automaton",
     "from_predicate",
+    "from_word_file",
     "from_words",
     "hookimpl",
     "parameter",
