@@ -19,7 +19,13 @@ from ucframe._version import __version__
 
 # Each command's module, under its heading in the help.
 GROUPS = {
-    "Draw cycles": {"list": "catalog", "run": "run", "verify": "verify", "info": "info"},
+    "Draw cycles": {
+        "list": "catalog",
+        "run": "run",
+        "verify": "verify",
+        "replay": "replay",
+        "info": "info",
+    },
     "Your own data": {
         "euler": "euler",
         "shuffle": "shuffle",

@@ -34,14 +34,10 @@ class FamilySpec:
 
     Examples:
         >>> import attrs, ucframe
-        >>> @attrs.frozen
-        ... class Length:
-        ...     n: int
-        >>> def build(given):
-        ...     return ucframe.from_predicate(given.n, 2, any)
-        >>> spec = ucframe.FamilySpec("nonzero", Length, build)
-        >>> spec.build(Length(n=4)).size
-        15
+        >>> Length = attrs.make_class("Length", {"n": attrs.field(type=int)})
+        >>> spec = ucframe.FamilySpec("zeros", Length, lambda p: ucframe.from_words(["0" * p.n]))
+        >>> spec.build(Length(n=4)).word_length
+        4
     """
 
     name: str
