@@ -20,8 +20,18 @@ def make_family(description):
     return ucframe.family(name, **dict(setting.split("=") for setting in settings))
 
 
+def make_job(description):
+    """The family, and the repeats that the description may end with."""
+    family, _, repeats = description.partition(" repeats=")
+    return make_family(family), int(repeats or 1)
+
+
 def cycle(description):
-    return lambda seed: ucframe.sample(make_family(description), seed)
+    def run(seed):
+        family, repeats = make_job(description)
+        return ucframe.sample(family, seed, repeats=repeats)
+
+    return run
 
 
 def cycle_by_helioseq(argument):
@@ -48,9 +58,9 @@ def batch_by_helioseq(argument):
 
 
 def _linear_cycle(description):
-    family = make_family(description)
-    symbols = ucframe.sample(family, 0).symbols
-    unrolled = np.concatenate([symbols, symbols[: family.word_length - 1]])
+    family, repeats = make_job(description)
+    _, labels = np.unique(ucframe.sample(family, 0, repeats=repeats).symbols, return_inverse=True)
+    unrolled = np.concatenate([labels, labels[: family.word_length - 1]])
     return (unrolled + ord("A")).astype(np.uint8).tobytes(), family.word_length
 
 
@@ -72,21 +82,29 @@ def shuffles_by_helioseq(argument):
     return lambda seed: shuffle_batch(sequences, k, seed=seed, threads=1)
 
 
-def _random_graph(argument):
-    rng = np.random.default_rng(0)
-    walk = rng.integers(0, int(argument) // 4, int(argument))
-    return rng.permutation(np.column_stack([walk, np.roll(walk, -1)]))
+def make_graph(argument):
+    """The edges of a random closed walk; or both ways, those of a path, a ring or a tree."""
+    shape, size = argument.split()
+    rng, size = np.random.default_rng(0), int(size)
+    if shape == "walk":
+        walk = rng.integers(0, size // 4, size)
+        return rng.permutation(np.column_stack([walk, np.roll(walk, -1)]))
+    children = np.arange(0 if shape == "ring" else 1, size)
+    # Parents a few places back make a deep tree, on which walks are slow.
+    back = rng.integers(1, np.minimum(children, 8) + 1) if shape == "tree" else 1
+    links = np.column_stack([children, (children - back) % size])
+    return np.vstack([links, links[:, ::-1]])
 
 
 def circuit(argument):
-    edges = _random_graph(argument)
+    edges = make_graph(argument)
     return lambda seed: ucframe.random_euler_circuit(edges, seed).indices
 
 
 def circuit_by_networkx(argument):
     import networkx
 
-    graph = networkx.MultiDiGraph(_random_graph(argument).tolist())
+    graph = networkx.MultiDiGraph(make_graph(argument).tolist())
     return lambda seed: list(networkx.eulerian_circuit(graph))
 
 
@@ -130,10 +148,10 @@ def _peak_bytes():
 
 def main(name, argument):
     run = None
-    for seed in map(int, sys.stdin):
+    for line in sys.stdin:
         run = run or globals()[name](argument)
         start = time.perf_counter()
-        result = run(seed)
+        result = None if line == "set up\n" else run(int(line))
         elapsed = time.perf_counter() - start
         # A walk's length is random, so walks are compared by the time of 10^8 steps.
         seconds = elapsed / result * 1e8 if isinstance(result, float) else elapsed

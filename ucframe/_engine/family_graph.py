@@ -1,5 +1,6 @@
 """A family's graph, checked and ready to draw from."""
 
+import contextlib
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -47,13 +48,15 @@ class FamilyGraph:
 
     def draw(self, seed: int, stream: int, *, backward: bool) -> Iterator[Labels]:
         """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols."""
+        rng = Random(seed, stream)
+        if isinstance(self.graph, Table):
+            yield from circuits.draw(self.graph, self._random_root(rng), rng, backward=backward)
+            return
         if not self._is_slow:
-            rng = Random(seed, stream)
-            try:
+            with contextlib.suppress(trees.SlowWalk), self.graph.audited.explaining_faults():
                 yield from circuits.draw(self.graph, self._random_root(rng), rng, backward=backward)
                 return
-            except trees.SlowWalk:
-                self._is_slow = True
+            self._is_slow = True
         # The table makes the same draws again, but can be checked and has ways around slow walks.
         stored, graph = self._stored_after_all
         rng = Random(seed, stream)

@@ -56,6 +56,8 @@ class Plan:
     def stores(self) -> bool:
         if self._must_store or self.size <= STORED_EDGES or not self.computed:
             return True
+        if self.computed.max_degree * self.repeats > table.MAX_STORED_EDGES:
+            return True  # No kernel can draw among so many edges, and a table refuses them.
         # Every rank has room for the most exits, which is wasteful if few vertices have them.
         return self.computed.layout.size_bytes > self._table_bytes(1)
 

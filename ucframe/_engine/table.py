@@ -18,6 +18,7 @@ from ucframe._runtime import memory
 MAX_STORED_EDGES = (1 << 31) - 1
 # The peak while a table is built, checked and walked.
 BYTES_PER_EDGE = 40
+# As many as fit in a line of a message.
 _NAMED_VERTICES = 4
 
 Indices = NDArray[np.int32]

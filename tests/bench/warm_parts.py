@@ -1,0 +1,71 @@
+"""The parts of the benchmark that time calls in a warm process."""
+
+from tests.bench.measuring import warm
+from tests.bench.tables import cells, compare, comparisons, row, table
+
+FAMILIES = [
+    "permutations n=10",
+    "subsets n=26 k=13",
+    "weak-orders n=9",
+    "multiset items=1,1,1,2,2,2,3,3,3,4,4,5,5",
+    "weight-range n=24 lower=5 upper=10",
+    "forbidden-zeros n=26 z=3",
+    "orientable n=24",
+    "no-repeats n=5 k=24",
+    "k-permutations n=13 k=7",
+    "k-permutations n=27 k=5",
+    "k-permutations n=58 k=4",
+    "cayley-permutations n=9",
+    "avoid n=12 letters=ACGT patterns=GAATTC,GGATCC max_run=3",
+    "automaton",
+    "debruijn n=6 k=20",
+    "permutations n=10 repeats=3",
+    "weak-orders n=8 repeats=20",
+    "subsets n=100 k=3",
+    "subsets n=400 k=2",
+    "subsets n=1000 k=2",
+    "weight-range n=64 lower=1 upper=4",
+]
+
+
+def families(options, folder):
+    comparisons("One cycle in a warm process, against helioseq")
+    for work in FAMILIES:
+        compare(work, *warm(["cycle", "cycle_by_helioseq"], work, options.seeds))
+    if options.baseline:
+        work = "debruijn n=3 k=256"
+        costs = warm(["cycle", ("cycle", options.baseline)], work, options.seeds)
+        compare(f"{work}, against the baseline", *costs)
+
+
+def batches(options, folder):
+    comparisons("10,000 samples, against helioseq; and two threads against one")
+    for work in ("debruijn n=10", "permutations n=6"):
+        names = "batch", "batch_by_helioseq", "batch_on_two_threads"
+        one, theirs, two = warm(names, work, 9 * options.seeds)
+        compare(work, one, theirs)
+        compare(f"{work}, jobs=2", two, one)
+
+
+def graphs(options, folder):
+    comparisons("Circuits against networkx, and cover times against a plain loop")
+    for graph in ("walk 1000000", "path 200000", "tree 200000", "ring 200000"):
+        compare(graph, *warm(["circuit", "circuit_by_networkx"], graph, options.seeds))
+    costs = warm(["cover_steps", "cover_steps_by_plain_loop"], "permutations n=10", options.seeds)
+    compare("10^8 steps on permutations n=10", *costs)
+
+
+def shuffles(options, folder):
+    comparisons("Shuffles of DNA, against helioseq")
+    for count, length, ks in ((20_000, 200, (2, 6)), (1, 10_000_000, (2, 6, 10, 12))):
+        for k in ks:
+            names = "shuffles", "shuffles_by_helioseq"
+            costs = warm(names, f"{count} {length} {k}", 2 * options.seeds)
+            compare(f"{count:,} of {length:,} letters, k={k}", *costs)
+
+
+def scaling_in_memory(options, folder):
+    table("Ten times the input, in a warm process", "work", "s", "MB")
+    for graph in ("walk 10000000", "ring 2000000"):
+        row(f"circuit of a {graph}", *cells(*warm(["circuit"], graph, 1)))
+    row("shuffle of 100,000,000 letters", *cells(*warm(["shuffles"], "1 100000000 2", 1)))
