@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import ucframe
+from ucframe._engine import trees
 from ucframe._studies import checkpoint, same_words, trials
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -114,6 +115,20 @@ def test_stored_checkpoints_of_an_unnamed_family_resume(name, tmp_path):
     resumed = ucframe.discrepancies(family, 9, checkpoint=path)
     assert resumed.values.tolist() == ucframe.discrepancies(family, 9, 1).values.tolist()
     assert json.loads(path.read_text().splitlines()[-1])["first"] == 6
+
+
+def test_old_discrepancies_stay_where_the_stream_has_changed(tmp_path, monkeypatch):
+    path, family = tmp_path / "study", ucframe.family("debruijn", n=6)
+    stored = ucframe.discrepancies(family, 8, 1, checkpoint=path).values.tolist()
+    as_of_0_1_0(path)
+    # Wilson's method now gives way at once, as it does late on a path-like graph.
+    monkeypatch.setattr(trees, "_DRAWS_AN_EDGE", 0)
+    monkeypatch.setattr(trees, "_SPARE_DRAWS", 0)
+    *fresh, last = ucframe.discrepancies(family, 9, 1).values.tolist()
+    assert fresh != stored
+    with pytest.warns(ucframe.Notice, match="unchecked"):
+        resumed = ucframe.discrepancies(family, 9, checkpoint=path)
+    assert resumed.values.tolist() == [*stored, last]
 
 
 @pytest.mark.parametrize("field", ["format_version", "stream_version"])

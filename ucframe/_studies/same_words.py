@@ -5,10 +5,11 @@ A name proves nothing: a word file, a plugin or a registered family may have cha
 
 import hashlib
 import json
+import warnings
 from collections.abc import Callable
 
 from ucframe._engine.family_graph import FamilyGraph
-from ucframe._errors import InputError
+from ucframe._errors import InputError, Notice
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import spell
 from ucframe._plugins.lookup import NamedFamily
@@ -43,21 +44,39 @@ def digest(graph: FamilyGraph) -> str:
 
 
 def require(
-    saved: Checkpoint, row: int, words: str, rerun: Callable[[range], list[int]], most_reruns: int
+    saved: Checkpoint,
+    row: int,
+    words: str,
+    rerun: Callable[[range], list[int]],
+    most_reruns: int,
+    drawn_from: FamilyGraph | None,
 ) -> None:
-    """Refuse a row of other words. If it has no digest, some of its trials must come out again."""
-    done = saved.done[row]
+    """Refuse a row of other words. If it has no digest, some of its trials must come out again.
+
+    `drawn_from` is the graph, if the trials draw cycles of it.
+    """
     if row in saved.words:
-        is_same = saved.words[row] == words
-    elif done:
-        first = min(done)
-        trials = range(first, first + min(most_reruns, len(done)))
-        with interlude("checking the saved trials"):
-            again = zip(trials, rerun(trials), strict=True)
-        is_same = all(done.get(trial, value) == value for trial, value in again)
-    else:
-        is_same = True
-    if not is_same:
-        raise InputError(
-            f"the checkpoint {saved.path} is from another study: its trials ran on other words"
+        if saved.words[row] == words:
+            return
+    elif _repeats(saved.done[row], rerun, most_reruns):
+        return
+    elif drawn_from and drawn_from.has_given_way:
+        warnings.warn(
+            f"kept the trials in {saved.path} unchecked: version 0.1.0 drew other cycles of this"
+            " graph from the same seed, as uniformly",
+            Notice,
+            stacklevel=1,
         )
+        return
+    raise InputError(
+        f"the checkpoint {saved.path} is from another study: its trials ran on other words"
+    )
+
+
+def _repeats(done: dict[int, int], rerun: Callable[[range], list[int]], most: int) -> bool:
+    if not done:
+        return True
+    trials = range(min(done), min(done) + min(most, len(done)))
+    with interlude("checking the saved trials"):
+        values = rerun(trials)
+    return all(done.get(trial, value) == value for trial, value in zip(trials, values, strict=True))

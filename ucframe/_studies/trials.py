@@ -151,7 +151,8 @@ def _run_row(
     done, words = {}, ""
     if saved:
         done, words = saved.done[row], same_words.digest(graph)
-        same_words.require(saved, row, words, task, quick_trials)
+        drawn_from = graph if kind == "discrepancy" else None
+        same_words.require(saved, row, words, task, quick_trials, drawn_from)
 
     work = _missing(done, trials, min(length, math.ceil(trials / jobs)))
     for block, values in parallel.run_blocks(
