@@ -130,6 +130,14 @@ def test_other_code_of_the_same_version_is_refused(plugin, distribution, monkeyp
         pickle.loads(sent)
 
 
+def test_an_error_on_arrival_names_its_line(plugin):
+    path = plugin({"given.n": "4 // pathlib.Path(__file__).exists()"})
+    sent = sending.pack(ucframe.family(path))
+    path.unlink()
+    with pytest.raises(ucframe.FamilyError, match=r"few\.py, line 13, in build"):
+        pickle.loads(sent)
+
+
 def test_pickles_name_only_public_paths(words, plugin):
     named = set()
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import attrs
 
-from ucframe._errors import FamilyError, InputError
+from ucframe._errors import FamilyError, InputError, UcframeError
 from ucframe._family import members, sizes
-from ucframe._plugins import inputs, parameters
+from ucframe._plugins import blame, inputs, parameters
 from ucframe._plugins.inputs import Inputs
 from ucframe._plugins.registry import IN_PROCESS, Entry
 from ucframe._runtime import sending
@@ -95,6 +95,15 @@ class NamedFamily:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        try:
+            self._restore(state)
+        except Exception as error:
+            if isinstance(error, UcframeError) or not blame.place(error):
+                raise
+            # A worker's traceback may never reach the author.
+            raise FamilyError(f"making the family again failed: {blame.one_line(error)}") from error
+
+    def _restore(self, state: dict[str, Any]) -> None:
         from ucframe._plugins import carrying
         from ucframe._plugins.fingerprints import fingerprint
 
