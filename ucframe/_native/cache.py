@@ -10,19 +10,19 @@ import os
 import sys
 from collections.abc import Callable
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ucframe._native import loader, reach
+from ucframe._runtime import installed
 
 _CHECKSUM_BYTES = 32
 # Numba holds a larger array by its address, which means nothing to another process.
 _EMBEDDED_ARRAY_BYTES = 10**6
 # How an llvmlite fails that has dropped or changed something that the loader uses.
-_LOADER_ERRORS = AttributeError, TypeError, RuntimeError
+_LOADER_ERRORS = AttributeError, ImportError, TypeError, RuntimeError
 
 _addresses: dict[str, int] = {}
 # Numba's machine code lives only as long as the object that holds it.
@@ -105,9 +105,18 @@ def _folder() -> Path:
 
 @cache
 def _toolchain() -> bytes:
-    versions = sys.version, np.__version__, metadata.version("numba")
+    versions = sys.version, np.__version__, _numba_version()
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     digest = hashlib.sha256(repr((versions, settings, loader.target())).encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
     return digest.digest()
+
+
+def _numba_version() -> str:
+    """Importing Numba to ask would take longer than most runs."""
+    if record := installed.record("numba"):
+        return record.name
+    from importlib import metadata
+
+    return metadata.version("numba")

@@ -1,5 +1,6 @@
 """Compiles a kernel with Numba. Only a cache miss imports this module."""
 
+import gc
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -34,6 +35,9 @@ def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
         except Exception:
             return ABANDONED
 
+    # Numba makes so many objects that collecting them as it goes adds a tenth to its time.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         return numba.cfunc(types.int64(types.CPointer(types.int64)), error_model="numpy")(entry)
     except FamilyError:
@@ -42,6 +46,9 @@ def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
         raise FamilyError(
             f"Numba cannot compile the family's operations: {_cause(error)}"
         ) from error
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def teach(root: object) -> None:
