@@ -229,8 +229,7 @@ def test_a_thread_that_cannot_start_names_the_option(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_long_block_says_what_it_is_doing(jobs, monkeypatch):
-    monkeypatch.setattr(parallel, "_LONG_BLOCK_SECONDS", -1)
+def test_a_long_block_says_what_it_is_doing(jobs):
     heard = []
 
     def task(block):

@@ -1,6 +1,7 @@
 """Spreads blocks of independent work over threads or any executor."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -75,7 +76,7 @@ class _Job(Generic[Result]):
     def __init__(self, task: Callable[[range], Result], stage: str, done: int, total: int) -> None:
         self._task, self._stage, self._done, self._total = task, stage, done, total
         self._listener = progress.current_listener()
-        self._last_result = time.monotonic()
+        self._last_result = -math.inf  # Until the first result, any block may be a long one.
         # The one block whose own stages are shown: that which has been running longest.
         self.followed: range | None = None
         self.stopped = threading.Event()
