@@ -193,9 +193,9 @@ def test_contains_is_asked_about_every_window_up_to_the_stated_size():
 
 def test_past_the_stated_size_a_spread_sample_is_asked_and_noted():
     cycle = ucframe.sample(ucframe.family("debruijn", n=21), 1).symbols
-    with pytest.warns(ucframe.Notice, match="16,384 of the 2,097,152 .* thorough=True"):
+    with pytest.warns(ucframe.Notice, match="8,192 of the 2,097,152 .* thorough=True"):
         assert ucframe.verify(ClaimsAllStrings(21), cycle)
-    late = 2**21 - 128
+    late = 2**21 - 256
     assert ucframe.verify(ClaimsAllStrings(21, tuple(cycle[late:][:21])), cycle).position == late
     unsampled = ClaimsAllStrings(21, tuple(cycle[5:26]))
     assert ucframe.verify(unsampled, cycle, thorough=True).position == 5

@@ -14,15 +14,25 @@ from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.public import public
 
+# Odd, with well-mixed bits: 2^64 over the golden ratio. Equal hashes are compared in full.
 _MULTIPLIER = 0x9E3779B97F4A7C15
+# The peak while hashes are sorted, which is more than the index keeps.
 _BYTES_PER_SYMBOL = 40
 
 
 @public
 class Location(NamedTuple):
-    """The window covers the cycle from `position` on, counting from 0.
+    """One place of a window in a cycle.
 
-    If `forward` is false, it reads that stretch from its end back to `position`.
+    Attributes:
+        position: The window covers the cycle from here on, counting from 0.
+        forward: If false, the window reads that stretch from its end back to `position`.
+
+    Examples:
+        >>> import ucframe
+        >>> [(position, forward)] = ucframe.WindowIndex("00010111", 3).locate("101")
+        >>> position, forward
+        (3, True)
     """
 
     position: int
@@ -33,14 +43,20 @@ class Location(NamedTuple):
 class WindowIndex:
     """Answers many queries for windows of length `n` in one cycle, each in logarithmic time.
 
-    `cycle` is a `Sample`, a string, or a sequence of symbols. Windows wrap around its end,
-    unless it is `linear`. The index keeps 17 bytes a symbol.
+    The index keeps 17 bytes a symbol.
 
-    >>> index = WindowIndex("001101", 5)
-    >>> index.locate("10100")
-    [Location(position=3, forward=True)]
-    >>> index.locate("01100", either_direction=True)
-    [Location(position=0, forward=False)]
+    Args:
+        cycle: A `Sample`, a string, or a sequence of symbols.
+        n: The length of a window.
+        linear: Whether windows stop at the cycle's end. Otherwise they wrap around it.
+
+    Raises:
+        InputError: `n` is not at least 1, or the cycle is not flat or too large for memory.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.WindowIndex("001101", 5).locate("10100")
+        [Location(position=3, forward=True)]
     """
 
     def __init__(self, cycle: Any, n: int, *, linear: bool = False) -> None:
@@ -57,7 +73,23 @@ class WindowIndex:
         self._hashes = hashes[self._starts]
 
     def locate(self, window: Sequence[Any], *, either_direction: bool = False) -> list[Location]:
-        """Every place where `window` occurs, in order; an empty list if there is none."""
+        """Find every place where a window occurs.
+
+        Args:
+            window: A string or sequence of `n` symbols.
+            either_direction: Look for the window reversed too.
+
+        Returns:
+            The places in order, or an empty list if there is none.
+
+        Raises:
+            InputError: The window has another length.
+
+        Examples:
+            >>> import ucframe
+            >>> ucframe.WindowIndex("001101", 5).locate("01100", either_direction=True)
+            [Location(position=0, forward=False)]
+        """
         if len(window) != self._n:
             raise InputError(f"this index is for windows of {self._n} symbols, not {len(window)}")
         labels = [self._vocabulary.find(str(symbol)) for symbol in window]

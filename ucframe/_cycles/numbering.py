@@ -25,7 +25,20 @@ _STRIDE_CELLS = 1 << 19
 class Numbering(Protocol):
     bound: int  # Every number is below this.
 
-    def __call__(self, labels: Labels) -> Numbers: ...
+    def __call__(self, labels: Labels) -> Numbers:
+        """The result may be overwritten by the next call."""
+
+
+class _Scratch:
+    """An array to use again and again. Fresh pages would cost more than filling them does."""
+
+    def __init__(self, dtype: type[np.integer]) -> None:
+        self._array: NDArray[Any] = np.empty(0, dtype)
+
+    def of_length(self, count: int) -> NDArray[Any]:
+        if count > len(self._array):
+            self._array = np.empty(count, self._array.dtype)
+        return self._array[:count]
 
 
 def has_values(k: int, n: int) -> bool:
@@ -39,9 +52,10 @@ class ByValue:
     def __init__(self, k: int, n: int) -> None:
         self._k, self._n = k, n
         self.bound: int = k**n
+        self._values = _Scratch(np.int64)
 
     def __call__(self, labels: Labels) -> Numbers:
-        values = np.empty(len(labels) - self._n + 1, np.int64)
+        values = self._values.of_length(len(labels) - self._n + 1)
         first_place = self.bound // self._k
         _values(labels, values, len(values), self._k, self._n, first_place, work=len(values))
         return values
@@ -100,10 +114,11 @@ class ByAutomaton:
         span = _stride_span(layers, k, min(self.bound, _STRIDE_CELLS))
         self._ahead = ByValue(k, span)
         self._strides = _strides(layers, k, span)
+        self._ranks, self._rows = _Scratch(np.int64), _Scratch(np.int32)
 
     def __call__(self, labels: Labels) -> Numbers:
         count = len(labels) - self._n + 1
-        ranks, rows = np.empty(count, np.int64), np.empty(count, np.int32)
+        ranks, rows = self._ranks.of_length(count), self._rows.of_length(count)
         # The interpreter takes about four look-ups in the time of one edge.
         work = count * max(1, self._strides.total // 4)
         _ranks(self._strides, self._ahead(labels), rows, ranks, count, work=work)

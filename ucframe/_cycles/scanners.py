@@ -13,9 +13,9 @@ from ucframe._family.symbols import Labels, count_symbols
 
 # `contains` is asked about every window of a cycle this long, which takes it a few seconds.
 # Of a longer one it gets a sample, which still finds a slip in one word of a thousand.
-ASKED_WINDOWS, SAMPLED_WINDOWS = 1 << 20, 1 << 14
+ASKED_WINDOWS, SAMPLED_WINDOWS = 1 << 20, 1 << 13
 # Where an automaton and a formula already agree, `contains` gets some hundredths of a second.
-_CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 12
+_CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 11
 # With more strings than this for each word, a bit for each string outweighs a hash table.
 _DENSE_STRINGS = 96
 # Two entries of a dict, and a key before its labels.
