@@ -26,10 +26,8 @@ class WordFile:
 
 
 def _build(source: WordFile) -> ucframe.Family:
-    return ucframe.from_words(
-        ucframe.read_words(
-            source.file, sep=source.word_sep, header=source.header, encoding=source.encoding
-        )
+    return ucframe.from_word_file(
+        source.file, sep=source.word_sep, header=source.header, encoding=source.encoding
     )
 
 

@@ -1,53 +1,15 @@
 """The cells of a table, held in arrays, with each distinct text stored once."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._io.interning import EMPTY, Codes, Texts
+
 Row = tuple[int, tuple[str, ...]]
-# Cells, each given as the code of its text.
-Codes: TypeAlias = NDArray[Any]
-
-EMPTY = 0  # the code of ""
-
-
-class Texts:
-    """Gives each distinct text a code, counting up in order of arrival."""
-
-    def __init__(self) -> None:
-        self._codes: defaultdict[str, int] = defaultdict(count(EMPTY + 1).__next__, {"": EMPTY})
-        self._listed: list[str] = []
-
-    def __len__(self) -> int:
-        return len(self._codes)
-
-    def encode(self, cells: Iterable[str]) -> NDArray[np.int32]:
-        return np.fromiter(map(self._codes.__getitem__, cells), np.int32)
-
-    def find(self, text: str) -> int:
-        """The code of a text, or -1 if no cell has it."""
-        return self._codes.get(text, -1)
-
-    @property
-    def by_code(self) -> list[str]:
-        if len(self._listed) < len(self):
-            self._listed = list(self._codes)
-        return self._listed
-
-    def decode(self, codes: Codes) -> list[str]:
-        return list(map(self.by_code.__getitem__, codes.tolist()))
-
-    def among(self, *columns: Codes) -> NDArray[np.bool_]:
-        """For each code, whether it occurs in the columns."""
-        occurs = np.zeros(len(self), bool)
-        for column in columns:
-            occurs[column] = True
-        return occurs
 
 
 @attrs.frozen(eq=False)

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._io.cells import EMPTY, Codes, Row, Rows, Texts
+from ucframe._io.cells import Row, Rows
+from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.quotes import QUOTED, QuoteError
 from ucframe._io.rows import COMMENT_MARKS, Lines, Stretch, characters, is_comment, split_line
 from ucframe._runtime import memory
@@ -22,8 +23,8 @@ from ucframe._runtime.progress import report
 
 # Ten columns of the most lines allowed.
 MAX_CELLS = 50_000_000
-# A short string, its code and their place in a dictionary.
-_BYTES_PER_TEXT = 150
+# A short text in the hash table, and again as a string.
+_BYTES_PER_TEXT = 120
 # Fewer distinct texts than this need too little memory to ask about.
 _MANY_TEXTS = 1 << 20
 
@@ -138,27 +139,34 @@ def _split_plainly(stretch: Stretch, delimiter: str, texts: Texts) -> _Part | No
     if (has_marks and _COMMENT_LINE.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
-    is_line_end = data == _LINE_END
-    ends_cell = (is_line_end | (data == ord(delimiter))) if delimiter else is_line_end
-    may_be_padded = bool((((data <= _SPACE) | (data > _LAST_ASCII)) & ~ends_cell).any())
-    if not delimiter:
-        if may_be_padded:
+    if delimiter and '"' in text:
+        if not _quotes_only_wrap_cells(data, _ends_cell(data, delimiter)):
             return None
+        text, data = text.replace('"', ""), data[data != _QUOTE]
+    is_line_end, ends_cell = data == _LINE_END, _ends_cell(data, delimiter)
+    may_be_padded = bool((((data <= _SPACE) | (data > _LAST_ASCII)) & ~ends_cell).any())
+    if delimiter in ("", " ") and may_be_padded:
+        return None
+    # Runs of spaces, and comments at the end of a line, need care.
+    if delimiter == " " and ("#" in text or (ends_cell & np.roll(ends_cell, 1)).any()):
+        return None
+    if not delimiter:
         codes = _encode_characters(data[~is_line_end], texts)
         widths = np.diff(np.flatnonzero(is_line_end), prepend=-1) - 1
     else:
-        if '"' in text:
-            if not _quotes_only_wrap_cells(data, ends_cell):
-                return None
-            text = text.replace('"', "")
-        cells = text[:-1].replace("\n", delimiter).split(delimiter)
-        # With spaces, runs of them and comments at the end of a line need care.
-        if delimiter == " " and (may_be_padded or "#" in text or not all(cells)):
-            return None
-        codes = texts.encode(map(str.strip, cells) if may_be_padded else cells)
+        if may_be_padded:
+            codes = texts.encode(
+                map(str.strip, text[:-1].replace("\n", delimiter).split(delimiter))
+            )
+        else:
+            codes = texts.encode_packed(np.where(ends_cell, np.uint8(0), data))
         widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
     numbers = np.arange(stretch.first_line, stretch.first_line + len(widths), dtype=np.int32)
     return _Part(codes, widths.astype(np.int32), numbers)
+
+
+def _ends_cell(data: NDArray[np.uint8], delimiter: str) -> NDArray[np.bool_]:
+    return np.logical_or(data == _LINE_END, data == ord(delimiter or "\n"))
 
 
 def _encode_characters(data: NDArray[np.uint8], texts: Texts) -> Codes:

@@ -9,7 +9,8 @@ import numpy as np
 from ucframe._builders.words import from_rows
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
-from ucframe._io.cells import EMPTY, Codes, Row, Rows
+from ucframe._io.cells import Row, Rows
+from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.rows import (
     COMMENT_MARKS,
     DELIMITERS,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ucframe._errors import InputError
 from ucframe._graphs.columns import end_columns
-from ucframe._io.cells import Codes, Rows, Texts
+from ucframe._io.cells import Rows
 from ucframe._io.csv_text import unprotect
 from ucframe._io.graphs.header import split_header
 from ucframe._io.graphs.listed import (
@@ -15,6 +15,7 @@ from ucframe._io.graphs.listed import (
     unique_names,
 )
 from ucframe._io.graphs.source import Source
+from ucframe._io.interning import Codes, Texts
 from ucframe._io.text import notify, shown
 
 
@@ -50,9 +51,9 @@ def read_edge_list(source: Source) -> EdgeList:
 
 def unprotected(texts: Texts, columns: list[Codes]) -> list[Codes]:
     """The columns without the apostrophes that our own CSV puts before some names."""
-    marked = [text for text in texts.by_code if text.startswith("'")]
-    if not marked:
+    if "'" not in "".join(texts.by_code):
         return columns
+    marked = [text for text in texts.by_code if text.startswith("'")]
     renamed = np.arange(len(texts), dtype=np.int32)
     renamed[texts.encode(marked)] = texts.encode(map(unprotect, marked))
     return [renamed[column] for column in columns]
@@ -83,7 +84,7 @@ def _check_numbered_header(rows: Rows, edges: EdgeList, source: Source) -> None:
     if len(rows) < 2:
         return
     number, cells = rows[0]
-    if cells != tuple(map(str, range(len(cells)))):
+    if number > 1 or cells != tuple(map(str, range(len(cells)))):
         return
 
     def surplus(vertex: int) -> int:

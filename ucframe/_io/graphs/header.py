@@ -12,8 +12,9 @@ import numpy as np
 
 from ucframe._errors import InputError
 from ucframe._graphs.columns import end_columns, named_ends
-from ucframe._io.cells import EMPTY, Rows
+from ucframe._io.cells import Rows
 from ucframe._io.graphs.listed import MAX_COLUMNS, NUMBER
+from ucframe._io.interning import EMPTY
 from ucframe._io.rows import SAMPLE_LINES
 from ucframe._io.text import notify, shown
 from ucframe._io.titles import TITLE_LINES, count_titles

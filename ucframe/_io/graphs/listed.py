@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ucframe._engine.table import require_storable
 from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.edges import NOT_UNIFORM, Edges, objects, of_codes
-from ucframe._io.cells import Codes, Row, Texts
+from ucframe._io.cells import Row
+from ucframe._io.interning import Codes, Texts
 from ucframe._io.rows import COMMENT_MARKS, is_comment
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import notify, shown

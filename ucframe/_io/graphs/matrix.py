@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from ucframe._errors import InputError
 from ucframe._graphs.columns import named_ends
-from ucframe._io.cells import EMPTY, Codes, Rows
+from ucframe._io.cells import Rows
 from ucframe._io.graphs.edge_list import unprotected
 from ucframe._io.graphs.listed import MAX_COLUMNS, NUMBER, EdgeList, check_size, parse_counts
 from ucframe._io.graphs.source import Source
+from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.text import notify, shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 

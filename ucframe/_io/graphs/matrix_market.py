@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError
-from ucframe._io.cells import Codes, Rows
+from ucframe._io.cells import Rows
 from ucframe._io.graphs.listed import EdgeList, check_size, parse_counts, undirected
 from ucframe._io.graphs.source import Source
+from ucframe._io.interning import Codes
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import shown
 

@@ -5,23 +5,25 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ucframe._io.cells import Codes
 from ucframe._io.graphs.listed import EdgeList
 from ucframe._io.graphs.source import Source
 from ucframe._io.graphs.walk_writing import spell
+from ucframe._io.interning import Codes
 from ucframe._io.word_list import parse_words
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
 # Words are spelled this many at a time, which bounds the lists in between.
 _BATCH = 1 << 14
-# A vertex's string without its characters, its code and their place in a dictionary.
-_BYTES_PER_VERTEX = 150
+# A vertex in the hash table and as a string, without its characters.
+_BYTES_PER_VERTEX = 120
 
 
 def read_word_graph(source: Source) -> EdgeList:
     words = parse_words(source.lines, source.name, source.delimiter, source.header, "--delimiter")
-    memory.require(len(words.rows) * _BYTES_PER_VERTEX + words.rows.size, f"reading {source.name}")
+    memory.require(
+        len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {source.name}"
+    )
     run_together = not words.separator or all(len(symbol) == 1 for symbol in words.symbols)
     separator = "" if run_together else " "
     symbols = np.array(words.symbols if run_together else list(map(spell, words.symbols)), object)
