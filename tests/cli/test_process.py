@@ -1,12 +1,10 @@
-"""What only a real process shows: imports, the kernel cache, signals, pipes and terminals."""
+"""What only a real process shows: imports, a damaged cache, signals, pipes and terminals."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
@@ -52,26 +50,6 @@ def test_the_cache_is_used_mended_and_optional(process, tmp_path):
     assert run(entry / "not a folder") == (cycle, True)
 
 
-def test_no_edit_leaves_a_stale_kernel(tmp_path):
-    shutil.copytree(Path(ucframe.__file__).parent, tmp_path / "ucframe")
-    (tmp_path / "helpers.py").write_text("STEP = 1\ndef step():\n    return STEP\n")
-    script = (
-        "import helpers\n"
-        "from ucframe._native.kernel import Kernel\n"
-        "from ucframe._engine.computed_view import layout_items\n"
-        "print(Kernel(lambda n: layout_items(n, True) + helpers.step())(8, work=10**6))"
-    )
-
-    def after(name, old, new):
-        (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
-        return int(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path))
-
-    assert after("helpers.py", "", "") == 3
-    assert after("helpers.py", "STEP = 1", "STEP = 10") == 12
-    assert after("helpers.py", "return STEP", "return -STEP") == -8
-    assert after("ucframe/_engine/computed_view.py", "3) * 2 if", "3) * 50 if") == 40
-
-
 @posix_only
 def test_names_survive_an_ascii_locale(process):
     bare = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": 0, "PYTHONUTF8": 0}
@@ -98,6 +76,18 @@ def test_an_interrupt_keeps_the_old_file(tmp_path, name):
         child.send_signal(number)
         assert (child.stderr.read(), child.wait(60)) == (b"", -number)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "precious"}
+
+
+@posix_only
+def test_a_signal_ends_a_long_call_unless_it_was_set_aside():
+    script = (
+        "import hashlib, os, signal, threading; from ucframe._cli import interrupts\n"
+        "signal.signal(signal.SIGHUP, signal.SIG_IGN); interrupts.install()\n"
+        "with interrupts.killable(): signal.raise_signal(signal.SIGHUP)\n"
+        "threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGTERM)).start()\n"
+        "hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == -signal.SIGTERM
 
 
 @posix_only

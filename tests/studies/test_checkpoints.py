@@ -1,7 +1,9 @@
 import itertools
 import json
+import multiprocessing
 import os
 import shutil
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -79,6 +81,15 @@ def test_a_second_run_is_told_and_changes_nothing(cli, tmp_path):
     assert (tmp_path / "study").read_bytes() == before
     running.close()
     assert cli(line, "study") == cli(line, "fresh")
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_forked_workers_do_not_keep_the_lock(tmp_path):
+    family, path = ucframe.family("debruijn", n=3), tmp_path / "study"
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        ucframe.cover_times(family, 3, 1, executor=pool, checkpoint=path)
+        resumed = ucframe.cover_times(family, 5, 1, executor=pool, checkpoint=path)
+    assert resumed.values.tolist() == ucframe.cover_times(family, 5, 1).values.tolist()
 
 
 @pytest.mark.parametrize("command", ["cover-time", "discrepancy"])

@@ -9,6 +9,7 @@ import os
 import sys
 import threading
 import time
+import unicodedata
 from collections.abc import Iterator
 
 from ucframe._cli.escaping import printable
@@ -108,22 +109,30 @@ class StatusLine:
                     f", {_clock((now - began) * ((total - done) / (done - done_before)))} left"
                 )
             with_bar = f"{text} [{bar}] {figures}"
-            text = with_bar if len(with_bar) <= width else f"{text}; {figures}"
-        return text[:width]
+            text = with_bar if _cells(with_bar) <= width else f"{text}; {figures}"
+        text = text[:width]
+        while _cells(text) > width:
+            text = text[:-1]
+        return text
 
     def _write(self, text: str) -> None:
-        covering = text.ljust(min(self._drawn_width, _columns() - 1))
+        covering = text + " " * (min(self._drawn_width, _columns() - 1) - _cells(text))
         with contextlib.suppress(OSError):  # The terminal may have gone.
             # The cursor waits at the margin, so that any other writer starts there.
             sys.stderr.write(f"\r{covering}\r")
             sys.stderr.flush()
-        self._drawn_width = len(text)
+        self._drawn_width = _cells(text)
 
 
 def _clock(seconds: float) -> str:
     minutes, seconds = divmod(int(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def _cells(text: str) -> int:
+    """A Chinese character, say, takes two. A line that wrapped could not be erased."""
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
 def _columns() -> int:

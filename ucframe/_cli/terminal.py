@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import IO, Any
 
 from ucframe._cli.escaping import printable, printable_parts
 from ucframe._cli.status_line import status_line
@@ -20,7 +19,6 @@ from ucframe._io.destination import (
     format_suffix,
     gzipped,
     is_gzip,
-    is_standard_output,
 )
 from ucframe._runtime.progress import report
 
@@ -30,11 +28,8 @@ _TELLING_SUFFIXES = "csv", "json", "npy"
 
 def say(message: str) -> None:
     """One line on standard error. If nobody can hear it, the job goes on."""
-    with status_line.cleared():
-        try:
-            print("ucframe:", printable(message), file=sys.stderr, flush=True)
-        except OSError:
-            _silence(sys.stderr)
+    with status_line.cleared(), contextlib.suppress(OSError):
+        print("ucframe:", printable(message), file=sys.stderr, flush=True)
 
 
 def announce_seed(given: int | None, used: int) -> None:
@@ -76,8 +71,6 @@ def emit(path: Path | None, parts: Iterable[bytes], *, finish: bool = False) -> 
             write = _write_to_terminal if file.is_terminal else _write_to_file
             write(file, gzipped(remaining) if is_gzip(path) else remaining)
     except ReaderGoneError:
-        if is_standard_output(path):
-            _silence(sys.stdout)
         if finish:
             deque(remaining, maxlen=0)
 
@@ -133,9 +126,3 @@ def _write_to_file(file: Sink, parts: Iterable[bytes]) -> None:
     for part in parts:
         with status_line.frozen():
             file.write(part)
-
-
-def _silence(stream: IO[Any]) -> None:
-    """Python flushes its streams as it exits, and would fail again on what this one holds."""
-    with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), stream.fileno())

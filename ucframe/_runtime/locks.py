@@ -9,7 +9,8 @@ from typing import IO
 # Windows keeps readers out of a locked range, so the range lies past the end of any checkpoint.
 _WINDOWS_LOCKED_BYTE = (1 << 31) - 2
 
-_held: set[int] = set()
+# Each locked file, by the descriptor that holds its lock.
+_held: dict[int, IO[bytes]] = {}
 
 
 @contextlib.contextmanager
@@ -19,11 +20,11 @@ def locked(file: IO[bytes], *, wait: bool = False) -> Iterator[bool]:
     Gives False where the file system has no locks. Raises BlockingIOError if another holds it.
     """
     descriptor = os.dup(file.fileno())
-    _held.add(descriptor)
+    _held[descriptor] = file
     try:
         yield _lock(descriptor, wait)
     finally:
-        _held.discard(descriptor)
+        del _held[descriptor]
         os.close(descriptor)
 
 
@@ -54,3 +55,14 @@ else:
         except OSError:
             return False
         return True
+
+    def _let_go_in_child() -> None:
+        """A forked worker would share its parent's locks, and may well outlive the job."""
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        for descriptor, file in _held.items():
+            os.dup2(nowhere, descriptor, inheritable=False)
+            if not file.closed:
+                os.dup2(nowhere, file.fileno(), inheritable=False)
+        os.close(nowhere)
+
+    os.register_at_fork(after_in_child=_let_go_in_child)

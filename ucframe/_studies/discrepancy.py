@@ -33,9 +33,10 @@ def discrepancy(cycle: Any, symbols: Iterable[Any] = ()) -> int:
     Raises:
         TooLargeError: There are more than 2,048 symbols.
 
-    >>> import ucframe
-    >>> ucframe.discrepancy("00010111")
-    3
+    Examples:
+        >>> import ucframe
+        >>> ucframe.discrepancy("00010111")
+        3
     """
     vocabulary = Vocabulary(map(str, symbols))
     labels = vocabulary.of_array(as_sequence(cycle))

@@ -27,12 +27,13 @@ class Study:
         edges: The size of the set.
         vertices: The number of vertices in its graph.
 
-    >>> import ucframe
-    >>> study = ucframe.discrepancies(ucframe.family("debruijn", n=4), 10, rng=1)
-    >>> study.values.tolist()
-    [4, 5, 5, 5, 5, 4, 4, 5, 4, 5]
-    >>> study
-    <Study trials=10 mean=4.600 stderr=0.163 min=4 max=5 edges=16 vertices=8 seed=1>
+    Examples:
+        >>> import ucframe
+        >>> study = ucframe.discrepancies(ucframe.family("debruijn", n=4), 10, rng=1)
+        >>> study.values.tolist()
+        [4, 5, 5, 5, 5, 4, 4, 5, 4, 5]
+        >>> study
+        <Study trials=10 mean=4.600 stderr=0.163 min=4 max=5 edges=16 vertices=8 seed=1>
     """
 
     values: NDArray[Any]

@@ -61,9 +61,11 @@ def cover_times(
         NoCycleError: The set is empty, unbalanced or disconnected.
         TooLargeError: The job needs more memory or threads than are at hand.
 
-    >>> import ucframe
-    >>> round(ucframe.cover_times(ucframe.family("permutations", n=3), 200, rng=1).mean, 1)
-    0.5
+    Examples:
+        >>> import ucframe
+        >>> study = ucframe.cover_times(ucframe.family("permutations", n=3), 200, rng=1)
+        >>> round(study.mean, 1)
+        0.5
     """
     [study] = run_studies("cover-time", [family], trials, rng, jobs, executor, checkpoint)
     return study
@@ -96,9 +98,10 @@ def discrepancies(
         NoCycleError: The set is empty, unbalanced or disconnected.
         TooLargeError: There are too many symbols, or too little memory or too few threads.
 
-    >>> import ucframe
-    >>> ucframe.discrepancies(ucframe.family("debruijn", n=6), 4, rng=1).values.tolist()
-    [11, 7, 12, 12]
+    Examples:
+        >>> import ucframe
+        >>> ucframe.discrepancies(ucframe.family("debruijn", n=6), 4, rng=1).values.tolist()
+        [11, 7, 12, 12]
     """
     [study] = run_studies("discrepancy", [family], trials, rng, jobs, executor, checkpoint)
     return study
