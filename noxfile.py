@@ -1,7 +1,10 @@
 """`nox` runs the tests; `nox --list` shows the other sessions."""
 
 import json
+import os
+import re
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -22,16 +25,41 @@ FAMILIES = {
     "forbidden-zeros": "--n 6 --z 2",
     "orientable": "--n 8",
     "no-repeats": "--n 3 --k 3",
+    "k-permutations": "--n 4 --k 2",
+    "cayley-permutations": "--n 4",
+    "avoid": "--n 3 --letters ABC --max-run 2",
     "words": "--file words.txt",
     "few-changes": "--n 8 --changes 4",
 }
+# Users have bytecode cached. Without it, every process that a test starts compiles NumPy again.
+CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
+# The pinned seeds, and all that reads bytecode or reaches into Numba.
+VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
+
+
+def newest_python() -> str | None:
+    """The highest python3.N that runs, on the PATH or among pyenv's versions."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = [
+        (int(version[1]), str(path))
+        for folder in (*map(Path, os.get_exec_path()), *pyenv.glob("versions/*/bin"))
+        for path in folder.glob("python3.*")
+        if (version := re.fullmatch(r"python3\.(\d+)", path.name))
+    ]
+    # A shim of pyenv's fails unless its version is the chosen one.
+    for _, path in sorted(found, reverse=True):
+        if subprocess.run([path, "-c", ""], capture_output=True, check=False).returncode == 0:
+            return path
+    return None
 
 
 @nox.session
 def tests(session: nox.Session) -> None:
     """Run the tests, with the examples in the docstrings and docs."""
     session.install("-e", ".[dev]")
-    session.run("pytest", "-n", "auto", "--maxprocesses", "4", *session.posargs)
+    session.run(
+        "pytest", "-n", "auto", "--maxprocesses", "4", *session.posargs, env=CACHED_BYTECODE
+    )
 
 
 @nox.session
@@ -44,13 +72,23 @@ def lint(session: nox.Session) -> None:
     session.run("lint-imports")
 
 
-@nox.session(reuse_venv=False)
+@nox.session
+def docs(session: nox.Session) -> None:
+    """Build the manual into build/docs. Any warning is an error."""
+    session.install("-e", ".[docs]")
+    options = "--fresh-env", "--fail-on-warning", "--keep-going", "--quiet"
+    session.run("sphinx-build", *options, "docs", "build/docs")
+    session.log(f"open {ROOT / 'build/docs/index.html'}")
+
+
+@nox.session(reuse_venv=False, venv_backend="venv")
 def package(session: nox.Session) -> None:
     """Install the wheel and the tutorial's plugin outside the checkout, and use both."""
     with tempfile.TemporaryDirectory() as name, session.chdir(name):
         folder = Path(name)
         session.run("python", "-m", "pip", "wheel", "-q", "--no-deps", "-w", name, str(ROOT))
         shutil.copytree(ROOT / "docs/tutorial", folder / "tutorial")
+        session.env["UCFRAME_CACHE_DIR"] = str(folder / "cache")
         session.run("python", "-m", "venv", "clean")
         scripts = folder / "clean" / Path(session.bin).name
 
@@ -77,15 +115,29 @@ def package(session: nox.Session) -> None:
 
 @nox.session
 def oldest(session: nox.Session) -> None:
-    """Check that seeds give the same output under the oldest NumPy and Numba allowed."""
-    session.install("-e", ".[testing]", "numpy==1.26.*", "numba==0.61.*", "typer==0.27.3")
-    session.run("pytest", "tests/test_promises.py", *session.posargs)
+    """Run the pinned seeds and the command line under the oldest NumPy, Numba and Typer allowed."""
+    session.install("-e", ".[testing]", "numpy==1.26.*", "numba==0.61.*", "typer==0.19.0")
+    command_line = (
+        "tests/cli/test_run.py",
+        "tests/plugins/test_family_options.py",
+        "tests/plugins/test_files.py",
+    )
+    chosen = session.posargs or (*VERSION_BOUND_TESTS, *command_line)
+    session.run("pytest", "-q", *chosen, env=CACHED_BYTECODE)
+
+
+@nox.session(python=newest_python())
+def newest(session: nox.Session) -> None:
+    """Run the pinned seeds and a quick subset on the newest Python at hand."""
+    session.install("-e", ".[testing]")
+    quick = "tests/test_pickles.py", "tests/test_docstrings.py", "tests/io/test_text.py"
+    chosen = session.posargs or (*VERSION_BOUND_TESTS, *quick)
+    session.run("python", "--version")
+    session.run("pytest", "-q", *chosen, env=CACHED_BYTECODE)
 
 
 @nox.session
 def bench(session: nox.Session) -> None:
     """Time ucframe beside its peers. See `nox -s bench -- --help`."""
-    session.install("-e", ".", "helioseq", "networkx")
-    # Start-up is timed as users have it, with bytecode cached.
-    environment = {"PYTHONDONTWRITEBYTECODE": None}
-    session.run("python", "-m", "tests.bench", *session.posargs, env=environment)
+    session.install("-e", ".[plot]", "dinuc-shuf", "helioseq", "networkx", "seqpro")
+    session.run("python", "-m", "tests.bench", *session.posargs, env=CACHED_BYTECODE)
