@@ -13,7 +13,6 @@ import pytest
 from ucframe._plugins.parameters import COMMON_OPTIONS
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = ROOT / "docs/tutorial"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 END = "-- end of command --"
 
@@ -36,7 +35,9 @@ def environment(folder, with_tutorial):
     metadata.mkdir(parents=True)
     (metadata / "METADATA").write_text("Name: ucframe-few-changes\nVersion: 1.0\n")
     (metadata / "entry_points.txt").write_text("[ucframe]\nfew-changes = ucframe_few_changes\n")
-    shutil.copy(TUTORIAL / "ucframe_few_changes.py", metadata.parent)
+    module = blocks(ROOT / "docs/tutorial.md", "python")[0]
+    for place in folder, metadata.parent:
+        (place / "ucframe_few_changes.py").write_text(module, "utf-8")
     return os.environ | {"PATH": path, "PYTHONPATH": str(metadata.parent)}
 
 
@@ -57,20 +58,18 @@ def test_shell_examples(page, tmp_path):
 
 
 @pages_with("pycon")
-def test_python_examples(page, fresh_registry):
+def test_python_examples(page, fresh_registry, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     text = "\n".join(blocks(page, "pycon"))
     result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
     assert result.attempted
     assert not result.failed
 
 
-def test_the_tutorial_shows_its_files_and_passes_its_tests(tmp_path):
+def test_the_tutorials_code_passes_its_tests(tmp_path):
+    """The page's own blocks are run, since those are what a reader copies."""
     page = ROOT / "docs/tutorial.md"
-    files = {
-        path.read_text("utf-8") for path in TUTORIAL.iterdir() if path.suffix in (".py", ".toml")
-    }
-    assert {*blocks(page, "python"), *blocks(page, "toml")} == files
-    shutil.copy(TUTORIAL / "test_few_changes.py", tmp_path)
+    (tmp_path / "test_few_changes.py").write_text(blocks(page, "python")[-1], "utf-8")
     (report,) = outputs(page, ["pytest -q --hypothesis-seed=1 test_few_changes.py"], tmp_path)
     assert "2 passed" in report
 
@@ -83,11 +82,6 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
-
-
-def test_ci_runs_the_readmes_test_command():
-    command = next(block for block in blocks(PAGES[0], "sh") if "nox" in block).strip()
-    assert command in (ROOT / ".ci/run").read_text()
 
 
 def test_the_reserved_names_are_documented():

@@ -160,6 +160,6 @@ def test_the_engines_own_kernels_can_be_stored(as_if_large, monkeypatch):
         family = ucframe.family(name, **parameters)
         for options in {}, {"method": "walk"}, {"repeats": 2}:
             ucframe.sample(family, 1, **options)
-    ucframe.shuffle_many(["ACGTAC"] * 4, rng=1)
+    ucframe.shuffle_many(["ACAGATACCGTTAGCA"] * 4, rng=1)
     assert len({description.digest for description in described}) > 20
     assert all(description.is_complete for description in described)

@@ -52,10 +52,11 @@ class Report:
         skipped: Those that did not run: the family does not offer what they test, its set is too
             large to list, or an earlier failure would make their results mean nothing.
 
-    >>> import ucframe
-    >>> report = ucframe.check(ucframe.from_words(["00", "01", "10"]))
-    >>> bool(report), report.skipped
-    (True, ['compiled operations'])
+    Examples:
+        >>> import ucframe
+        >>> report = ucframe.check(ucframe.from_words(["00", "01", "10"]))
+        >>> bool(report), report.skipped
+        (True, ['compiled operations'])
     """
 
     passed: list[str]
@@ -114,9 +115,10 @@ def check(family: Family) -> Report:
         NoCycleError: If the set is empty.
         TooLargeError: If its words or its alphabet are too long even to sample.
 
-    >>> import ucframe
-    >>> ucframe.check(ucframe.from_words(["00", "11"])).failures
-    {'connectivity': "no path joins '0' and '1'"}
+    Examples:
+        >>> import ucframe
+        >>> ucframe.check(ucframe.from_words(["00", "11"])).failures
+        {'connectivity': "no path joins '0' and '1'"}
     """
     truth = SampledTruth(family) if _is_large(family) else Truth(family)
     result = Report([], {}, [])

@@ -21,7 +21,7 @@ from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
 from ucframe._runtime import installed
 from ucframe._version import __version__
 
-__all__ = ["IN_PROCESS", "Entry", "Origin", "Plugin", "Registry", "one_line", "registry"]
+__all__ = ["IN_PROCESS", "Entry", "Origin", "Plugin", "Registry", "registry"]
 
 IN_PROCESS = "this process"
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
