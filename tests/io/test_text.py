@@ -2,6 +2,7 @@ import codecs
 import gzip
 import io
 import sys
+import warnings
 
 import pytest
 from hypothesis import given, settings
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
-from ucframe._io.csv_text import protect, unprotect
-from ucframe._io.text import input_name, open_input, text_blocks, text_lines
+from ucframe._io.csv_text import CsvWriter, unprotect
+from ucframe._io.quotes import unquote
+from ucframe._io.text import input_name, limit_text, open_input, split_lines, text_blocks
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice")
 CLEAN = "é,ü\n€ 1\n\nend\n"
@@ -103,11 +105,17 @@ def test_lines_cross_blocks_and_stop_at_the_limit(monkeypatch):
     monkeypatch.setattr(text, "BLOCK_BYTES", 2)
 
     def lines(limit):
-        return list(text_lines(io.BufferedReader(io.BytesIO(b"abcde\n\nf")), "f", limit=limit))
+        blocks = text_blocks(io.BufferedReader(io.BytesIO(b"abcde\n\nf")), "f")
+        return list(split_lines(limit_text(blocks, "f", limit)))
 
     assert lines(8) == ["abcde", "", "f"]
     with pytest.raises(TooLargeError, match="7 characters"):
         lines(7)
+
+
+def protect(cell):
+    with warnings.catch_warnings(action="ignore"):
+        return unquote(CsvWriter().cell(cell))
 
 
 def test_only_formulas_are_protected():

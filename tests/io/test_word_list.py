@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ucframe._errors import InputError, Notice
-from ucframe._io.word_list import read_words
+from ucframe._io.word_list import from_word_file, read_words
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice")
 WORDS = [tuple("001"), tuple("010"), tuple("001")]
@@ -90,3 +90,18 @@ def test_refusals(read, content, options, message):
 def test_the_windows_of_any_cycle_read_back(read, cycle, n, sep):
     words = [tuple((cycle * n)[i : i + n]) for i in range(len(cycle))]
     assert read("\n".join(map(sep.join, words))) == words
+
+
+@given(st.lists(st.text("ba#", min_size=3, max_size=3), min_size=1), st.sampled_from([1, 30]))
+def test_a_family_from_a_file_is_that_of_its_words(tmp_path, words, stretched):
+    words = ["a#b" * stretched, *(word * stretched for word in words)]
+    path = tmp_path / "words"
+    path.write_text("\n".join(words))
+    family = from_word_file(path)
+    assert (family.symbols, family.size) == (("#", "a", "b"), len(words))
+    assert all(family.multiplicity(tuple(word)) == words.count(word) for word in words)
+    vertices = sorted({part for word in words for part in (word[:-1], word[1:])})
+    table = family.edge_table()
+    assert ["".join(table.vertex(i)) for i in range(family.vertex_count)] == vertices
+    edges = zip(table.tails, table.heads, strict=True)
+    assert [vertices[tail] + vertices[head][-1] for tail, head in edges] == sorted(words)

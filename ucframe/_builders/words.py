@@ -1,6 +1,5 @@
 """Families whose words are listed."""
 
-import hashlib
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, product
@@ -50,12 +49,6 @@ class WordList:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         WordList.__init__(self, state["symbols"], state["_rows"])
-
-    def content_digest(self) -> str:
-        """Equal for equal symbols and words, in whatever order the words were given."""
-        digest = hashlib.sha256(ascii((list(self.symbols), self.rows.shape)).encode())
-        digest.update(np.ascontiguousarray(self.rows, self._digit_type).view(np.uint8).ravel().data)
-        return digest.hexdigest()
 
     def multiplicity(self, word: Word) -> int:
         found = self._find(self._words, word, self.word_length)

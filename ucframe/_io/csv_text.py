@@ -62,11 +62,6 @@ class CsvWriter:
             warnings.warn(message.format(shown(name)), Notice, stacklevel=3)
 
 
-def protect(cell: str) -> str:
-    """Put an apostrophe before a cell that would be a formula. Plain numbers stay as they are."""
-    return "'" + cell if _FORMULA.match(cell) else cell
-
-
 def unprotect(cell: str) -> str:
     """Take off the apostrophe that `CsvWriter` put before a name."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

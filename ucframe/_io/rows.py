@@ -12,7 +12,6 @@ import attrs
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
 from ucframe._io.text import limit_text, text_blocks
-from ucframe._io.text import shown as shown
 from ucframe._runtime.progress import report
 
 # A table is read whole. These limits keep its text, and the arrays made of it, near a gigabyte.

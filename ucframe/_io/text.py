@@ -13,14 +13,16 @@ from typing import Any, cast
 from ucframe._errors import InputError, Notice, TooLargeError
 
 # A gzip file may unpack to FREE_UNPACKED_BYTES, or to MAX_GZIP_RATIO times its size if more.
+# Real text packs by a factor of tens, and a file made to exhaust memory by a thousand.
 FREE_UNPACKED_BYTES = 1 << 28
 MAX_GZIP_RATIO = 200
 
-MAX_WHOLE_CHARACTERS = 1 << 30
-BLOCK_BYTES = 1 << 20
-PEEK_BYTES = 4096
+MAX_WHOLE_CHARACTERS = 1 << 30  # Text that is held as one string takes a gigabyte or more here.
+BLOCK_BYTES = 1 << 20  # enough that the work on a block dwarfs the calls for it
+PEEK_BYTES = 4096  # enough to tell an encoding, and within any BufferedReader's buffer
 
 _GZIP_MAGIC = b"\x1f\x8b"
+# Zip (as in xlsx), the old Office container, xz and Zstandard.
 _ARCHIVE_MAGICS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark is a prefix of this one
@@ -113,15 +115,10 @@ def text_blocks(
             line += text.count("\n", 0, text.index("\0"))
             raise InputError(f"{name}, line {line}: binary data; if it is text, give {option}")
         line += text.count("\n")
-        if text := text.rstrip("\x1a") if last else text:
+        if last:
+            text = text.rstrip("\x1a")  # DOS ended a file with Ctrl-Z.
+        if text:
             yield text
-
-
-def text_lines(
-    stream: io.BufferedReader, name: str, encoding: str | None = None, *, limit: int
-) -> Iterator[str]:
-    """Decode a stream into lines without their ends, refusing past `limit` characters in all."""
-    return split_lines(limit_text(text_blocks(stream, name, encoding), name, limit))
 
 
 def split_lines(blocks: Iterable[str]) -> Iterator[str]:
@@ -182,7 +179,8 @@ class _Source(io.RawIOBase):
         view, filled = memoryview(buffer), 0
         with _read_errors(self._name):
             while filled < len(view) and not self._ended:
-                count = self._file.readinto(view[filled : filled + BLOCK_BYTES])
+                # One read at a time, or a terminal's end of input would be swallowed.
+                count = self._file.readinto1(view[filled : filled + BLOCK_BYTES])
                 if count is None:
                     raise BlockingIOError("it is in non-blocking mode")
                 self._ended = count == 0

@@ -3,7 +3,7 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from itertools import pairwise, product
 from typing import Any
@@ -189,9 +189,11 @@ class _Graph:
             for tail, head in product(tails, heads):
                 self._add_edge(_Edge(tail, head, arrow.line, defaults | attributes), attributes)
 
-    def _read_end(self, end: Any, scope: _Scope, depth: int) -> list[str]:
+    def _read_end(self, end: Any, scope: _Scope, depth: int) -> Collection[str]:
+        """Its nodes. A subgraph's may still grow, if the chain names it again."""
         if end.data == "nodes":
-            nodes = [_text(node.children[0]) for node in end.children]  # Ports are dropped.
+            # A port, after a colon, only says where to draw the arrow.
+            nodes: Collection[str] = [_text(node.children[0]) for node in end.children]
             for node in nodes:
                 if node not in self.nodes:
                     self.nodes[node] = scope.default("NODE")
@@ -201,7 +203,7 @@ class _Graph:
             if title is not None:  # A subgraph that is named again is the same one.
                 inner = scope.subgraphs.setdefault(_text(title), inner)
             self.read_block(block, inner, depth + 1)
-            nodes = list(inner.nodes)
+            nodes = inner.nodes
         scope.nodes.update(dict.fromkeys(nodes))
         return nodes
 
