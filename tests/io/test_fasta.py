@@ -29,9 +29,9 @@ def read(tmp_path_factory):
 @pytest.mark.parametrize("block", [1, 2, 5, 1 << 20])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_every_record_comes_through_in_order(read, block, pack):
-    data = b"; note\n\n>a one \r\nAC gt\n# note\n\nN*-;\n>empty\n  > b\nAAAA\n>\nA\n>last"
+    data = b"; note\n\n>a one \r\nAC gt\n# note\n\nN*-.\n>empty\n  > b\nAAAA\n>\nA\n>last"
     assert read(pack(data), block) == [
-        Record("a one", "ACgtN*-;"),
+        Record("a one", "ACgtN*-."),
         Record("empty", ""),
         Record(" b", "AAAA"),
         Record("", "A"),
@@ -46,11 +46,33 @@ def test_a_title_and_a_lost_line_break_get_notices(read):
         assert read(b">a\nAC>b\nGT") == [Record("a", "AC>bGT")]
 
 
+@pytest.mark.parametrize("block", [1, 7, 1 << 20])
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b">hp\nGGGCAUAAGCCC\n((((....))))\n", r"line 3: record 'hp' holds '\("),
+        (b">s\n        1 acgttgcaag\n       11 ttgacc\n>t\n2", "line 2: record 's' holds '1'"),
+        (b">s\nACGT\n!checked by hand\n", "line 3: record 's' holds '!'"),
+        (b"\n; note\r\n>a\nAC\n\n# 1\n>b\n\nAC\nG\xc3\xa9", "line 10: record 'b' holds 'é'"),
+    ],
+)
+def test_odd_characters_get_one_note_with_their_line(read, data, message, block):
+    with pytest.warns(Notice, match=message) as caught:
+        read(data, block)
+    assert len(caught) == 1
+
+
+def test_fasta_with_a_name_like_that_of_pir_is_read(read):
+    data = b">P1;size=3\nMKV*\n>N1;size=2\nAC\nGT\n"
+    assert [record.sequence for record in read(data)] == ["MKV*", "ACGT"]
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
         (b"\n# nothing\n", "no FASTA records"),
         (b"@read\nACGT\n+\n>III\n", "FASTQ"),
+        (b">P1;demo\ntoy protein, 12 residues\nMKVLAKVMLAKG*\n", "looks like PIR"),
         (b"MKVLA\n", "has no header"),
         (b"acgt\n>a\nAC\n", "has no header"),
     ],

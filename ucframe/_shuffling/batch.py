@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
 from ucframe._runtime.arguments import whole_number
-from ucframe._shuffling.pieces import Pieces, shuffle_pieces
+from ucframe._shuffling.pieces import shuffle_pieces
+from ucframe._shuffling.stages import Pieces
 
 Item = TypeVar("Item")
 

@@ -19,13 +19,18 @@ from numpy.typing import DTypeLike, NDArray
 from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.primitives import Buffer, prefetch, scramble
 
+BYTE_KINDS = 256
 # A key must stay positive in a signed 64-bit word, and hold two vertex numbers of 31 bits.
 _KEY_BITS = 62
 _NUMBER_BITS = 31
 # A table this large still stays in cache, so even a short piece gains by not hashing.
 _CACHED_SLOTS = 1 << 18
-# How many windows ahead a slot is fetched: enough to cover a wait for main memory.
-_WINDOWS_AHEAD = 32
+# How far ahead on the path memory is fetched: enough to cover a wait for main memory.
+STEPS_AHEAD = 32
+# A branch taken once in so many times costs less than the work that avoids it.
+_RARELY = 16
+# Slots a window in a hash table, if there is room. Collisions are then rare.
+_SPARSE = 8
 
 
 class Numbering(NamedTuple):
@@ -33,10 +38,10 @@ class Numbering(NamedTuple):
 
     code_table: Buffer  # By letter: its code plus one.
     alphabet: Buffer  # By code: its letter.
-    codes: Buffer  # The piece in codes.
+    codes: Buffer  # The piece in codes. Like `path`, it has spare cells for reading ahead.
     slots: Buffer  # By key, or by its hash: the number of the key's vertex plus one.
     slot_count: int
-    keys: Buffer  # By vertex: its key.
+    keys: Buffer  # By vertex: its key. Hashing needs a cell for each window.
     visits: Buffer  # By vertex: how often the path meets it.
     path: Buffer  # By position: the vertex of the window that starts there.
 
@@ -58,15 +63,16 @@ def new_numbering(length: int, kinds: int, width: int, dtype: DTypeLike) -> Numb
     vertices = most_vertices(length, kinds, width)
     possible_keys = 1 << min((kinds - 1).bit_length() * width, _KEY_BITS)
     at_most_half_full = 1 << (2 * vertices).bit_length()
-    slot_count = min(possible_keys, max(at_most_half_full, _CACHED_SLOTS))
+    hashes = possible_keys > max(at_most_half_full, _CACHED_SLOTS, length)
+    slot_count = max(at_most_half_full, _CACHED_SLOTS) if hashes else possible_keys
     buffers: dict[str, Any] = {
-        "code_table": np.zeros(max(kinds, 256), np.int32),
+        "code_table": np.zeros(max(kinds, BYTE_KINDS), np.int32),
         "alphabet": np.empty(kinds, dtype),
-        "codes": np.empty(length + _WINDOWS_AHEAD, dtype),
+        "codes": np.zeros(length + 1 + STEPS_AHEAD, dtype),
         "slots": np.zeros(slot_count, np.int32),
-        "keys": np.empty(vertices + 1, np.int64),
+        "keys": np.empty((length if hashes else vertices) + 1, np.int64),
         "visits": np.empty(vertices + 1, np.int32),
-        "path": np.empty(length + 1, np.int32),
+        "path": np.empty(length + 1 + STEPS_AHEAD, np.int32),
     }
     return Numbering(slot_count=slot_count, **buffers)
 
@@ -93,72 +99,113 @@ def number_windows(numbering: Numbering, length: int, kinds: int, width: int) ->
     bits = 0
     while (1 << bits) < kinds:
         bits += 1
-    if bits * width < _KEY_BITS and (1 << (bits * width)) <= numbering.slot_count:
-        return _number_directly(numbering, length - width + 1, width, bits)
-    known = min(width, _KEY_BITS // bits)
-    vertices = _number_by_hash(numbering, length - known + 1, known, bits, 0)
-    # A window too long for one key is known by two shorter ones that cover it: of 40 letters,
-    # by the windows of 31 that start at its letters 0 and 9.
-    while known < width:
-        apart = min(known, width - known)
-        known += apart
-        vertices = _number_by_hash(numbering, length - known + 1, known, bits, apart)
+    windows = length - width + 1
+    possible_keys = 1 << min(bits * width, _KEY_BITS)
+    if possible_keys > numbering.slot_count:
+        return _number_by_hash(numbering, length, width, bits)
+    if width <= 1 or possible_keys <= min(windows // _RARELY, _CACHED_SLOTS):
+        vertices = _number_few(numbering, windows, width, bits)
+    else:
+        vertices = _number_many(numbering, windows, width, bits)
+    for vertex in range(vertices):
+        numbering.slots[numbering.keys[vertex]] = 0
     return vertices
 
 
-def _opening_key(codes: Buffer, letters: int, bits: int) -> int:
+def _key_at(codes: Buffer, start: int, width: int, bits: int) -> int:
     key = 0
-    for i in range(letters):
+    for i in range(start, start + width):
         key = (key << bits) | codes[i]
     return key
 
 
-def _number_directly(numbering: Numbering, windows: int, width: int, bits: int) -> int:
-    """Each key has a slot to itself."""
-    codes, slots, path = numbering.codes, numbering.slots, numbering.path
+def _number_few(numbering: Numbering, windows: int, width: int, bits: int) -> int:
+    """Each key has a slot to itself, and a new key is rare."""
+    codes, slots, visits = numbering.codes, numbering.slots, numbering.visits
     mask = (1 << (bits * width)) - 1
-    key = _opening_key(codes, width - 1, bits)
-    newest = max(width - 1, 0)
+    key = _key_at(codes, 0, width, bits)
     vertices = 0
     for i in range(windows):
-        key = ((key << bits) | codes[i + newest]) & mask
+        following = codes[i + width]
         entry = slots[key]
         if entry == 0:
-            numbering.keys[vertices] = key
-            numbering.visits[vertices] = 0
+            numbering.keys[vertices], visits[vertices] = key, 0
             vertices += 1
             slots[key] = entry = vertices
-        path[i] = entry - 1
-        numbering.visits[entry - 1] += 1
-    for vertex in range(vertices):
-        slots[numbering.keys[vertex]] = 0
+        numbering.path[i] = entry - 1
+        visits[entry - 1] += 1
+        key = ((key << bits) | following) & mask
     return vertices
 
 
-def _number_by_hash(numbering: Numbering, windows: int, width: int, bits: int, apart: int) -> int:
-    """With `apart`, a key is the two numbers that lie so far apart on the present path."""
-    codes, slots, path = numbering.codes, numbering.slots, numbering.path
+def _number_many(numbering: Numbering, windows: int, width: int, bits: int) -> int:
+    """The same without a branch, since a new key is common, and with slots fetched ahead."""
+    codes, slots, visits = numbering.codes, numbering.slots, numbering.visits
+    mask = (1 << (bits * width)) - 1
+    key = _key_at(codes, 0, width, bits)
+    key_ahead = vertices = 0
+    for i in range(windows):
+        key_ahead = ((key_ahead << bits) | codes[i + width + STEPS_AHEAD]) & mask
+        prefetch(slots, key_ahead)
+        numbering.keys[vertices], visits[vertices] = key, 0
+        is_new = slots[key] == 0
+        vertices += is_new
+        slots[key] = entry = max(slots[key], vertices * is_new)
+        numbering.path[i] = entry - 1
+        key = ((key << bits) | codes[i + width]) & mask
+    _count_visits(numbering, windows)
+    return vertices
+
+
+def _number_by_hash(numbering: Numbering, length: int, width: int, bits: int) -> int:
+    """A window too long for one key is known by the numbers of two shorter ones that cover it.
+
+    So with 2 bits a letter, 40 letters are known by the windows of 31 at their letters 0 and 9.
+    """
+    codes, keys, path = numbering.codes, numbering.keys, numbering.path
+    known = min(width, _KEY_BITS // bits)
+    all_but_oldest = (1 << (bits * (known - 1))) - 1
+    key = _key_at(codes, 0, known - 1, bits)
+    for i in range(length - known + 1):
+        keys[i] = key = ((key & all_but_oldest) << bits) | codes[i + known - 1]
+    while True:
+        vertices = _number_keys(numbering, length - known + 1)
+        if known == width:
+            _count_visits(numbering, length - width + 1)
+            return vertices
+        apart = min(known, width - known)
+        known += apart
+        for i in range(length - known + 1):
+            keys[i] = (path[i] << _NUMBER_BITS) | path[i + apart]
+
+
+def _number_keys(numbering: Numbering, windows: int) -> int:
+    """`keys` holds each window's key, and a vertex's key takes the place of one already read."""
+    slots, keys = numbering.slots, numbering.keys
     size = 2
-    while size < 4 * windows and size < numbering.slot_count:
+    while size < _SPARSE * windows and size < numbering.slot_count:
         size *= 2
-    older = 0 if apart else (1 << (bits * (width - 1))) - 1
-    key = 0 if apart else _opening_key(codes, width - 1, bits)
     vertices = 0
     for i in range(windows):
-        if apart:
-            key = (path[i] << _NUMBER_BITS) | path[i + apart]
-        else:
-            key = ((key & older) << bits) | codes[i + width - 1]
+        if size > _CACHED_SLOTS and i + STEPS_AHEAD < windows:
+            prefetch(slots, scramble(keys[i + STEPS_AHEAD]) & (size - 1))
+            prefetch(keys, slots[scramble(keys[i + STEPS_AHEAD // 2]) & (size - 1)])
+        key = keys[i]
         slot = scramble(key) & (size - 1)
-        while slots[slot] and numbering.keys[slots[slot] - 1] != key:
+        while slots[slot] and keys[slots[slot] - 1] != key:
             slot = (slot + 1) & (size - 1)
         if slots[slot] == 0:
-            numbering.keys[vertices] = key
-            numbering.visits[vertices] = 0
+            keys[vertices], numbering.visits[vertices] = key, 0
             vertices += 1
             slots[slot] = vertices
-        path[i] = slots[slot] - 1
-        numbering.visits[path[i]] += 1
+        numbering.path[i] = slots[slot] - 1
     for slot in range(size):
         slots[slot] = 0
     return vertices
+
+
+def _count_visits(numbering: Numbering, windows: int) -> None:
+    path, visits = numbering.path, numbering.visits
+    for i in range(windows):
+        prefetch(visits, path[i + STEPS_AHEAD])
+        visits[path[i]] += 1

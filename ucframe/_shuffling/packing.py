@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._family.symbols import label_type
 from ucframe._shuffling.batch import Batch
+from ucframe._shuffling.numbering import BYTE_KINDS
 
 Unpack = Callable[[NDArray[Any]], list[Any]]
 Packed = tuple[Batch, Unpack]
@@ -77,7 +78,7 @@ def _pack_seqs(sequences: Sequence[Any], hold: Any) -> Packed:
 
 def _pack_integers(sequences: Sequence[Any], values: NDArray[Any], hold: Any) -> Packed:
     batch, parts = _batch(sequences, values, hold)
-    if values.min(initial=0) >= 0 and values.max(initial=0) < 256:
+    if values.min(initial=0) >= 0 and values.max(initial=0) < BYTE_KINDS:
         batch = batch._replace(letters=values.astype(np.uint8, copy=False))
         return batch, lambda letters: _split(letters.astype(values.dtype, copy=False), parts)
     alphabet, codes = np.unique(values, return_inverse=True)

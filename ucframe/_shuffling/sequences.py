@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ucframe._errors import InputError, Notice
 from ucframe._random import SeedLike, make_key, resolve_seed

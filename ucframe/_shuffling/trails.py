@@ -9,9 +9,10 @@ import numpy as np
 
 from ucframe._engine.table_view import TableView
 from ucframe._native.primitives import Buffer, prefetch
+from ucframe._shuffling.numbering import STEPS_AHEAD
 
-# A vertex's records are written in turn, so the next cache line of them is fetched early.
-_RECORDS_AHEAD = 16
+# Up to here, the line that each vertex is writing stays in the nearest cache.
+_CACHED_VERTICES = 256
 _NO_FORK = -1
 _UNSEEN = -1
 
@@ -35,11 +36,16 @@ def load_path(
         total += visits[vertex]
         next_place[vertex] = graph.offsets[vertex]
     graph.offsets[vertices] = total
+    tail = path[0]
     for step in range(edges):
-        place = next_place[path[step]]
-        next_place[path[step]] = place + 1
-        prefetch(graph.records, place + _RECORDS_AHEAD)
-        graph.records[place] = (labels[step] << graph.head_bits) | path[step + 1]
+        if vertices > _CACHED_VERTICES:
+            prefetch(next_place, path[step + STEPS_AHEAD])
+            prefetch(graph.records, next_place[path[min(step + STEPS_AHEAD // 2, edges)]])
+        head = path[step + 1]
+        place = next_place[tail]
+        next_place[tail] = place + 1
+        graph.records[place] = (labels[step] << graph.head_bits) | head
+        tail = head
 
 
 class Forks(NamedTuple):
@@ -61,7 +67,7 @@ class Forks(NamedTuple):
 
 
 def new_forks(edges: int, vertices: int) -> Forks:
-    return Forks(np.empty(vertices, np.int32), *np.empty((4, edges + 1), np.int32))
+    return Forks(np.empty(vertices, np.int32), *np.empty((4, edges + 1 + STEPS_AHEAD), np.int32))
 
 
 def keep_forks(
@@ -78,6 +84,7 @@ def keep_forks(
     kept = 0
     # Each step is written down, and only a fork's is not overwritten. That spares a branch.
     for step in range(edges + 1):
+        prefetch(forks.numbers, path[step + STEPS_AHEAD])
         fork = forks.numbers[path[step]]
         forks.path[kept], forks.steps[kept], forks.labels[kept] = fork, step, kept
         kept += fork != _NO_FORK

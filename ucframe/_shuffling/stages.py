@@ -1,0 +1,208 @@
+"""The kernel that shuffles pieces, building each piece's graph on the spot.
+
+A piece is an Euler trail through its own (k-1)-lets, so a uniform trail is a uniform shuffle.
+Edge i is the k-let at letter i, and leads from its first `width` = k - 1 letters to its last.
+In a line, an edge is labelled with its last letter, and the opening `width` letters stay. A
+circle is read on past its end, and an edge is labelled with its first letter. With k = 3:
+
+    line GATC      edges GAT ATC            opening GA    labels T C
+    circle GATC    edges GAT ATC TCG CGA    no opening    labels G A T C
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ucframe._engine import steps
+from ucframe._engine.circuits import order_edges
+from ucframe._engine.table_view import TableView, new_view, record_type
+from ucframe._native.kernel import Kernel
+from ucframe._native.primitives import Buffer, beyond
+from ucframe._random import below, new_state, open_stream
+from ucframe._shuffling import numbering, trails
+from ucframe._shuffling.numbering import BYTE_KINDS, Numbering
+from ucframe._shuffling.trails import Forks, Passes
+
+STAGES = "numbering the k-lets", "sorting the edges", "drawing the tree", "walking the trail"
+NUMBER, _LOAD, _ORDER, WALK = range(len(STAGES))
+
+# The cells in which one stage leaves its findings for the next.
+_VERTICES = 0  # How many the whole path has.
+_ROOT = 1
+_AT = 2  # Where the walk stands.
+_STRETCHES = 3  # How many edges the graph has if they stand for stretches, or else 0.
+_UNWALKED = 4  # Otherwise, how many edges are still to be walked.
+_CELLS = 5
+
+
+class Pieces(NamedTuple):
+    """Piece i is `letters[bounds[i]:bounds[i + 1]]`."""
+
+    letters: Any  # Bytes, or int32 codes that count from 0 without wide gaps.
+    bounds: Any  # int64, like the next two.
+    circles: Any  # By piece: 1 if its k-lets run around its end.
+    streams: Any  # By piece: the number of its random stream,
+    keys: Any  # and the KEY_WORDS words of that stream's key.
+
+
+class Lane(NamedTuple):
+    """All the buffers that one piece at a time needs."""
+
+    takes_bytes: int  # Whether any byte will do as a code.
+    numbering: Numbering
+    forks: Forks
+    passes: Passes
+    graph: TableView
+    state: Buffer  # Of the piece's random stream.
+    cursor: Buffer  # For the engine's steps.
+    cells: Buffer
+
+
+class Workspace(NamedTuple):
+    pieces: Pieces  # Shuffled in place.
+    fixed: Any  # By piece: 1 if it has only one arrangement.
+    left: Lane  # Pieces go through the stages in pairs.
+    right: Lane
+
+
+def new_lanes(left: int, right: int, kinds: int, width: int, dtype: DTypeLike) -> list[Lane]:
+    """Lanes for up to `left` and `right` letters, a circle's overlap included. Left is no less."""
+    lanes: list[Lane] = []
+    for length in (left, right):
+        vertices = numbering.most_vertices(length, kinds, width)
+        stretches = min(length, 2 * vertices) + 1
+        if not lanes:  # The kernel needs records of one type in both.
+            head_bits = (vertices - 1).bit_length()
+            records = record_type(head_bits, max(kinds, stretches))
+        lane = Lane(
+            kinds == BYTE_KINDS,
+            numbering.new_numbering(length, kinds, width, dtype),
+            trails.new_forks(stretches, vertices),
+            trails.new_passes(length, vertices),
+            new_view(np.zeros(vertices + 1, np.int32), np.empty(length, records), head_bits),
+            new_state(),
+            np.zeros(steps.CURSOR_CELLS, np.int64),
+            np.zeros(_CELLS, np.int64),
+        )
+        lanes.append(lane)
+    return lanes
+
+
+@Kernel
+def run_stages(
+    work: Workspace, width: int, first: int, stop: int, first_stage: int, last_stage: int
+) -> int:
+    """Take the pieces from `first` to before `stop` through the given stages, inclusive."""
+    for pair in range(first, stop, 2):
+        pair_stop = min(pair + 2, stop)
+        for stage in range(first_stage, last_stage + 1):
+            if stage == WALK and pair + 1 < stop:
+                _walk_together(work, pair)
+            for piece in range(pair, pair_stop):
+                _run_stage(work, work.left if piece == pair else work.right, piece, width, stage)
+    return 0
+
+
+def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) -> None:
+    pieces = work.pieces
+    letters = beyond(pieces.letters, pieces.bounds[piece])
+    length = pieces.bounds[piece + 1] - pieces.bounds[piece]
+    opening = 0 if pieces.circles[piece] else width
+    edges = length - opening
+    if edges < 2:
+        lane.cells[_UNWALKED], work.fixed[piece] = 0, 1
+        return
+    labels, result = beyond(lane.numbering.codes, opening), beyond(letters, opening)
+    # Codes make a window's key short, which that of a single byte is already.
+    recoded = width > 1 or not lane.takes_bytes
+    if stage == NUMBER:
+        _number(lane, letters, length, edges, width, recoded)
+    elif stage == _LOAD:
+        open_stream(lane.state, pieces.keys, piece, pieces.streams[piece])
+        _load(lane, labels, edges, pieces.circles[piece])
+    elif stage == _ORDER:
+        order_edges(lane.graph, lane.cells[_ROOT], 0, lane.state, lane.cursor)
+    else:
+        _walk(lane, labels, result, edges)
+        work.fixed[piece] = _is_fixed(lane, labels, result, edges, opening)
+        if recoded:
+            for i in range(edges):
+                result[i] = lane.numbering.alphabet[result[i]]
+
+
+def _number(
+    lane: Lane, letters: Buffer, length: int, edges: int, width: int, recoded: bool
+) -> None:
+    codes = lane.numbering.codes
+    if recoded:
+        kinds = numbering.encode(lane.numbering, letters, length)
+    else:
+        kinds = BYTE_KINDS
+        for i in range(length):
+            codes[i] = letters[i]
+    for i in range(length, edges + width):  # A circle's overlap.
+        codes[i] = codes[i - length]
+    lane.cells[_VERTICES] = numbering.number_windows(lane.numbering, edges + width, kinds, width)
+
+
+def _load(lane: Lane, labels: Buffer, edges: int, circle: int) -> None:
+    """Choose the root, which is step 1 of Algorithm R, and build the graph."""
+    path, visits, forks, cells = lane.numbering.path, lane.numbering.visits, lane.forks, lane.cells
+    vertices = cells[_VERTICES]
+    root = path[below(lane.state, edges)] if circle else path[edges]
+    start = root if circle else path[0]
+    # Where many vertices offer no choice, the stretches between the others serve as edges.
+    # The two graphs use a stream differently, so this bound is part of what a seed gives.
+    if 2 * vertices > edges:
+        count, stretches = trails.keep_forks(forks, path, edges, visits, vertices, root)
+        trails.load_path(lane.graph, forks.path, forks.labels, stretches, visits, count)
+        cells[_ROOT], cells[_AT] = forks.numbers[root], forks.numbers[start]
+        cells[_STRETCHES], cells[_UNWALKED] = stretches, 0
+    else:
+        trails.load_path(lane.graph, path, labels, edges, visits, vertices)
+        cells[_ROOT], cells[_AT] = root, start
+        cells[_STRETCHES], cells[_UNWALKED] = 0, edges
+
+
+def _walk_together(work: Workspace, pair: int) -> None:
+    """Each step of a walk waits for the one before, so two take turns until either ends."""
+    left, right = work.left, work.right
+    letters, bounds = work.pieces.letters, work.pieces.bounds
+    left_result = beyond(letters, bounds[pair + 1] - left.cells[_UNWALKED])
+    right_result = beyond(letters, bounds[pair + 2] - right.cells[_UNWALKED])
+    count = min(left.cells[_UNWALKED], right.cells[_UNWALKED])
+    u, v = left.cells[_AT], right.cells[_AT]
+    for i in range(count):
+        u, left_result[i] = left.graph.leave(u)
+        v, right_result[i] = right.graph.leave(v)
+    left.cells[_AT], right.cells[_AT] = u, v
+    left.cells[_UNWALKED] -= count
+    right.cells[_UNWALKED] -= count
+
+
+def _walk(lane: Lane, labels: Buffer, result: Buffer, edges: int) -> None:
+    """Write the codes along the rest of the new trail to `result`."""
+    vertex, stretches, rest = lane.cells[_AT], lane.cells[_STRETCHES], lane.cells[_UNWALKED]
+    if stretches:
+        steps.traverse(lane.graph, vertex, lane.forks.order, stretches)
+        trails.spell_stretches(lane.forks, stretches, labels, result)
+    else:
+        steps.traverse(lane.graph, vertex, beyond(result, edges - rest), rest)
+
+
+def _is_fixed(lane: Lane, labels: Buffer, result: Buffer, edges: int, opening: int) -> bool:
+    if opening == 0:  # A circle can turn, and with k = 1 every order will do.
+        return _agree(labels, beyond(labels, 1), edges - 1)
+    if lane.cells[_VERTICES] > edges:  # No vertex comes twice.
+        return True
+    if not _agree(labels, result, edges):
+        return False
+    return trails.is_only_trail(lane.passes, lane.numbering.path, edges)
+
+
+def _agree(first: Buffer, second: Buffer, count: int) -> bool:
+    i = 0
+    while i < count and first[i] == second[i]:
+        i += 1
+    return i == count
