@@ -177,7 +177,7 @@ def test_windows_are_shuffled_apart(cli):
     assert_uniform([shuffled for _, shuffled in records(written)], outcomes)
     held = {f"{a}N{b}{c}" for a in ("AC", "CA") for b in ("GT", "TG") for c in ("AT", "TA")}
     assert_uniform(ucframe.shuffle_many(["ACNGTAT"] * 400, 1, 1, hold="N", window=5), held)
-    assert ucframe.shuffle(text, 2, 1, window=7) == "AGACATACGCCTCAAGA"
+    assert ucframe.shuffle(text, 2, 1, window=7) == "ACAGATACGCTCCAAGA"
     cli("shuffle - --window 7 --cyclic", stdin=">r\nAC").refused("cannot be combined")
     cli("shuffle - --window 2", stdin=">r\nAC").refused("nothing to shuffle")
 

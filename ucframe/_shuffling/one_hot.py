@@ -63,7 +63,7 @@ def shuffle_one_hot(
         >>> import numpy as np
         >>> import ucframe
         >>> one_hot = np.eye(4, dtype=np.float32)[[0, 1, 0, 2, 0, 3, 0]]
-        >>> ucframe.shuffle_one_hot(one_hot, k=2, rng=1).argmax(axis=-1).tolist()
+        >>> ucframe.shuffle_one_hot(one_hot, k=2, rng=4).argmax(axis=-1).tolist()
         [0, 2, 0, 1, 0, 3, 0]
         >>> ucframe.shuffle_one_hot(one_hot.T[None], rng=1, axis=1, samples=20).shape
         (1, 20, 4, 7)

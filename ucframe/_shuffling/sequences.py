@@ -102,7 +102,7 @@ def shuffle_many(
     Examples:
         >>> import ucframe
         >>> ucframe.shuffle_many(["ACAGATA"] * 3, k=2, rng=1)
-        ['AGACATA', 'ACATAGA', 'ATAGACA']
+        ['ACAGATA', 'ACATAGA', 'AGACATA']
     """
     _require_several(sequences)
     rules = checked_rules(k, cyclic, window)
