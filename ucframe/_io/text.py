@@ -166,7 +166,8 @@ class _Source(io.RawIOBase):
     """Raw bytes that come short only at the end of the file, and fail only with InputError."""
 
     def __init__(self, file: io.BufferedIOBase, name: str, packed: "_Source | None" = None) -> None:
-        self._file = file
+        # One read at a time, or a terminal's end of input would be swallowed.
+        self._read_once = getattr(file, "readinto1", file.readinto)
         self._name = name
         self._packed = packed
         self._ended = False
@@ -179,8 +180,7 @@ class _Source(io.RawIOBase):
         view, filled = memoryview(buffer), 0
         with _read_errors(self._name):
             while filled < len(view) and not self._ended:
-                # One read at a time, or a terminal's end of input would be swallowed.
-                count = self._file.readinto1(view[filled : filled + BLOCK_BYTES])
+                count = self._read_once(view[filled : filled + BLOCK_BYTES])
                 if count is None:
                     raise BlockingIOError("it is in non-blocking mode")
                 self._ended = count == 0

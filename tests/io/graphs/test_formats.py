@@ -75,6 +75,7 @@ def test_a_labelled_matrix_is_detected(read, content):
     ("content", "notice"),
     [
         (pd.crosstab(CROSS["from"], CROSS["to"], margins=True).to_csv(), "skipped the totals"),
+        (FRAME.to_csv() + "Total,3,2,1", "skipped the totals"),
         (FRAME.replace(0, np.nan).to_csv(), "blank cells as 0"),
         (FRAME.astype(float).to_csv(float_format="%.3f"), "not as thousands"),
         ("Transitions,,,\n" + FRAME.to_csv(), "skipped the title"),
@@ -100,6 +101,11 @@ def test_a_matrix_short_of_names_must_be_asked_for(read, content, names):
         assert read(content).pairs.count(">") == 3
     assert "--input-format matrix" in str(notices[0].message)
     assert edges_in(read(content, format="matrix"), names) == EDGES
+
+
+def test_a_matrix_whose_names_differ_is_pointed_out(read):
+    with pytest.raises(Notice, match="--input-format matrix"):
+        read(FRAME.rename(columns=str.upper).to_csv())
 
 
 def test_a_matrix_may_lack_the_row_of_a_final_vertex(read):
@@ -132,6 +138,7 @@ def test_dot_from_draw(cli):
         ("a:p:n -> b:s; -1 -> .5; é -> <x<b>y</b>>", "a>b|-1>.5|é>x<b>y</b>"),
         ("a -> {b c} -> d; a, b -> e", "a>b|a>c|b>d|c>d|a>e|b>e"),
         ("subgraph s {a -> b} c -> subgraph s {d}", "a>b|c>a|c>b|c>d"),
+        ("subgraph s {a} -> subgraph s {b}", "a>a|a>b|b>a|b>b"),
         ("rankdir=LR; NODE [shape=box] nodes -> edge1; graph [x=1]", "nodes>edge1"),
         ("a -> b [key=0]; a -> b [key=1]; a -> b [key=0]; a -> b", "a>b|a>b|a>b"),
     ],
@@ -248,6 +255,8 @@ def test_other_formats_are_refused_by_name(read, path, name, write):
         ("a,b\nb,a", {"labels": "name"}, "--labels is for GraphML and DOT"),
         ("digraph { a [label=x]; a -> b }", {"labels": "label"}, "'b' has no 'label'"),
         ("digraph {\na -> b-c }", {}, "line 2: not valid DOT at '-c }'"),
+        ("My graph\n  digraph {\n  a -> a\n  }", {}, "line 1: not valid DOT"),
+        ("My graph\n" + MTX + "1 1 1\n1 1 1", {}, "line 1: expected a banner"),
         ("digraph { a -> b", {}, "ends too early"),
         ("digraph { a -- b }", {}, "a digraph has ->"),
         ("digraph { a -> a }\ndigraph { b -> b }", {}, "line 2: a second graph"),

@@ -12,11 +12,13 @@ from ucframe._io.graphs.listed import undirected
 from ucframe._io.graphs.source import Source
 from ucframe._io.rows import SAMPLE_LINES, sample_lines
 from ucframe._io.text import notify
+from ucframe._io.titles import TITLE_LINES
 
 GraphFormat = Literal["auto", "edges", "adjacency", "graphml", "dot", "mtx", "matrix", "words"]
 
 # White space and the comments of any of the formats.
 _PREAMBLE = re.compile(r"(?:\s++|(?:#|%|//).*+|/\*(?s:.*?)\*/)*+")
+_INDENT = re.compile(r"^\s*+", re.MULTILINE)
 _XML = re.compile(r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)")
 # networkx writes an edge from the vertex "graph" to "a" as `graph a {}` or `graph a {'w': 1}`.
 _DOT = re.compile(
@@ -48,15 +50,17 @@ _ONE_WORD = re.compile(r'[^\s,;"]++')
 def detect_format(source: Source) -> GraphFormat:
     """The format to read the file in. Raises InputError if it is known to be none of them."""
     opening = source.blocks[0] if source.blocks else ""
-    start = _PREAMBLE.match(opening).end()  # type: ignore[union-attr]  # It matches "" too.
-    if matrix_market.BANNER.match(opening):
-        return "mtx"
+    start = len(opening) - len(_PREAMBLE.sub("", opening, count=1))
     for format_name, (pattern, advice) in _REFUSED.items():
         if re.compile(pattern).match(opening, start):
             raise _not_read(source, format_name, advice)
     if _XML.match(opening.lstrip()):
         return "graphml"
-    if _DOT.match(opening, start):
+    # Below a title these two are not valid, but their readers say so, where others would misread.
+    line_starts = [match.end() for match in islice(_INDENT.finditer(opening), TITLE_LINES)]
+    if any(matrix_market.BANNER.match(opening, place) for place in line_starts):
+        return "mtx"
+    if any(_DOT.match(opening, place) for place in [start, *line_starts]):
         return "dot"
     return _detect_lines(source)
 

@@ -31,17 +31,22 @@ class _Layout(NamedTuple):
     body: Rows
 
     @property
-    def row_names(self) -> Codes | None:
-        return self.body.column(0) if self.has_row_names else None
+    def names(self) -> list[Codes]:
+        """Those beside the rows and those above the columns, as far as there are any."""
+        sides = [self.body.column(0) if self.has_row_names else None, self.column_names]
+        return [side for side in sides if side is not None]
 
 
 def is_labelled_matrix(rows: Rows) -> bool:
-    """Whether the names above the columns are those beside the rows."""
-    rows = rows.after(_title_count(rows))
-    layout = _with_both_names(rows)
-    if layout is None or layout.column_names is None or len(layout.body) < 2:
+    """Whether the names above the columns are those beside the rows, totals aside."""
+    layout = _with_both_names(rows.after(_title_count(rows)))
+    if layout is None:
         return False
-    return np.array_equal(np.sort(layout.column_names), np.sort(layout.body.column(0)))
+    beside, above = (
+        sorted(name for name in rows.texts.decode(side) if name.lower() not in _TOTAL_NAMES)
+        for side in layout.names
+    )
+    return len(layout.body) > 1 and beside == above
 
 
 def resembles_matrix(rows: Rows) -> bool:
@@ -51,14 +56,19 @@ def resembles_matrix(rows: Rows) -> bool:
         return False
     if _with_both_names(rows):
         return True
-    layout = _with_fewer_names(rows, None)
-    if layout is None or rows.widths.min() != rows.widths.max():
+    width = int(rows.widths[0])
+    if abs(len(rows) - width) > 1 or (rows.widths != width).any():
         return False
-    if layout.column_names is not None and _are_counts(rows[0][1]):
-        return False
-    counts = layout.body.grid(int(rows.widths[0]))[:, int(layout.has_row_names) :]
-    cells = rows.texts.decode(np.flatnonzero(rows.texts.among(counts)))
-    return min(counts.shape) > 1 and _are_counts(cells)
+    grid = rows.grid(width)
+
+    def are_counts(cells: Codes) -> bool:
+        return _are_counts(rows.texts.decode(np.flatnonzero(rows.texts.among(cells))))
+
+    # Without its first row or column, if that holds names, it must be a square of numbers.
+    first_row = 0 if are_counts(grid[0, 1:]) else 1
+    first_column = 0 if are_counts(grid[1:, 0]) else 1
+    counts = grid[first_row:, first_column:]
+    return counts.shape[0] == counts.shape[1] > 1 and are_counts(counts)
 
 
 def read_matrix(source: Source) -> EdgeList:
@@ -78,8 +88,10 @@ def read_matrix(source: Source) -> EdgeList:
         )
     tails, heads = _vertices(layout, source)
     counts = _counts(layout, len(heads), name)
-    if layout.has_row_names or layout.column_names is not None:
+    if layout.names:
         counts = _without_totals(counts, tails, heads, layout.body, name)
+        tails, heads = tails[: counts.shape[0]], heads[: counts.shape[1]]
+    _note_doubtful_names(layout, tails, heads, source)
     in_rows, in_columns = np.nonzero(counts)
     check_size(name, len(in_rows))
     lines = layout.body.lines[in_rows]
@@ -113,7 +125,7 @@ def _with_both_names(rows: Rows, *, certain: bool = False) -> _Layout | None:
         return None
     _, header = rows[0]
     body = rows.after(1)
-    if len(body) > 2 * len(header):
+    if len(body) > 2 * len(header):  # Most names cannot match, so spare a long list the rest.
         return None
     # R's write.table leaves out the corner above the names of the rows.
     has_corner = not header[0] or body.widths.min() <= len(header)
@@ -122,13 +134,11 @@ def _with_both_names(rows: Rows, *, certain: bool = False) -> _Layout | None:
     shared = set(names).intersection(row_names)
     if 2 * len(shared) <= len({*names, *row_names}) or body.widths.max() > len(names) + 1:
         return None
+    # An empty corner shows a matrix. Any other first row could be an edge.
     if not certain and (corner or not has_corner):
-        # Only an empty corner is no vertex and no count. Otherwise the other cells must agree.
-        cells = [cell for _, row in body.first(TITLE_LINES) for cell in row[1:]]
-        numbers = sum(not cell or bool(NUMBER.fullmatch(cell)) for cell in cells)
-        if NUMBER.fullmatch(corner) or 2 * numbers <= len(cells) - len(body):
-            return None
-        if not numbers or len(set(row_names)) < len(body):
+        cells = [cell for _, row in body.first(TITLE_LINES) for cell in row[1:] if cell]
+        numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
+        if NUMBER.fullmatch(corner) or 2 * numbers < len(cells) or len(set(row_names)) < len(body):
             return None
     return _Layout(rows.texts.encode(names), True, body)
 
@@ -148,9 +158,8 @@ def _with_fewer_names(rows: Rows, header: bool | None) -> _Layout | None:
 
 def _vertices(layout: _Layout, source: Source) -> tuple[Codes, Codes]:
     """The vertex of each row and of each column. Without names, they count from 0."""
-    texts, lines = layout.body.texts, layout.body.lines
-    sides = [side for side in (layout.row_names, layout.column_names) if side is not None]
-    sides = sides or [texts.encode(map(str, range(len(lines))))]
+    texts = layout.body.texts
+    sides = layout.names or [texts.encode(map(str, range(len(layout.body))))]
     if source.table.delimiter != " ":
         sides = unprotected(texts, sides)
     for side in sides:
@@ -159,15 +168,21 @@ def _vertices(layout: _Layout, source: Source) -> tuple[Codes, Codes]:
         vertex, times = Counter(texts.decode(side)).most_common(1)[0]
         if times > 1:
             raise InputError(f"{source.name}: {times} rows or columns are named {shown(vertex)}")
-    tails, heads = sides[0], sides[-1]
+    return sides[0], sides[-1]
+
+
+def _note_doubtful_names(layout: _Layout, tails: Codes, heads: Codes, source: Source) -> None:
+    texts, line = layout.body.texts, layout.body.lines[0]
+    has_numbered_columns = layout.column_names is not None and _are_counts(texts.decode(heads))
     if len(odd := np.setxor1d(tails, heads)):
         message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
-        notify(source.name, lines[0], message)
-    elif source.detected and len(tails) == 2 and _are_counts(texts.decode(tails)):
+        notify(source.name, line, message)
+    elif has_numbered_columns and source.detected and len(tails) == 2:
         # Two edges under pandas' default header and index look just like this.
         message = "read as a matrix; if each row is an edge, give --input-format edges --header"
-        notify(source.name, lines[0], message)
-    return tails, heads
+        notify(source.name, line, message)
+    elif has_numbered_columns and not layout.has_row_names and source.header is None:
+        notify(source.name, line, "took the numbers above as names; --header confirms it")
 
 
 def _counts(layout: _Layout, columns: int, name: str) -> NDArray[np.int64]:
@@ -183,14 +198,20 @@ def _counts(layout: _Layout, columns: int, name: str) -> NDArray[np.int64]:
 def _without_totals(
     counts: NDArray[np.int64], tails: Codes, heads: Codes, body: Rows, name: str
 ) -> NDArray[np.int64]:
-    """Drop a last row and column that add up the others, if their name says so too."""
-    adds_rows = np.array_equal(counts[-1], counts[:-1].sum(axis=0))
-    adds_columns = np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1))
-    if not (adds_rows and adds_columns and tails[-1] == heads[-1] and len(counts) > 2):
-        return counts
-    vertex = body.texts.by_code[tails[-1]]
-    if vertex.lower() in _TOTAL_NAMES:
-        notify(name, body.lines[-1], f"skipped the totals, row and column {shown(vertex)}")
-        return counts[:-1, :-1]
-    notify(name, body.lines[-1], f"read {shown(vertex)} as a vertex; remove it if it holds totals")
-    return counts
+    """Drop a last row or column that adds up the others, if its name says so too."""
+    last_row, last_column = body.texts.by_code[tails[-1]], body.texts.by_code[heads[-1]]
+    adds_rows = len(tails) > 1 and np.array_equal(counts[-1], counts[:-1].sum(axis=0))
+    adds_columns = len(heads) > 1 and np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1))
+    if last_row == last_column:  # Then both are totals, or neither is.
+        adds_rows = adds_columns = adds_rows and adds_columns
+    kept = counts
+    if adds_rows and last_row.lower() in _TOTAL_NAMES:
+        kept = kept[:-1]
+    if adds_columns and last_column.lower() in _TOTAL_NAMES:
+        kept = kept[:, :-1]
+    if kept.shape != counts.shape:
+        notify(name, body.lines[-1], "skipped the totals at the end of the rows or columns")
+    elif adds_rows and adds_columns and len(counts) > 2:
+        message = f"read {shown(last_row)} as a vertex; remove it if it holds totals"
+        notify(name, body.lines[-1], message)
+    return kept
