@@ -45,6 +45,7 @@ def test_uniform_with_repeats_and_in_lists(
         ("Queues", 2, 2, 31),
         ("Queues", 4, 5, 2),
         ("Queues", 7, 8, 3),
+        ("Queues", 15, 14, 1),
         ("Lists", 2, 2, 32),
         ("Lists", 3, 3, 90),
         ("Lists", 9, 10, 1),
@@ -55,6 +56,8 @@ def test_uniform_with_repeats_and_in_lists(
 def test_the_table_makes_the_same_draws(
     layout, k, upper, repeats, method, as_if_large, monkeypatch
 ):
+    if layout == "Queues":
+        monkeypatch.setattr(layouts, "_LARGE_LISTS", 0)
     family = ucframe.family("weight-range", n=2 if k > 16 else 3, k=k, lower=1, upper=upper)
     assert layout_of(family, repeats) == layout
     monkeypatch.setattr(trees, "_ROUND", 7)

@@ -73,7 +73,8 @@ def draw_rows(
         streams.stop,
         *scratch,
         labels,
-        work=labels.size,
+        # A slow walk cannot leave the interpreter midway, and may take a step for each pair.
+        work=len(streams) * max(table.size, table.size * table.vertex_count // 100),
     )
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):

@@ -167,26 +167,33 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
     return Queues
 
 
-_LABEL_BITS = 8
-_LABEL_MASK = (1 << _LABEL_BITS) - 1
+# No label is this high.
+_USED_UP = 255
+# A power of two, and enough steps for a load from main memory to arrive.
+_REFILL_DELAY = 32
+# After the ring of slots to refill, a cell says where the oldest one is.
+_OLDEST = _REFILL_DELAY
 
 
 class Lists(NamedTuple):
     """Any number of edges a vertex, at a byte each.
 
-        growing    item  [last choice | in tree, 1 bit]
-        arranged   item  [edges used  | next label, 8 bits]
-                   list  [1st label] [2nd label] ...          `width` bytes a slot
+                   upcoming       counters       lists, `width` bytes a slot
+        growing    [in tree]      [last choice]
+        arranged   [next label]   [edges used]   [1st label] [2nd label] ...
 
-    The items are small enough to stay in cache, and a step waits only for its item. That is then
-    refilled from the list, which is in slow memory, but nothing waits for it.
+    `upcoming` is small enough to stay in cache, and a step waits only for that. The lists are
+    in slow memory, so a step just starts loading the vertex's next label, and puts its slot in a
+    ring to be refilled some steps later.
     """
 
     repeats: int
     width: int
     slots: int
-    items: Buffer
+    upcoming: Buffer
+    counters: Buffer
     lists: Buffer
+    to_refill: Buffer
 
     def edge_count(self, exits: int) -> int:
         return count_ones(exits) * self.repeats
@@ -203,19 +210,19 @@ class Lists(NamedTuple):
 
     def clear_tree(self) -> None:
         for slot in range(self.slots):
-            self.items[slot] = 0
+            self.upcoming[slot] = 0
 
     def in_tree(self, slot: int) -> int:
-        return self.items[slot] & 1
+        return self.upcoming[slot]
 
     def join(self, slot: int) -> None:
-        self.items[slot] |= 1
+        self.upcoming[slot] = 1
 
     def last_exit(self, slot: int) -> int:
-        return self.items[slot] >> 1
+        return self.counters[slot]
 
     def set_last_exit(self, slot: int, choice: int) -> None:
-        self.items[slot] = choice << 1
+        self.counters[slot] = choice
 
     def order_exits(self, graph: Any, state: Buffer) -> None:
         vertex = graph.first()
@@ -227,20 +234,33 @@ class Lists(NamedTuple):
             while last > 1:
                 _swap(labels, last - 1, below(state, last))
                 last -= 1
-            self.items[slot] = labels[0]
+            self.upcoming[slot], self.counters[slot] = labels[0], 0
             vertex = graph.following(vertex)
 
     def next_label(self, slot: int, exits: int) -> int:
-        item = self.items[slot]
-        used = (item >> _LABEL_BITS) + 1
-        self.items[slot] = (used << _LABEL_BITS) | self.lists[slot * self.width + used]
-        return item & _LABEL_MASK
+        label = self.upcoming[slot]
+        if label == _USED_UP:  # The walk is back before the refill.
+            label = self.lists[self.next_place(slot)]
+        self.upcoming[slot] = _USED_UP
+        self.counters[slot] += 1
+        prefetch(self.lists, self.next_place(slot))
+
+        oldest = self.to_refill[_OLDEST]
+        waiting = self.to_refill[oldest]
+        self.upcoming[waiting] = self.lists[self.next_place(waiting)]
+        self.to_refill[oldest] = slot
+        self.to_refill[_OLDEST] = (oldest + 1) & (_REFILL_DELAY - 1)
+        return label
+
+    def next_place(self, slot: int) -> int:
+        return slot * self.width + self.counters[slot]
 
     def load_tree(self, slot: int) -> None:
-        prefetch(self.items, slot)
+        prefetch(self.upcoming, slot)
 
     def load_exits(self, slot: int) -> None:
-        prefetch(self.items, slot)
+        prefetch(self.upcoming, slot)
+        prefetch(self.counters, slot)
 
 
 def _list_labels(labels: Buffer, exits: int, repeats: int) -> int:
@@ -260,9 +280,11 @@ def _swap(labels: Buffer, i: int, j: int) -> None:
     labels[i], labels[j] = labels[j], labels[i]
 
 
-# A queue finds a label in time that grows with the exits, and past eight a list is quicker.
-_MOST_QUEUED_EXITS = 8
-# The types of an item, by the bits that it may use: kernels shift signed integers.
+# A queue finds a label in time that grows with the exits, and past four a list is quicker.
+_MOST_QUEUED_EXITS = 4
+# But a queue is smaller, which matters more once the lists would take this many bytes.
+_LARGE_LISTS = 1 << 30
+# The types of a queue, by the bits that it may use: kernels shift signed integers.
 _ITEM_TYPES = {8: np.uint8, 16: np.uint16, 31: np.int32, 63: np.int64}
 
 
@@ -287,25 +309,24 @@ class Layout:
 
 
 def layout_for(slots: int, most_exits: int, repeats: int) -> Layout:
-    """The smallest layout that holds vertices with up to `most_exits` exits."""
+    """The best layout for vertices with up to `most_exits` exits."""
     edges = most_exits * repeats
     if most_exits <= 2 and repeats == 1:
         groups = (slots + 7) // 8
         return Layout(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
 
     exit_bits = max(1, (most_exits - 1).bit_length())
-    if most_exits <= _MOST_QUEUED_EXITS and edges * exit_bits <= max(_ITEM_TYPES):
-        bits, kind = _item_type(edges * exit_bits)
+    prefers_queue = most_exits <= _MOST_QUEUED_EXITS or slots * edges > _LARGE_LISTS
+    if prefers_queue and edges * exit_bits <= max(_ITEM_TYPES):
+        kind = _ITEM_TYPES[min(bits for bits in _ITEM_TYPES if bits >= edges * exit_bits)]
         in_order = sum((choice // repeats) << (choice * exit_bits) for choice in range(edges))
         queues = _queues(exit_bits, repeats > 1)
-        return Layout(queues, (repeats, in_order, slots), ((slots, kind),), bits)
+        return Layout(
+            queues, (repeats, in_order, slots), ((slots, kind),), 8 * np.dtype(kind).itemsize
+        )
 
-    bits, kind = _item_type(edges.bit_length() + _LABEL_BITS)
+    counter = np.uint8 if edges <= np.iinfo(np.uint8).max else np.int32
     # The last use of a vertex reads one label past its own.
-    arrays = (slots, kind), (slots * edges + 1, np.uint8)
-    return Layout(Lists, (repeats, edges, slots), arrays, bits)
-
-
-def _item_type(needed_bits: int) -> tuple[int, Any]:
-    kind = _ITEM_TYPES[min((bits for bits in _ITEM_TYPES if bits >= needed_bits), default=63)]
-    return 8 * np.dtype(kind).itemsize, kind
+    arrays = (slots, np.uint8), (slots, counter), (slots * edges + 1, np.uint8)
+    ring = _OLDEST + 1, np.int64
+    return Layout(Lists, (repeats, edges, slots), (*arrays, ring), hot_bits=8)
