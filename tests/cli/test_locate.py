@@ -55,6 +55,7 @@ def test_every_format(cli, form, k):
     ("content", "more", "answer"),
     [
         ("Track seven\r\n# note\r\n00010\r\n111\r\n", ["101"], "3"),
+        ("ucframe: seed 7\nTrack seven, second try\n00010111\n", ["101"], "3"),
         ("0001\n0111\n", ["101", "--wrapped"], "3"),
         ("position,symbol\n0,0.0\n1,1.0\n2,1.0", ["1,1"], "1"),
         ("0001011100", ["000", "--linear"], "0"),
@@ -138,6 +139,7 @@ def test_a_cycle_that_looks_linear_gets_a_note(cli):
 
 def test_refusals(cli):
     cli("locate - 01", stdin="").refused("no cycle")
+    cli("locate - 01", stdin='```json\n{"cycles": [[0,1]]}\n```').refused("JSON after other text")
     cli("locate - 01", stdin="0001\n0111").refused("--wrapped")
     cli("locate - 01 --sample 3", stdin="0011").refused("no sample 3")
     with pytest.raises(ucframe.InputError, match="windows of 2"):

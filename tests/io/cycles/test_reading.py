@@ -219,10 +219,11 @@ def test_json_in_any_layout_and_blocks(monkeypatch, reading, cycles, layout, blo
 @pytest.mark.parametrize("names", ["ab", "abc", "red,green,blue,grey,x"])
 def test_binary_files_past_one_chunk(cli, monkeypatch, reading, form, names):
     k = len(names.split(",") if "," in names else names)
-    line = f"run debruijn --n 5 --k {k} --samples 2 --linear --seed 1 --alphabet {names} --format"
+    line = f"run debruijn --n 5 --k {k} --samples 3 --linear --seed 1 --alphabet {names} --format"
     cycles = json.loads(cli(line, "json").data)["cycles"]
-    monkeypatch.setattr(binary, "CHUNK", 16)
-    assert symbols_in(cli(line, form).data) == [(i, s) for i in (0, 1) for s in cycles[i]]
+    for chunk in (16, 80):  # Two of the shortest cycles fit in the second.
+        monkeypatch.setattr(binary, "CHUNK", chunk)
+        assert symbols_in(cli(line, form).data) == [(i, s) for i in range(3) for s in cycles[i]]
 
 
 @pytest.mark.parametrize("form", ["bits", "npy"])

@@ -86,15 +86,16 @@ def read_bits(
     is_reordered = own != vocabulary.names and set(own) == set(vocabulary.names)
     labels = vocabulary.of_names(own) if is_reordered else None
     width = bits_per_symbol(head.symbols)
-    for sample, count in _counts(head.samples, head.length, CHUNK):
-        packed = np.frombuffer(_exactly(stream, name, (count * width + 7) // 8), np.uint8)
-        bits = np.unpackbits(packed, count=count * width).reshape(count, width)
-        places = bits[:, 0].astype(label_type(1 << width), copy=False)
+    for sample, rows, count in _portions(head.samples, head.length, CHUNK):
+        packed = np.frombuffer(_exactly(stream, name, rows * ((count * width + 7) // 8)), np.uint8)
+        bits = np.unpackbits(packed.reshape(rows, -1), axis=1, count=count * width)
+        bits = bits.reshape(rows, count, width)
+        places = bits[..., 0].astype(label_type(1 << width), copy=False)
         for column in range(1, width):
-            places = (places << 1) | bits[:, column]
+            places = (places << 1) | bits[..., column]
         if places.max() >= head.symbols:
             raise InputError(f"{name} is damaged: it holds a number that is no symbol")
-        yield sample, places if labels is None else labels[places]
+        yield from enumerate(places if labels is None else labels[places], sample)
     _require_end(stream, name)
 
 
@@ -113,14 +114,14 @@ def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Ch
     if dtype.kind not in "iufU" or not 0 < dtype.itemsize <= _MAX_ITEM_BYTES:
         raise InputError(f"{name} must hold numbers or strings, not {dtype}")
     samples, length = (1, *shape)[-2:]
-    is_long_text = dtype.str.startswith("<U") and length >= lexer.WORTHWHILE_CHARACTERS
+    is_long_text = dtype.str.startswith("<U") and samples * length >= lexer.WORTHWHILE_CHARACTERS
     labels_of = _string_reader(dtype, vocabulary) if is_long_text else vocabulary.of_array
     most = 8 * CHUNK // max(8, dtype.itemsize)  # Long strings come fewer at a time.
-    for sample, count in _counts(samples if length else 0, length, most):
-        symbols = np.frombuffer(_exactly(stream, name, count * dtype.itemsize), dtype)
+    for sample, rows, count in _portions(samples if length else 0, length, most):
+        symbols = np.frombuffer(_exactly(stream, name, rows * count * dtype.itemsize), dtype)
         if dtype.kind == "U" and symbols.view(dtype.byteorder + "u4").max() > _LAST_CODE_POINT:
             raise InputError(f"{name} is damaged: it holds a string that is no text")
-        yield sample, labels_of(symbols)
+        yield from enumerate(labels_of(symbols).reshape(rows, count), sample)
     _require_end(stream, name)
 
 
@@ -141,10 +142,12 @@ def _string_reader(
     return labels_of
 
 
-def _counts(samples: int, length: int, most: int) -> Iterator[tuple[int, int]]:
-    for sample in range(samples):
+def _portions(samples: int, length: int, most: int) -> Iterator[tuple[int, int, int]]:
+    """The first sample, how many, and their length: several short ones, or part of a long one."""
+    together = max(1, most // max(1, length))
+    for sample in range(0, samples, together):
         for offset in range(0, length, most):
-            yield sample, min(most, length - offset)
+            yield sample, min(together, samples - sample), min(most, length - offset)
 
 
 def _exactly(stream: io.BufferedReader, name: str, count: int) -> bytes:

@@ -7,6 +7,7 @@ from itertools import chain
 
 import attrs
 
+from ucframe._errors import InputError
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.cycles import binary, csv, text
 from ucframe._io.cycles.alphabet import Alphabet
@@ -21,6 +22,7 @@ _JSON_START = re.compile(
         (?: \{\s*" | \[\s*(?:\[\s*)?(?:"|-?\d+(?:\.\d+)?\s*[,\]]) )""",
     re.VERBOSE,
 )
+_CYCLES_MEMBER = re.compile(r'"cycles"\s*:\s*\[')
 
 
 @attrs.frozen
@@ -92,6 +94,8 @@ def cycles_in(file: JsonCycles, name: str, vocabulary: Vocabulary) -> CycleFile:
 
 def _as_json(opening: str, rest: Iterator[str], name: str) -> JsonCycles | None:
     if not (start := _JSON_START.match(opening)):
+        if _CYCLES_MEMBER.search(opening):  # As text, its every character would be a symbol.
+            raise InputError(f"{name} holds JSON after other text; remove what stands around it")
         return None
     # The comments go, but not their lines, which messages count.
     bare = "\n" * start[1].count("\n") + opening[start.end(1) :]

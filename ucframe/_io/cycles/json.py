@@ -9,7 +9,7 @@ import numpy as np
 
 from ucframe._errors import InputError
 from ucframe._family.symbols import Labels, label_type
-from ucframe._family.vocabulary import Vocabulary
+from ucframe._family.vocabulary import Vocabulary, plainest
 from ucframe._io.cycles import lexer
 from ucframe._io.cycles.binary import Chunks
 from ucframe._io.cycles.json_cursor import Cursor
@@ -19,6 +19,8 @@ from ucframe._io.cycles.recipe import JSON_VERSION, RECIPE_FIELDS
 _RUN_CHARACTERS = 1 << 17
 # A lexer is built again whenever a spelling is new, which for more would cost what it saves.
 _LEXED_SPELLINGS = 1 << 12
+# In a table from bytes to numbers, any byte that is no known spelling.
+_UNKNOWN = 255
 
 
 class JsonCycles:
@@ -107,7 +109,7 @@ class JsonCycles:
 
     def _require_known_version(self) -> None:
         version = self.fields.get("format_version", JSON_VERSION)
-        if str(version) != str(JSON_VERSION):
+        if plainest(str(version)) != str(JSON_VERSION):
             raise InputError(f"{self._name} has JSON format {version}: update ucframe")
 
 
@@ -122,6 +124,7 @@ class _Items:
         self.names: list[str] = []
         self._cursor = cursor
         self._numbers: dict[str, int] = {}
+        self._digits = bytearray([_UNKNOWN]) * 256
         self._lexer = lexer.Lexer([])
         self._lexed = 0  # How many spellings the lexer knows.
 
@@ -133,17 +136,29 @@ class _Items:
             return
         while True:
             run = cursor.items_ahead(_RUN_CHARACTERS)
-            numbers = self._by_lexer(run)
-            if numbers is None:
-                numbers = self._by_splitting(run.split(","))
-            if numbers is None:
+            if (numbers := self._at_once(run)) is None:
                 numbers = self._one_by_one(cursor.offset + len(run))
             else:
                 cursor.skip(len(run))
-            yield numbers.astype(label_type(len(self.names)))
+            yield numbers.astype(label_type(len(self.names)), copy=False)
             if not cursor.take(","):
                 break
         cursor.expect("]")
+
+    def _at_once(self, run: str) -> Labels | None:
+        """By the quickest way that can read all of `run`, if any can."""
+        for way in (self._by_table, self._by_lexer, self._by_splitting):
+            if (numbers := way(run)) is not None:
+                return numbers
+        return None
+
+    def _by_table(self, run: str) -> Labels | None:
+        """Single digits with nothing but commas between, as in 0,1,1."""
+        text = np.frombuffer(run.encode(errors="surrogatepass"), np.uint8)
+        if len(text) % 2 == 0 or text[1::2].tobytes() != b"," * (len(text) // 2):
+            return None
+        numbers = text[::2].tobytes().translate(self._digits)
+        return None if _UNKNOWN in numbers else np.frombuffer(numbers, np.uint8)
 
     def _by_lexer(self, run: str) -> Labels | None:
         if self._cursor.offset < lexer.WORTHWHILE_CHARACTERS or len(self.names) > _LEXED_SPELLINGS:
@@ -154,8 +169,9 @@ class _Items:
         numbers, unread = self._lexer.read(run + ",")
         return None if unread else numbers
 
-    def _by_splitting(self, spellings: list[str]) -> Labels | None:
-        """None unless each piece is a whole value."""
+    def _by_splitting(self, run: str) -> Labels | None:
+        """None unless each piece between commas is a whole value."""
+        spellings = run.split(",")
         for spelling in dict.fromkeys(spellings):
             if spelling not in self._numbers:
                 try:
@@ -173,5 +189,7 @@ class _Items:
     def _learn(self, spelling: str, value: Any) -> int:
         if spelling not in self._numbers:
             self._numbers[spelling] = len(self.names)
+            if len(spelling) == 1:
+                self._digits[ord(spelling)] = min(len(self.names), _UNKNOWN)
             self.names.append(str(value))
         return self._numbers[spelling]

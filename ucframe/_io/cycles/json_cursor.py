@@ -13,7 +13,7 @@ from ucframe._runtime import memory
 _BYTES_PER_CHARACTER = 12
 # A number that is cut short can look whole, at worst when "e+" follows it.
 _LOOK_AHEAD = len("e+") + 1
-_SPACE = re.compile(r"[ \t\n]*")
+_NOT_SPACE = re.compile(r"[^ \t\n]")
 _DECODER = json.JSONDecoder()
 
 
@@ -32,12 +32,12 @@ class Cursor:
 
     def peek(self) -> str:
         """The next character that is no space, or "" at the end."""
-        while True:
-            spaces = _SPACE.match(self._text, self._at)
-            assert spaces
-            self._at = spaces.end()
-            if self._at < len(self._text) or not self._read_more():
-                return self._text[self._at : self._at + 1]
+        while not (found := _NOT_SPACE.search(self._text, self._at)):
+            self._at = len(self._text)
+            if not self._read_more():
+                return ""
+        self._at = found.start()
+        return found[0]
 
     def take(self, mark: str) -> bool:
         """Pass `mark` if it comes next."""
@@ -94,7 +94,8 @@ class Cursor:
         if not added:
             return False
         memory.require(2 * len(unread) * _BYTES_PER_CHARACTER, f"reading {self._name} as JSON")
-        self._dropped_lines += self._text.count("\n", 0, self._at)
+        if "\n" in self._text:  # Far quicker than counting, and a long cycle has none.
+            self._dropped_lines += self._text.count("\n", 0, self._at)
         self._dropped_characters += self._at
         self._text, self._at = whole_text(parts, self._name), 0
         return True

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _UNSPLIT_CHARACTERS = 1 << 29
 _FOREIGN = 255
 # Most symbols of a long line are among its first so many characters.
 _TYPICAL_CHARACTERS = 1000
+_LETTER = re.compile(r"[^\W\d_]")
 _LONE_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
@@ -65,6 +66,8 @@ def learn_alphabet(text: str, sep: str | None) -> Alphabet:
     lines = [line for raw in text.split("\n") if (line := raw.partition("#")[0].strip())]
     if not lines:
         return Alphabet(["0"])
+    if not _LETTER.search(lines[-1]):  # Above numbers, words are titles, however many.
+        lines = list(dropwhile(_LETTER.match, lines))
     if sep is None:
         longest = max(lines[1:] or lines, key=len).strip(",;")
         between = " " if _LONE_DECIMAL.fullmatch(longest) else ""
