@@ -1,7 +1,10 @@
+import pickle
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ucframe import from_predicate
 from ucframe._errors import InputError, Notice
 from ucframe._io.word_list import from_word_file, read_words
 
@@ -105,3 +108,10 @@ def test_a_family_from_a_file_is_that_of_its_words(tmp_path, words, stretched):
     assert ["".join(table.vertex(i)) for i in range(family.vertex_count)] == vertices
     edges = zip(table.tails, table.heads, strict=True)
     assert [vertices[tail] + vertices[head][-1] for tail, head in edges] == sorted(words)
+
+
+def test_a_listed_family_pickles_under_public_names():
+    data = pickle.dumps(from_predicate(2, "cab", lambda word: "b" not in word))
+    assert b"ucframe._" not in data
+    family = pickle.loads(data)
+    assert (family.symbols, family.size, family.successors(("a",))) == (tuple("cab"), 4, ("c", "a"))

@@ -44,8 +44,9 @@ class WordList:
         self._vertices = _distinct(np.concatenate([self._tails, self._heads()]))
         self.vertex_count = self.rank_bound = len(self._vertices)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"symbols": self.symbols, "_rows": self.rows}
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A list of one word, whose state is then replaced: so the pickle names no private path.
+        return from_words, ([[0]],), {"symbols": self.symbols, "_rows": self.rows}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         WordList.__init__(self, state["symbols"], state["_rows"])
@@ -151,6 +152,9 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
     rows = np.concatenate(parts)
     parts.clear()
     return from_rows(as_symbols(seen), rows)
+
+
+from_words.__module__ = "ucframe"  # as `public` does for a class
 
 
 def from_rows(symbols: Sequence[Any], rows: NDArray[Any]) -> Family:

@@ -56,7 +56,8 @@ class Rows:
 
     def having(self, index: int, text: str) -> NDArray[np.bool_]:
         """Which rows have this text in this column."""
-        return np.logical_and(self.column(index) == self.texts.find(text), self.widths > index)
+        matches: NDArray[np.bool_] = self.column(index) == self.texts.find(text)
+        return matches & (self.widths > index)
 
     def equal_to(self, cells: Sequence[str]) -> NDArray[np.bool_]:
         """Which rows have just these cells."""

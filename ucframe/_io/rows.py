@@ -123,7 +123,7 @@ def unwrap_single_column(lines: Lines) -> Lines:
     wrapped = any(mark in text for text in lone for mark in '",;')
     if not wrapped or 2 * len(lone) <= len(sample):
         return lines
-    unwrapped = []
+    unwrapped: list[Stretch] = []
     for stretch in lines.stretches:
         report("reading the file", len(unwrapped), len(lines.stretches))
         cells = "".join([_lone_cell(text) + "\n" for _, text in stretch.lines()])

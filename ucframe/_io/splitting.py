@@ -166,7 +166,8 @@ def _split_plainly(stretch: Stretch, delimiter: str, texts: Texts) -> _Part | No
 
 
 def _ends_cell(data: NDArray[np.uint8], delimiter: str) -> NDArray[np.bool_]:
-    return np.logical_or(data == _LINE_END, data == ord(delimiter or "\n"))
+    ends: NDArray[np.bool_] = (data == _LINE_END) | (data == ord(delimiter or "\n"))
+    return ends
 
 
 def _encode_characters(data: NDArray[np.uint8], texts: Texts) -> Codes:

@@ -183,6 +183,7 @@ def test_a_foreign_element_is_no_edge(read):
         (MTX + "9 9 3\n01 9 1\n9 1 0\n1 9 2\n", {}, "1>9|1>9|1>9"),
         (MTX.replace("integer", "pattern") + "2 2 2\n1\t2\n 2  1\n", {}, "1>2|2>1"),
         ("graph a {}\na graph {}", {}, "graph>a|a>graph"),
+        ("[[a]],[[b]]\n[[b]],[[a]]", {}, "[[a]]>[[b]]|[[b]]>[[a]]"),
         ("a pd 1\npd a 2\na a 3", {}, "a>pd|pd>a|a>a"),
         ("x,a,b\na,b,c\nb,a,c", {"header": False}, "x>a|a>b|b>a"),
         ("0,1\n1,2\n2,0", {}, "0>1|1>2|2>0"),

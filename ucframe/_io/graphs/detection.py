@@ -36,7 +36,10 @@ _REFUSED = {
         r"H\t\w\w:[AifZ]:|(?:[HSP]\t.*+\n)*+L\t\S++\t[+-]\t\S++\t[+-]\t|S\t\S++\t(?:\*|[ACGTN]{9})",
         "its links join strands, so write those that you want as an edge list, such as x+,y-",
     ),
-    "JSON": (r'\{\s*+"[^"\n]*+"\s*+:|\[\s*+[\[{]', "write its edges as CSV, one a row"),
+    "JSON": (
+        r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:|\[\s*+\[\s*+(?:"|-?\d++\s*+,)',
+        "write its edges as CSV, one a row",
+    ),
 }
 _SIF_ADVICE = "export the edge table as CSV, with the columns source and target"
 # Cytoscape's own names for kinds of interaction.

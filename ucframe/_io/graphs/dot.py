@@ -18,11 +18,13 @@ from ucframe._io.text import limit_text, notify, shown
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
-# About a million edges. The parser keeps a tree of the whole file, and takes a minute for this.
+# About a million edges. The parser keeps a tree of the whole file, which takes gigabytes here.
 MAX_DOT_CHARACTERS = 1 << 24
 # Well within Python's limit on recursion.
 MAX_DOT_DEPTH = 100
-_BYTES_PER_CHARACTER = 200
+# A token's share of the tree and of the edges made from it.
+_BYTES_PER_TOKEN = 650
+_ROUGH_TOKEN = re.compile(r'"[^"\n]*+"|\w++|->|\S')
 
 _GRAMMAR = r"""
     start: graph+
@@ -95,8 +97,10 @@ def _parser() -> Lark:
 
 
 def _parse(text: str, name: str) -> Any:
-    memory.require(len(text) * _BYTES_PER_CHARACTER, f"reading {name}")
-    parser = _parser().parse_interactive(text)
+    report("parsing DOT")
+    tokens = sum(1 for _ in _ROUGH_TOKEN.finditer(text))
+    memory.require(tokens * _BYTES_PER_TOKEN, f"reading {name}")
+    parser: Any = _parser().parse_interactive(text)
     token = None
     try:
         for token in parser.iter_parse():
