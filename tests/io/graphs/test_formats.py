@@ -108,6 +108,14 @@ def test_a_matrix_whose_names_differ_is_pointed_out(read):
         read(FRAME.rename(columns=str.upper).to_csv())
 
 
+def test_a_row_that_looks_like_a_comment_is_not_lost(read):
+    with (
+        pytest.warns(Notice, match="'#'"),
+        pytest.raises(InputError, match="line 4: is this a comment"),
+    ):
+        read(",a,b,#\na,0,1,0\nb,0,0,1\n#,1,0,0\n", format="matrix")
+
+
 def test_a_matrix_may_lack_the_row_of_a_final_vertex(read):
     with pytest.warns(Notice, match="'c': a row without a column, or the reverse"):
         assert read(",a,b,c\na,0,1,0\nb,0,0,1\n", format="matrix").pairs == "a>b|b>c"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import rows, splitting
 from ucframe._io.csv_text import CsvWriter
-from ucframe._io.graphs import dot, graphml, listed
+from ucframe._io.graphs import dot, graphml, listed, matrix
 from ucframe._io.graphs.graph_file import read_graph
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice", "ignore:put an apostrophe")
@@ -184,6 +184,7 @@ def test_markup_inside_graphml_data_is_only_text(read):
         (listed, "MAX_LISTED_EDGES", "digraph { {a b} -> {a b} }"),
         (listed, "MAX_LISTED_EDGES", ",a,b\na,1,1\nb,1,1"),
         (listed, "MAX_LISTED_EDGES", "%%MatrixMarket matrix array real general\n2 2" + "\n1" * 4),
+        (matrix, "MAX_CELLS", ",a,b\na,1\nb,1"),
         (dot, "MAX_DOT_CHARACTERS", "digraph { a -> a }"),
         (dot, "MAX_DOT_DEPTH", "digraph { {{{{a}}}} }"),
         (graphml, "MAX_XML_DEPTH", xml("<a><b/></a>")),

@@ -17,6 +17,7 @@ from ucframe._runtime.progress import report
 _ARROW = r"<?--?>|=>|→|(?<=\s)(?:--|<-|↔)(?=\s)"
 _COLON = r":(?!\S)"
 # A name with spaces counts only before a spaced arrow: `a b a->b` is an edge with a label.
+# Names are tried up to 1,000 characters, which keeps the search quick on long lines.
 _ARROW_ENTRY = re.compile(
     rf'\s*+(?:{QUOTED}|[^,;\s"]{{1,1000}}?|[^,;\t"]{{1,1000}}?\s)\s*+(?:{_ARROW})'
 )

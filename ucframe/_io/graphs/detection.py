@@ -2,7 +2,6 @@
 
 import re
 from itertools import islice
-from pathlib import PurePath
 from typing import Literal
 
 from ucframe._errors import InputError
@@ -104,7 +103,7 @@ def _check_declared_kind(source: Source) -> None:
 
 
 def _is_sif(name: str, sample: list[str]) -> bool:
-    if ".sif" in PurePath(name.lower()).suffixes:
+    if name.lower().endswith((".sif", ".sif.gz")):
         return True
     rows = [text.split() for text in sample]
     kinds = {cells[1] for cells in rows if len(cells) > 1}

@@ -8,13 +8,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError
+from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.columns import named_ends
 from ucframe._io.cells import Rows
 from ucframe._io.graphs.edge_list import unprotected
-from ucframe._io.graphs.listed import MAX_COLUMNS, NUMBER, EdgeList, check_size, parse_counts
+from ucframe._io.graphs.listed import (
+    MAX_COLUMNS,
+    NUMBER,
+    EdgeList,
+    check_comments,
+    check_size,
+    parse_counts,
+)
 from ucframe._io.graphs.source import Source
 from ucframe._io.interning import EMPTY, Codes
+from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import notify, shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 
@@ -87,6 +95,8 @@ def read_matrix(source: Source) -> EdgeList:
             f"matrix; {_LAYOUT}, and the names of rows and columns match"
         )
     tails, heads = _vertices(layout, source)
+    if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
+        raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
     counts = _counts(layout, len(heads), name)
     if layout.names:
         counts = _without_totals(counts, tails, heads, layout.body, name)
@@ -95,7 +105,9 @@ def read_matrix(source: Source) -> EdgeList:
     in_rows, in_columns = np.nonzero(counts)
     check_size(name, len(in_rows))
     lines = layout.body.lines[in_rows]
-    return EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
+    edges = EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
+    check_comments(source.table.comments, edges, name)
+    return edges
 
 
 def _are_counts(cells: Sequence[str]) -> bool:

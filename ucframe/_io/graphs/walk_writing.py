@@ -43,9 +43,8 @@ class WalkWriter:
             separator, pieces, piece_of_edge = " ", names, graph.heads
         else:
             names, pieces = graph.nodes, objects(self._listed.texts.by_code)
-            piece_of_edge = self._listed.columns["symbol"][
-                self._places(np.arange(len(graph.tails)))
-            ]
+            places = self._places(np.arange(len(graph.tails), dtype=np.int32))
+            piece_of_edge = self._listed.columns["symbol"][places]
         for walk in walks:
             opening = names[graph.tails[walk.indices[0]]]
             opening += separator if opening else ""  # Words of one symbol have an empty vertex.
