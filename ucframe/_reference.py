@@ -1,6 +1,7 @@
 """Algorithm R of Sawada and Gabrić (arXiv:2510.16545), written to be read.
 
-The tests hold the engine to it: given the same root and stream, both give the same cycle.
+The tests hold the engine to it: given the same root and stream, both give the same cycle, unless
+Wilson's method takes so long that the engine gives it up.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Universal cycles for k-permutations, which exist for every k < n (Jackson, 1993)."""
+"""Universal cycles for k-permutations: arrangements of k things out of n."""
 
 import math
 

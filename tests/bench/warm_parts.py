@@ -62,6 +62,15 @@ def shuffles(options, folder):
             names = "shuffles", "shuffles_by_helioseq"
             costs = warm(names, f"{count} {length} {k}", 2 * options.seeds)
             compare(f"{count:,} of {length:,} letters, k={k}", *costs)
+    costs = warm(["shuffle_calls", "shuffle_calls_by_helioseq"], "2000 200 2", 3 * options.seeds)
+    compare("2,000 calls on 200 letters, k=2", *costs)
+
+    comparisons("2,000 sequences of 2,114 letters, k=2, against seqpro and dinuc-shuf")
+    for ours, peers in (("letter_rows", ["seqpro"]), ("one_hot", ["seqpro", "dinuc_shuf"])):
+        names = [ours, *(f"{ours}_by_{peer}" for peer in peers)]
+        cost, *others = warm(names, "2000 2114 2", 5 * options.seeds)
+        for name, other in zip(names[1:], others, strict=True):
+            compare(name, cost, other)
 
 
 def scaling_in_memory(options, folder):

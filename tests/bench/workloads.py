@@ -4,6 +4,7 @@ Each workload sets itself up, untimed, and returns the function of a seed that i
 """
 
 import json
+import runpy
 import sys
 import time
 from pathlib import Path
@@ -147,9 +148,10 @@ def _peak_bytes():
 
 
 def main(name, argument):
+    workloads = runpy.run_path(str(Path(__file__).with_name("shuffle_workloads.py"))) | globals()
     run = None
     for line in sys.stdin:
-        run = run or globals()[name](argument)
+        run = run or workloads[name](argument)
         start = time.perf_counter()
         result = None if line == "set up\n" else run(int(line))
         elapsed = time.perf_counter() - start

@@ -171,3 +171,9 @@ def test_a_rank_out_of_range_never_indexes_the_state(symbols, ranking, code):
     graph = computed.Computed(operations, symbols, word_length=4)
     assert graph.reader().locate(code)[0] in range(graph.rank_bound)
     assert not graph.has_vertex(code)
+
+
+def test_a_large_set_gives_the_readable_versions_cycle_with_nothing_patched():
+    family = ucframe.family("debruijn", n=5, k=10)
+    expected = _reference.algorithm_r(family, ucframe.Random(4))
+    assert ucframe.sample(family, 4).symbols.tolist() == expected

@@ -104,7 +104,9 @@ class AutomatonFamily(ABC):
 
     @cached_property
     def _unrolled(self) -> Layers:
-        return Layers(self.symbols, self.word_length, self.start, self.step, self.accepts)
+        accepts_all = getattr(self.accepts, "__func__", None) is AutomatonFamily.accepts
+        accepts = None if accepts_all else self.accepts
+        return Layers(self.symbols, self.word_length, self.start, self.step, accepts)
 
     @cached_property
     def _position(self) -> Callable[[Any], int]:

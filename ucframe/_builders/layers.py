@@ -1,14 +1,14 @@
 """An automaton unrolled into one layer for each position of a word, with exact counts."""
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._builders.unrolling import DEAD, START, Moves, Step, unroll
+from ucframe._builders.unrolling import DEAD, START, Accepts, Moves, Step, unroll
 from ucframe._errors import TooLargeError
 from ucframe._family.sizes import MAX_WORD_LENGTH
 from ucframe._runtime import memory
@@ -32,7 +32,7 @@ class Layers:
         length: int,
         start: Hashable,
         step: Step,
-        accepts: Callable[[Any], bool],
+        accepts: Accepts,
     ) -> None:
         if length > MAX_WORD_LENGTH:
             raise TooLargeError(f"an automaton's words are limited to {MAX_WORD_LENGTH:,} symbols")

@@ -24,10 +24,11 @@ DEAD, START = 0, 1
 
 Moves = NDArray[np.int32]
 Step = Callable[[Any, Any], Hashable | None]
+Accepts = Callable[[Any], bool] | None  # None accepts every state, and spares the calls.
 
 
 def unroll(
-    symbols: Sequence[Any], length: int, start: Hashable, step: Step, accepts: Callable[[Any], bool]
+    symbols: Sequence[Any], length: int, start: Hashable, step: Step, accepts: Accepts
 ) -> list[Moves]:
     """For each position, the state after each state and symbol. Row DEAD leads to DEAD.
 
@@ -38,6 +39,7 @@ def unroll(
     watch = _Watch(len(symbols))
     for depth in range(length):
         watch.begin_layer(len(states))
+        is_last = depth == length - 1
         numbers: dict[Any, int] = {None: DEAD}
         targets = [np.zeros(len(symbols), np.int32)]
         for batch in _batches(states, max(1, _BATCH // len(symbols))):
@@ -46,7 +48,7 @@ def unroll(
             numbered: list[int] = []
             try:
                 following.extend(starmap(step, product(batch, symbols)))
-                if depth == length - 1:
+                if is_last and accepts is not None:
                     numbered.extend(
                         START if s is not None and accepts(s) else DEAD for s in following
                     )
@@ -56,10 +58,12 @@ def unroll(
                 error.add_note(f"while reading {spell(_prefix(layers, move, symbols))}")
                 raise
             watch.note_types(following)
-            if depth < length - 1:
+            if is_last and accepts is None:
+                numbered = [DEAD if state is None else START for state in following]
+            elif not is_last:
                 numbered = _numbered(following, numbers)
                 watch.require_room_for(len(numbers) - 1)
-            targets.append(np.array(numbered, np.int32))
+            targets.append(np.fromiter(numbered, np.int32, len(numbered)))
         layers.append(np.concatenate(targets).reshape(-1, len(symbols)))
         states = list(numbers)[1:]
     watch.warn_of_false()

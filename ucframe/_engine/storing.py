@@ -29,8 +29,10 @@ class Stored:
 
     def number(self, vertex: Word) -> int:
         """The number of `vertex`, which the family says is one."""
-        numbers = range(self.table.vertex_count)
-        found = bisect_left(numbers, self._rank(vertex), key=lambda i: self._rank(self.vertex(i)))
+        numbers, rank = range(self.table.vertex_count), int(self._rank(vertex))
+        if rank in numbers and tuple(self.vertex(rank)) == vertex:  # The ranks have no gaps.
+            return rank
+        found = bisect_left(numbers, rank, key=lambda i: self._rank(self.vertex(i)))
         if found not in numbers or tuple(self.vertex(found)) != vertex:
             raise FamilyError(f"the family's graph has no vertex {spell(vertex)} at its rank")
         return found

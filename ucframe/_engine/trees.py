@@ -1,6 +1,6 @@
 """Step 2 of Algorithm R: a uniform tree, by the quickest exact way that the graph allows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -49,11 +49,11 @@ def view_with_tree(graph: Table | Computed, root: int, state: State, *, backward
     view = graph.view(backward=backward)
     if isinstance(graph, Computed):
         most_steps = _SUSPICIOUS_STEPS * (graph.size // graph.repeats)
-        for taken in _rounds(graph, view, root, state, backward=backward):
+        for taken in _rounds(graph, view, root, state, graph.size, backward=backward):
             if taken > most_steps:
                 raise SlowWalk
     elif backward:
-        for _ in _rounds(graph, view, root, state, backward=True):
+        for _ in _rounds(graph, view, root, state, graph.size, backward=True):
             pass
     else:
         _by_wilson_or_reduction(graph, view, root, state)
@@ -68,7 +68,10 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
     opening = state.tolist()
     last_draw = opening[DRAW_COUNT] + most_draws(table.size)
 
-    def is_in_time() -> bool:
+    def finishes_in_time(part: Table, part_view: Any, part_root: int) -> bool:
+        for _ in _rounds(part, part_view, part_root, state, table.size, backward=False):
+            if int(state[DRAW_COUNT]) > last_draw:
+                break
         return int(state[DRAW_COUNT]) <= last_draw
 
     is_forced = np.diff(table.offsets) == 1
@@ -76,24 +79,15 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
     if forced > _FORCED_TO_A_FORK * (table.vertex_count - forced):
         forks = Forks(table, root, is_forced)
         fork_view = forks.table.view(backward=False)
-        finished = _wilson_while(is_in_time, forks.table, fork_view, forks.root, state)
+        finished = finishes_in_time(forks.table, fork_view, forks.root)
         view.marks[forks.vertices] = fork_view.marks
     else:
-        finished = _wilson_while(is_in_time, table, view, root, state)
+        finished = finishes_in_time(table, view, root)
     if not finished:
         table.was_reduced = True
         # A stream of its own, so that it does not matter just where the walk was stopped.
         open_stream(state.data, opening, 0, 1)  # type: ignore[arg-type]
         view.marks[:] = _by_reduction(table, root, state)
-
-
-def _wilson_while(
-    is_in_time: Callable[[], bool], table: Table, view: Any, root: int, state: State
-) -> bool:
-    for _ in _rounds(table, view, root, state, backward=False):
-        if not is_in_time():
-            return False
-    return is_in_time()
 
 
 def _by_reduction(table: Table, root: int, state: State) -> Indices:
@@ -111,21 +105,22 @@ def _by_reduction(table: Table, root: int, state: State) -> Indices:
     forks = Forks(table, root, ~has_choice)
     reduction = Reduction(forks.table, forks.root)
     core_view = reduction.core.view(backward=False)
-    _wilson_while(lambda: True, reduction.core, core_view, forks.root, state)
+    for _ in _rounds(reduction.core, core_view, forks.root, state, table.size, backward=False):
+        pass
     last_exits[forks.vertices] = reduction.last_exits(core_view.marks, state)
     last_exits[root] = root_exit
     return last_exits
 
 
 def _rounds(
-    graph: Table | Computed, view: Any, root: int, state: State, *, backward: bool
+    graph: Table | Computed, view: Any, root: int, state: State, work: int, *, backward: bool
 ) -> Iterator[int]:
     """Grow the tree in `view`. While it is unfinished, yield the steps taken now and then."""
     cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
-    _plant(view, root, state, cursor, backward, work=graph.size)
+    _plant(view, root, state, cursor, backward, work=work)
     # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
     budget = min(_ROUND, 16 * graph.size + 1000)
-    taken, work, vertices = 0, graph.size, graph.vertex_count
+    taken, vertices = 0, graph.vertex_count
 
     if isinstance(graph, Computed) and not (backward or graph.stays_in_cache):
         first_walk = leap.new_leap(int(cursor[steps.START]))
