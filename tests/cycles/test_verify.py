@@ -244,6 +244,14 @@ def test_each_cycle_of_a_file_is_judged_alone(cli, monkeypatch, name, linear):
     assert "sample 7: wrong length" in verified([*good[:7], good[7] * 2, *good[8:]]).out
 
 
+@pytest.mark.parametrize(
+    ("repeats", "cause"), [(2**32, "at most 4,294,967,295 times"), (2**63, "past the limit")]
+)
+def test_more_repeats_than_can_be_counted(repeats, cause):
+    with pytest.raises(ucframe.TooLargeError, match=cause):
+        ucframe.verify(ucframe.from_words(["aa"]), "a", repeats=repeats)
+
+
 def test_linear_cycles():
     family = ucframe.family("debruijn", n=4)
     assert ucframe.verify(family, CYCLE + "000", linear=True)

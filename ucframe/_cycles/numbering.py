@@ -20,6 +20,8 @@ Numbers = NDArray[np.int64]
 FOREIGN = -1  # The number of a window that is known not to be in the set.
 # Tables with more cells mean fewer look-ups, but take longer to build than that saves.
 _STRIDE_CELLS = 1 << 19
+# A kernel's work is counted in edges, and the interpreter does this many look-ups in that time.
+_LOOK_UPS_AN_EDGE = 32
 
 
 class Numbering(Protocol):
@@ -111,7 +113,8 @@ class ByAutomaton:
     def __init__(self, layers: Layers, k: int) -> None:
         self._n = len(layers.moves)
         self.bound = layers.words[0][START]
-        span = _stride_span(layers, k, min(self.bound, _STRIDE_CELLS))
+        # A cell takes about as long to make as eight symbols of a window take to read.
+        span = _stride_span(layers, k, min(self.bound * self._n // 8, _STRIDE_CELLS))
         self._ahead = ByValue(k, span)
         self._strides = _strides(layers, k, span)
         self._ranks, self._rows = _Scratch(np.int64), _Scratch(np.int32)
@@ -119,8 +122,7 @@ class ByAutomaton:
     def __call__(self, labels: Labels) -> Numbers:
         count = len(labels) - self._n + 1
         ranks, rows = self._ranks.of_length(count), self._rows.of_length(count)
-        # The interpreter takes about four look-ups in the time of one edge.
-        work = count * max(1, self._strides.total // 4)
+        work = count * max(1, self._strides.total // _LOOK_UPS_AN_EDGE)
         _ranks(self._strides, self._ahead(labels), rows, ranks, count, work=work)
         return ranks
 
@@ -160,7 +162,7 @@ def _fused(layers: Layers, depths: range) -> tuple[Numbers, Numbers]:
     states = np.arange(count, dtype=np.int64)[:, None]
     passed = np.zeros_like(states)
     for depth in depths:
-        moves = np.array(layers.moves[depth], np.int64)
+        moves = layers.moves[depth].astype(np.int64)
         words = np.array(layers.words[depth + 1], np.int64)[moves]
         lesser = words.cumsum(axis=1) - words
         passed = (passed[:, :, None] + lesser[states]).reshape(count, -1)

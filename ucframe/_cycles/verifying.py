@@ -11,7 +11,7 @@ import numpy as np
 from ucframe._cycles import scanners
 from ucframe._cycles.definition import Definition
 from ucframe._cycles.sample import as_sequence
-from ucframe._errors import Notice
+from ucframe._errors import Notice, TooLargeError
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, count_symbols, label_type, spell
@@ -104,6 +104,8 @@ class Verifier:
         self._windows = size * self._repeats
         self._k, self._overlap = count_symbols(family), family.word_length - 1
         job = f"checking {self._windows:,} windows"
+        if self._windows > 10**sizes.RUNNABLE_DIGITS:
+            raise TooLargeError(f"{job} is past the limit of 10^{sizes.RUNNABLE_DIGITS}")
         memory.require(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
         self._definition = Definition(family, size)
         self._scanner = scanners.scanner_for(

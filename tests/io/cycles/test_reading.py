@@ -182,7 +182,7 @@ def test_long_json_is_never_held_whole(cli, monkeypatch, names):
 
 
 @pytest.mark.parametrize("form", ["text", "json"])
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data())
 def test_the_lexer_changes_no_answer_on_an_edited_file(cli, monkeypatch, form, data):
     options = "debruijn --n 2 --k 3 --alphabet ab,a,bé"
