@@ -23,6 +23,7 @@ smartquotes = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autosummary_generate = False
+napoleon_attr_annotations = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 

@@ -63,7 +63,7 @@ def test_the_same_functions_follow_an_edited_global(monkeypatch):
 @pytest.mark.parametrize(
     ("way", "cause"),
     [
-        (1, rf"uses data\[{RARE << 29}\], but `data` has 1 items"),
+        (1, rf"uses data\[{RARE << 29}\], but its length is 1"),
         (2, r"uses data\[-1\]"),
         (3, "raises IndexError"),
         (4, "raises ValueError: not this one"),
@@ -81,7 +81,7 @@ def test_a_preparation_cannot_write_outside_the_data():
             data[i] = 1
         return 0
 
-    with pytest.raises(ucframe.FamilyError, match=r"`prepare` uses data\[8\], but .* 8 items"):
+    with pytest.raises(ucframe.FamilyError, match=r"`prepare` uses data\[8\], but its length is 8"):
         ucframe.sample(all_but_one(1, prepare=prepare, scratch=8), 1)
 
 
@@ -123,7 +123,7 @@ def test_equal_operations_share_their_kernels():
 
 def test_check_samples_a_large_set(cli):
     report = ucframe.check(all_but_one(1, length=40))
-    assert "by `contains`" in report.failures["compiled operations"]
+    assert "but `contains` gives" in report.failures["compiled operations"]
     assert "uniform outputs" in report.skipped
     result = cli("check debruijn --n 100")
     assert result.status == 0

@@ -102,7 +102,7 @@ class Audited:
             return (
                 f"the compiled rank of {spell(vertex)} is {rank}, outside range({self.rank_bound})"
             )
-        return f"the compiled exits of {spell(vertex)} are {given}, but by `contains`, {labels}"
+        return f"the compiled exits of {spell(vertex)} are {given}, but `contains` gives {labels}"
 
     def code(self, vertex: Word) -> int:
         return codes.pack(map(self._position, vertex), self._symbol_bits)
@@ -143,9 +143,7 @@ class Audited:
         if isinstance(error, FamilyError):
             cause = str(error)
         elif isinstance(error, fence.OutsideDataError):
-            cause = (
-                f"the compiled `{name}` uses data[{error}], but `data` has {self._length:,} items"
-            )
+            cause = f"the compiled `{name}` uses data[{error}], but its length is {self._length:,}"
         elif error:
             cause = f"the compiled `{name}` raises {type(error).__name__}: {error}"
         else:

@@ -28,7 +28,7 @@ class Wrapper(NamedTuple):
 
     def fix_signatures(self, wrapped: Any) -> None:
         """Apart from `wrap`, because this compiles, and so needs all the function's helpers."""
-        if not self.signatures or unwrap(wrapped).signatures:  # type: ignore[union-attr]
+        if not self.signatures:
             return
         compile_for = wrapped.add if self.is_vectorized else wrapped.compile
         for signature in self.signatures:

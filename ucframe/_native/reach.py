@@ -1,12 +1,14 @@
 """Finds all that a function's machine code depends on, and describes it by a digest."""
 
+import builtins
 import hashlib
 import sys
+from collections import ChainMap
 from collections.abc import Iterator
 from functools import cache
 from opcode import EXTENDED_ARG, opmap
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -21,9 +23,6 @@ _LOAD_GLOBAL = opmap["LOAD_GLOBAL"]
 
 class Excerpt(ModuleType):
     """Those members of a module that one function names."""
-
-    def members(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if not name.startswith("__")}
 
 
 class Surroundings(NamedTuple):
@@ -59,7 +58,7 @@ def describe(root: object) -> Description:
         value = pending.pop()
         if type(value) in _CONSTANTS:
             facts.append(value)
-        elif isinstance(value, tuple):
+        elif is_tuple(value):
             facts.append(("tuple", len(value)))
             pending += (type(value), *value)
         elif id(value) in numbers:
@@ -97,6 +96,11 @@ def is_view(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields")
 
 
+def is_tuple(value: object) -> TypeGuard[tuple[object, ...]]:
+    """Whether `value` is a plain tuple or a NamedTuple, whose items are all there is to it."""
+    return type(value) is tuple or is_view(type(value))
+
+
 def is_numeric(value: object) -> bool:
     """Whether `value` is a NumPy array or scalar whose bytes are all there is to it."""
     return isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject
@@ -112,15 +116,15 @@ def methods(view: type) -> dict[str, FunctionType]:
     }
 
 
+def members(module: Excerpt) -> dict[str, object]:
+    return {name: value for name, value in vars(module).items() if not name.startswith("__")}
+
+
 def surroundings(function: FunctionType) -> Surroundings:
     code = function.__code__
     loaded, named, _ = _read_code(code)
-    known, builtins = function.__globals__, function.__builtins__
-    globals_ = {
-        name: known[name] if name in known else builtins[name]
-        for name in loaded
-        if name in known or name in builtins
-    }
+    known = ChainMap(function.__globals__, vars(builtins))
+    globals_ = {name: known[name] for name in loaded if name in known}
     cells = {}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         try:
@@ -150,7 +154,7 @@ def _examine(value: Any) -> tuple[object, list[object]] | None:
         content = hashlib.sha256(value.tobytes()).hexdigest()
         return ("numeric", isinstance(value, np.ndarray), value.shape, content), [value.dtype]
     if isinstance(value, Excerpt):
-        return ("module", list(value.members())), list(value.members().values())
+        return ("module", list(members(value))), list(members(value).values())
     if wrapper := jitted.unwrap(value):
         return ("jitted", wrapper.settings), [wrapper.function]
     return None

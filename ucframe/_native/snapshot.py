@@ -42,7 +42,7 @@ class _Copier:
         self.rewrapped: list[tuple[jitted.Wrapper, Any]] = []
 
     def copy(self, value: Any) -> Any:
-        if isinstance(value, tuple):
+        if reach.is_tuple(value):
             return tuple.__new__(self.copy(type(value)), map(self.copy, value))
         if reach.library_name(value):
             return value
@@ -60,14 +60,16 @@ class _Copier:
                 setattr(view, name, self.copy(method))
         elif isinstance(value, reach.Excerpt):
             module = self.made[digest] = reach.Excerpt(value.__name__)
-            vars(module).update(self._copy_each(value.members()))
+            vars(module).update(self._copy_each(reach.members(value)))
         elif isinstance(value, np.ndarray) and reach.is_numeric(value):
             # Numba holds a strided array by its address, but a small contiguous one by value.
             array = self.made[digest] = np.array(value, order="C")
             array.flags.writeable = False
         elif wrapper := jitted.unwrap(value):
-            rewrapped = self.made.setdefault(digest, wrapper.wrap(self.copy(wrapper.function)))
-            self.rewrapped.append((wrapper, rewrapped))
+            function = self.copy(wrapper.function)
+            if digest not in self.made:  # A recursive helper was wrapped on the way.
+                self.made[digest] = wrapper.wrap(function)
+                self.rewrapped.append((wrapper, self.made[digest]))
         else:
             self.made[digest] = value
 
