@@ -88,11 +88,11 @@ class AutomatonFamily(ABC):
     def rank(self, vertex: Word) -> int:
         return self._unrolled.rank(map(self._position, vertex))
 
-    def successors(self, vertex: Word) -> list[Any]:
+    def successors(self, vertex: Word) -> Sequence[Any]:
         row = self._unrolled.moves[-1][self._unrolled.state_after(map(self._position, vertex))]
         return [symbol for symbol, target in zip(self.symbols, row.tolist(), strict=True) if target]
 
-    def predecessors(self, vertex: Word) -> list[Any]:
+    def predecessors(self, vertex: Word) -> Sequence[Any]:
         labels = [self._position(symbol) for symbol in vertex]
         return [s for a, s in enumerate(self.symbols) if self._unrolled.state_after([a, *labels])]
 

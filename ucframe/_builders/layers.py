@@ -54,7 +54,8 @@ class Layers:
     @cached_property
     def vertices(self) -> list[list[int]]:
         """For each layer and state, how many vertices go on from it."""
-        return _count(self.moves[:-1], self.moves[-1].any(axis=1).astype(np.int64).tolist())
+        has_exit = np.count_nonzero(self.moves[-1], axis=1) > 0
+        return _count(self.moves[:-1], has_exit.astype(np.int64).tolist())
 
     @cached_property
     def offsets(self) -> list[NDArray[Any]]:

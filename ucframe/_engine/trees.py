@@ -66,7 +66,7 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
     So the trees that it finishes in time are uniform, and another exact method may draw the rest.
     """
     opening = state.tolist()
-    last_draw = opening[DRAW_COUNT] + most_draws(table.size)
+    last_draw = int(state[DRAW_COUNT]) + most_draws(table.size)
 
     def finishes_in_time(part: Table, part_view: Any, part_root: int) -> bool:
         for _ in _rounds(part, part_view, part_root, state, table.size, backward=False):
@@ -86,7 +86,7 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
     if not finished:
         table.was_reduced = True
         # A stream of its own, so that it does not matter just where the walk was stopped.
-        open_stream(state.data, opening, 0, 1)  # type: ignore[arg-type]
+        open_stream(state.data, opening, 0, 1)
         view.marks[:] = _by_reduction(table, root, state)
 
 
@@ -107,7 +107,7 @@ def _by_reduction(table: Table, root: int, state: State) -> Indices:
     core_view = reduction.core.view(backward=False)
     for _ in _rounds(reduction.core, core_view, forks.root, state, table.size, backward=False):
         pass
-    last_exits[forks.vertices] = reduction.last_exits(core_view.marks, state)
+    last_exits[forks.vertices] = reduction.last_exits(np.asarray(core_view.marks), state)
     last_exits[root] = root_exit
     return last_exits
 

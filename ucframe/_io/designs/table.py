@@ -66,7 +66,7 @@ def _text_rows(
     return found, delimiter
 
 
-def _delimiter_of(lines: list[rows.Line]) -> str:
+def _delimiter_of(lines: rows.Lines) -> str:
     """The mark that sets off a known column's name, or else the one that splits the most lines."""
     sample = rows.sample_lines(lines)
     splits = {mark: rows.sample_rows(sample, mark) for mark in _DELIMITERS}
