@@ -89,15 +89,20 @@ class TableView(NamedTuple):
         for edge in range(self.offsets[self.vertex_count[0]]):
             arranged[edge] = records[edge]
         for vertex in range(self.vertex_count[0]):
-            begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
-            chosen = begin + self.marks[vertex]
-            if last >= begin:  # The end of a trail may have no exit.
-                arranged[chosen], arranged[last] = records[last], records[chosen]
-            while last - begin > 1:
-                other = begin + below(state, last - begin)
-                last -= 1
-                arranged[last], arranged[other] = arranged[other], arranged[last]
-            self.upcoming[vertex], self.marks[vertex] = arranged[begin], begin + 1
+            self.arrange_vertex(vertex, state)
+
+    def arrange_vertex(self, vertex: int, state: Buffer) -> None:
+        """`arranged` must hold a copy of the vertex's records."""
+        records, arranged = self.records, self.arranged
+        begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
+        chosen = begin + self.marks[vertex]
+        if last >= begin:  # The end of a trail may have no exit.
+            arranged[chosen], arranged[last] = records[last], records[chosen]
+        while last - begin > 1:
+            other = begin + below(state, last - begin)
+            last -= 1
+            arranged[last], arranged[other] = arranged[other], arranged[last]
+        self.upcoming[vertex], self.marks[vertex] = arranged[begin], begin + 1
 
     def leave(self, vertex: int) -> tuple[int, int]:
         record, edge = self.upcoming[vertex], self.marks[vertex]
