@@ -15,7 +15,7 @@ import ucframe
 from tests.definitions import assert_uniform, cyclic_windows, spellings, universal_cycles
 from ucframe._native.kernel import compiling
 from ucframe._runtime.progress import listening
-from ucframe._shuffling import batch, pieces
+from ucframe._shuffling import batch, pieces, shifting
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*only one arrangement")
 
@@ -277,12 +277,52 @@ def test_long_pieces_report_their_stages_and_give_what_short_ones_do(monkeypatch
         with listening(lambda stage, done, total: stages.append(stage)):
             assert ucframe.shuffle_many(texts, k, 1, cyclic=cyclic) == expected
     assert expected != texts
-    assert stages[1:-1] == [
+    assert list(dict.fromkeys(stages)) == [
+        "shuffling",
         "numbering the k-lets",
         "sorting the edges",
         "drawing the tree",
         "walking the trail",
     ]
+
+
+@pytest.fixture
+def as_if_long(monkeypatch):
+    """Send every piece down the path of long ones, and list those that the shift view changed."""
+    changed = []
+
+    def spy(*arguments):
+        changed.append(shifting.shuffle_by_shifts(*arguments))
+        return changed[-1]
+
+    monkeypatch.setattr(pieces, "_SHORT_PIECE", 0)
+    monkeypatch.setattr(pieces, "_REPORTED_LETTERS", 1)
+    monkeypatch.setattr(shifting, "_FEWEST_KEYS", 2)
+    monkeypatch.setattr(pieces, "shuffle_by_shifts", spy)
+    return changed
+
+
+def test_the_shift_view_is_uniform(as_if_long):
+    with compiling(False):
+        for text, k in (("ACAGAACCAT", 2), ("AABABBBAABAB", 3)):
+            outcomes = arrangements(text, k)
+            assert_uniform(ucframe.shuffle_many([text] * 20 * len(outcomes), k, 1), outcomes)
+        assert np.mean(as_if_long) > 0.9
+        with pytest.warns(ucframe.Notice, match="only one"):
+            ucframe.shuffle("GATC" * 5)
+
+
+@pytest.mark.parametrize(("native", "length"), [(False, 700), (True, 5000)])
+def test_the_shift_view_gives_what_the_table_does(request, native, length):
+    rng = np.random.default_rng(1)
+    texts = ["".join(rng.choice(list(letters), length)) for letters in ("AC", "ACG", "ACGT")]
+    if not native:  # The piece N would take one more kernel to compile.
+        texts[1:] = ["N".join(texts[1:])]
+    with compiling(native):
+        expected = [ucframe.shuffle_many(texts, k, k, hold="N") for k in (2, 4, 5)]
+        changed = request.getfixturevalue("as_if_long")
+        assert [ucframe.shuffle_many(texts, k, k, hold="N") for k in (2, 4, 5)] == expected
+    assert changed == [True] * 9
 
 
 def test_threads_do_not_disturb_each_other(machine_code):

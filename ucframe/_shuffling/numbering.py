@@ -112,7 +112,7 @@ def number_windows(numbering: Numbering, length: int, kinds: int, width: int) ->
     return vertices
 
 
-def _key_at(codes: Buffer, start: int, width: int, bits: int) -> int:
+def key_at(codes: Buffer, start: int, width: int, bits: int) -> int:
     key = 0
     for i in range(start, start + width):
         key = (key << bits) | codes[i]
@@ -123,7 +123,7 @@ def _number_few(numbering: Numbering, windows: int, width: int, bits: int) -> in
     """Each key has a slot to itself, and a new key is rare."""
     codes, slots, visits = numbering.codes, numbering.slots, numbering.visits
     mask = (1 << (bits * width)) - 1
-    key = _key_at(codes, 0, width, bits)
+    key = key_at(codes, 0, width, bits)
     vertices = 0
     for i in range(windows):
         following = codes[i + width]
@@ -142,7 +142,7 @@ def _number_many(numbering: Numbering, windows: int, width: int, bits: int) -> i
     """The same without a branch, since a new key is common, and with slots fetched ahead."""
     codes, slots, visits = numbering.codes, numbering.slots, numbering.visits
     mask = (1 << (bits * width)) - 1
-    key = _key_at(codes, 0, width, bits)
+    key = key_at(codes, 0, width, bits)
     key_ahead = vertices = 0
     for i in range(windows):
         key_ahead = ((key_ahead << bits) | codes[i + width + STEPS_AHEAD]) & mask
@@ -165,7 +165,7 @@ def _number_by_hash(numbering: Numbering, length: int, width: int, bits: int) ->
     codes, keys, path = numbering.codes, numbering.keys, numbering.path
     known = min(width, _KEY_BITS // bits)
     all_but_oldest = (1 << (bits * (known - 1))) - 1
-    key = _key_at(codes, 0, known - 1, bits)
+    key = key_at(codes, 0, known - 1, bits)
     for i in range(length - known + 1):
         keys[i] = key = ((key & all_but_oldest) << bits) | codes[i + known - 1]
     while True:

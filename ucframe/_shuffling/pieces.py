@@ -11,7 +11,16 @@ from ucframe._random import KEY_WORDS
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 from ucframe._shuffling.numbering import BYTE_KINDS, kinds_of, most_vertices
-from ucframe._shuffling.stages import NUMBER, STAGES, WALK, Pieces, Workspace, new_lanes, run_stages
+from ucframe._shuffling.shifting import shuffle_by_shifts
+from ucframe._shuffling.stages import (
+    NUMBER,
+    WALK,
+    Pieces,
+    Workspace,
+    new_lanes,
+    report_stage,
+    run_stages,
+)
 
 # For short pieces, making a workspace would take much of the time, so one is kept. Up to this
 # length, a vertex and a label fit one record of 31 bits whatever the letters are.
@@ -94,7 +103,18 @@ def _run_reporting(work: Workspace, width: int) -> None:
             run_stages(work, width, first, stop, NUMBER, WALK, work=total)
         else:
             stop = first + 1
-            for stage, name in enumerate(STAGES):
-                report(name, stage, len(STAGES))
-                run_stages(work, width, first, stop, stage, stage, work=total)
+            _run_long(work, width, first)
         first = stop
+
+
+def _run_long(work: Workspace, width: int, piece: int) -> None:
+    pieces = work.pieces
+    letters = pieces.letters[pieces.bounds[piece] : pieces.bounds[piece + 1]]
+    is_line = not pieces.circles[piece]
+    if is_line and shuffle_by_shifts(letters, width, pieces.keys, piece, pieces.streams[piece]):
+        work.fixed[piece] = 0
+        return
+    # A line that came out unchanged does so again here, where its arrangements are looked into.
+    for stage in range(NUMBER, WALK + 1):
+        report_stage(stage)
+        run_stages(work, width, piece, piece + 1, stage, stage, work=len(letters))

@@ -20,12 +20,13 @@ from ucframe._engine.table_view import TableView, new_view, record_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import below, new_state, open_stream
+from ucframe._runtime.progress import report
 from ucframe._shuffling import numbering, trails
 from ucframe._shuffling.numbering import BYTE_KINDS, Numbering
 from ucframe._shuffling.trails import Forks, Passes
 
 STAGES = "numbering the k-lets", "sorting the edges", "drawing the tree", "walking the trail"
-NUMBER, _LOAD, _ORDER, WALK = range(len(STAGES))
+NUMBER, LOAD, ORDER, WALK = range(len(STAGES))
 
 # The cells in which one stage leaves its findings for the next.
 _VERTICES = 0  # How many the whole path has.
@@ -89,6 +90,18 @@ def new_lanes(left: int, right: int, kinds: int, width: int, dtype: DTypeLike) -
     return lanes
 
 
+def report_stage(stage: int) -> None:
+    report(STAGES[stage], stage, len(STAGES))
+
+
+def uses_stretches(vertices: int, edges: int) -> bool:
+    """Where many vertices offer no choice, the stretches between the others serve as edges.
+
+    The two graphs use a stream differently, so this bound is part of what a seed gives.
+    """
+    return 2 * vertices > edges
+
+
 @Kernel
 def run_stages(
     work: Workspace, width: int, first: int, stop: int, first_stage: int, last_stage: int
@@ -118,10 +131,10 @@ def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) 
     recoded = width > 1 or not lane.takes_bytes
     if stage == NUMBER:
         _number(lane, letters, length, edges, width, recoded)
-    elif stage == _LOAD:
+    elif stage == LOAD:
         open_stream(lane.state, pieces.keys, piece, pieces.streams[piece])
         _load(lane, labels, edges, pieces.circles[piece])
-    elif stage == _ORDER:
+    elif stage == ORDER:
         order_edges(lane.graph, lane.cells[_ROOT], 0, lane.state, lane.cursor)
     else:
         _walk(lane, labels, result, edges)
@@ -152,9 +165,7 @@ def _load(lane: Lane, labels: Buffer, edges: int, circle: int) -> None:
     vertices = cells[_VERTICES]
     root = path[below(lane.state, edges)] if circle else path[edges]
     start = root if circle else path[0]
-    # Where many vertices offer no choice, the stretches between the others serve as edges.
-    # The two graphs use a stream differently, so this bound is part of what a seed gives.
-    if 2 * vertices > edges:
+    if uses_stretches(vertices, edges):
         count, stretches = trails.keep_forks(forks, path, edges, visits, vertices, root)
         trails.load_path(lane.graph, forks.path, forks.labels, stretches, visits, count)
         cells[_ROOT], cells[_AT] = forks.numbers[root], forks.numbers[start]

@@ -30,12 +30,7 @@ def load_path(
     graph.vertex_count[0] = vertices
     visits[path[edges]] -= 1
     next_place = visits
-    total = 0
-    for vertex in range(vertices):
-        graph.offsets[vertex] = total
-        total += visits[vertex]
-        next_place[vertex] = graph.offsets[vertex]
-    graph.offsets[vertices] = total
+    offsets_from_counts(graph.offsets, next_place, vertices)
     tail = path[0]
     for step in range(edges):
         if vertices > _CACHED_VERTICES:
@@ -46,6 +41,16 @@ def load_path(
         next_place[tail] = place + 1
         graph.records[place] = (labels[step] << graph.head_bits) | head
         tail = head
+
+
+def offsets_from_counts(offsets: Buffer, counts: Buffer, vertices: int) -> None:
+    """Sum up the vertices' `counts` of exits, and replace each by the vertex's offset."""
+    total = 0
+    for vertex in range(vertices):
+        count = counts[vertex]
+        offsets[vertex] = counts[vertex] = total
+        total += count
+    offsets[vertices] = total
 
 
 class Forks(NamedTuple):

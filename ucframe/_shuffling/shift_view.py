@@ -1,0 +1,118 @@
+"""The view of a long piece over few letters, whose graph is too large for the cache.
+
+Each step through a table waits for memory. Here a vertex is its window's key, so an edge is its
+label alone: it leads to the key with that code shifted in. All keys a few steps ahead then lie
+side by side, and can be fetched before the walk has chosen among them. With 2 bits a code:
+
+    vertex GATC = 10 00 11 01     one step on: 00 11 01 xx     two: 11 01 xx xx
+
+Vertices keep their order of first appearance, so a seed gives what it gives on a table.
+"""
+
+from typing import NamedTuple
+
+from ucframe._engine.table_view import TableView
+from ucframe._native.primitives import Buffer, prefetch
+from ucframe._shuffling.numbering import STEPS_AHEAD
+
+# A cache line holds this many cells of `tree` and `upcoming`, and of `offsets` and `marks`.
+_BYTES_A_LINE, _WORDS_A_LINE = 64, 16
+_KEY_BITS = 32
+
+
+class ShiftView(NamedTuple):
+    """A `View` for Wilson's method and the traversal.
+
+    Only `following` puts a rank above a key, to find the next. Such a vertex starts a walk and
+    never ends another, so it is never compared with its bare key.
+    """
+
+    table: TableView  # By key. A record is a label, with no bits for a head.
+    bits: int  # Of a code.
+    mask: int  # The largest key.
+    keys: Buffer  # By rank, with spare cells for reading ahead.
+    vertex_count: Buffer  # One cell: how many keys occur.
+
+    def first(self) -> int:
+        return self.keys[0]
+
+    def following(self, vertex: int) -> int:
+        rank = (vertex >> _KEY_BITS) + 1
+        if rank == self.vertex_count[0]:
+            return -1
+        _prefetch_ranks(self, rank, self.table.records)
+        return (rank << _KEY_BITS) | self.keys[rank]
+
+    def locate(self, vertex: int) -> tuple[int, int]:
+        return self.table.locate(vertex & self.mask)
+
+    def degree(self, slot: int, exits: int) -> int:
+        return self.table.degree(slot, exits)
+
+    def head(self, vertex: int, exits: int, choice: int) -> int:
+        return shifted(self, vertex, self.table.records[exits + choice])
+
+    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
+        raise NotImplementedError("shuffles never walk backwards")
+
+    def clear_tree(self) -> None:
+        self.table.clear_tree()
+
+    def in_tree(self, slot: int) -> int:
+        return self.table.in_tree(slot)
+
+    def join(self, slot: int) -> None:
+        self.table.join(slot)
+
+    def last_exit(self, slot: int) -> int:
+        return self.table.last_exit(slot)
+
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        self.table.set_last_exit(slot, choice)
+
+    def arrange(self, state: Buffer) -> None:
+        table = self.table
+        for edge in range(table.offsets[self.mask + 1]):
+            table.arranged[edge] = table.records[edge]
+        for rank in range(self.vertex_count[0]):
+            _prefetch_ranks(self, rank, table.records)
+            _prefetch_ranks(self, rank, table.arranged)
+            prefetch(table.upcoming, self.keys[rank + STEPS_AHEAD])
+            table.arrange_vertex(self.keys[rank], state)
+
+    def leave(self, vertex: int) -> tuple[int, int]:
+        _, label = self.table.leave(vertex)
+        return shifted(self, vertex, label), label
+
+    def prefetch_tree(self, vertex: int) -> None:
+        table = self.table
+        near, far = _ahead(self, vertex, _WORDS_A_LINE), _ahead(self, vertex, _BYTES_A_LINE)
+        prefetch(table.tree, far)
+        for key in range(far, far + _BYTES_A_LINE, _WORDS_A_LINE):
+            prefetch(table.offsets, key)
+        # The offsets of the near keys were fetched a step ago, as far ones.
+        prefetch(table.marks, near)
+        prefetch(table.records, table.offsets[near])
+        prefetch(table.records, table.offsets[(near + _WORDS_A_LINE - 1) & self.mask])
+
+    def prefetch_exits(self, vertex: int) -> None:
+        prefetch(self.table.upcoming, _ahead(self, vertex, _BYTES_A_LINE))
+        prefetch(self.table.marks, _ahead(self, vertex, _WORDS_A_LINE))
+
+
+def shifted(graph: ShiftView, key: int, code: int) -> int:
+    """The key of the next window, which ends with `code`."""
+    return ((key << graph.bits) | code) & graph.mask
+
+
+def _ahead(graph: ShiftView, vertex: int, count: int) -> int:
+    """The first of the `count` keys that a walk may reach: 16 in two steps of 2 bits."""
+    return ((vertex & graph.mask) * count) & graph.mask
+
+
+def _prefetch_ranks(graph: ShiftView, rank: int, records: Buffer) -> None:
+    """Fetch the offset of a vertex of later rank, and the records of one halfway there."""
+    far, near = graph.keys[rank + STEPS_AHEAD], graph.keys[rank + STEPS_AHEAD // 2]
+    prefetch(graph.table.offsets, far)
+    prefetch(graph.table.marks, far)
+    prefetch(records, graph.table.offsets[near])
