@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
@@ -65,13 +65,13 @@ def in_batches(items: Iterable[Item], length: Callable[[Item], int]) -> Iterator
 
 
 def shuffle_batch(
-    batch: Batch, rules: Rules, keys: Key, numbers: Iterable[int]
+    batch: Batch, rules: Rules, keys: Key, numbers: ArrayLike
 ) -> tuple[NDArray[Any], list[int]]:
     """The shuffled letters, and which of the sequences have only one arrangement.
 
     Sequence i draws from key i, under the number `numbers[i]`.
     """
-    streams = np.array([int(number) << _PIECE_BITS for number in numbers], np.int64)
+    streams = np.asarray(numbers, np.int64) << _PIECE_BITS
     circles = np.ones(len(streams), np.int64) if rules.cyclic else np.zeros(len(streams), np.int64)
     whole = Pieces(batch.letters, batch.bounds, circles, streams, keys)
     if batch.held is None and rules.window is None:

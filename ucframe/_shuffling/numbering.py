@@ -58,19 +58,33 @@ def most_vertices(length: int, kinds: int, width: int) -> int:
     return int(min(length + 1, kinds ** min(width, _NUMBER_BITS)))
 
 
+def hashes(length: int, kinds: int, width: int) -> bool:
+    """Whether a slot for every possible key would take more room than the path or a hash table."""
+    return _possible_keys(kinds, width) > max(length, _hash_slots(length, kinds, width))
+
+
+def _possible_keys(kinds: int, width: int) -> int:
+    return 1 << min((kinds - 1).bit_length() * width, _KEY_BITS)
+
+
+def _hash_slots(length: int, kinds: int, width: int) -> int:
+    at_most_half_full = 1 << (2 * most_vertices(length, kinds, width)).bit_length()
+    return max(at_most_half_full, _CACHED_SLOTS)
+
+
 def new_numbering(length: int, kinds: int, width: int, dtype: DTypeLike) -> Numbering:
     """Buffers for up to `length` letters of `kinds` kinds. A letter is a byte or below `kinds`."""
     vertices = most_vertices(length, kinds, width)
-    possible_keys = 1 << min((kinds - 1).bit_length() * width, _KEY_BITS)
-    at_most_half_full = 1 << (2 * vertices).bit_length()
-    hashes = possible_keys > max(at_most_half_full, _CACHED_SLOTS, length)
-    slot_count = max(at_most_half_full, _CACHED_SLOTS) if hashes else possible_keys
+    if hashes(length, kinds, width):
+        slot_count, key_count = _hash_slots(length, kinds, width), length
+    else:
+        slot_count, key_count = _possible_keys(kinds, width), vertices
     buffers: dict[str, Any] = {
         "code_table": np.zeros(max(kinds, BYTE_KINDS), np.int32),
         "alphabet": np.empty(kinds, dtype),
         "codes": np.zeros(length + 1 + STEPS_AHEAD, dtype),
         "slots": np.zeros(slot_count, np.int32),
-        "keys": np.empty((length if hashes else vertices) + 1, np.int64),
+        "keys": np.empty(key_count + 1, np.int64),
         "visits": np.empty(vertices + 1, np.int32),
         "path": np.empty(length + 1 + STEPS_AHEAD, np.int32),
     }
@@ -103,7 +117,8 @@ def number_windows(numbering: Numbering, length: int, kinds: int, width: int) ->
     possible_keys = 1 << min(bits * width, _KEY_BITS)
     if possible_keys > numbering.slot_count:
         return _number_by_hash(numbering, length, width, bits)
-    if width <= 1 or possible_keys <= min(windows // _RARELY, _CACHED_SLOTS):
+    # Bytes that serve as their own codes are seldom of many kinds.
+    if kinds == BYTE_KINDS or possible_keys <= min(windows // _RARELY, _CACHED_SLOTS):
         vertices = _number_few(numbering, windows, width, bits)
     else:
         vertices = _number_many(numbering, windows, width, bits)

@@ -86,15 +86,15 @@ def shuffle_one_hot(
     step = max(1, batch.BATCH_LETTERS // cells)
     unchanged = Unchanged()
     for first in range(0, len(rows), step):
-        numbers = range(first, min(first + step, len(rows)))
-        sources = np.array(numbers, np.int64) // copies
+        numbers = np.arange(first, min(first + step, len(rows)), dtype=np.int64)
+        sources = numbers // copies
         lowest, highest = int(sources[0]), int(sources[-1])
         distinct = _codes(originals[lowest : highest + 1])
         if distinct is None:
             raise InputError(_why_not_one_hot(given, axis, lowest))
         codes = distinct[sources - lowest]
         fixed = _shuffle_rows(codes[:, shuffled], rules, hold_zeros, key, numbers)
-        unchanged.add(numbers[i] // copies for i in fixed if numbers[i] % copies == 0)
+        unchanged.add(int(sources[i]) for i in fixed if numbers[i] % copies == 0)
         for letter in range(kinds):
             rows[first : first + step, letter] = codes == letter + 1
     unchanged.warn()
@@ -155,7 +155,7 @@ def _codes(block: NDArray[Any]) -> NDArray[Any] | None:
 
 
 def _shuffle_rows(
-    codes: NDArray[Any], rules: batch.Rules, hold_zeros: bool, key: Key, numbers: range
+    codes: NDArray[Any], rules: batch.Rules, hold_zeros: bool, key: Key, numbers: NDArray[Any]
 ) -> list[int]:
     """Shuffle each row in place. Return the rows that have only one arrangement."""
     count, length = codes.shape

@@ -36,15 +36,19 @@ def length_of(sequence: Any) -> int:
 
 def pack(sequences: Sequence[Any], hold: Any) -> Packed:
     """The sequences as one batch, and the function that turns its letters back into sequences."""
-    first = sequences[0]
-    for kind, packer in ((str, _pack_text), ((bytes, bytearray), _pack_bytes)):
-        if isinstance(first, kind) and all(isinstance(other, kind) for other in sequences):
-            return packer(sequences, hold)
+    kinds = set(map(type, sequences))
+    if all(issubclass(kind, str) for kind in kinds):
+        return _pack_text(sequences, hold)
+    if all(issubclass(kind, (bytes, bytearray)) for kind in kinds):
+        return _pack_bytes(sequences, hold)
     if all(map(is_seq, sequences)):
         return _pack_seqs(sequences, hold)
-    for sequence in sequences:
+    examples: Iterable[Any] = sequences
+    if kinds == {np.ndarray}:  # One array speaks for all those like it.
+        examples = {(array.dtype, array.shape): array for array in sequences}.values()
+    for sequence in examples:
         _require_items(sequence)
-    if all(map(_holds_integers, sequences)):
+    if all(map(_holds_integers, examples)):
         arrays = [np.asarray(sequence) for sequence in sequences if len(sequence)]
         values = np.concatenate(arrays or [np.zeros(0, np.int64)])
         if values.dtype.kind in "iub":  # Or else no one type holds them all.
@@ -55,8 +59,8 @@ def pack(sequences: Sequence[Any], hold: Any) -> Packed:
 def _pack_text(sequences: Sequence[str], hold: Any) -> Packed:
     text = "".join(sequences)
     if text.isascii():
-        batch, parts = _batch(sequences, np.frombuffer(text.encode(), np.uint8), hold)
-        return batch, lambda letters: _split(letters.tobytes().decode(), parts)
+        batch, bounds = _batch(sequences, np.frombuffer(text.encode(), np.uint8), hold)
+        return batch, lambda letters: _split(letters.tobytes().decode(), bounds)
     points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
     batch, unpack = _pack_integers(sequences, points, hold)
     return batch, lambda letters: [
@@ -65,8 +69,8 @@ def _pack_text(sequences: Sequence[str], hold: Any) -> Packed:
 
 
 def _pack_bytes(sequences: Sequence[bytes], hold: Any) -> Packed:
-    batch, parts = _batch(sequences, np.frombuffer(b"".join(sequences), np.uint8), hold)
-    return batch, lambda letters: _split(letters.tobytes(), parts)
+    batch, bounds = _batch(sequences, np.frombuffer(b"".join(sequences), np.uint8), hold)
+    return batch, lambda letters: _split(letters.tobytes(), bounds)
 
 
 def _pack_seqs(sequences: Sequence[Any], hold: Any) -> Packed:
@@ -77,13 +81,13 @@ def _pack_seqs(sequences: Sequence[Any], hold: Any) -> Packed:
 
 
 def _pack_integers(sequences: Sequence[Any], values: NDArray[Any], hold: Any) -> Packed:
-    batch, parts = _batch(sequences, values, hold)
+    batch, bounds = _batch(sequences, values, hold)
     if values.min(initial=0) >= 0 and values.max(initial=0) < BYTE_KINDS:
         batch = batch._replace(letters=values.astype(np.uint8, copy=False))
-        return batch, lambda letters: _split(letters.astype(values.dtype, copy=False), parts)
+        return batch, lambda letters: _split(letters.astype(values.dtype, copy=False), bounds)
     alphabet, codes = np.unique(values, return_inverse=True)
     batch = batch._replace(letters=codes.astype(label_type(len(alphabet))))
-    return batch, lambda letters: _split(alphabet.take(letters), parts)
+    return batch, lambda letters: _split(alphabet.take(letters), bounds)
 
 
 def _pack_tokens(sequences: Sequence[Any], hold: Any) -> Packed:
@@ -102,11 +106,12 @@ def _pack_tokens(sequences: Sequence[Any], hold: Any) -> Packed:
                 held += [token in held_tokens for token in sequence]
     except TypeError as error:
         raise InputError(f"tokens, and those to hold, must be hashable: {error}") from None
-    batch, parts = _batch(sequences, np.array(codes, label_type(max(map(len, alphabets)))), ())
+    batch, bounds = _batch(sequences, np.array(codes, label_type(max(map(len, alphabets)))), ())
 
     def unpack(letters: NDArray[Any]) -> list[Any]:
+        parts = _split(letters.tolist(), bounds)
         return [
-            _like(sequence, [alphabet[code] for code in letters[part].tolist()])
+            _like(sequence, [alphabet[code] for code in part])
             for sequence, alphabet, part in zip(sequences, alphabets, parts, strict=True)
         ]
 
@@ -121,15 +126,15 @@ def _like(sequence: Any, tokens: list[Any]) -> Any:
 
 def _batch(
     sequences: Sequence[Any], values: NDArray[Any], hold: Iterable[Any]
-) -> tuple[Batch, list[slice]]:
+) -> tuple[Batch, list[int]]:
     lengths = list(map(len, sequences))
     bounds = list(accumulate(lengths, initial=0))
     batch = Batch(values, np.array(bounds, np.int64), max(lengths), _held(values, hold))
-    return batch, [slice(begin, end) for begin, end in pairwise(bounds)]
+    return batch, bounds
 
 
-def _split(whole: Any, parts: list[slice]) -> list[Any]:
-    return [whole[part] for part in parts]
+def _split(whole: Any, bounds: list[int]) -> list[Any]:
+    return [whole[begin:end] for begin, end in pairwise(bounds)]
 
 
 def _held(values: NDArray[Any], hold: Iterable[Any]) -> NDArray[np.bool_] | None:

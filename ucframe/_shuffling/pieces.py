@@ -10,7 +10,7 @@ from ucframe._engine.table import require_storable
 from ucframe._random import KEY_WORDS
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
-from ucframe._shuffling.numbering import BYTE_KINDS, kinds_of, most_vertices
+from ucframe._shuffling.numbering import BYTE_KINDS, hashes, kinds_of, most_vertices
 from ucframe._shuffling.shifting import shuffle_by_shifts
 from ucframe._shuffling.stages import (
     NUMBER,
@@ -24,13 +24,13 @@ from ucframe._shuffling.stages import (
 
 # For short pieces, making a workspace would take much of the time, so one is kept. Up to this
 # length, a vertex and a label fit one record of 31 bits whatever the letters are.
-_SHORT_PIECE = 1 << 14
+_SHORT_PIECE = (1 << 15) - 1
 # Room for a usual batch of those, in a few megabytes.
 _KEPT_LETTERS, _KEPT_PIECES = 1 << 19, 1 << 15
 # About a tenth of a second's work at worst. A longer piece reports each of its stages.
 _REPORTED_LETTERS = 1 << 20
-# The peak of a lane.
-_BYTES_PER_LETTER, _BYTES_PER_VERTEX = 20, 48
+# The peak of a lane, and what a window's key adds where keys are hashed.
+_BYTES_PER_LETTER, _BYTES_PER_VERTEX, _BYTES_PER_KEY = 18, 36, 10
 
 _idle: list[tuple[Workspace, Callable[..., int]]] = []
 
@@ -83,8 +83,11 @@ def _fitted_workspace(pieces: Pieces, longest: int, width: int) -> Workspace:
     letters, count = pieces.letters, len(pieces.streams)
     length = longest + width if pieces.circles.any() else longest
     require_storable(length)
-    kinds = max(1, kinds_of(letters))
-    needed = length * _BYTES_PER_LETTER + most_vertices(length, kinds, width) * _BYTES_PER_VERTEX
+    # Knowing the kinds makes buffers smaller, which with k up to 2 only a long piece gains by.
+    as_bytes = letters.dtype == np.uint8 and width <= 1 and length <= _REPORTED_LETTERS
+    kinds = BYTE_KINDS if as_bytes else max(1, kinds_of(letters))
+    per_letter = _BYTES_PER_LETTER + (_BYTES_PER_KEY if hashes(length, kinds, width) else 0)
+    needed = length * per_letter + most_vertices(length, kinds, width) * _BYTES_PER_VERTEX
     memory.require(needed + 2 * letters.nbytes, f"shuffling {len(letters):,} letters")
     # A piece that reports its stages runs alone, in the left lane.
     paired = min(length, _REPORTED_LETTERS + width) if count > 1 else 0

@@ -116,9 +116,9 @@ def shuffle_many(
     unchanged = Unchanged()
     for group in in_batches(sequences, length_of):
         batch, unpack = pack(group, hold)
-        numbers = range(len(results), len(results) + len(group))
+        numbers = np.arange(len(results), len(results) + len(group), dtype=np.int64)
         letters, fixed = shuffle_batch(batch, rules, np.tile(key, len(group)), numbers)
-        unchanged.add(numbers[i] for i in fixed)
+        unchanged.add(len(results) + i for i in fixed)
         results += unpack(letters)
     unchanged.warn()
     return results

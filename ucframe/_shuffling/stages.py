@@ -36,6 +36,9 @@ _STRETCHES = 3  # How many edges the graph has if they stand for stretches, or e
 _UNWALKED = 4  # Otherwise, how many edges are still to be walked.
 _CELLS = 5
 
+# Codes make a window's key short, which that of so few bytes is already.
+_PLAIN_WIDTH = 2
+
 
 class Pieces(NamedTuple):
     """Piece i is `letters[bounds[i]:bounds[i + 1]]`."""
@@ -127,8 +130,7 @@ def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) 
         lane.cells[_UNWALKED], work.fixed[piece] = 0, 1
         return
     labels, result = beyond(lane.numbering.codes, opening), beyond(letters, opening)
-    # Codes make a window's key short, which that of a single byte is already.
-    recoded = width > 1 or not lane.takes_bytes
+    recoded = width > _PLAIN_WIDTH or not lane.takes_bytes
     if stage == NUMBER:
         _number(lane, letters, length, edges, width, recoded)
     elif stage == LOAD:
