@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
+from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 from ucframe._shuffling.pieces import shuffle_pieces
 from ucframe._shuffling.stages import Pieces
@@ -21,6 +22,8 @@ BATCH_LETTERS = 1 << 18
 LETTERS_PER_SEQUENCE = 16
 # A stream's number holds its sequence's number above its piece's place in that sequence.
 _PIECE_BITS = 31
+# A piece's cells in the arrays that describe it, and in their temporaries.
+_BYTES_PER_PIECE = 80
 
 
 class Rules(NamedTuple):
@@ -123,6 +126,8 @@ def _shuffle_cut(
         for begin, end in pairwise(whole.bounds.tolist()):
             is_bound[begin : end : rules.window] = True
     is_bound[whole.bounds] = True
+    count = int(np.count_nonzero(is_bound)) - 1
+    memory.require(count * _BYTES_PER_PIECE, f"shuffling {count:,} stretches")
     bounds = np.flatnonzero(is_bound).astype(np.int64)
     owners = whole.bounds.searchsorted(bounds[:-1], "right") - 1
     first_pieces = bounds.searchsorted(whole.bounds)

@@ -148,7 +148,7 @@ def _codes(block: NDArray[Any]) -> NDArray[Any] | None:
     entries = 0
     for letter in range(kinds):
         plane = np.ascontiguousarray(block[:, letter])
-        entries += np.count_nonzero(plane != 0)
+        entries += int(np.count_nonzero(plane != 0))
         codes |= (plane == 1) * codes.dtype.type(letter + 1)
     # An entry other than 1, or a second 1 in a position, gives no position a code.
     return codes if np.count_nonzero(codes) == entries else None

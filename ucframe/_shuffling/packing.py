@@ -2,7 +2,7 @@
 
 import operator
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -17,7 +17,6 @@ from ucframe._shuffling.numbering import BYTE_KINDS
 Unpack = Callable[[NDArray[Any]], list[Any]]
 Packed = tuple[Batch, Unpack]
 
-_INTEGERS = int, np.integer, np.bool_
 _TOKEN_DTYPES = "USO"
 
 
@@ -48,12 +47,10 @@ def pack(sequences: Sequence[Any], hold: Any) -> Packed:
         examples = {(array.dtype, array.shape): array for array in sequences}.values()
     for sequence in examples:
         _require_items(sequence)
-    if all(map(_holds_integers, examples)):
-        arrays = [np.asarray(sequence) for sequence in sequences if len(sequence)]
-        values = np.concatenate(arrays or [np.zeros(0, np.int64)])
-        if values.dtype.kind in "iub":  # Or else no one type holds them all.
-            return _pack_integers(sequences, values, hold)
-    return _pack_tokens(sequences, hold)
+    values = _joined_integers(sequences)
+    if values is None:
+        return _pack_tokens(sequences, hold)
+    return _pack_integers(sequences, values, hold)
 
 
 def _pack_text(sequences: Sequence[str], hold: Any) -> Packed:
@@ -148,10 +145,17 @@ def _held(values: NDArray[Any], hold: Iterable[Any]) -> NDArray[np.bool_] | None
     return held if held.any() else None
 
 
-def _holds_integers(sequence: Any) -> bool:
-    if hasattr(sequence, "__array__"):
-        return not len(sequence) or np.asarray(sequence).dtype.kind in "iub"
-    return all(issubclass(kind, _INTEGERS) for kind in set(map(type, sequence)))
+def _joined_integers(sequences: Sequence[Any]) -> NDArray[Any] | None:
+    """All the items in one array, or None unless one type of integer holds them."""
+    filled = [sequence for sequence in sequences if len(sequence)]
+    # NumPy would first pad every word to the length of the longest.
+    if filled and isinstance(next(iter(filled[0])), str):
+        return None
+    try:
+        values: NDArray[Any] = np.concatenate(filled or [np.zeros(0, np.int64)])
+    except (TypeError, ValueError):
+        return None
+    return values if values.ndim == 1 and values.dtype.kind in "iub" else None
 
 
 def _require_items(sequence: Any) -> None:
@@ -167,10 +171,18 @@ def _require_items(sequence: Any) -> None:
                 f"a sequence in an array must be flat, of integers or strings, not {array.dtype}"
                 f" of shape {array.shape}; shuffle_one_hot takes one-hot arrays"
             )
-    elif not isinstance(sequence, Sequence):
+    elif isinstance(sequence, Mapping) or _is_record(sequence) or not _is_indexed(sequence):
         raise _no_sequence(sequence)
 
 
+def _is_indexed(value: Any) -> bool:
+    return hasattr(value, "__getitem__") and hasattr(value, "__len__")
+
+
+def _is_record(value: Any) -> bool:
+    return is_seq(getattr(value, "seq", None))
+
+
 def _no_sequence(value: Any) -> InputError:
-    advice = "; pass its .seq" if is_seq(getattr(value, "seq", None)) else ""
+    advice = "; pass its .seq" if _is_record(value) else ""
     return InputError(f"cannot shuffle a {type(value).__name__}, which is no sequence{advice}")

@@ -128,6 +128,8 @@ def _require_several(sequences: Any) -> None:
     kind = type(sequences).__name__
     if isinstance(sequences, str | bytes) or is_seq(sequences):
         raise InputError("shuffle_many takes several sequences; for many of one, pass [s] * count")
+    if not (isinstance(sequences, Iterable) or hasattr(sequences, "__getitem__")):
+        raise InputError(f"shuffle_many takes several sequences, not {sequences!r}")
     if isinstance(sequences, Mapping):
         raise InputError(f"shuffle_many would shuffle the keys of a {kind}; pass its .values()")
     if hasattr(sequences, "columns"):
