@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io.text import input_name, notify, open_input, shown, text_blocks
 from ucframe._io.titles import count_titles
+from ucframe._runtime.progress import report
 from ucframe._shuffling.records import Record
 
 # Four times the longest human chromosome, and with a circle's overlap still within 31 bits.
@@ -25,6 +26,7 @@ _LIKE_SEQUENCE = re.compile(r"^\s*+(?:[ACGTUN ]++|[A-Z*-]{30,}+)\s*?$", re.I | r
 _PIR_HEADER = re.compile(r"(?:P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);")
 # Letters, the stop, and the marks of alignments for a gap or an unknown residue.
 _RESIDUES = f"{string.ascii_letters}*-.~?".encode()
+_SLOW_LETTERS = 1 << 22  # Reading fewer is over before a report of it could be seen.
 _LONG_SEQUENCE = 1 << 14  # From here on, NumPy wraps lines faster than slicing does.
 
 
@@ -64,6 +66,8 @@ def _read_record(
         if letters:
             pieces.append(letters)
             length += len(letters)
+        if length > _SLOW_LETTERS:
+            report(f"reading {shown(header)}")
         if length > MAX_RECORD_LETTERS:
             raise TooLargeError(
                 f"{name}, record {shown(header)}: past the limit of {MAX_RECORD_LETTERS:,} letters"
