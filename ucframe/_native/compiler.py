@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 import numba
@@ -11,7 +10,7 @@ from numba import types
 from numba.extending import register_jitable
 
 from ucframe._errors import FamilyError
-from ucframe._native import fence_lowering, method_lowering, reach  # noqa: F401 (they teach Numba)
+from ucframe._native import fence_lowering, jitted, method_lowering, reach  # noqa: F401 (they teach Numba)
 from ucframe._native.fence import ABANDONED
 from ucframe._native.lowering import JIT_OPTIONS, BufferType, arguments_from_frame
 
@@ -54,7 +53,7 @@ def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
 def teach(root: object) -> None:
     """Let machine code call the plain functions and methods within reach of a snapshot."""
     for value in reach.describe(root).parts:
-        if isinstance(value, FunctionType) and value not in _taught:
+        if jitted.is_plain_function(value) and value not in _taught:
             _taught.add(value)
             register_jitable(**_OPTIONS)(value)
 

@@ -5,7 +5,7 @@ Such a wrapper keeps the machine code of its first call, so a snapshot wraps the
 
 import sys
 from types import FunctionType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 
 class Wrapper(NamedTuple):
@@ -54,3 +54,21 @@ def unwrap(value: Any) -> Wrapper | None:
     except AttributeError:  # Another Numba; the helper is then known by its identity alone.
         pass
     return None
+
+
+def is_plain_function(value: object) -> TypeGuard[FunctionType]:
+    """False for one to which its author gave other code by `numba.extending.overload`.
+
+    Numba finds that code by the function's identity, so it can be neither copied nor described.
+    """
+    if not isinstance(value, FunctionType):
+        return False
+    if "numba" not in sys.modules:
+        return True
+    from numba.core.typing.templates import builtin_registry
+
+    kinds = [kind for function, kind in builtin_registry.globals if function is value]
+    templates = [template for kind in kinds for template in getattr(kind, "templates", ())]
+    # `register_jitable` makes an overload too, but one that compiles the function itself.
+    makers = [getattr(template, "_overload_func", None) for template in templates]
+    return all(getattr(maker, "__module__", None) == "numba.core.extending" for maker in makers)

@@ -5,6 +5,7 @@ argument, and then the arguments of the Python version as LLVM values: a buffer 
 every integer as 64 bits. It returns the value of the result, if there is one.
 """
 
+import inspect
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from ucframe._native import primitives
 
@@ -102,35 +103,22 @@ def _lowest_one(builder: Any, kind: Any, value: Any) -> Any:
 
 def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer: bool) -> None:
     """Let `twin` write the calls of `function`: of a buffer, if `on_buffer`, and of integers."""
-    first_integer = 1 if on_buffer else 0
+    _, *others = inspect.signature(function).parameters
+    integers = [types.int64] * len(others)
 
-    # Numba calls this with the types of the arguments, and later `emit` with their values. They
-    # come packed in one tuple, so that one intrinsic serves any number of them.
-    def typed(context: Any, kinds: Any) -> Any:
-        def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-            (packed,) = values
-            arguments = [builder.extract_value(packed, i) for i in range(len(kinds))]
-            for i in range(first_integer, len(kinds)):
-                arguments[i] = target.cast(builder, arguments[i], kinds[i], types.int64)
-            result = twin(builder, kinds[0], *arguments)
-            return _I64(0) if result is None else result
+    def typer(first: Any, second: Any = None, third: Any = None) -> Any:
+        """The signature for arguments of these types, to which Numba converts them."""
+        if isinstance(first, BufferType) != on_buffer:
+            return None
+        result = first if twin is _beyond else types.int64
+        return result(first if on_buffer else types.int64, *integers)
 
-        result_type = kinds[0] if twin is _beyond else types.int64
-        return result_type(kinds), emit
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = twin(builder, signature.args[0], *values)
+        return _I64(0) if result is None else result
 
-    instruction = intrinsic(typed)
-    # Numba's operators accept no implementation with *args.
-    by_arity = {
-        1: lambda a: instruction((a,)),
-        2: lambda a, b: instruction((a, b)),
-        3: lambda a, b, c: instruction((a, b, c)),
-    }
-
-    def choose(*arguments: Any) -> Any:
-        applies = isinstance(arguments[0], BufferType) == on_buffer
-        return by_arity[len(arguments)] if applies else None
-
-    overload(function, jit_options=JIT_OPTIONS, strict=False)(choose)
+    type_callable(function)(lambda context: typer)
+    lower_builtin(function, BufferType if on_buffer else types.int64, *integers)(emit)
 
 
 def arguments_from_frame(kind: Any) -> Any:

@@ -141,7 +141,7 @@ def surroundings(function: FunctionType) -> Surroundings:
 
 def _examine(value: Any) -> tuple[object, list[object]] | None:
     """The facts of `value` itself and the values that it holds; None if its kind is unknown."""
-    if isinstance(value, FunctionType):
+    if jitted.is_plain_function(value):
         around = surroundings(value)
         held = [value.__defaults__, *(item for values in around for item in values.values())]
         names = [list(values) for values in around]

@@ -52,7 +52,7 @@ class _Copier:
         return _copies[digest] if digest in _copies else self.made[digest]
 
     def _make(self, value: Any, digest: str) -> None:
-        if isinstance(value, FunctionType):
+        if jitted.is_plain_function(value):
             self._make_function(value, digest)
         elif reach.is_view(value):
             view = self.made[digest] = type(value.__name__, (value,), {"__slots__": ()})
