@@ -1,6 +1,7 @@
 import io
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -28,6 +29,10 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     """Unless a cache is named, compile afresh and leave the user's alone. Workers inherit it."""
     os.environ.pop("UCFRAME_DEBUG", None)
+    # Under `nohup` or `&`, the processes that tests interrupt would inherit deafness.
+    for number in (getattr(signal, name, None) for name in ("SIGINT", "SIGHUP")):
+        if number and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda number, frame: None)
     if not os.environ.get("UCFRAME_CACHE_DIR"):
         folder = os.environ["UCFRAME_CACHE_DIR"] = tempfile.mkdtemp(prefix="ucframe-")
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
