@@ -27,32 +27,36 @@ class Forks:
     def __init__(self, whole: Table, root: int, is_forced: NDArray[np.bool_]) -> None:
         is_fork = ~is_forced
         is_fork[root] = True
-        next_fork = np.where(is_fork, np.arange(whole.vertex_count), _UNKNOWN).astype(np.int32)
+        # The end of a trail has no exit, but it is the root.
+        first_heads = whole.heads.take(whole.offsets[:-1], mode="clip")
+        onward = np.where(is_fork, ~np.arange(whole.vertex_count, dtype=np.int32), first_heads)
         numbers = np.full(whole.vertex_count, _UNKNOWN, np.int32)
         self.vertices = np.empty(np.count_nonzero(is_fork), np.int32)
-        graph = whole.offsets, whole.heads, whole.vertex_count
-        _find_forks(*graph, next_fork, numbers, self.vertices, work=whole.size)
+        _find_forks(onward, whole.vertex_count, numbers, self.vertices, work=whole.size)
 
         kept = is_fork[whole.tails]
-        tails, heads = numbers[whole.tails[kept]], numbers[next_fork[whole.heads[kept]]]
+        tails, heads = numbers[whole.tails[kept]], numbers[~onward[whole.heads[kept]]]
         self.table = Table.from_edges(len(self.vertices), tails, heads)
         self.root = int(numbers[root])
 
 
 @Kernel
-def _find_forks(
-    offsets: Buffer, heads: Buffer, vertices: int, next_fork: Buffer, numbers: Buffer, forks: Buffer
-) -> int:
-    """Complete `next_fork`, and number the forks as walks from each vertex in turn meet them."""
+def _find_forks(onward: Buffer, vertices: int, numbers: Buffer, forks: Buffer) -> int:
+    """Number the forks as walks from each vertex in turn meet them.
+
+    `onward` holds a vertex's only neighbour, until that is replaced by ~f for its next fork f,
+    which is negative. One array means one wait for memory at each vertex.
+    """
     count = 0
     for start in range(vertices):
         end = start
-        while next_fork[end] == _UNKNOWN:
-            end = heads[offsets[end]]
-        fork, vertex = next_fork[end], start
+        while onward[end] >= 0:
+            end = onward[end]
+        fork, vertex = ~onward[end], start
         while vertex != end:
-            next_fork[vertex] = fork
-            vertex = heads[offsets[vertex]]
+            following = onward[vertex]
+            onward[vertex] = ~fork
+            vertex = following
         if numbers[fork] == _UNKNOWN:
             numbers[fork], forks[count] = count, fork
             count += 1
