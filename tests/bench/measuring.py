@@ -5,7 +5,7 @@ import os
 import statistics
 import subprocess
 import sys
-import time
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,16 +23,24 @@ class Cost(NamedTuple):
         return cls(statistics.median(seconds), statistics.median(peaks))
 
 
+# A process's peak starts from its parent's size, so a small parent starts and times it.
+_PARENT = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+os.write(int(sys.argv[1]), b"[%f, %d]" % (time.perf_counter() - start, usage.ru_maxrss * 1024))
+sys.exit(status != 0)
+"""
+
+
 def whole_process(command, stdout=os.devnull, env=None):
-    with open(stdout, "wb") as file:  # noqa: PTH123
-        start = time.perf_counter()
-        child = subprocess.Popen(list(map(str, command)), stdout=file, env=env)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return Cost(seconds, usage.ru_maxrss * 1024)
+    with open(stdout, "wb") as file, tempfile.TemporaryFile() as result:  # noqa: PTH123
+        parent = [sys.executable, "-S", "-c", _PARENT, result.fileno(), *command]
+        subprocess.run(
+            list(map(str, parent)), stdout=file, env=env, pass_fds=[result.fileno()], check=True
+        )
+        result.seek(0)
+        return Cost(*json.load(result))
 
 
 def ucframe_process(line, *more, python=sys.executable, **options):

@@ -145,7 +145,7 @@ def _draw_rows(
             break
         u, v, w = at[0], at[1], at[2]
         for i in range(begin, begin + size):
-            u, labels[i] = a.leave(u)
-            v, labels[i + size] = b.leave(v)
-            w, labels[i + 2 * size] = c.leave(w)
+            u, labels[i] = a.leave_in_cache(u)
+            v, labels[i + size] = b.leave_in_cache(v)
+            w, labels[i + 2 * size] = c.leave_in_cache(w)
     return stop - first

@@ -59,9 +59,9 @@ def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple
     """Walk at random. Return the vertex reached and the budget left, which is -1 if it ran out."""
     slot, exits = graph.locate(vertex)
     while not graph.in_tree(slot):
+        if budget == 0:
+            return vertex, -1
         budget -= 1
-        if budget < 0:
-            break
         graph.prefetch_tree(vertex)
         choice = below(state, graph.degree(slot, exits))
         graph.set_last_exit(slot, choice)

@@ -109,6 +109,13 @@ class TableView(NamedTuple):
         self.upcoming[vertex], self.marks[vertex] = self.arranged[edge], edge + 1
         return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
+    def leave_in_cache(self, vertex: int) -> tuple[int, int]:
+        """In place of `leave` for a whole traversal, where no load is slow enough to hide."""
+        edge = self.marks[vertex]
+        self.marks[vertex] = edge + 1
+        record = self.arranged[edge - 1]
+        return record & ((1 << self.head_bits) - 1), record >> self.head_bits
+
     def prefetch_tree(self, vertex: int) -> None:
         """No one knows where a walk goes before it reads the table."""
 

@@ -16,7 +16,9 @@ BASE_BYTES = 100 << 20
 # Of that, what a process holds before it makes a family.
 IDLE_BYTES = 40 << 20
 # What Numba and LLVM keep once they have compiled a job's kernels.
-COMPILER_BYTES = 140 << 20
+COMPILER_BYTES = 185 << 20
+# A job is refused unless it leaves this much for loading machine code and writing.
+_HEADROOM = 100 << 20
 # Asking the system costs more than a job this small.
 _ALWAYS_FITS = 16 << 20
 _CACHE_LINE = 64
@@ -31,7 +33,7 @@ def require(needed: int, job: str) -> None:
     """Raise TooLargeError unless `needed` more bytes are at hand."""
     if needed <= _ALWAYS_FITS:
         return
-    needed += COMPILER_BYTES
+    needed += _HEADROOM
     if needed > (at_hand := available()):
         raise TooLargeError(
             f"{job} needs about {format_bytes(needed)} of memory,"
