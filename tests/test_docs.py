@@ -67,11 +67,13 @@ def test_python_examples(page, fresh_registry, monkeypatch, tmp_path):
 
 
 def test_the_tutorials_code_passes_its_tests(tmp_path):
-    """The page's own blocks are run, since those are what a reader copies."""
+    """Both the page's own blocks, which a reader copies, and the finished package."""
     page = ROOT / "docs/tutorial.md"
     (tmp_path / "test_few_changes.py").write_text(blocks(page, "python")[-1], "utf-8")
-    (report,) = outputs(page, ["pytest -q --hypothesis-seed=1 test_few_changes.py"], tmp_path)
-    assert "2 passed" in report
+    shutil.copytree(ROOT / "docs/tutorial", tmp_path / "finished")
+    run_tests = "pytest -q --hypothesis-seed=1 test_few_changes.py"
+    for report in outputs(page, [run_tests, f"cd finished && {run_tests}"], tmp_path):
+        assert "2 passed" in report
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -57,6 +57,14 @@ def test_stored_cycles_open(cli, name):
     assert cli("verify weak-orders --n 3", STORED / name).out == "valid: 2 universal cycles\n"
 
 
+def test_walk_json_is_what_was_stored(cli):
+    line = "euler - --seed 1 --samples 2 --format json"
+    written = json.loads(cli(line, stdin="a b\nb a\nb c\nc b\nc c\n").out)
+    stored = json.loads((STORED / "walks-1.json").read_text())
+    del stored["versions"]
+    assert {name: written[name] for name in stored} == stored
+
+
 def test_a_stored_checkpoint_opens(cli, tmp_path):
     stored = STORED / "checkpoint-1.jsonl"
     shutil.copy(stored, tmp_path / "study")

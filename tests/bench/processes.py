@@ -101,8 +101,8 @@ def scaling(options, folder):
     table("Sizes, whole process, one seed", "work", "symbols", "run s", "MB", *columns)
     for work in ("debruijn --n 24", "permutations --n 11"):  # Compiles what the others use.
         run_and_verify(work, 0, folder, "--format", "bits")
-    jobs = [(f"debruijn --n {n}", 2**n) for n in (28, 30, 32)]
-    jobs += [(f"permutations --n {n}", math.factorial(n)) for n in (11, 12)]
+    jobs = [(f"debruijn --n {n}", 2**n) for n in (28, 30)]
+    jobs.append(("permutations --n 11", math.factorial(11)))
     for work, size in jobs:
         made, checked = run_and_verify(work, 1, folder, "--format", "bits")
         rates = f"{made.seconds / size * 1e9:.0f}", f"{made.peak / size:.2f}"

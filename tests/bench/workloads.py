@@ -7,6 +7,7 @@ import json
 import runpy
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -149,6 +150,7 @@ def _peak_bytes():
 
 def main(name, argument):
     workloads = runpy.run_path(str(Path(__file__).with_name("shuffle_workloads.py"))) | globals()
+    warnings.simplefilter("ignore", ucframe.Notice)
     run = None
     for line in sys.stdin:
         run = run or workloads[name](argument)

@@ -19,7 +19,7 @@ from ucframe._io.cycles.recipe import JSON_FORMAT, JSON_VERSION, Recipe
 Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
 
 BITS_MAGIC, BITS_VERSION = b"UCFBITS", 2
-# Formats that make a Python object for each symbol take this many symbols at a time.
+# Formats that need several bytes or a Python object for each symbol take this many at a time.
 _SLICE = 1 << 16
 
 
@@ -83,7 +83,7 @@ def _joined(
     is_ragged = len(set(map(len, spelled.tolist()))) > 1
     if spelled.itemsize in (1, 2, 4, 8):
         spelled = spelled.view(f"u{spelled.itemsize}")
-    for piece in pieces:
+    for piece in pieces if spelled.itemsize == 1 else _in_slices(pieces):
         rows = to_symbols(spelled, piece.labels)
         parts = []
         for sample, row in enumerate(rows, piece.sample):
@@ -92,6 +92,17 @@ def _joined(
                 parts.append(begin(sample))
             parts += [text.removesuffix(between), end] if piece.ends else [text]
         yield b"".join(parts)
+
+
+def _in_slices(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Only a piece of one row can be cut, since rows are written one after the other."""
+    for piece in pieces:
+        rows, length = piece.labels.shape
+        step = _SLICE if rows == 1 else length
+        for start in range(0, length, step):
+            labels = piece.labels[:, start : start + step]
+            ends = piece.ends and start + step >= length
+            yield Piece(piece.sample, piece.offset + start, labels, ends)
 
 
 def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
