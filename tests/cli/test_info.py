@@ -31,7 +31,11 @@ def test_the_estimate_counts_state_threads_and_the_compiler(cli, idle):
 
 def test_the_estimate_counts_what_making_the_family_took(cli, idle, monkeypatch):
     monkeypatch.setattr(memory, "peak", lambda: 900_000_000)
-    assert megabytes(cli("info debruijn --n 4"))[0] == 900
+    assert megabytes(cli("info debruijn --n 20"))[0] == 900
+
+
+def test_a_small_job_needs_no_machine_code(cli, idle):
+    assert "memory:      about 41.9 MB (" in cli("info debruijn --n 4").out
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ucframe._errors import TooLargeError
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import count_symbols
+from ucframe._native.kernel import INTERPRETED_WORK
 from ucframe._runtime import memory
 
 # The Python objects by which a run spells one symbol of its alphabet.
@@ -58,6 +59,8 @@ def _needs(family: Family, repeats: int, jobs: int) -> str:
     at_hand = f"({memory.format_bytes(memory.available())} available)"
     if plan.is_hopeless:
         return f"at least {memory.format_bytes(needed)} {at_hand}"
+    if plan.size <= INTERPRETED_WORK and jobs == 1:
+        return f"about {memory.format_bytes(memory.peak() + plan.bytes_needed())} {at_hand}"
     compiling = memory.format_bytes(needed + memory.COMPILER_BYTES)
     return f"about {memory.format_bytes(needed)}, or {compiling} if it must compile {at_hand}"
 
