@@ -86,9 +86,10 @@ def draw_rows(
     return labels
 
 
-def order_edges(graph: Any, root: int, backward: int, state: Buffer, cursor: Buffer) -> None:
-    """Steps 2 and 3 on a table view, from inside a kernel."""
-    _grow_within(graph, root, backward, UNLIMITED, state, cursor)
+def order_edges(graph: Any, root: int, state: Buffer, cursor: Buffer) -> None:
+    """Steps 2 and 3 on a table view, from inside a kernel. Wilson's method never gives up here."""
+    steps.plant(graph, root, state, cursor, 0)
+    steps.wilson(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
     steps.arrange(graph, state)
 
 

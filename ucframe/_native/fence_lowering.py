@@ -1,6 +1,7 @@
 """Teaches Numba the machine-code twin of each primitive in `fence`.
 
-A check is one comparison and a branch that is never taken, so no load waits for it.
+A check is one comparison and a branch that is never taken, so no load waits for it. No buffer
+overlaps the data or its length, so those have tags of their own.
 """
 
 import operator
@@ -12,6 +13,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ucframe._errors import FamilyError
 from ucframe._native import fence
+from ucframe._native.lowering import tagged
 
 _I64 = ir.IntType(64)
 
@@ -28,19 +30,11 @@ class _FencedModel(models.PrimitiveModel):  # type: ignore[misc]
 _FENCED = _FencedType("fenced")
 
 
-def _tagged(builder: Any, name: str, access: Any) -> Any:
-    """No buffer overlaps the data or its length. Knowing it, LLVM need not load them again."""
-    node = builder.module.add_metadata
-    scalar = node([name, node(["ucframe"]), _I64(0)])
-    access.set_metadata("tbaa", node([scalar, scalar, _I64(0)]))
-    return access
-
-
 def _checked_address(context: Any, builder: Any, header: Any, index: Any) -> Any:
     def cell(place: int) -> Any:
         return builder.gep(header, [_I64(place)])
 
-    length = _tagged(builder, "length", builder.load(cell(fence.LENGTH)))
+    length = tagged(builder, "length", builder.load(cell(fence.LENGTH)))
     # Read as unsigned, a negative index is too large as well.
     with builder.if_then(builder.icmp_unsigned(">=", index, length), likely=False):
         builder.store(_I64(1), cell(fence.STRAYED))
@@ -62,7 +56,7 @@ def _type_load(context: Any) -> Any:
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return _tagged(builder, "data", builder.load(_checked_address(context, builder, *values)))
+    return tagged(builder, "data", builder.load(_checked_address(context, builder, *values)))
 
 
 def _type_store(context: Any) -> Any:
@@ -72,9 +66,7 @@ def _type_store(context: Any) -> Any:
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     header, index, value = values
-    _tagged(
-        builder, "data", builder.store(value, _checked_address(context, builder, header, index))
-    )
+    tagged(builder, "data", builder.store(value, _checked_address(context, builder, header, index)))
     return context.get_dummy_value()
 
 

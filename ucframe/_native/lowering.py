@@ -36,23 +36,23 @@ class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, buffer, buffer.item.as_pointer())
 
 
-def _tagged(builder: Any, kind: BufferType, access: Any) -> Any:
-    """Buffers of different types never overlap. Knowing it, LLVM keeps state in registers."""
+def tagged(builder: Any, name: str, access: Any) -> Any:
+    """Accesses of different names never overlap. Knowing it, LLVM keeps values in registers."""
     node, offset = builder.module.add_metadata, _I64(0)
     root = node(["ucframe"])
-    item_type = node([kind.name, root, offset])
+    item_type = node([name, root, offset])
     access.set_metadata("tbaa", node([item_type, item_type, offset]))
     return access
 
 
 def _load(builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
-    item = _tagged(builder, kind, builder.load(builder.gep(buffer, [index])))
+    item = tagged(builder, kind.name, builder.load(builder.gep(buffer, [index])))
     return builder.sext(item, _I64) if kind.signed else builder.zext(item, _I64)
 
 
 def _store(builder: Any, kind: BufferType, buffer: Any, index: Any, value: Any) -> None:
     item = builder.trunc(value, kind.item)
-    _tagged(builder, kind, builder.store(item, builder.gep(buffer, [index])))
+    tagged(builder, kind.name, builder.store(item, builder.gep(buffer, [index])))
 
 
 def _beyond(builder: Any, kind: BufferType, buffer: Any, offset: Any) -> Any:

@@ -137,7 +137,7 @@ def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) 
         open_stream(lane.state, pieces.keys, piece, pieces.streams[piece])
         _load(lane, labels, edges, pieces.circles[piece])
     elif stage == ORDER:
-        order_edges(lane.graph, lane.cells[_ROOT], 0, lane.state, lane.cursor)
+        order_edges(lane.graph, lane.cells[_ROOT], lane.state, lane.cursor)
     else:
         _walk(lane, labels, result, edges)
         work.fixed[piece] = _is_fixed(lane, labels, result, edges, opening)
