@@ -1,13 +1,16 @@
 from ._builders.automaton import AutomatonFamily, from_automaton
+from ._builders.word_list import from_word_file, read_words
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
 from ._cycles.counting import count
+from ._cycles.drawing import Drawing, draw
 from ._cycles.enumeration import enumerate_cycles
 from ._cycles.locating import Location, WindowIndex
 from ._cycles.sample import Sample
 from ._cycles.sampling import sample, sample_many, stream
 from ._cycles.verifying import Verdict, verify
 from ._designs.design import Design
+from ._designs.source import design
 from ._errors import (
     FamilyError,
     InputError,
@@ -23,9 +26,6 @@ from ._graphs.walks import (
     random_euler_circuit,
     random_euler_trail,
 )
-from ._io.cycles.drawing import Drawing, draw
-from ._io.designs.source import design
-from ._io.word_list import from_word_file, read_words
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import NamedFamily, families, family, register

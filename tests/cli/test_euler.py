@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.definitions import assert_uniform, euler_walks
-from ucframe._io.graphs import walk_writing
+from ucframe._graphs.files import walk_writing
 
 COUNTS = "from,to,count\ngo,go,6\ngo,stop,2\nstop,go,2\n"
 KMERS = "GAT\nATT\nTTA\nTAC\nACA\n"

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ucframe._builders.word_list import read_words
 from ucframe._errors import InputError
-from ucframe._io.fasta import read_fasta
-from ucframe._io.graphs.detection import GraphFormat
-from ucframe._io.graphs.graph_file import read_graph
-from ucframe._io.word_list import read_words
+from ucframe._graphs.files.detection import GraphFormat
+from ucframe._graphs.files.graph_file import read_graph
+from ucframe._shuffling.fasta import read_fasta
 
 pytestmark = pytest.mark.filterwarnings("ignore::ucframe._errors.Notice")
 

@@ -6,12 +6,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
+from ucframe._designs import writing
 from ucframe._designs.design import draw_design
+from ucframe._designs.plot import picture
 from ucframe._designs.request import Request
-from ucframe._io.designs import writing
-from ucframe._io.designs.plot import picture
-from ucframe._io.designs.source import conditions_of, is_path
+from ucframe._designs.source import conditions_of, is_path
 from ucframe._io.destination import require_distinct
+from ucframe._io.pictures import require_plottable
 
 
 def design_command(
@@ -52,15 +53,11 @@ def design_command(
     `condition` and `weight` are optional, and the others are carried to the output.
     """
     if plot:
-        from ucframe._io.plot import require_plottable  # It brings the studies with it.
-
         require_plottable(plot)
     table = Path(conditions) if conditions != "-" and is_path(conditions) else None
     require_distinct(output, {"--plot": plot, "CONDITIONS": table})
     found = conditions_of(conditions, delimiter=delimiter, encoding=encoding)
-    request = Request(
-        found, order=order, repeats=repeats, max_run=max_run, start=start, as_flags=True
-    )
+    request = Request(found, order=order, repeats=repeats, max_run=max_run, start=start)
     design = draw_design(request, seed, participants, blocks)
     parts = terminal.announcing(seed, design.seed, writing.csv_parts(design, raw_names=raw_names))
     terminal.emit_with_plot(output, parts, plot, lambda path: picture(design, path.suffix[1:]))

@@ -8,10 +8,10 @@ from typer import Argument, Option
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cycles.counting import format_count
 from ucframe._errors import InputError
+from ucframe._graphs.files.detection import GraphFormat
+from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.walk_writing import Format, WalkWriter
 from ucframe._graphs.walks import EulerGraph, Hints
-from ucframe._io.graphs.detection import GraphFormat
-from ucframe._io.graphs.graph_file import read_graph
-from ucframe._io.graphs.walk_writing import Format, WalkWriter
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
 

@@ -7,12 +7,11 @@ from typer import Option
 
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.family_options import Choice
-from ucframe._cycles import counting
+from ucframe._cycles import counting, drawing
 from ucframe._cycles.enumeration import enumerate_labels
+from ucframe._cycles.files.alphabet import Alphabet
+from ucframe._cycles.files.writing import text_lines
 from ucframe._cycles.sampling import Piece
-from ucframe._io.cycles import drawing
-from ucframe._io.cycles.alphabet import Alphabet
-from ucframe._io.cycles.writing import text_lines
 
 
 def count_command(

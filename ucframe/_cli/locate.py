@@ -10,12 +10,12 @@ import typer
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
+from ucframe._cycles.files.alphabet import Alphabet, parse_names
+from ucframe._cycles.files.file import CycleFile, read_cycles
 from ucframe._cycles.locating import Location, in_order, scan
 from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.cycles.alphabet import Alphabet, parse_names
-from ucframe._io.cycles.file import CycleFile, read_cycles
 from ucframe._io.text import input_name, open_input
 
 # A window is seldom shorter than the words by more than this, and a wrap-around is one less.

@@ -1,10 +1,10 @@
 """The family and the alphabet that a JSON file of cycles records."""
 
 from ucframe._cli.family_options import Choice
+from ucframe._cycles.files.recipe import Recipe
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import count_symbols
-from ucframe._io.cycles.recipe import Recipe
 from ucframe._plugins.lookup import registry
 
 

@@ -16,14 +16,14 @@ from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
 from ucframe._cli.recorded import recorded_choice, require_fitting_alphabet
 from ucframe._cli.run import FormatOption, drawn, versions_with
+from ucframe._cycles.files import writing
+from ucframe._cycles.files.file import open_json
+from ucframe._cycles.files.json import JsonCycles
+from ucframe._cycles.files.recipe import read_recipe
 from ucframe._cycles.sampling import Piece
 from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.cycles import writing
-from ucframe._io.cycles.file import open_json
-from ucframe._io.cycles.json import JsonCycles
-from ucframe._io.cycles.recipe import read_recipe
 from ucframe._io.destination import require_distinct
 from ucframe._io.text import input_name, open_input
 

@@ -8,12 +8,12 @@ from typer import Option
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
+from ucframe._cycles.files import writing
+from ucframe._cycles.files.alphabet import Alphabet, parse_names
+from ucframe._cycles.files.recipe import Recipe
 from ucframe._cycles.sampling import Piece, Sampler
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
-from ucframe._io.cycles import writing
-from ucframe._io.cycles.alphabet import Alphabet, parse_names
-from ucframe._io.cycles.recipe import Recipe
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
 

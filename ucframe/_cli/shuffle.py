@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._io.fasta import format_record, read_fasta
 from ucframe._random import resolve_seed
 from ucframe._runtime.progress import report
 from ucframe._shuffling.batch import checked_rules
+from ucframe._shuffling.fasta import format_record, read_fasta
 from ucframe._shuffling.notices import Unchanged
 from ucframe._shuffling.records import Record, shuffle_records
 

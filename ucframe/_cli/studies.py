@@ -13,12 +13,13 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cli.escaping import printable
 from ucframe._cli.family_options import Choice, complete_family
 from ucframe._errors import InputError
-from ucframe._io import plot as plotting
-from ucframe._io import tables
 from ucframe._io.destination import require_distinct
+from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
 from ucframe._plugins.lookup import NamedFamily, find_entry, registry
+from ucframe._studies import plot as plotting
+from ucframe._studies import writing
 from ucframe._studies.published import published_rows
 from ucframe._studies.study import Study
 from ucframe._studies.trials import Kind, run_studies
@@ -27,7 +28,7 @@ Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for 
 Checkpoint = Annotated[
     Path | None, Option(metavar="FILE", help="Keep finished trials here, and resume from them.")
 ]
-Format = Annotated[tables.Format | None, Option(help="What to write.  [default: table]")]
+Format = Annotated[writing.Format | None, Option(help="What to write.  [default: table]")]
 
 
 def _study_command(kind: Kind, about: str) -> Callable[..., None]:
@@ -47,7 +48,7 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
         families = choice.sweep()
         require_distinct(output, {"--checkpoint": checkpoint, "--plot": plot})
         if plot:
-            plotting.require_plottable(plot)
+            require_plottable(plot)
         studies: list[Study] = []
         head: dict[str, Any] = {"study": kind, "versions": versions()}
 
@@ -64,11 +65,11 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
                         row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
                     yield row
 
-        table = tables.encode(format or "table", rows(), head, families)
+        table = writing.encode(format or "table", rows(), head, families)
         terminal.emit_with_plot(
             output, table, plot, lambda path: _picture(path, kind, choice, families, studies)
         )
-        terminal.note_format(output, format, get_args(tables.Format))
+        terminal.note_format(output, format, get_args(writing.Format))
 
     command.__doc__ = f"{inspect.cleandoc(about)} Integer options take ranges, such as --n 4..16."
     return command
@@ -125,8 +126,8 @@ def reproduce_command(
                 theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
                 yield _summary(row.family, study) | theirs | {"agrees": agrees}
 
-    terminal.emit(output, tables.encode(format or "table", rows(), head, chosen))
-    terminal.note_format(output, format, get_args(tables.Format))
+    terminal.emit(output, writing.encode(format or "table", rows(), head, chosen))
+    terminal.note_format(output, format, get_args(writing.Format))
 
 
 def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
@@ -146,7 +147,7 @@ def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
 def _picture(
     path: Path, kind: Kind, choice: Choice, families: list[NamedFamily], studies: list[Study]
 ) -> bytes:
-    fixed = tables.shared_parameters(families)
+    fixed = writing.shared_parameters(families)
     labels = [
         parameters.as_text({k: v for k, v in family.parameters.items() if k not in fixed})
         for family in families

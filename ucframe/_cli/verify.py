@@ -10,13 +10,13 @@ from typer import Argument, Option
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
 from ucframe._cli.recorded import recorded_choice, require_fitting_alphabet
+from ucframe._cycles.files.alphabet import Alphabet
+from ucframe._cycles.files.file import CycleFile, cycles_in, open_json, read_cycles
+from ucframe._cycles.files.recipe import read_recipe
+from ucframe._cycles.files.text import by_length
 from ucframe._cycles.verifying import Verifier
 from ucframe._errors import InputError
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.cycles.alphabet import Alphabet
-from ucframe._io.cycles.file import CycleFile, cycles_in, open_json, read_cycles
-from ucframe._io.cycles.recipe import read_recipe
-from ucframe._io.cycles.text import by_length
 from ucframe._io.text import input_name, open_input
 
 _ENCODING_OPTION = "--input-encoding"

@@ -15,6 +15,7 @@ from ucframe._errors import InputError
 from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 
 # More shares than this fill several lines, so they are summed up if they are all equal.
@@ -109,7 +110,7 @@ def draw_design(request: Request, rng: SeedLike, participants: int, blocks: int)
     if blocks > table.size:
         raise InputError(
             f"{table.size:,} trials cannot fill {blocks:,} blocks;"
-            f" lower {request.option('blocks')} or raise {request.option('repeats')}"
+            f" lower {option('blocks')} or raise {option('repeats')}"
         )
     order_bytes = (table.size + request.lead_in) * np.dtype(table.label_type).itemsize
     memory.require(participants * order_bytes, f"a design for {participants:,} participants")

@@ -25,6 +25,7 @@ from ucframe._family.symbols import Labels
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._random import Random, below, state_of
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
 # A request is too unlikely unless a pilot of this many trials, which take a second or two, holds
@@ -60,7 +61,7 @@ def require_likely(request: Request, table: Table) -> None:
     # The longest stretches of the best few orders so far, in rising order.
     best = np.zeros(0, np.int32)
     tried, budget = 0, PILOT_TRIALS // table.size
-    limit = request.option("max_run", request.max_run)
+    limit = option("max_run", request.max_run)
     least, name = _least_possible_run(request)
     batches = _candidates(request, table, _PILOT_SEED, _PILOT_HITS)
     while tried < budget:
@@ -72,14 +73,14 @@ def require_likely(request: Request, table: Table) -> None:
             break
     if best[-1] <= request.max_run:
         return
-    remedy = f"use {request.option('max_run', int(best[-1]))} or more"
+    remedy = f"use {option('max_run', int(best[-1]))} or more"
     if least > request.max_run:
         raise NoCycleError(
             f"{limit} is impossible: every order has {least} or more trials of {name!r} in a row;"
             f" {remedy}, or weights that are closer"
         )
     if request.repeats > 1:
-        remedy += f", or lower {request.option('repeats')}"
+        remedy += f", or lower {option('repeats')}"
     raise TooLargeError(
         f"{limit} is too unlikely: fewer than {_PILOT_HITS} of {tried:,} random orders meet it;"
         f" {remedy}"

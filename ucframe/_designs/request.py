@@ -7,6 +7,7 @@ from typing import Any
 from ucframe._designs.conditions import Condition, plain_name
 from ucframe._errors import InputError, TooLargeError
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option
 
 # Weeks of trials for one participant, and still drawn in a moment.
 MAX_TRIALS = 1_000_000
@@ -15,10 +16,7 @@ MAX_ORDER = 19
 
 
 class Request:
-    """The options that decide which orders are allowed. `start` is a place in `conditions`.
-
-    With `as_flags`, messages spell options as the command does.
-    """
+    """The options that decide which orders are allowed. `start` is a place in `conditions`."""
 
     def __init__(
         self,
@@ -28,9 +26,7 @@ class Request:
         repeats: int,
         max_run: int | None,
         start: Any,
-        as_flags: bool = False,
     ) -> None:
-        self._as_flags = as_flags
         self.conditions = conditions
         self.names = [condition.name for condition in conditions]
         self.weights = [condition.weight for condition in conditions]
@@ -39,7 +35,7 @@ class Request:
             raise InputError(f"a design needs two conditions, as in go:3,stop:1, but has {found}")
         self.order = whole_number("order", order, 1)
         if self.order > MAX_ORDER:
-            raise TooLargeError(f"{self.option('order', order)} is past the limit of {MAX_ORDER}")
+            raise TooLargeError(f"{option('order', order)} is past the limit of {MAX_ORDER}")
         self.repeats = whole_number("repeats", repeats, 1)
         self.max_run = None if max_run is None else whole_number("max_run", max_run, 1)
         self.start = None if start is None else self._place_of(plain_name(start))
@@ -55,11 +51,6 @@ class Request:
     @property
     def rejects_orders(self) -> bool:
         return self.max_run is not None and self.max_run >= self.order
-
-    def option(self, name: str, value: int | None = None) -> str:
-        """An option for a message, with a value or without."""
-        spelling, sep = (f"--{name.replace('_', '-')}", " ") if self._as_flags else (name, "=")
-        return spelling if value is None else f"{spelling}{sep}{value}"
 
     def _place_of(self, start: str) -> int:
         if start in self.names:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ucframe._designs.request import MAX_TRIALS, Request
 from ucframe._engine.table import Table
 from ucframe._errors import NoCycleError, Notice, TooLargeError
+from ucframe._runtime.options import option
 
 Integers = NDArray[np.int64]
 
@@ -35,8 +36,8 @@ def note_surprises(request: Request) -> None:
     """Say where the counts are not what the weights suggest."""
     if request.drops_runs:
         message = (
-            f"{request.option('max_run', request.max_run)} is below"
-            f" {request.option('order', request.order)}, so the runs with more equal trials in a"
+            f"{option('max_run', request.max_run)} is below"
+            f" {option('order', request.order)}, so the runs with more equal trials in a"
             " row are dropped"
         )
         if len(set(request.weights)) > 1:
@@ -78,13 +79,13 @@ def _require_few(request: Request, trials: int) -> None:
     if trials > MAX_TRIALS:
         raise TooLargeError(
             f"an order would pass the limit of {MAX_TRIALS:,} trials; use smaller weights, or"
-            f" lower {request.option('order')} or {request.option('repeats')}"
+            f" lower {option('order')} or {option('repeats')}"
         )
 
 
 def _unbalanced(request: Request) -> NoCycleError:
     assert request.max_run is not None
-    option = request.option
+
     remedies = f"{option('order', request.max_run + 1)} or {option('max_run', request.order - 1)}"
     if request.max_run == 1:
         remedies = f"equal weights, {remedies}"

@@ -1,0 +1,153 @@
+"""Tables of conditions, as people save them."""
+
+import contextlib
+import gzip
+import warnings
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ucframe
+from ucframe._designs import reading
+from ucframe._io import workbook
+
+CLEAN = "colour,condition,weight,key\n#00ff00,gó,3,space\n#ff0000,stop,1,\n"
+EXPECTED = [
+    ("gó", 3, {"colour": "#00ff00", "key": "space"}),
+    ("stop", 1, {"colour": "#ff0000", "key": None}),
+]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "conditions"
+
+
+def read(path, content=None):
+    """The conditions, and the notices as one text."""
+    if content is not None:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = reading.read_conditions(path)
+    notes = "\n".join(str(warning.message) for warning in caught)
+    return [(each.name, each.weight, each.carried) for each in found], notes
+
+
+FORMS = {
+    "clean": (CLEAN, ""),
+    "excel": (CLEAN.replace("\n", "\r\n").encode("utf-8-sig"), ""),
+    "unicode text": (CLEAN.replace(",", "\t").encode("utf-16"), ""),
+    "code page": (CLEAN.encode("cp1252"), "Windows-1252"),
+    "semicolons": ("sep=;\n" + CLEAN.replace(",", ";").replace(";3;", ";3,00;"), ""),
+    "padded": (CLEAN.replace(",", " , ").replace("\n", ",,\n,,,,,\n"), ""),
+    "capitals": (CLEAN.replace("condition,weight", "Condition,WEIGHT"), ""),
+    "short row": (CLEAN.replace(",1,\n", ""), ""),
+    "gzip": (gzip.compress(CLEAN.encode(), mtime=0), ""),
+    "title": ("Study 1, pilot\n\n" + CLEAN, "title"),
+    "comment": (CLEAN + "# blue,wait,1,\n", "comment"),
+    "fenced": (f"```csv\n{CLEAN}```\n", "comment"),
+    "total": (CLEAN + ",Total,4,\n", "adds up"),
+    "unused row": (CLEAN + "blue,wait,0,\n", "weight is 0"),
+    "repeated row": (CLEAN.replace(",3,", ",2,") + "#00ff00,gó,,space\n", "added"),
+    "pandas index": ("".join(map("{},{}\n".format, ["", 0, 1], CLEAN.split())), "no name"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_text(path, form):
+    content, note = FORMS[form]
+    found, notes = read(path, content)
+    assert found == EXPECTED
+    assert note in notes if note else not notes
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("word,ink,key\nred,red,r\nred,blue,b\n", ["red_red", "red_blue"]),
+        ("Stroop\nword;soa\nred;0,5\nblue;1,5\n", ["red", "blue"]),
+        ("word\nmass\nweight\ncondition\n", ["mass", "weight", "condition"]),
+        ("My study\ncondition;\nred light;\n####;\n", ["red light", "####"]),
+        ("a,b\nx_y,z\nx,y_z\nx,\n", ["row1", "row2", "row3"]),
+    ],
+)
+def test_names(path, content, names):
+    found, notes = read(path, content)
+    assert [name for name, _, _ in found] == names
+    assert notes
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("\n,,\n", "is empty"),
+        ("go,3\nstop,1\nwait,1\n", "line 1: 'go, 3' is no header"),
+        ("condition weight\ngo 3\nstop 1\n", "not spaces"),
+        ("condition,weight\ngo,1.000\n", "line 2: the weight"),
+        ("condition,word\ngo,a\ngo,b\n", "line 3: an earlier row"),
+        ("condition,word\n,a\n", "line 2: the condition has no name"),
+        ("condition,text\ngo,one, two\n", "line 2: 3 cells"),
+        ('condition,text\ngo,"one\nstop,two\n', "line 2: a quote"),
+        ("condition,key\ngo,a\ncondition,key\n", "line 3: the header"),
+        ("condition,key,key\ngo,a,b\n", "2 columns called 'key'"),
+        ("condition,block\ngo,1\n", "column 'block'"),
+        (b"PK\x03\x04 and no more", "damaged"),
+    ],
+)
+def test_refusals(path, content, cause):
+    with pytest.raises(ucframe.InputError, match=cause):
+        read(path, content)
+
+
+def test_decimal_commas_become_points(path):
+    found, notes = read(path, "condition;soa;keys\ngo;0,5;1,2\nstop;2;f,j\n")
+    assert [carried for _, _, carried in found] == [
+        {"soa": "0.5", "keys": "1,2"},
+        {"soa": "2", "keys": "f,j"},
+    ]
+    assert "under 'soa'" in notes
+
+
+def test_a_workbook_from_pandas(path):
+    path.write_text(CLEAN, "utf-8")
+    with pd.ExcelWriter(path.with_suffix(".xlsx")) as book:
+        pd.read_csv(path).to_excel(book, sheet_name="main", index=False, startrow=2, startcol=1)
+        pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="notes")
+    found, notes = read(path.with_suffix(".xlsx"))
+    assert found == EXPECTED
+    assert "read the first, 'main'" in notes
+
+
+def save_workbook(path, rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(path)
+
+
+def test_a_formula_without_a_result_is_no_empty_cell(path):
+    save_workbook(path, [["condition", "weight"], ["go", "=1+2"], ["stop", 1]])
+    with pytest.raises(ucframe.InputError, match="cell B2"):
+        read(path)
+
+
+@pytest.mark.parametrize("limit", ["MAX_WORKBOOK_BYTES", "MAX_SHEET_CELLS"])
+def test_limits_of_workbooks(path, monkeypatch, limit):
+    save_workbook(path, [["condition", "soa"], [1, 0.1 + 0.2], [2, 2.0]])
+    assert read(path)[0] == [("1", 1, {"soa": "0.3"}), ("2", 1, {"soa": "2"})]
+    monkeypatch.setattr(workbook, limit, path.stat().st_size if "BYTES" in limit else 5)
+    with pytest.raises(ucframe.TooLargeError):
+        read(path)
+
+
+PIECES = [*'\n\n\n,,;\t"# a1', "condition", "weight", "sep=", "0", "\r", "\0", "é"]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join))
+def test_any_text_is_read_or_refused(path, content):
+    with contextlib.suppress(ucframe.InputError):
+        found, _ = read(path, content)
+        assert all(name and weight > 0 for name, weight, _ in found)

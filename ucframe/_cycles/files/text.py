@@ -1,0 +1,141 @@
+"""Reads cycles from text, in bounded memory however long a line is."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
+from itertools import chain, dropwhile, islice
+
+import numpy as np
+
+from ucframe._cycles.files import lexer
+from ucframe._cycles.files.alphabet import Alphabet
+from ucframe._errors import TooLargeError
+from ucframe._family.symbols import Labels, label_type
+from ucframe._family.vocabulary import Vocabulary, plainest
+from ucframe._io.quotes import cut, outside_quotes, unquote
+from ucframe._io.titles import TITLE_LINES, count_titles
+
+# A longer line is no title, so it need not be held whole.
+_TITLE_CHARACTERS = 500
+# Quoted names are split only once their line is whole; this bounds the memory that takes.
+_UNSPLIT_CHARACTERS = 1 << 29
+# In a table from bytes to labels, any byte that is no symbol.
+_FOREIGN = 255
+# Most symbols of a long line are among its first so many characters.
+_TYPICAL_CHARACTERS = 1000
+_LETTER = re.compile(r"[^\W\d_]")
+_LONE_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+(?:[eE][-+]?[0-9]+)?")
+
+
+def labelled_lines(
+    blocks: Iterable[str], name: str, alphabet: Alphabet, vocabulary: Vocabulary
+) -> Iterator[tuple[int, Labels]]:
+    """The symbols of the text in non-empty chunks, each with the number of its line."""
+    known = {ord(n): label for label, n in enumerate(alphabet.names) if alphabet.single}
+    table = bytes(min(known.get(byte, _FOREIGN), _FOREIGN) for byte in range(256))
+    ignored = alphabet.ignored.encode("ascii", "ignore")
+    tokens = cache(lambda: lexer.Lexer([symbol + alphabet.sep for symbol in alphabet.spellings]))
+    stretches = _stretches(blocks, name, alphabet)
+    for number, text in _without_titles(stretches, name, alphabet, vocabulary):
+        labels: Labels | None = None
+        if alphabet.single and text.isascii():
+            quick = text.encode().translate(table, ignored)
+            labels = None if _FOREIGN in quick else np.frombuffer(quick, np.uint8)
+        if labels is None and len(text) >= lexer.WORTHWHILE_CHARACTERS:
+            numbers, unread = tokens().read(text.removeprefix(alphabet.sep) + alphabet.sep)
+            labels = None if unread else numbers.astype(label_type(len(alphabet.names)))
+        if labels is None:
+            labels = vocabulary.of_names(alphabet.split(text))
+        if len(labels):
+            yield number, labels
+
+
+def by_length(lines: Iterable[tuple[int, Labels]], length: int) -> Iterator[tuple[int, Labels]]:
+    """Number the samples instead: one goes on over wrapped lines until it is long enough."""
+    sample = count = current = 0
+    for number, labels in lines:
+        if number != current and count >= length:
+            sample, count = sample + 1, 0
+        current = number
+        count += len(labels)
+        yield sample, labels
+
+
+def learn_alphabet(text: str, sep: str | None) -> Alphabet:
+    """The symbols in the lines of `text`, less any that only a title has."""
+    lines = [line for raw in text.split("\n") if (line := raw.partition("#")[0].strip())]
+    if not lines:
+        return Alphabet(["0"])
+    if not _LETTER.search(lines[-1]):  # Above numbers, words are titles, however many.
+        lines = list(dropwhile(_LETTER.match, lines))
+    if sep is None:
+        longest = max(lines[1:] or lines, key=len).strip(",;")
+        between = " " if _LONE_DECIMAL.fullmatch(longest) else ""
+        sep = next((mark for mark in ",;\t " if mark in longest), between)
+    separators = outside_quotes(re.escape(sep))
+
+    def symbols(line: str) -> set[str]:
+        if sep:
+            return {plainest(unquote(piece.strip())) for piece in set(cut(line, separators))}
+        # Deleting the usual characters in bulk is far quicker than a set of them all.
+        usual = set(line[:_TYPICAL_CHARACTERS])
+        return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
+
+    first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
+    is_title = others and _is_prose(first - others, len(first))
+    names = sorted((others if is_title else first | others) - {"", sep})
+    return Alphabet(names or ["0"], sep)
+
+
+def _stretches(blocks: Iterable[str], name: str, alphabet: Alphabet) -> Iterator[tuple[int, str]]:
+    """Numbered lines without their comments; a long line comes in parts, cut between symbols."""
+    number, held, in_comment = 1, "", False
+    for block in chain(blocks, "\n"):
+        parts = block.split("\n") if "\n" in block else [block]
+        for i, part in enumerate(parts, 1):
+            if not in_comment:
+                in_comment = alphabet.allows_comments and "#" in part
+                held += part[: part.index("#")] if in_comment else part
+            ends = i < len(parts)
+            if ends or len(held) > _TITLE_CHARACTERS:
+                whole = len(held) if ends else alphabet.whole_prefix(held)
+                if whole and not held[:whole].isspace():
+                    yield number, held[:whole]
+                held = held[whole:]
+            if ends:
+                number, in_comment = number + 1, False
+        if len(held) > _UNSPLIT_CHARACTERS:
+            raise TooLargeError(
+                f"{name}, line {number}: over {_UNSPLIT_CHARACTERS:,} characters cannot be split"
+            )
+
+
+def _without_titles(
+    lines: Iterator[tuple[int, str]], name: str, alphabet: Alphabet, vocabulary: Vocabulary
+) -> Iterator[tuple[int, str]]:
+    """Skip short opening lines of prose, as long as symbols follow them."""
+
+    def is_prose(text: str) -> bool:
+        tokens = alphabet.split(text) if len(text) <= _TITLE_CHARACTERS else []
+        return _is_prose([token for token in tokens if vocabulary.find(token) < 0], len(tokens))
+
+    def shape(text: str) -> tuple[int, int]:
+        return len(alphabet.split(text[: 2 * _TITLE_CHARACTERS])), text.count(" ")
+
+    def is_title(i: int) -> bool:
+        # A line shaped like the first of the data is a sample in the wrong symbols.
+        data = opening[-1][1]
+        return not is_prose(data) and shape(opening[i][1]) != shape(data)
+
+    opening = []
+    for line in islice(lines, TITLE_LINES + 1):
+        opening.append(line)
+        if not is_prose(line[1]):
+            break
+    yield from opening[count_titles(opening, name, is_title) :]
+    yield from lines
+
+
+def _is_prose(foreign: Collection[str], total: int) -> bool:
+    """Whether most of a line's tokens are foreign, and not just other numbers."""
+    return 2 * len(foreign) > total and not "".join(foreign).isdigit()

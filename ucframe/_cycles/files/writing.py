@@ -1,0 +1,206 @@
+"""Turns sampled cycles into the bytes of each output format, as they arrive."""
+
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from ucframe._cycles.files.alphabet import Alphabet
+from ucframe._cycles.files.recipe import JSON_FORMAT, JSON_VERSION, Recipe
+from ucframe._cycles.sample import object_of
+from ucframe._cycles.sampling import Piece
+from ucframe._family.protocol import Family, Word
+from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
+from ucframe._io.csv_text import CsvWriter
+
+Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
+
+BITS_MAGIC, BITS_VERSION = b"UCFBITS", 2
+# Formats that need several bytes or a Python object for each symbol take this many at a time.
+_SLICE = 1 << 16
+
+
+@attrs.frozen
+class Style:
+    """How cycles are to be written, which changes none of them."""
+
+    form: Format
+    sep: str | None
+    raw_names: bool
+    is_batch: bool  # Even one sample is then a row of an array.
+
+
+@attrs.frozen
+class Output:
+    """What the formats need to know besides the symbols."""
+
+    family: Family
+    alphabet: Alphabet
+    size: int
+    recipe: Recipe
+    style: Style
+
+    @property
+    def length(self) -> int:
+        return self.size + self.family.word_length - 1 if self.recipe.linear else self.size
+
+
+def encode(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    if output.recipe.linear or output.style.form == "objects":
+        pieces = wrapped_around(pieces, output.family.word_length - 1)
+    return _ENCODERS[output.style.form](pieces, output)
+
+
+def text_lines(pieces: Iterable[Piece], alphabet: Alphabet) -> Iterator[bytes]:
+    return _joined(pieces, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
+
+
+def bits_per_symbol(symbol_count: int) -> int:
+    return max(1, (symbol_count - 1).bit_length())
+
+
+def wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
+    for piece in pieces:
+        if piece.offset == 0:
+            opening = piece.labels[:, np.arange(overlap) % piece.labels.shape[1]]
+        yield (
+            attrs.evolve(piece, labels=np.hstack([piece.labels, opening])) if piece.ends else piece
+        )
+
+
+def _joined(
+    pieces: Iterable[Piece],
+    names: Sequence[str],
+    sep: str,
+    begin: Callable[[int], bytes],
+    end: bytes,
+) -> Iterator[bytes]:
+    between = sep.encode()
+    spelled = np.array([name.encode() + between for name in names])
+    is_ragged = len(set(map(len, spelled.tolist()))) > 1
+    if spelled.itemsize in (1, 2, 4, 8):
+        spelled = spelled.view(f"u{spelled.itemsize}")
+    for piece in pieces if spelled.itemsize == 1 else _in_slices(pieces):
+        rows = to_symbols(spelled, piece.labels)
+        parts = []
+        for sample, row in enumerate(rows, piece.sample):
+            text = row.tobytes().replace(b"\0", b"") if is_ragged else row.tobytes()
+            if piece.offset == 0:
+                parts.append(begin(sample))
+            parts += [text.removesuffix(between), end] if piece.ends else [text]
+        yield b"".join(parts)
+
+
+def _in_slices(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Only a piece of one row can be cut, since rows are written one after the other."""
+    for piece in pieces:
+        rows, length = piece.labels.shape
+        step = _SLICE if rows == 1 else length
+        for start in range(0, length, step):
+            labels = piece.labels[:, start : start + step]
+            ends = piece.ends and start + step >= length
+            yield Piece(piece.sample, piece.offset + start, labels, ends)
+
+
+def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    return text_lines(pieces, output.alphabet)
+
+
+def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION}
+    head |= attrs.asdict(output.recipe, recurse=False)
+    yield json.dumps(head, default=str)[:-1].encode() + b', "cycles": ['
+    names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
+    yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
+    yield b"\n]}\n"
+
+
+def _csv(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    writer = CsvWriter(raw_names=output.style.raw_names)
+    cells = [writer.lines([[name]]) for name in output.alphabet.names]
+    yield b"sample,position,symbol\n"
+    for piece in pieces:
+        for sample, row in enumerate(piece.labels, piece.sample):
+            for start in range(0, len(row), _SLICE):
+                labels = enumerate(row[start : start + _SLICE].tolist(), piece.offset + start)
+                yield "".join([f"{sample},{i},{cells[label]}" for i, label in labels]).encode()
+
+
+def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    values = symbol_array(output.alphabet.values)
+    values = values.astype(values.dtype.newbyteorder("<"))
+    shape = (output.recipe.samples, output.length) if output.style.is_batch else (output.length,)
+    header = io.BytesIO()
+    fields = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(header, fields)
+    yield header.getvalue()
+    for piece in pieces:
+        yield to_symbols(values, piece.labels).astype(values.dtype, copy=False).tobytes()
+
+
+def _bits(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    names = output.alphabet.names
+    are_places = all(name == str(place) for place, name in enumerate(names))
+    head = {
+        "symbols": len(names),
+        "length": output.length,
+        "samples": output.recipe.samples,
+        "linear": output.recipe.linear,
+        "alphabet": None if are_places else symbol_array(output.alphabet.values).tolist(),
+    }
+    # A reader of version 1 takes the places for the symbols, so it may read only where they are.
+    version = 1 if are_places else BITS_VERSION
+    fields = json.dumps(head, separators=(",", ":")).encode()
+    yield b"%b %d %b\n" % (BITS_MAGIC, version, fields)
+    width = bits_per_symbol(len(names))
+    # Only a sample's last piece can fall short of a whole byte.
+    for piece in pieces:
+        yield np.packbits(_as_bits(piece.labels, width), axis=1).tobytes()
+
+
+def _as_bits(labels: Labels, width: int) -> Labels:
+    if width == 1:
+        return labels
+    bits = np.empty((*labels.shape, width), np.uint8)
+    for place in range(width):
+        bits[..., place] = (labels >> (width - 1 - place)) & 1
+    return bits.reshape(len(labels), -1)
+
+
+def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+    """One line a window, with an empty line between samples."""
+    family, n = output.family, output.family.word_length
+    symbols, position = family.symbols, symbol_positions(family.symbols)
+
+    def line(word: Word) -> str:
+        meaning = object_of(family, word)
+        if isinstance(meaning, set | frozenset):
+            return "{" + ",".join(map(str, sorted(meaning))) + "}\n"
+        if isinstance(meaning, tuple):
+            return output.alphabet.join(map(position, meaning or word)) + "\n"
+        return f"{meaning}\n"
+
+    stretch: Word = ()
+    for piece in pieces:
+        for sample, row in enumerate(piece.labels, piece.sample):
+            if piece.offset == 0:
+                stretch = ()
+                yield b"\n" if sample else b""
+            for start in range(0, len(row), _SLICE):
+                stretch += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
+                count = max(0, len(stretch) - n + 1)
+                yield "".join([line(stretch[i : i + n]) for i in range(count)]).encode()
+                stretch = stretch[count:]
+
+
+_ENCODERS = {
+    "text": _text,
+    "json": _json,
+    "csv": _csv,
+    "npy": _npy,
+    "objects": _objects,
+    "bits": _bits,
+}

@@ -1,0 +1,229 @@
+"""Read a square table in which the cell in row a and column b counts the edges from a to b."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._errors import InputError, TooLargeError
+from ucframe._graphs.columns import named_ends
+from ucframe._graphs.files.edge_list import unprotected
+from ucframe._graphs.files.listed import (
+    MAX_COLUMNS,
+    NUMBER,
+    EdgeList,
+    check_comments,
+    check_size,
+    parse_counts,
+)
+from ucframe._graphs.files.source import Source
+from ucframe._io.cells import Rows
+from ucframe._io.interning import EMPTY, Codes
+from ucframe._io.splitting import MAX_CELLS
+from ucframe._io.text import notify, shown
+from ucframe._io.titles import TITLE_LINES, count_titles
+
+# What pandas, R and Excel call the margins of a cross table.
+_TOTAL_NAMES = {"all", "sum", "total", "grand total"}
+_LAYOUT = "a matrix is square, with names above its columns, beside its rows, both or neither"
+
+
+class _Layout(NamedTuple):
+    """Where the names and the counts are. `body` has the names of the rows, if any, first."""
+
+    column_names: Codes | None
+    has_row_names: bool
+    body: Rows
+
+    @property
+    def names(self) -> list[Codes]:
+        """Those beside the rows and those above the columns, as far as there are any."""
+        sides = [self.body.column(0) if self.has_row_names else None, self.column_names]
+        return [side for side in sides if side is not None]
+
+
+def is_labelled_matrix(rows: Rows) -> bool:
+    """Whether the names above the columns are those beside the rows, totals aside."""
+    layout = _with_both_names(rows.after(_title_count(rows)))
+    if layout is None:
+        return False
+    beside, above = (
+        sorted(name for name in rows.texts.decode(side) if name.lower() not in _TOTAL_NAMES)
+        for side in layout.names
+    )
+    return len(layout.body) > 1 and beside == above
+
+
+def resembles_matrix(rows: Rows) -> bool:
+    """Whether a table that passes for an edge list could well be a matrix."""
+    rows = rows.after(_title_count(rows))
+    if len(rows) < 2 or named_ends(rows[0][1][:MAX_COLUMNS]):
+        return False
+    if _with_both_names(rows):
+        return True
+    width = int(rows.widths[0])
+    if abs(len(rows) - width) > 1 or (rows.widths != width).any():
+        return False
+    grid = rows.grid(width)
+
+    def are_counts(cells: Codes) -> bool:
+        return _are_counts(rows.texts.decode(np.flatnonzero(rows.texts.among(cells))))
+
+    # Without its first row or column, if that holds names, it must be a square of numbers.
+    first_row = 0 if are_counts(grid[0, 1:]) else 1
+    first_column = 0 if are_counts(grid[1:, 0]) else 1
+    counts = grid[first_row:, first_column:]
+    return counts.shape[0] == counts.shape[1] > 1 and are_counts(counts)
+
+
+def read_matrix(source: Source) -> EdgeList:
+    name, rows = source.name, source.table.rows
+    titles = _title_count(rows)
+    rows = rows.after(count_titles(rows.first(titles + 1), name, lambda index: index < titles))
+    if not len(rows):
+        raise InputError(f"{name} holds no edges")
+    layout = None
+    if source.header is not False:
+        layout = _with_both_names(rows, certain=bool(source.header))
+    layout = layout or _with_fewer_names(rows, source.header)
+    if layout is None:
+        raise InputError(
+            f"{name}: cannot read {len(rows):,} rows of up to {rows.widths.max():,} cells as a "
+            f"matrix; {_LAYOUT}, and the names of rows and columns match"
+        )
+    tails, heads = _vertices(layout, source)
+    if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
+        raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
+    counts = _counts(layout, len(heads), name)
+    if layout.names:
+        counts = _without_totals(counts, tails, heads, layout.body, name)
+        tails, heads = tails[: counts.shape[0]], heads[: counts.shape[1]]
+    _note_doubtful_names(layout, tails, heads, source)
+    in_rows, in_columns = np.nonzero(counts)
+    check_size(name, len(in_rows))
+    lines = layout.body.lines[in_rows]
+    edges = EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
+    check_comments(source.table.comments, edges, name)
+    return edges
+
+
+def _are_counts(cells: Sequence[str]) -> bool:
+    """Blank cells are let pass, as a pivot table has them for 0."""
+    return all(NUMBER.fullmatch(cell) for cell in cells if cell)
+
+
+def _title_count(rows: Rows) -> int:
+    """A title is a lone cell of text, or text above a row that is not one of counts."""
+    opening = [cells for _, cells in rows.first(TITLE_LINES + 2)]
+
+    def is_title(index: int) -> bool:
+        cells, below = opening[index], opening[index + 1]
+        if _with_both_names(rows.after(index)):
+            return False
+        if sum(map(bool, cells)) == 1:
+            return not _are_counts(cells)
+        is_above_header = not below[0] or not _are_counts(below[1:])
+        return is_above_header and not _are_counts(cells[1:])
+
+    return len(list(takewhile(is_title, range(min(TITLE_LINES, len(opening) - 2)))))
+
+
+def _with_both_names(rows: Rows, *, certain: bool = False) -> _Layout | None:
+    """The layout if the first row and the first column have most of their names in common."""
+    if len(rows) < 2:
+        return None
+    _, header = rows[0]
+    body = rows.after(1)
+    if len(body) > 2 * len(header):  # Most names cannot match, so spare a long list the rest.
+        return None
+    # R's write.table leaves out the corner above the names of the rows.
+    has_corner = not header[0] or body.widths.min() <= len(header)
+    corner, names = (header[0], header[1:]) if has_corner else ("", header)
+    row_names = rows.texts.decode(body.column(0))
+    shared = set(names).intersection(row_names)
+    if 2 * len(shared) <= len({*names, *row_names}) or body.widths.max() > len(names) + 1:
+        return None
+    # An empty corner shows a matrix. Any other first row could be an edge.
+    if not certain and (corner or not has_corner):
+        cells = [cell for _, row in body.first(TITLE_LINES) for cell in row[1:] if cell]
+        numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
+        if NUMBER.fullmatch(corner) or 2 * numbers < len(cells) or len(set(row_names)) < len(body):
+            return None
+    return _Layout(rows.texts.encode(names), True, body)
+
+
+def _with_fewer_names(rows: Rows, header: bool | None) -> _Layout | None:
+    """The layout of a square with names on one side or none."""
+    width = int(rows.widths.max())
+    if len(rows) == width and not header:
+        # Names on both sides that do not match have this shape too.
+        return _Layout(None, False, rows) if _are_counts(rows[0][1][1:]) and rows[0][1][0] else None
+    if len(rows) == width + 1 and header is not False and rows.widths[0] == width:
+        return _Layout(rows.texts.encode(rows[0][1]), False, rows.after(1))
+    if len(rows) == width - 1 and not header and not _are_counts(rows.texts.decode(rows.column(0))):
+        return _Layout(None, True, rows)
+    return None
+
+
+def _vertices(layout: _Layout, source: Source) -> tuple[Codes, Codes]:
+    """The vertex of each row and of each column. Without names, they count from 0."""
+    texts = layout.body.texts
+    sides = layout.names or [texts.encode(map(str, range(len(layout.body))))]
+    if source.table.delimiter != " ":
+        sides = unprotected(texts, sides)
+    for side in sides:
+        if EMPTY in side:
+            raise InputError(f"{source.name}: a row or column of the matrix has no name")
+        vertex, times = Counter(texts.decode(side)).most_common(1)[0]
+        if times > 1:
+            raise InputError(f"{source.name}: {times} rows or columns are named {shown(vertex)}")
+    return sides[0], sides[-1]
+
+
+def _note_doubtful_names(layout: _Layout, tails: Codes, heads: Codes, source: Source) -> None:
+    texts, line = layout.body.texts, layout.body.lines[0]
+    has_numbered_columns = layout.column_names is not None and _are_counts(texts.decode(heads))
+    if len(odd := np.setxor1d(tails, heads)):
+        message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
+        notify(source.name, line, message)
+    elif has_numbered_columns and source.detected and len(tails) == 2:
+        # Two edges under pandas' default header and index look just like this.
+        message = "read as a matrix; if each row is an edge, give --input-format edges --header"
+        notify(source.name, line, message)
+    elif has_numbered_columns and not layout.has_row_names and source.header is None:
+        notify(source.name, line, "took the numbers above as names; --header confirms it")
+
+
+def _counts(layout: _Layout, columns: int, name: str) -> NDArray[np.int64]:
+    body, first = layout.body, int(layout.has_row_names)
+    cells = body.grid(first + columns)[:, first:].astype(np.int32)
+    if (is_blank := cells == EMPTY).any():
+        notify(name, body.lines[is_blank.any(axis=1).argmax()], "read blank cells as 0")
+        cells[is_blank] = body.texts.encode(["0"])
+    counts = parse_counts(body.texts, cells.ravel(), body.lines.repeat(columns), name)
+    return counts.reshape(cells.shape)
+
+
+def _without_totals(
+    counts: NDArray[np.int64], tails: Codes, heads: Codes, body: Rows, name: str
+) -> NDArray[np.int64]:
+    """Drop a last row or column that adds up the others, if its name says so too."""
+    last_row, last_column = body.texts.by_code[tails[-1]], body.texts.by_code[heads[-1]]
+    adds_rows = len(tails) > 1 and np.array_equal(counts[-1], counts[:-1].sum(axis=0))
+    adds_columns = len(heads) > 1 and np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1))
+    if last_row == last_column:  # Then both are totals, or neither is.
+        adds_rows = adds_columns = adds_rows and adds_columns
+    kept = counts
+    if adds_rows and last_row.lower() in _TOTAL_NAMES:
+        kept = kept[:-1]
+    if adds_columns and last_column.lower() in _TOTAL_NAMES:
+        kept = kept[:, :-1]
+    if kept.shape != counts.shape:
+        notify(name, body.lines[-1], "skipped the totals at the end of the rows or columns")
+    elif adds_rows and adds_columns and len(counts) > 2:
+        message = f"read {shown(last_row)} as a vertex; remove it if it holds totals"
+        notify(name, body.lines[-1], message)
+    return kept

@@ -1,0 +1,119 @@
+"""Turns Euler walks through a graph file into the bytes of each output format."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucframe._graphs.edges import Edges, objects
+from ucframe._graphs.files.listed import EdgeList, unique_names
+from ucframe._graphs.walks import EulerWalk
+from ucframe._io.csv_text import CsvWriter
+from ucframe._io.quotes import quote
+from ucframe._runtime.progress import report
+
+Format = Literal["text", "csv", "json"]
+
+JSON_FORMAT, JSON_VERSION = "ucframe-walks", 1
+_COLUMNS = ["sample", "step", "edge", "source", "target"]
+# A walk is written this many steps at a time, which bounds the objects made for them.
+_STEPS = 1 << 14
+_NEEDS_QUOTES = re.compile(r"""[\s"'\\]|^#|^$""")
+_MAY_NEED_QUOTES = re.compile(r"""[\s"'\\#]""")
+_BACKSLASHES_BEFORE_ESCAPE = re.compile(r"(\\++)([nr\n\r]?)")
+
+
+class WalkWriter:
+    """Writes walks through `graph`, which was made of `listed`."""
+
+    def __init__(self, listed: EdgeList, graph: Edges) -> None:
+        self._listed, self._graph = listed, graph
+        self._titles = unique_names([*_COLUMNS, *listed.columns])
+
+    def text(self, walks: Iterable[EulerWalk]) -> Iterator[bytes]:
+        """A walk's vertices, or for words the string that it spells."""
+        graph, separator = self._graph, self._listed.word_separator
+        if separator is None:
+            names = graph.nodes
+            if not all(names) or _MAY_NEED_QUOTES.search("".join(names)):
+                names = objects(list(map(spell, names)))
+            separator, pieces, piece_of_edge = " ", names, graph.heads
+        else:
+            names, pieces = graph.nodes, objects(self._listed.texts.by_code)
+            places = self._places(np.arange(len(graph.tails), dtype=np.int32))
+            piece_of_edge = self._listed.columns["symbol"][places]
+        for walk in walks:
+            opening = names[graph.tails[walk.indices[0]]]
+            opening += separator if opening else ""  # Words of one symbol have an empty vertex.
+            for first, edges in _in_parts(walk):
+                line = separator.join(pieces[piece_of_edge[edges]].tolist())
+                ending = "\n" if first + len(edges) == len(walk) else separator
+                yield f"{opening}{line}{ending}".encode()
+                opening = ""
+
+    def csv(self, walks: Iterable[EulerWalk], *, raw_names: bool) -> Iterator[bytes]:
+        writer = CsvWriter(raw_names=raw_names)
+        yield writer.lines([self._titles]).encode()
+        rows = self._row_maker(writer.cell)
+        for sample, walk in enumerate(walks):
+            for first, edges in _in_parts(walk):
+                steps = enumerate(rows(edges), first)
+                lines = [f"{sample},{i},{edge},{','.join(cells)}\n" for i, (edge, *cells) in steps]
+                yield "".join(lines).encode()
+
+    def json(self, walks: Iterable[EulerWalk], replay: dict[str, Any]) -> Iterator[bytes]:
+        head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **replay}
+        yield json.dumps(head)[:-1].encode() + b', "walks": ['
+        rows = self._row_maker(str)
+        for sample, walk in enumerate(walks):
+            opening = ",\n" if sample else "\n"
+            opening += f'{{"vertices": {json.dumps(walk.vertices)}, "edges": ['
+            for first, edges in _in_parts(walk):
+                steps = [dict(zip(self._titles[2:], row, strict=True)) for row in rows(edges)]
+                ending = "]}" if first + len(edges) == len(walk) else ", "
+                yield f"{opening}{json.dumps(steps)[1:-1]}{ending}".encode()
+                opening = ""
+        yield b"\n]}\n"
+
+    def _places(self, edges: NDArray[Any]) -> NDArray[Any]:
+        """Where in the input these edges of the graph were listed."""
+        return edges if self._graph.keys is None else self._graph.keys[edges]
+
+    def _row_maker(self, cell: Callable[[str], str]) -> Callable[[NDArray[Any]], Iterable[Any]]:
+        """A function from edges to rows: place, source, target and further columns."""
+        graph, texts = self._graph, self._listed.texts
+        columns = list(self._listed.columns.values())
+        names = objects(list(map(cell, graph.nodes)))
+        used = np.flatnonzero(texts.among(*columns))
+        values = np.empty(len(texts), object)
+        values[used] = objects(list(map(cell, texts.decode(used))))
+
+        def rows(edges: NDArray[Any]) -> Iterable[Any]:
+            places = self._places(edges)
+            ends = [names[graph.tails[edges]], names[graph.heads[edges]]]
+            parts = [places, *ends, *[values[column[places]] for column in columns]]
+            return zip(*[part.tolist() for part in parts], strict=True)
+
+        return rows
+
+
+def spell(name: str) -> str:
+    r"""Quoted as in CSV. A line break inside becomes \n, to keep a walk on one line.
+
+    Backslashes are doubled where they would otherwise read as such an escape.
+    """
+    if not _NEEDS_QUOTES.search(name):
+        return name
+    name = _BACKSLASHES_BEFORE_ESCAPE.sub(lambda run: run[1] + run[0] if run[2] else run[0], name)
+    return quote(name).replace("\n", "\\n").replace("\r", "\\r")
+
+
+def _in_parts(walk: EulerWalk) -> Iterator[tuple[int, NDArray[Any]]]:
+    """The walk's edges a part at a time, each with the number of its first step."""
+    for first in range(0, len(walk), _STEPS):
+        if first:
+            report("writing the walk", first, len(walk))
+        yield first, walk.indices[first : first + _STEPS]

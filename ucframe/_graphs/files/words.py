@@ -1,0 +1,38 @@
+"""Read a list of words as a graph, in which the word GAT is an edge from GA to AT."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ucframe._builders.word_list import parse_words
+from ucframe._graphs.files.listed import EdgeList
+from ucframe._graphs.files.source import Source
+from ucframe._graphs.files.walk_writing import spell
+from ucframe._io.interning import Codes
+from ucframe._runtime import memory
+from ucframe._runtime.progress import report
+
+# Words are spelled this many at a time, which bounds the lists in between.
+_BATCH = 1 << 14
+# A vertex in the hash table and as a string, without its characters.
+_BYTES_PER_VERTEX = 120
+
+
+def read_word_graph(source: Source) -> EdgeList:
+    words = parse_words(source.lines, source.name, source.delimiter, source.header, "--delimiter")
+    memory.require(
+        len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {source.name}"
+    )
+    run_together = not words.separator or all(len(symbol) == 1 for symbol in words.symbols)
+    separator = "" if run_together else " "
+    symbols = np.array(words.symbols if run_together else list(map(spell, words.symbols)), object)
+
+    def spelled(rows: Codes) -> Iterator[str]:
+        for start in range(0, len(rows), _BATCH):
+            report("joining words", start, len(rows))
+            yield from map(separator.join, symbols[rows[start : start + _BATCH]].tolist())
+
+    tails, heads = spelled(words.rows[:, :-1]), spelled(words.rows[:, 1:])
+    edges = EdgeList.of_names(tails, heads, words.lines, [("symbol", symbols[words.rows[:, -1]])])
+    return attrs.evolve(edges, word_separator=separator)

@@ -1,1 +1,0 @@
-"""Reading tables of conditions, and writing and plotting designs."""
