@@ -24,8 +24,13 @@ _Row = tuple[int, list[str]]
 
 
 def read_conditions(
-    path: str | Path, *, delimiter: str | None = None, encoding: str | None = None
+    path: str | Path,
+    *,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
 ) -> list[Condition]:
+    """`header` says whether the first row names the columns. Without one, the first holds names."""
     name = text.input_name(path)
     with text.open_input(path) as stream:
         if workbook.is_workbook(stream):
@@ -35,14 +40,18 @@ def read_conditions(
     filled = [(number, cells) for number, cells in found if any(cells)]
     if not filled:
         raise InputError(f"{name} is empty")
-    header, *body = filled[count_titles(filled, name, lambda at: _is_title(filled, at)) :]
-    columns = _named_columns(name, header, body)
+    filled = filled[count_titles(filled, name, lambda at: _is_title(filled, at)) :]
+    if header is False:
+        width = max(_width(cells) for _, cells in filled)
+        filled.insert(0, (1, [NAME_COLUMN, *(f"column{at + 1}" for at in range(1, width))]))
+    first, *body = filled
+    columns = _named_columns(name, first, body)
     if delimiter not in (None, ","):
-        _use_decimal_points(name, header, body)
+        _use_decimal_points(name, first, body)
     placed = [
         (f"{name}, line {number}", [_cell(cells, at) for at in columns]) for number, cells in body
     ]
-    return of_rows(name, [header[1][at] for at in columns], placed)
+    return of_rows(name, [first[1][at] for at in columns], placed)
 
 
 def _text_rows(
