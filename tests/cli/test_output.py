@@ -1,7 +1,9 @@
 """Where results go: compressed files, open descriptors, pipes and terminals."""
 
+import bz2
 import contextlib
 import gzip
+import lzma
 import os
 import subprocess
 import sys
@@ -10,10 +12,11 @@ from pathlib import Path
 import pytest
 
 from ucframe._cli import escaping, terminal
-from ucframe._io.destination import destination, gzipped
+from ucframe._io.destination import destination
 
 COMMAND = [sys.executable, "-m", "ucframe"]
 SMALL = "run debruijn --n 3 --seed 1"
+STUDY = "cover-time debruijn --n 3 --trials 2 --seed 1"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs descriptors and terminals")
 
 
@@ -27,29 +30,48 @@ def test_gz_is_compressed_alike_on_every_run(cli, tmp_path):
     assert cli("verify debruijn --n 4 a.gz").out == "valid: 100 universal cycles\n"
 
 
-def test_compression_ignores_how_the_output_is_cut():
+@pytest.mark.parametrize(("ending", "module"), [("gz", gzip), ("bz2", bz2), ("XZ", lzma)])
+def test_compression_goes_by_name_and_ignores_how_the_output_is_cut(tmp_path, ending, module):
     data = b"".join(b"%d\n" % (i * i) for i in range(30_000))
-    cuts = ([data[i : i + step] for i in range(0, len(data), step)] for step in (77, 1 << 20))
-    [written] = {b"".join(gzipped(parts)) for parts in cuts}
-    assert gzip.decompress(written) == data
+    path, written = tmp_path / f"squares.{ending}", set()
+    for step in 777, 1 << 20:
+        terminal.emit(path, [data[i : i + step] for i in range(0, len(data), step)])
+        written.add(path.read_bytes())
+    assert [module.decompress(packed) for packed in written] == [data]
 
 
 @pytest.mark.parametrize(
-    ("more", "advice"),
+    ("line", "note"),
     [
-        ("-o a.csv", "add --format csv"),
-        ("-o a.JSON.gz", "add --format json"),
-        ("-o a.npy", "--format offers table, csv, json"),
-        ("-o a.csv --format table", None),
-        ("-o a.txt", None),
+        (f"{STUDY} -o a.csv", "table format, although its name says .csv; for that, give --format"),
+        (f"{STUDY} -o a.JSON.xz", "give --format json"),
+        (f"{STUDY} -o a.npy", "--format offers table, csv, json"),
+        (f"{STUDY} -o a.csv --format json", "holds the json format"),
+        (f"{STUDY} --checkpoint a.csv", "holds the jsonl format"),
+        (f"{STUDY} --checkpoint a.gz", "is not compressed"),
+        (f"{SMALL} -o a.txt --format npy", "holds the npy format"),
+        (f"{SMALL} -o a.txt.zst", "its name says .zst"),
+        (f"{SMALL} -o a.tar.gz", "its name says .tar"),
+        ("enumerate debruijn --n 2 -o a.xlsx", "holds the text format"),
+        ("euler edges.txt --count -o a.json", "holds the text format"),
+        ("euler edges.txt --seed 1 -o a.graphml", "holds the text format"),
+        ("shuffle genes.fa --seed 1 -o a.fastq", "holds the fasta format"),
+        ("design a,b --seed 1 -o a.tsv", "holds the csv format"),
+        (f"{STUDY} -o a.txt --checkpoint a.jsonl", None),
+        (f"{STUDY} -o a.csv.bz2 --format csv", None),
+        (f"{SMALL} -o cycle.n3", None),
+        ("shuffle genes.fa --seed 1 -o a.fna.xz", None),
+        ("design a,b --seed 1 -o a.csv", None),
+        ("draw debruijn --n 2 --seed 1 -o a.gv", None),
     ],
 )
-def test_a_name_that_promises_a_format_gets_a_note(cli, more, advice):
-    result = cli(f"cover-time debruijn --n 3 --trials 2 --seed 1 {more}")
+def test_a_name_that_promises_another_format_gets_a_note(cli, tmp_path, line, note):
+    (tmp_path / "edges.txt").write_text("a b\nb a\n")
+    (tmp_path / "genes.fa").write_text(">gene\nACGTTGCAAGCTTAGC\n")
+    result = cli(line)
+    notes = [message for message in result.err.splitlines() if "note: " in message]
     assert result.status == 0
-    assert [line.rpartition("; ")[2] for line in result.err.splitlines()] == (
-        [advice] if advice else []
-    )
+    assert [note in message for message in notes] == ([True] if note else [])
 
 
 @posix_only

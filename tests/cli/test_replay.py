@@ -134,6 +134,5 @@ def test_refusals(cli, tmp_path):
 
 
 def test_a_name_that_promises_another_format_gets_a_note(cli):
-    assert "--format csv" in cli("replay -o again.csv", STORED).err
-    assert "--format npy" in cli("run debruijn --n 3 --seed 1 -o cycle.npy.gz").err
-    assert cli("run debruijn --n 3 --seed 1 -o cycle.csv --format text").err == ""
+    stored = cli(JOB, "--format", "json").data
+    assert "for that, give --format csv" in cli("replay - -o cycle.csv", stdin=stored).err

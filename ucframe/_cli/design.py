@@ -10,8 +10,7 @@ from ucframe._designs import writing
 from ucframe._designs.design import draw_design
 from ucframe._designs.plot import picture
 from ucframe._designs.request import Request
-from ucframe._designs.source import conditions_of, is_path
-from ucframe._io.destination import require_distinct
+from ucframe._designs.source import conditions_of
 from ucframe._io.pictures import require_plottable
 
 
@@ -54,11 +53,11 @@ def design_command(
     """
     if plot:
         require_plottable(plot)
-    table = Path(conditions) if conditions != "-" and is_path(conditions) else None
-    require_distinct(output, {"--plot": plot, "CONDITIONS": table})
     found = conditions_of(conditions, delimiter=delimiter, encoding=encoding)
     request = Request(found, order=order, repeats=repeats, max_run=max_run, start=start)
     design = draw_design(request, seed, participants, blocks)
     parts = terminal.announcing(seed, design.seed, writing.csv_parts(design, raw_names=raw_names))
-    terminal.emit_with_plot(output, parts, plot, lambda path: picture(design, path.suffix[1:]))
+    terminal.emit_with_plot(
+        output, parts, plot, lambda path: picture(design, path.suffix[1:]), "csv"
+    )
     terminal.say(str(design))

@@ -84,5 +84,6 @@ def euler_command(
         parts = writer.csv(walks, raw_names=raw_names)
     else:
         parts = writer.text(walks)
-    terminal.emit(output, terminal.announcing(seed, used, parts))
-    terminal.note_format(output, format, get_args(Format))
+    terminal.emit(
+        output, terminal.announcing(seed, used, parts), format or "text", get_args(Format)
+    )

@@ -54,5 +54,5 @@ def draw_command(
     """
     picture_format = drawing.format_of(output)
     picture = drawing.draw(choice.family(), seed, method=method, repeats=repeats, alphabet=alphabet)
-    terminal.emit(output, [drawing.render(picture.dot, picture_format)])
+    terminal.emit(output, [drawing.render(picture.dot, picture_format)], picture_format)
     terminal.announce_seed(seed, picture.seed)

@@ -4,6 +4,7 @@ import inspect
 import re
 import typing
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import attrs
@@ -13,14 +14,18 @@ from typer.core import TyperCommand
 from ucframe._cli import sweeps
 from ucframe._cli.helping import HELP_FLAGS, PlainHelp
 from ucframe._errors import InputError
+from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._plugins.registry import Entry
+from ucframe._runtime.options import option
 
 # As in --seed=1 and -oFILE.
 _OPTION_WITH_VALUE = re.compile(r"--[^=]*=|-[^-].")
 # Keeps a family's parameters apart from the command's own in one signature.
 _OF_FAMILY = "family_"
+# The options that name a file to write.
+_WRITTEN = "checkpoint", "plot", "output"
 
 
 @attrs.frozen
@@ -82,7 +87,14 @@ def complete_family(incomplete: str) -> list[str]:
 
 
 class _Command(PlainHelp, TyperCommand):
-    pass
+    def invoke(self, ctx: Any) -> Any:
+        """Declares the files to be written before any work. Else each is checked as it opens."""
+        paths = {name: Path(ctx.params[name]) for name in _WRITTEN if ctx.params.get(name)}
+        for name, path in paths.items():
+            will_write(path, option(name))
+        if "output" not in paths:
+            will_write(None)
+        return super().invoke(ctx)
 
 
 def _as_command(name: str, function: Callable[..., None]) -> Any:
@@ -158,17 +170,17 @@ def _option(field: parameters.Parameter, is_required: bool) -> inspect.Parameter
     if field.default_text:
         about += f"  [default: {field.default_text}]"
     if field.kind.name == "flag":
-        option = typer.Option(f"{field.flag}/--no-{field.flag[2:]}", help=about)
-        return _keyword(name, Annotated[bool | None, option], None)
-    option = typer.Option(
+        declared = typer.Option(f"{field.flag}/--no-{field.flag[2:]}", help=about)
+        return _keyword(name, Annotated[bool | None, declared], None)
+    declared = typer.Option(
         field.flag,
         help=about,
         metavar="|".join(choices) or field.kind.name.upper(),
         autocompletion=lambda: list(choices),
     )
     if is_required:
-        return _keyword(name, Annotated[str, option])
-    return _keyword(name, Annotated[str | None, option], None)
+        return _keyword(name, Annotated[str, declared])
+    return _keyword(name, Annotated[str | None, declared], None)
 
 
 def _keyword(name: str, kind: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:

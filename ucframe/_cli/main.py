@@ -14,6 +14,7 @@ from typer.core import TyperGroup
 from ucframe._cli import helping, terminal
 from ucframe._cli.family_options import build_command
 from ucframe._errors import InputError, UcframeError
+from ucframe._io import overwriting
 from ucframe._plugins import blame
 from ucframe._runtime.options import spelled_as_flags
 from ucframe._version import __version__
@@ -120,7 +121,7 @@ def _root_command() -> Any:
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        with terminal.reporting(), spelled_as_flags():
+        with terminal.reporting(), spelled_as_flags(), overwriting.guarded():
             command = _root_command()
             if os.environ.get(_COMPLETION_REQUEST):
                 command.main([], "ucframe", _COMPLETION_REQUEST)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain, groupby, islice, tee
 from operator import itemgetter
-from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated
 
 import attrs
 import numpy as np
@@ -15,7 +14,7 @@ from typer import Argument
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
 from ucframe._cli.recorded import recorded_choice, require_fitting_alphabet
-from ucframe._cli.run import FormatOption, drawn, versions_with
+from ucframe._cli.run import FORMATS, FormatOption, drawn, versions_with
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.file import open_json
 from ucframe._cycles.files.json import JsonCycles
@@ -24,7 +23,6 @@ from ucframe._cycles.sampling import Piece
 from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.destination import require_distinct
 from ucframe._io.text import input_name, open_input
 
 
@@ -47,7 +45,6 @@ def replay_command(
     FAMILY is needed only if it is a .py file, or to say where a file that it reads now lies.
     """
     name = input_name(file)
-    require_distinct(output, {"FILE": None if file == "-" else Path(file)})
     with open_input(file) as stream:
         source = open_json(stream, name, input_encoding, "--input-encoding")
         if source is None:
@@ -59,8 +56,8 @@ def replay_command(
         recipe = attrs.evolve(recipe, parameters=family.parameters, versions=versions_with(choice))
         style = writing.Style(format or "text", sep, raw_names, is_batch=recipe.samples > 1)
         inspector = partial(_as_stored, source, name)
-        terminal.emit(output, drawn(family, recipe, style, jobs, scheduler, inspector))
-    terminal.note_format(output, format, get_args(writing.Format))
+        parts = drawn(family, recipe, style, jobs, scheduler, inspector)
+        terminal.emit(output, parts, style.form, FORMATS)
 
 
 def _as_stored(

@@ -17,6 +17,7 @@ from ucframe._family.protocol import Family
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
 
+FORMATS = get_args(writing.Format)
 FormatOption = Annotated[writing.Format | None, Option(help="What to write.  [default: text]")]
 Inspector = Callable[[Iterator[Piece], writing.Output], Iterator[Piece]]
 
@@ -54,8 +55,7 @@ def run_command(
     )
     style = writing.Style(format or "text", sep, raw_names, is_batch=samples is not None)
     parts = drawn(family, recipe, style, jobs, scheduler)
-    terminal.emit(output, terminal.announcing(seed, recipe.seed, parts))
-    terminal.note_format(output, format, get_args(writing.Format))
+    terminal.emit(output, terminal.announcing(seed, recipe.seed, parts), style.form, FORMATS)
 
 
 def versions_with(choice: Choice) -> dict[str, str]:

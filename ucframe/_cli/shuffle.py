@@ -47,7 +47,7 @@ def shuffle_command(
     shuffles = shuffle_records(
         records, rules, seed=used, samples=samples, hold=hold, unchanged=unchanged
     )
-    terminal.emit(output, terminal.announcing(seed, used, _as_fasta(shuffles)))
+    terminal.emit(output, terminal.announcing(seed, used, _as_fasta(shuffles)), "fasta")
     if unchanged.count:
         terminal.say(f"note: {unchanged.message('record')}")
 

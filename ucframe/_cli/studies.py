@@ -13,7 +13,6 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cli.escaping import printable
 from ucframe._cli.family_options import Choice, complete_family
 from ucframe._errors import InputError
-from ucframe._io.destination import require_distinct
 from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
@@ -28,7 +27,8 @@ Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for 
 Checkpoint = Annotated[
     Path | None, Option(metavar="FILE", help="Keep finished trials here, and resume from them.")
 ]
-Format = Annotated[writing.Format | None, Option(help="What to write.  [default: table]")]
+Format = Annotated[writing.Format, Option(help="What to write.")]
+_FORMATS = get_args(writing.Format)
 
 
 def _study_command(kind: Kind, about: str) -> Callable[..., None]:
@@ -39,14 +39,13 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
         jobs: options.Jobs = 1,
         scheduler: options.Scheduler = None,
         checkpoint: Checkpoint = None,
-        format: Format = None,
+        format: Format = "table",
         plot: Annotated[
             Path | None, Option(metavar="FILE", help="Also draw a .png, .svg or .pdf.")
         ] = None,
         output: options.Output = None,
     ) -> None:
         families = choice.sweep()
-        require_distinct(output, {"--checkpoint": checkpoint, "--plot": plot})
         if plot:
             require_plottable(plot)
         studies: list[Study] = []
@@ -65,11 +64,15 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
                         row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
                     yield row
 
-        table = writing.encode(format or "table", rows(), head, families)
+        table = writing.encode(format, rows(), head, families)
         terminal.emit_with_plot(
-            output, table, plot, lambda path: _picture(path, kind, choice, families, studies)
+            output,
+            table,
+            plot,
+            lambda path: _picture(path, kind, choice, families, studies),
+            format,
+            _FORMATS,
         )
-        terminal.note_format(output, format, get_args(writing.Format))
 
     command.__doc__ = f"{inspect.cleandoc(about)} Integer options take ranges, such as --n 4..16."
     return command
@@ -103,11 +106,10 @@ def reproduce_command(
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     checkpoint: Checkpoint = None,
-    format: Format = None,
+    format: Format = "table",
     output: options.Output = None,
 ) -> None:
     """Rerun the published cover times, beside the paper's figures."""
-    require_distinct(output, {"--checkpoint": checkpoint})
     entries = [find_entry(name) for name in families or registry().entries]
     published = [row for entry in entries for row in published_rows(entry)]
     published = [row for row in published if min_edges <= row.family.size <= max_edges]
@@ -126,8 +128,7 @@ def reproduce_command(
                 theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
                 yield _summary(row.family, study) | theirs | {"agrees": agrees}
 
-    terminal.emit(output, writing.encode(format or "table", rows(), head, chosen))
-    terminal.note_format(output, format, get_args(writing.Format))
+    terminal.emit(output, writing.encode(format, rows(), head, chosen), format, _FORMATS)
 
 
 def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:

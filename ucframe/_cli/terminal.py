@@ -12,18 +12,9 @@ from pathlib import Path
 from ucframe._cli.escaping import printable, printable_parts
 from ucframe._cli.status_line import status_line
 from ucframe._errors import Notice
-from ucframe._io.destination import (
-    ReaderGoneError,
-    Sink,
-    destination,
-    format_suffix,
-    gzipped,
-    is_gzip,
-)
+from ucframe._io.destination import ReaderGoneError, Sink, destination
+from ucframe._io.file_names import format_suffix
 from ucframe._runtime.progress import report
-
-# The endings that make other programs expect a format.
-_TELLING_SUFFIXES = "csv", "json", "npy"
 
 
 def say(message: str) -> None:
@@ -45,31 +36,24 @@ def announcing(given: int | None, used: int, parts: Iterable[bytes]) -> Iterator
         yield part
 
 
-def note_format(output: Path | None, given: str | None, offered: Collection[str]) -> None:
-    """Say so if a file's name promises a format that --format did not ask for.
-
-    `given` is None if the option is absent, and `offered` has its choices, the default first.
-    Call this after writing, so that a refusal stays the only line.
-    """
-    suffix, default = format_suffix(output), next(iter(offered))
-    if given is None and suffix in _TELLING_SUFFIXES and suffix != default:
-        advice = f"add --format {suffix}"
-        if suffix not in offered:
-            advice = f"--format offers {', '.join(offered)}"
-        say(f"note: {output} holds the {default} format, whatever its name; {advice}")
-
-
-def emit(path: Path | None, parts: Iterable[bytes], *, finish: bool = False) -> None:
-    """Write a command's result, compressed if `path` ends in .gz.
+def emit(
+    path: Path | None,
+    parts: Iterable[bytes],
+    holds: str = "text",
+    choices: Collection[str] = (),
+    *,
+    finish: bool = False,
+) -> None:
+    """Write a command's result, which has the format `holds`, as `destination` does.
 
     If the reader closes the pipe, the command goes on to its other files and its exit status.
     With `finish`, the remaining parts are made first, for a caller that needs their work done.
     """
     remaining = iter(parts)
     try:
-        with destination(path) as file:
+        with destination(path, holds, choices) as file:
             write = _write_to_terminal if file.is_terminal else _write_to_file
-            write(file, gzipped(remaining) if is_gzip(path) else remaining)
+            write(file, remaining)
     except ReaderGoneError:
         if finish:
             deque(remaining, maxlen=0)
@@ -81,15 +65,20 @@ def emit_lines(lines: Iterable[str], path: Path | None = None) -> None:
 
 
 def emit_with_plot(
-    path: Path | None, parts: Iterable[bytes], plot: Path | None, picture: Callable[[Path], bytes]
+    path: Path | None,
+    parts: Iterable[bytes],
+    plot: Path | None,
+    picture: Callable[[Path], bytes],
+    holds: str = "text",
+    choices: Collection[str] = (),
 ) -> None:
     """Write a result and then, if `plot` names a file, the bytes of `picture(plot)` there."""
     if plot is None:
-        emit(path, parts)
+        emit(path, parts, holds, choices)
         return
     # The plot is opened first, so that a bad path does not cost a long job.
-    with contextlib.suppress(ReaderGoneError), destination(plot) as file:
-        emit(path, parts, finish=True)
+    with contextlib.suppress(ReaderGoneError), destination(plot, format_suffix(plot)) as file:
+        emit(path, parts, holds, choices, finish=True)
         report("drawing the plot")
         file.write(picture(plot))
 

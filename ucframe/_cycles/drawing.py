@@ -15,6 +15,7 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._io.destination import destination
+from ucframe._io.file_names import format_suffix
 from ucframe._random import SeedLike
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.progress import report
@@ -53,8 +54,9 @@ class Drawing:
         Raises:
             InputError: The name ends otherwise, Graphviz is missing, or writing fails.
         """
-        content = render(self.dot, format_of(Path(path)))
-        with destination(Path(path)) as file:
+        picture_format = format_of(Path(path))
+        content = render(self.dot, picture_format)
+        with destination(Path(path), picture_format) as file:
             file.write(content)
 
     def __repr__(self) -> str:
@@ -112,7 +114,7 @@ def draw(
 
 
 def format_of(path: Path | None) -> str:
-    suffix = path.suffix[1:].lower() if path else ""
+    suffix = format_suffix(path)
     if suffix in ("", "dot", "gv"):
         return "dot"
     if suffix not in ("svg", "png", "pdf"):

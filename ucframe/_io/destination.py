@@ -3,23 +3,20 @@
 import contextlib
 import os
 import re
-import stat
 import sys
-import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from ucframe._errors import InputError
+from ucframe._io.compressing import Compressor
+from ucframe._io.file_names import compression_of, note_misleading_name
+from ucframe._io.overwriting import is_standard_output, will_write
 from ucframe._io.part_files import replacing
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+)(?:/task/\d+)?)/fd/(?P<number>\d+)")
 # As many as Linux follows in one path.
 _MOST_LINKS = 40
-# Random symbols have no long repeats to find, so the usual level, 6, is slow for little gain.
-_GZIP_LEVEL = 4
-_GZIP_FRAMING = 16 + zlib.MAX_WBITS
-_GZIP_BLOCK_BYTES = 1 << 16
 
 
 class ReaderGoneError(Exception):
@@ -31,9 +28,18 @@ class Sink:
 
     def __init__(self, path: Path | None, file: BinaryIO) -> None:
         self._path, self._file = path, file
+        compression = compression_of(path)
+        self._compressor = Compressor(compression) if compression else None
         self.is_terminal = file.isatty()
 
     def write(self, data: bytes) -> None:
+        self._put(self._compressor.compress(data) if self._compressor else data)
+
+    def finish(self) -> None:
+        if self._compressor:
+            self._put(self._compressor.finish())
+
+    def _put(self, data: bytes) -> None:
         try:
             self._file.write(data)
             self._file.flush()
@@ -42,70 +48,30 @@ class Sink:
 
 
 @contextlib.contextmanager
-def destination(path: Path | None) -> Iterator[Sink]:
-    """Standard output for None or "-". A file takes its name only when the block succeeds."""
+def destination(
+    path: Path | None, holds: str = "text", choices: Collection[str] = ()
+) -> Iterator[Sink]:
+    """Standard output for None or "-". A file takes its name only when the block succeeds.
+
+    It is compressed if its name says so. `holds` is the format that will be written, and a name
+    that promises another gets a note, which draws its advice from the `choices` of --format.
+    """
+    will_write(path)
     callers_error = None
     try:
         with _opened(path) as file:
+            sink = Sink(path, file)
             try:
-                yield Sink(path, file)
+                yield sink
             except OSError as error:
                 callers_error = error
                 raise
+            sink.finish()
     except OSError as error:
         if error is callers_error:
             raise
         raise _failure(path, error) from None
-
-
-def is_standard_output(path: Path | None) -> bool:
-    return path is None or str(path) == "-"
-
-
-def is_gzip(path: Path | None) -> bool:
-    return path is not None and path.suffix.lower() == ".gz"
-
-
-def format_suffix(path: Path | None) -> str:
-    """What a name says that its file holds: "csv" for both `a.csv` and `a.CSV.gz`."""
-    if path is None:
-        return ""
-    return Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-
-
-def gzipped(parts: Iterable[bytes]) -> Iterator[bytes]:
-    """The same bytes on every run: no name or time, and blocks that ignore how `parts` is cut."""
-    compressor = zlib.compressobj(_GZIP_LEVEL, wbits=_GZIP_FRAMING)
-    waiting = bytearray()
-    for part in parts:
-        waiting += part
-        while len(waiting) >= _GZIP_BLOCK_BYTES:
-            yield compressor.compress(waiting[:_GZIP_BLOCK_BYTES])
-            del waiting[:_GZIP_BLOCK_BYTES]
-    yield compressor.compress(waiting) + compressor.flush()
-
-
-def require_distinct(output: Path | None, others: Mapping[str, Path | None]) -> None:
-    """Refuse one file in two roles, under whatever names, links or redirection.
-
-    `output` is the value of --output. `others` has the command's further files, by option.
-    """
-    roles = {option: path for option, path in others.items() if path is not None}
-    roles["standard output" if output is None else "--output"] = output or Path("-")
-    seen: dict[object, str] = {}
-    for role, path in roles.items():
-        identity = _file_identity(path)
-        if identity is not None and seen.setdefault(identity, role) != role:
-            raise InputError(f"{seen[identity]} and {role} must be different files")
-
-
-def _file_identity(path: Path) -> object:
-    """Equal for two names of one file. None for a device or pipe, where nothing is overwritten."""
-    try:
-        status = os.fstat(sys.stdout.fileno()) if is_standard_output(path) else path.stat()
-    except OSError:
-        return os.path.normcase(os.path.realpath(path))
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+    note_misleading_name(path, holds, choices)
 
 
 def _failure(path: Path | None, error: OSError) -> Exception:

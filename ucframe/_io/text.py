@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._io.overwriting import will_read_standard_input
 
 # A gzip file may unpack to FREE_UNPACKED_BYTES, or to MAX_GZIP_RATIO times its size if more.
 # Real text packs by a factor of tens, and a file made to exhaust memory by a thousand.
@@ -69,6 +70,8 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
                 file: object = stack.enter_context(Path(path).open("rb"))
         elif (file := getattr(sys.stdin, "buffer", None)) is None:
             raise InputError(f"{name} is not open; give a file name")
+        else:
+            will_read_standard_input()
         source = _Source(cast(io.BufferedIOBase, file), name)
         stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
         if stream.peek(2).startswith(_GZIP_MAGIC):

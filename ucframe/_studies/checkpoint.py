@@ -8,13 +8,16 @@ import json
 import operator
 import os
 import stat
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
-from ucframe._errors import InputError
+from ucframe._errors import InputError, Notice
+from ucframe._io.file_names import compression_of, note_misleading_name
+from ucframe._io.overwriting import will_write
 from ucframe._runtime.locks import locked
 from ucframe._version import STREAM_VERSION
 
@@ -31,6 +34,7 @@ _SHOWN_ENDS = 60
 @contextlib.contextmanager
 def opened(path: Path, study: dict[str, Any]) -> Iterator["Checkpoint"]:
     """The checkpoint of `study` at `path`, which no other run can open until the block ends."""
+    will_write(path)
     with contextlib.ExitStack() as stack:
         try:
             file = stack.enter_context(FileIO(path, "a+"))
@@ -52,8 +56,8 @@ class Checkpoint:
     Attributes:
         seed: The seed, or None for a new file.
         done: `done[row][trial]` is a finished trial's value.
-        words: `words[row]` is the digest of the set that the row's trials ran on. Version 0.1.0
-            wrote none.
+        words: `words[row]` is the digest of the set that the row's trials ran on. A file need
+            not record it.
     """
 
     def __init__(self, path: Path, file: FileIO, study: dict[str, Any], content: bytes) -> None:
@@ -72,11 +76,18 @@ class Checkpoint:
         if self.seed is None:
             versions = {"format_version": FORMAT_VERSION, "stream_version": STREAM_VERSION}
             self._append({"format": FORMAT, **versions, **self._study, "seed": seed})
+            self._note_name()
         elif self.seed != seed:
             raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
 
     def save(self, row: int, words: str, first: int, values: list[int]) -> None:
         self._append({"row": row, "words": words, "first": first, "values": values})
+
+    def _note_name(self) -> None:
+        note_misleading_name(self.path, "jsonl")
+        if compression_of(self.path):
+            message = f"the checkpoint {self.path} is not compressed, since it has to grow"
+            warnings.warn(message, Notice, stacklevel=2)
 
     def _append(self, record: dict[str, Any]) -> None:
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
