@@ -185,7 +185,6 @@ def test_markup_inside_graphml_data_is_only_text(read):
         (listed, "MAX_LISTED_EDGES", ",a,b\na,1,1\nb,1,1"),
         (listed, "MAX_LISTED_EDGES", "%%MatrixMarket matrix array real general\n2 2" + "\n1" * 4),
         (matrix, "MAX_CELLS", ",a,b\na,1\nb,1"),
-        (dot, "MAX_DOT_CHARACTERS", "digraph { a -> a }"),
         (dot, "MAX_DOT_DEPTH", "digraph { {{{{a}}}} }"),
         (graphml, "MAX_XML_DEPTH", xml("<a><b/></a>")),
         (graphml, "MAX_XML_TAG_BYTES", '<graphml><graph id="long'),

@@ -1,244 +1,286 @@
-"""Read a graph in Graphviz's DOT language."""
+"""Read a graph in Graphviz's DOT language, in one pass that keeps only the edges.
+
+graph       [strict] (graph | digraph) [ID] block
+block       { (statement [;])* }
+statement   (graph | node | edge) attributes  |  ID = ID  |  end (arrow end)* [attributes]
+end         node (, node)*  |  [subgraph [ID]] block
+node        ID (: ID)*
+attributes  ([ (ID = ID [; | ,])* ])+
+"""
 
 import html
-import re
-import unicodedata
 from collections.abc import Collection, Iterable
-from functools import cache
-from itertools import pairwise, product
-from typing import Any
 
 import attrs
-from lark import Lark, Token, Tree, UnexpectedInput
 
 from ucframe._errors import InputError, TooLargeError
+from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._graphs.files.source import Source
-from ucframe._io.text import limit_text, notify, shown
+from ucframe._io.text import notify
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
-# About a million edges. The parser keeps a tree of the whole file, which takes gigabytes here.
-MAX_DOT_CHARACTERS = 1 << 24
 # Well within Python's limit on recursion.
 MAX_DOT_DEPTH = 100
-# A token's share of the tree and of the edges made from it.
-_BYTES_PER_TOKEN = 650
-_ROUGH_TOKEN = re.compile(r'"[^"\n]*+"|\w++|->|\S')
-
-_GRAMMAR = r"""
-    start: graph+
-    graph: [STRICT] (GRAPH | DIGRAPH) [id] block
-    block: "{" (_statement ";"?)* "}"
-    _statement: setting | defaults | chain
-    setting: id "=" id
-    defaults: (GRAPH | NODE | EDGE) attributes
-    chain: _end (ARROW _end)* [attributes]
-    _end: nodes | subgraph
-    nodes: node ("," node)*
-    node: id (":" id)~0..2
-    subgraph: ["subgraph"i [id]] block
-    attributes: ("[" (id "=" id (";" | ",")?)* "]")+
-    ?id: NAME | NUMERAL | HTML | joined
-    ?joined: STRING ("+" STRING)*
-
-    STRICT: "strict"i
-    GRAPH: "graph"i
-    DIGRAPH: "digraph"i
-    NODE: "node"i
-    EDGE: "edge"i
-    ARROW: "->" | "--"
-    NAME: /(?![0-9])(?:\w|[^\x00-\x7f])++/
-    NUMERAL: /-?(?:\.[0-9]++|[0-9]++(?:\.[0-9]*+)?+)(?![\w.])/
-    STRING: /"(?:[^"\\]|\\.)*+"/s
-    HTML: /<(?:[^<>]|<(?:[^<>]|<[^<>]*+>)*+>)*+>/
-    COMMENT: /\/\*.*?\*\/|(?:\/\/|#)[^\n]*+/s
-    SPACE: /[ \t\n\f\v]++/
-    %ignore COMMENT
-    %ignore SPACE
-"""
-_STRING_ESCAPE = re.compile(r"\\.", re.DOTALL)
-_IN_STRINGS = {'\\"': '"', "\\\n": ""}
+# The densest text is like a->b[x=1], which takes a dictionary for nine characters.
+_BYTES_PER_CHARACTER = 32
+_STATEMENTS_PER_REPORT = 1 << 14
 
 Attributes = dict[str, str]
 
 
 def read_dot(source: Source) -> EdgeList:
     """Edge attributes, defaults included, become extra columns."""
-    name = source.name
-    graphs = _parse("".join(limit_text(source.blocks, name, MAX_DOT_CHARACTERS)), name).children
-    if len(graphs) > 1:
-        raise InputError(
-            f"{name}, line {graphs[1].children[1].line}: a second graph; save one a file"
-        )
-    strict, kind, _, block = graphs[0].children
-    is_directed = kind.type == "DIGRAPH"
-    if not is_directed and not source.both_ways:
-        raise undirected(f"{name}, line {kind.line}", "a 'graph', unlike a 'digraph',")
-    graph = _Graph(name, is_directed, strict is not None)
-    graph.read_block(block, _Scope(), depth=0)
-    edges = graph.edge_list()
-    redrawn = (edge for edge in graph.edges if edge.attributes.get("dir", "forward") != "forward")
-    if not source.both_ways and (edge := next(redrawn, None)):
-        notify(
-            name, edge.line, "the attribute dir only draws arrows; a -> b is one edge from a to b"
-        )
+    memory.require(sum(map(len, source.blocks)) * _BYTES_PER_CHARACTER, f"reading {source.name}")
+    parser = _Parser(source)
+    edges = parser.read_graph()
+    if not source.both_ways and (line := edges.first_redrawn_line()):
+        message = "the attribute dir only draws arrows; a -> b is one edge from a to b"
+        notify(source.name, line, message)
     if source.labels is None:
-        return edges
-    labels = {
-        node: _label(node, given.get(source.labels, "")) for node, given in graph.nodes.items()
-    }
-    return relabelled(edges, labels, source.labels, name)
+        return edges.edge_list()
+    labels = {node: _as_drawn(label, node) for node, label in parser.labels.items()}
+    return relabelled(edges.edge_list(), labels, source.labels, source.name)
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic")
+class _StatedEdges:
+    """The edges so far. Several may share their attributes, so those are never changed in place."""
 
+    def __init__(self, name: str, *, is_directed: bool, is_strict: bool) -> None:
+        self._name, self._is_directed, self._is_strict = name, is_directed, is_strict
+        self._tails: list[str] = []
+        self._heads: list[str] = []
+        self._lines: list[int] = []
+        self._attributes: list[Attributes] = []
+        self._columns: Attributes = {}  # Only the keys matter.
+        self._places: dict[tuple[str, str, str], int] = {}  # of edges that can be stated again
+        self._count = 0  # An edge counts each time that it is stated, since each takes time.
 
-def _parse(text: str, name: str) -> Any:
-    report("parsing DOT")
-    tokens = sum(1 for _ in _ROUGH_TOKEN.finditer(text))
-    memory.require(tokens * _BYTES_PER_TOKEN, f"reading {name}")
-    parser: Any = _parser().parse_interactive(text)
-    token = None
-    try:
-        for token in parser.iter_parse():
-            if token.type == "ARROW":
-                report("parsing DOT", token.start_pos or 0, len(text))
-        return parser.feed_eof(token)
-    except UnexpectedInput as error:
-        if getattr(getattr(error, "token", None), "type", None) == "$END":
-            raise InputError(f"{name}: not valid DOT: the file ends too early") from None
-        rest = text[error.pos_in_stream :].partition("\n")[0]
-        raise InputError(
-            f"{name}, line {error.line}: not valid DOT at {shown(rest)}; "
-            "a name such as a-b or 2x needs quotes"
-        ) from None
+    def add(
+        self,
+        tails: Collection[str],
+        heads: Collection[str],
+        line: int,
+        defaults: Attributes,
+        given: Attributes,
+    ) -> None:
+        """An edge from each tail to each head."""
+        attributes = (defaults | given) if given else defaults
+        self._columns.update(attributes)
+        self._count += len(tails) * len(heads)
+        check_size(f"{self._name}, line {line}", self._count, len(self._columns))
+        if not heads:  # Going through the tails would take time that no edge accounts for.
+            return
+        # In a strict graph, or with the same key, an edge is stated again and not doubled.
+        key = "" if self._is_strict else given.get("key")
+        for tail in tails:
+            for head in heads:
+                if key is None or not self._restate(tail, head, key, given):
+                    self._tails.append(tail)
+                    self._heads.append(head)
+                    self._lines.append(line)
+                    self._attributes.append(attributes)
+
+    def first_redrawn_line(self) -> int | None:
+        """The line of the first edge whose arrow is not drawn from its tail to its head."""
+        for line, attributes in zip(self._lines, self._attributes, strict=True):
+            if attributes.get("dir", "forward") != "forward":
+                return line
+        return None
+
+    def edge_list(self) -> EdgeList:
+        def column(key: str) -> Iterable[str]:
+            return (attributes.get(key, "") for attributes in self._attributes)
+
+        columns = [(key, column(key)) for key in self._columns]
+        return EdgeList.of_names(self._tails, self._heads, self._lines, columns)
+
+    def _restate(self, tail: str, head: str, key: str, given: Attributes) -> bool:
+        """Update the edge if it is known. If it is not, it will be added next."""
+        if not self._is_directed and head < tail:
+            tail, head = head, tail
+        place = self._places.setdefault((tail, head, key), len(self._tails))
+        if place == len(self._tails):
+            return False
+        self._attributes[place] = self._attributes[place] | given
+        return True
 
 
 @attrs.define
 class _Scope:
-    """A graph or subgraph: the defaults set in it, its nodes in order, and its named subgraphs."""
+    """The graph or a subgraph. A subgraph that is named again is the same one, and goes on."""
 
     parent: "_Scope | None" = None
-    defaults: dict[str, Attributes] = attrs.Factory(dict)
-    nodes: dict[str, None] = attrs.Factory(dict)
     subgraphs: dict[str, "_Scope"] = attrs.Factory(dict)
+    # The defaults by their keyword: those set here, and a cache of those with the inherited ones.
+    _own_defaults: dict[str, Attributes] = attrs.Factory(dict)
+    _all_defaults: dict[str, Attributes] = attrs.Factory(dict)
+    # Few subgraphs are the end of an edge, so their nodes are gathered only on demand.
+    _nodes: dict[str, None] = attrs.Factory(dict)
+    _ungathered: list[slice] = attrs.Factory(list)
 
-    def default(self, kind: str) -> Attributes:
-        """The attributes that a new "NODE" or "EDGE" starts with."""
-        inherited = self.parent.default(kind) if self.parent else {}
-        return inherited | self.defaults.get(kind, {})
+    def set_defaults(self, keyword: str, attributes: Attributes) -> None:
+        self._own_defaults.setdefault(keyword, {}).update(attributes)
+        self._all_defaults.pop(keyword, None)
+
+    def defaults(self, keyword: str) -> Attributes:
+        """The attributes that a new "node" or "edge" starts with."""
+        if keyword not in self._all_defaults:
+            inherited = self.parent.defaults(keyword) if self.parent else {}
+            own = self._own_defaults.get(keyword)
+            self._all_defaults[keyword] = (inherited | own) if own else inherited
+        return self._all_defaults[keyword]
+
+    def close(self, mentioned: slice) -> None:
+        """End a block, which made this part of the file's mentions of nodes."""
+        self._ungathered.append(mentioned)
+        self._all_defaults.clear()  # The parent's may change before the next block.
+
+    def nodes(self, mentions: list[str]) -> Collection[str]:
+        """In the order of their first mention in this subgraph, or in one inside it."""
+        for mentioned in self._ungathered:
+            self._nodes.update(dict.fromkeys(mentions[mentioned]))
+        self._ungathered.clear()
+        return self._nodes
 
 
-@attrs.define
-class _Edge:
-    tail: str
-    head: str
-    line: int
-    attributes: Attributes
+class _Parser:
+    """Has a method for each rule of the grammar.
 
+    Attributes:
+        labels: Each node's value of the attribute that `source.labels` names, if it names one.
+    """
 
-class _Graph:
-    """Gathers the nodes and edges that the statements make."""
+    def __init__(self, source: Source) -> None:
+        text = "".join(source.blocks)
+        self._source, self._length = source, len(text)
+        self._tokens = Tokens(text, source.name)
+        self.labels: dict[str, str] = {}
+        self._mentions: list[str] = []  # Every node inside a subgraph, each time that it is named.
+        self._statements = self._depth = 0
 
-    def __init__(self, name: str, is_directed: bool, is_strict: bool) -> None:
-        self._name, self._is_directed, self._is_strict = name, is_directed, is_strict
-        self.nodes: dict[str, Attributes] = {}
-        self.edges: list[_Edge] = []
-        self._identified: dict[tuple[str, ...], _Edge] = {}
-        self._columns: dict[str, None] = {}
-        self._stated_edges = 0
+    def read_graph(self) -> _StatedEdges:
+        tokens = self._tokens
+        is_strict = tokens.take("strict")
+        if tokens.kind == "graph" and not self._source.both_ways:
+            raise undirected(self._place(), "a 'graph', unlike a 'digraph',")
+        is_directed = not tokens.take("graph")
+        if is_directed:
+            tokens.expect("digraph")
+        tokens.take(ID)
+        self._arrow = "->" if is_directed else "--"
+        self._edges = _StatedEdges(self._source.name, is_directed=is_directed, is_strict=is_strict)
+        self._read_block(_Scope())
+        if tokens.kind in ("strict", "graph", "digraph"):
+            raise InputError(f"{self._place()}: a second graph; save each in a file of its own")
+        if tokens.kind != END:
+            raise tokens.unexpected()
+        return self._edges
 
-    def read_block(self, block: Any, scope: _Scope, depth: int) -> None:
-        if depth > MAX_DOT_DEPTH:
-            raise TooLargeError(f"{self._name}: past the limit of {MAX_DOT_DEPTH} nested subgraphs")
-        for done, statement in enumerate(block.children):
-            if depth == 0:
-                report("gathering edges", done, len(block.children))
-            if statement.data == "defaults":
-                kind, attributes = statement.children
-                scope.defaults.setdefault(kind.type, {}).update(_attributes(attributes))
-            elif statement.data == "chain":
-                self._read_chain(statement, scope, depth)
+    def _read_block(self, scope: _Scope) -> None:
+        tokens = self._tokens
+        tokens.expect("{")
+        while tokens.kind != "}":
+            if self._statements % _STATEMENTS_PER_REPORT == 0:
+                report("parsing DOT", tokens.offset(), self._length)
+            self._statements += 1
+            self._read_statement(scope)
+            tokens.take(";")
+        tokens.advance()
 
-    def edge_list(self) -> EdgeList:
-        def column(key: str) -> Iterable[str]:
-            return (edge.attributes.get(key, "") for edge in self.edges)
-
-        return EdgeList.of_names(
-            (edge.tail for edge in self.edges),
-            (edge.head for edge in self.edges),
-            [edge.line for edge in self.edges],
-            [(key, column(key)) for key in self._columns],
-        )
-
-    def _read_chain(self, statement: Any, scope: _Scope, depth: int) -> None:
-        """`a -> {b c} -> d [key=value]`, or without an arrow, just nodes or a subgraph."""
-        *parts, given = statement.children
-        attributes = _attributes(given)
-        ends = [self._read_end(end, scope, depth) for end in parts[::2]]
-        if len(parts) == 1 and parts[0].data == "nodes":
-            for node in ends[0]:
-                self.nodes[node].update(attributes)
-        for arrow, (tails, heads) in zip(parts[1::2], pairwise(ends), strict=True):
-            place = f"{self._name}, line {arrow.line}"
-            if (arrow == "->") != self._is_directed:
-                raise InputError(f"{place}: not valid DOT: a digraph has ->, and a graph has --")
-            defaults = scope.default("EDGE")
-            self._columns.update(dict.fromkeys([*defaults, *attributes]))
-            self._stated_edges += len(tails) * len(heads)
-            check_size(place, self._stated_edges, len(self._columns))
-            for tail, head in product(tails, heads):
-                self._add_edge(_Edge(tail, head, arrow.line, defaults | attributes), attributes)
-
-    def _read_end(self, end: Any, scope: _Scope, depth: int) -> Collection[str]:
-        """Its nodes. A subgraph's may still grow, if the chain names it again."""
-        if end.data == "nodes":
-            # A port, after a colon, only says where to draw the arrow.
-            nodes: Collection[str] = [_text(node.children[0]) for node in end.children]
-            for node in nodes:
-                if node not in self.nodes:
-                    self.nodes[node] = scope.default("NODE")
+    def _read_statement(self, scope: _Scope) -> None:
+        tokens = self._tokens
+        if tokens.kind == ID:
+            name = tokens.identifier()
+            if tokens.take("="):  # An attribute of the graph, which only affects the drawing.
+                tokens.expect(ID)
+            else:
+                self._read_chain(self._read_nodes(name, scope), scope)
+        elif tokens.kind in ("graph", "node", "edge"):
+            self._read_defaults(scope)
         else:
-            title, block = end.children
-            inner = _Scope(scope)
-            if title is not None:  # A subgraph that is named again is the same one.
-                inner = scope.subgraphs.setdefault(_text(title), inner)
-            self.read_block(block, inner, depth + 1)
-            nodes = inner.nodes
-        scope.nodes.update(dict.fromkeys(nodes))
+            self._read_chain(self._read_subgraph(scope), scope)
+
+    def _read_defaults(self, scope: _Scope) -> None:
+        keyword = self._tokens.kind
+        self._tokens.advance()
+        if self._tokens.kind != "[":
+            raise self._tokens.unexpected()
+        attributes = self._tokens.attributes()
+        if keyword == "edge":
+            scope.set_defaults("edge", attributes)
+        elif keyword == "node" and (key := self._source.labels) in attributes:
+            scope.set_defaults("node", {key: attributes[key]})
+
+    def _read_chain(self, first: list[str] | _Scope, scope: _Scope) -> None:
+        """The rest of `a -> {b c} -> d [key=value]`, which may also have no arrow."""
+        tokens = self._tokens
+        steps = []
+        while tokens.kind == self._arrow:
+            line = tokens.line()
+            tokens.advance()
+            if tokens.kind == ID:
+                end: list[str] | _Scope = self._read_nodes(tokens.identifier(), scope)
+            else:
+                end = self._read_subgraph(scope)
+            steps.append((line, end))
+        if tokens.kind in ("->", "--"):
+            raise InputError(
+                f"{self._place()}: not valid DOT: a digraph has ->, and a graph has --"
+            )
+        given = tokens.attributes()
+        if not steps:
+            if isinstance(first, list) and (key := self._source.labels) in given:
+                self.labels.update(dict.fromkeys(first, given[key]))
+            return
+        # A subgraph's nodes are known only now, since the chain may have named it twice.
+        tails, defaults = self._nodes_of(first), scope.defaults("edge")
+        for line, end in steps:
+            heads = self._nodes_of(end)
+            self._edges.add(tails, heads, line, defaults, given)
+            tails = heads
+
+    def _read_nodes(self, first: str, scope: _Scope) -> list[str]:
+        """The rest of `a:port, b`, whose first name has been read."""
+        tokens = self._tokens
+        nodes = [first]
+        while tokens.kind in (",", ":"):
+            if tokens.take(","):
+                nodes.append(tokens.identifier())
+            else:  # A port, or a side of one, only says where to draw the arrow.
+                tokens.advance()
+                tokens.expect(ID)
+        if self._depth:
+            self._mentions += nodes
+        if (key := self._source.labels) is not None:
+            for node in nodes:
+                self.labels.setdefault(node, scope.defaults("node").get(key, ""))
         return nodes
 
-    def _add_edge(self, edge: _Edge, given: Attributes) -> None:
-        """An edge is stated again, not doubled, in a strict graph or if it has the same key."""
-        if self._is_strict or "key" in given:
-            ends = [edge.tail, edge.head] if self._is_directed else sorted([edge.tail, edge.head])
-            identity = (*ends, "" if self._is_strict else given["key"])
-            if (earlier := self._identified.setdefault(identity, edge)) is not edge:
-                earlier.attributes.update(given)
-                return
-        self.edges.append(edge)
+    def _read_subgraph(self, parent: _Scope) -> _Scope:
+        scope = _Scope(parent)
+        if self._tokens.take("subgraph") and self._tokens.kind == ID:
+            scope = parent.subgraphs.setdefault(self._tokens.identifier(), scope)
+        if self._depth == MAX_DOT_DEPTH and self._tokens.kind == "{":
+            raise TooLargeError(
+                f"{self._place()}: past the limit of {MAX_DOT_DEPTH} nested subgraphs"
+            )
+        first_mention = len(self._mentions)
+        self._depth += 1
+        self._read_block(scope)
+        self._depth -= 1
+        scope.close(slice(first_mention, len(self._mentions)))
+        return scope
+
+    def _nodes_of(self, end: list[str] | _Scope) -> Collection[str]:
+        return end if isinstance(end, list) else end.nodes(self._mentions)
+
+    def _place(self) -> str:
+        return f"{self._source.name}, line {self._tokens.line()}"
 
 
-def _attributes(tree: Any) -> Attributes:
-    texts = [] if tree is None else list(map(_text, tree.children))
-    return dict(zip(texts[::2], texts[1::2], strict=True))
-
-
-def _text(identifier: Token | Tree[Token]) -> str:
-    if isinstance(identifier, Tree):
-        return "".join(map(_text, identifier.children))
-    text = str(identifier)
-    if identifier.type == "STRING":
-        text = _STRING_ESCAPE.sub(lambda escape: _IN_STRINGS.get(escape[0], escape[0]), text[1:-1])
-    elif identifier.type == "HTML":
-        text = text[1:-1]
-    return unicodedata.normalize("NFC", text)
-
-
-def _label(node: str, text: str) -> str:
+def _as_drawn(label: str, node: str) -> str:
     """A label as Graphviz would draw it, where \\N is the node's name."""
     escapes = {"\\N": node, "\\\\": "\\"}
-    return html.unescape(_STRING_ESCAPE.sub(lambda match: escapes.get(match[0], match[0]), text))
+    return html.unescape(ESCAPE.sub(lambda match: escapes.get(match[0], match[0]), label))
