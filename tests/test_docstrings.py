@@ -51,12 +51,13 @@ def test_there_is_an_example_with_a_result(value):
     assert any(example.want for example in examples)
 
 
-@each_public(lambda value: inspect.isclass(value) and value.__module__ == "ucframe")
-def test_the_examples_that_pytest_does_not_collect(value, fresh_registry, monkeypatch, tmp_path):
-    """It passes over a class that names another module than its own, as `@public` ones do."""
-    monkeypatch.chdir(tmp_path)
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-    for test in doctest.DocTestFinder().find(value, module=False, globs={}):
-        runner.run(test)
-    assert runner.tries
-    assert not runner.failures
+@each_public(lambda value: inspect.isfunction(value) or inspect.isclass(value))
+def test_a_notebook_can_show_the_source(value):
+    assert re.search(rf"^(class|def) {value.__name__}\b", inspect.getsource(value), re.M)
+
+
+def test_the_example_that_pytest_does_not_collect():
+    """It passes over a function that names another module than its own."""
+    [example] = doctest.DocTestFinder().find(ucframe.from_words, module=False, globs={})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted > failed == 0

@@ -1,20 +1,25 @@
 """Pickles of public objects: old ones open, and new ones name only public paths."""
 
+import copy
 import io
 import pickle
+import subprocess
+import sys
+from itertools import permutations
 from pathlib import Path
 
 import pytest
 
 import ucframe
+from tests import pickled_objects
 
-STORED = Path(__file__).with_name("stored") / "objects-0.1.0.pickle"
+STORED = Path(__file__).with_name("stored")
 CYCLE = [2, 3, 1, 1, 1, 3, 1, 2, 2, 1, 3, 2, 1]
 
 
 @pytest.fixture
 def old():
-    return pickle.loads(STORED.read_bytes())
+    return pickle.loads((STORED / "objects-0.1.0.pickle").read_bytes())
 
 
 def assert_whole(objects):
@@ -42,6 +47,65 @@ def test_the_pickles_of_0_1_0_open(old):
 
 def test_they_can_be_stored_again(old):
     assert_whole(pickle.loads(pickle.dumps(old)))
+
+
+def test_the_functions_of_0_1_0_open_and_its_caches_are_not_trusted():
+    stored = pickle.loads((STORED / "names-0.1.0.pickle").read_bytes())
+    assert_current(stored["names"])
+    assert stored["subclass"].successors((0, 1, 1)) == [0]
+    assert len(ucframe.sample(stored["subclass"], 1)) == 11
+
+
+def assert_current(names):
+    assert len(names) > 40
+    for name, value in names.items():
+        assert name in ("hookimpl", "PLUGIN_API") or value == getattr(ucframe, name)
+
+
+@pytest.mark.parametrize("made", ["by 0.2.0", "by 0.2.0, and stored again", "now", "as copies"])
+def test_every_kind_of_object_opens_whole(made, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pickled_objects.write_files()
+    objects = pickle.loads((STORED / "objects-0.2.0.pickle").read_bytes())
+    cycles = objects["cycles"]
+    if made == "as copies":
+        objects = copy.deepcopy(objects)
+    elif made != "by 0.2.0":
+        objects = pickle.loads(pickle.dumps(pickled_objects.make() if made == "now" else objects))
+
+    assert_current(objects["names"])
+    for name, error in objects["errors"].items():
+        assert (type(error), str(error)) == (getattr(ucframe, name), "the cause")
+    sizes = {name: size for name, (_, size) in pickled_objects.BUILT_IN.items()}
+    sizes |= {"from_words": 4, "from_word_file": 3, "from_predicate": 7, "from_automaton": 7}
+    sizes |= {"subclass": 11, "file": 15}
+    families = objects["families"]
+    assert {name: family.size for name, family in families.items()} == sizes
+    assert {name: list(ucframe.sample(family, 1)) for name, family in families.items()} == cycles
+
+    sample = objects["sample"]
+    assert (list(sample), sample.seed) == (cycles["permutations"], 1)
+    assert sorted(sample.objects()) == list(permutations([1, 2, 3, 4]))
+    assert objects["index"].locate("10100") == [ucframe.Location(3, True)]
+    assert (objects["location"].position, objects["location"].forward) == (3, False)
+    walk = objects["walk"]
+    assert (list(walk), walk.vertices, walk.seed) == ([("a", "b", 1), ("b", "c", 0)], [*"abc"], 5)
+    design = ucframe.design({"go": 3, "stop": 1}, rng=1, participants=2, blocks=2)
+    assert (objects["design"].trials(), repr(objects["design"])) == (design.trials(), repr(design))
+    assert (objects["study"].values * 13).round().tolist() == [17, 18, 10, 12, 17]
+    assert "FAIL  connectivity: no path joins '0' and '1'" in str(objects["report"])
+    assert objects["verdict"] == ucframe.Verdict("window '000' at position 1 is repeated", 1)
+    assert (objects["drawing"].dot.count(" -> "), objects["drawing"].seed) == (8, 1)
+    assert objects["spec"] == ucframe.FamilySpec("plain", pickled_objects.FewOnes)
+    assert (objects["table"].labels, objects["table"].vertex(0)) == ([1], "0")
+    assert (objects["compiled"].exits(1, 2), objects["compiled"].max_degree) == (3, 2)
+
+
+def test_they_open_in_a_process_that_has_not_imported_ucframe():
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).__name__)"
+    old = b"cucframe._io.designs.source\ndesign\n."
+    done = subprocess.run([sys.executable, "-c", script], input=old, capture_output=True)
+    assert done.stdout.split() == [b"design"]
 
 
 @pytest.mark.parametrize(

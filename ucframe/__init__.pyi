@@ -35,7 +35,8 @@ from ._shuffling.counting import count_shuffles
 from ._shuffling.one_hot import shuffle_one_hot
 from ._shuffling.sequences import shuffle, shuffle_many
 from ._studies.discrepancy import discrepancy
-from ._studies.trials import Study, cover_times, discrepancies
+from ._studies.study import Study
+from ._studies.trials import cover_times, discrepancies
 from ._version import __version__
 
 __all__ = [

@@ -13,10 +13,8 @@ from ucframe._family.protocol import Compiled, EdgeTable, Word
 from ucframe._family.symbols import as_symbols, symbol_positions
 from ucframe._random import Random
 from ucframe._runtime.arguments import whole_number
-from ucframe._runtime.public import public
 
 
-@public
 class AutomatonFamily(ABC):
     """A base class that derives a whole `Family` from an automaton.
 
@@ -101,6 +99,13 @@ class AutomatonFamily(ABC):
 
     def compiled(self) -> Compiled | None:
         return strides.compiled(self._unrolled)
+
+    def __setstate__(self, state: Any) -> None:
+        """What was cached is worked out again, since another release may have pickled it."""
+        variables, slots = state if isinstance(state, tuple) else (state, {})
+        for name, value in ((variables or {}) | slots).items():
+            if name not in ("_unrolled", "_position"):
+                object.__setattr__(self, name, value)
 
     @cached_property
     def _unrolled(self) -> Layers:

@@ -114,9 +114,6 @@ class WordList:
         return slice(int(keys.searchsorted(key)), int(keys.searchsorted(key, "right")))
 
 
-_WordList = WordList  # its name in the pickles of version 0.1.0
-
-
 def from_words(words: Iterable[Iterable[Any]]) -> Family:
     """The family of the given equally long words.
 
@@ -154,7 +151,7 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
     return from_rows(as_symbols(seen), rows)
 
 
-from_words.__module__ = "ucframe"  # as `public` does for a class
+from_words.__module__ = "ucframe"  # for the pickles of `WordList`
 
 
 def from_rows(symbols: Sequence[Any], rows: NDArray[Any]) -> Family:

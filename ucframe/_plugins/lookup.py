@@ -1,11 +1,10 @@
 """Making families by name."""
 
 import os
-from collections.abc import Mapping
 from typing import Any
 
 from ucframe._family.protocol import Family
-from ucframe._plugins import files, inputs
+from ucframe._plugins import files
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import IN_PROCESS, Entry, Origin, registry
@@ -80,11 +79,3 @@ def register(spec: FamilySpec) -> None:
     entry = Entry.of(spec, Origin(IN_PROCESS, serial=os.urandom(16)))
     registry().offers(spec.name)  # Loads the plugin that has the name, if any does.
     registry().add(entry)
-
-
-def _rebuild(name: str, values: Mapping[str, Any], file_digests: list[str]) -> NamedFamily:
-    """The pickles of version 0.1.0 call this."""
-    rebuilt = NamedFamily(registry().find(name), values)
-    if rebuilt._inputs.digests != file_digests:
-        raise inputs.differing(name)
-    return rebuilt

@@ -20,7 +20,7 @@ from ucframe._runtime import memory, parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._studies import checkpoint as checkpoints
 from ucframe._studies import cover, discrepancy, same_words
-from ucframe._studies.study import Study as Study  # Pickles of version 0.1.0 look for it here.
+from ucframe._studies.study import Study
 
 Kind = Literal["cover-time", "discrepancy"]
 
