@@ -58,6 +58,7 @@ def files(tmp_path):
         ("enumerate words --file words.txt -o", "words.txt"),
         ("cover-time words --file words.txt --checkpoint", "words.txt"),
         ("run few.py --n 3 -o", "few.py"),
+        ("run few.py --n 3 -o", "limits_of_few.py"),
         ("discrepancy few.py --n 3 --plot", "more.svg"),
         ("cover-time few.py --n 3 --unread empty.txt --checkpoint", "empty.txt"),
     ],

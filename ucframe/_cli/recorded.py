@@ -22,7 +22,8 @@ def recorded_choice(recipe: Recipe, typed: Choice | None, name: str) -> Choice:
         typed = Choice(registry().find(recipe.family), {})
     if typed.entry.spec.name != recipe.family:
         raise InputError(f"{name} is of the family {recipe.family!r}, not {typed.entry.spec.name}")
-    return Choice(typed.entry, {**recipe.parameters, **typed.given})
+    stored = recipe.parameters if recipe.given is None else recipe.given
+    return Choice(typed.entry, {**stored, **typed.given})
 
 
 def require_fitting_alphabet(recipe: Recipe, family: Family, name: str) -> None:

@@ -24,6 +24,7 @@ from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.text import input_name, open_input
+from ucframe._plugins.named import given_unless_implied
 
 
 def replay_command(
@@ -53,7 +54,12 @@ def replay_command(
         choice = recorded_choice(recipe, choice, name)
         family = choice.family()
         require_fitting_alphabet(recipe, family, name)
-        recipe = attrs.evolve(recipe, parameters=family.parameters, versions=versions_with(choice))
+        recipe = attrs.evolve(
+            recipe,
+            parameters=family.parameters,
+            given=given_unless_implied(family),
+            versions=versions_with(choice),
+        )
         style = writing.Style(format or "text", sep, raw_names, is_batch=recipe.samples > 1)
         inspector = partial(_as_stored, source, name)
         parts = drawn(family, recipe, style, jobs, scheduler, inspector)

@@ -15,6 +15,7 @@ from ucframe._cycles.sampling import Piece, Sampler
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._io.provenance import versions
+from ucframe._plugins.named import given_unless_implied
 from ucframe._random import resolve_seed
 
 FORMATS = get_args(writing.Format)
@@ -52,6 +53,7 @@ def run_command(
         linear=linear,
         alphabet=None if alphabet is None else parse_names(alphabet, len(family.symbols)),
         versions=versions_with(choice),
+        given=given_unless_implied(family) if format == "json" else None,
     )
     style = writing.Style(format or "text", sep, raw_names, is_batch=samples is not None)
     parts = drawn(family, recipe, style, jobs, scheduler)

@@ -1,5 +1,7 @@
 """`verify`."""
 
+import io
+import json
 from itertools import groupby
 from operator import itemgetter
 from typing import Annotated
@@ -12,12 +14,12 @@ from ucframe._cli.family_options import Choice
 from ucframe._cli.recorded import recorded_choice, require_fitting_alphabet
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.file import CycleFile, cycles_in, open_json, read_cycles
-from ucframe._cycles.files.recipe import read_recipe
+from ucframe._cycles.files.recipe import JSON_FORMAT, read_recipe
 from ucframe._cycles.files.text import by_length
 from ucframe._cycles.verifying import Verifier
 from ucframe._errors import InputError
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.text import input_name, open_input
+from ucframe._io.text import PEEK_BYTES, input_name, open_input
 
 _ENCODING_OPTION = "--input-encoding"
 
@@ -43,18 +45,17 @@ def verify_command(
     and its position, or the wrong length. A JSON file of `run` needs no FAMILY and no options.
     """
     name = input_name(file)
-    if choice and not _lacking(choice):
-        family = choice.family()
-        verifier = Verifier(family, repeats or 1, thorough=thorough)
-        spelling = Alphabet.of_family(family.symbols, alphabet, sep)
-        with open_input(file) as stream:
+    with open_input(file) as stream:
+        if choice and not _lacking(choice) and not _defers_to_record(choice, stream):
+            family = choice.family()
+            verifier = Verifier(family, repeats or 1, thorough=thorough)
+            spelling = Alphabet.of_family(family.symbols, alphabet, sep)
             cycles = read_cycles(
                 stream, name, spelling, encoding=input_encoding, option=_ENCODING_OPTION
             )
             _report(verifier, cycles, linear=linear)
-        return
+            return
 
-    with open_input(file) as stream:
         source = open_json(stream, name, input_encoding, _ENCODING_OPTION)
         if source is None or "family" not in source.fields:
             wanted = " and ".join(_lacking(choice)) if choice else "FAMILY and its options"
@@ -70,6 +71,14 @@ def verify_command(
 def _lacking(choice: Choice) -> list[str]:
     """The options that the family needs, and that only the file can now give."""
     return [p.flag for p in choice.entry.parameters if p.required and p.name not in choice.given]
+
+
+def _defers_to_record(choice: Choice, stream: io.BufferedReader) -> bool:
+    """A .py file has to be named, so naming it without options does not ask for its defaults."""
+    if choice.given or not choice.entry.origin.file:
+        return False
+    head = stream.peek(PEEK_BYTES)
+    return all(json.dumps(text).encode() in head for text in (JSON_FORMAT, choice.entry.spec.name))
 
 
 def _report(verifier: Verifier, cycles: CycleFile, *, linear: bool) -> None:

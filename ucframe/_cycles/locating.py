@@ -26,7 +26,7 @@ class Location(NamedTuple):
 
     Attributes:
         position: The window covers the cycle from here on, counting from 0.
-        forward: If false, the window reads that stretch from its end back to `position`.
+        forward: If false, the window reads those symbols from the last back to `position`.
 
     Examples:
         >>> import ucframe

@@ -208,7 +208,7 @@ class _StoredFamily:
 
 
 def windows_of(symbols: Iterable[Any], length: int) -> Iterator[Word]:
-    """Each stretch of `length` symbols, without wrapping around."""
+    """Each `length` symbols in a row, without wrapping around."""
     rest = iter(symbols)
     window = deque(islice(rest, length - 1), maxlen=length)
     for symbol in rest:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ucframe._errors import FamilyError, InputError
 from ucframe._plugins import blame, files
+from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.registry import IN_PROCESS, Entry, Origin, registry
 from ucframe._runtime import sending
@@ -16,8 +17,9 @@ from ucframe._runtime import sending
 def pack(entry: Entry) -> dict[str, Any]:
     origin = entry.origin
     packed: dict[str, Any] = {"name": entry.spec.name}
-    if origin.path:
-        return packed | {"path": str(origin.path), "source": origin.source}
+    if file := origin.file:
+        sources = {"source": file.source, "neighbours": dict(file.neighbours)}
+        return packed | {"path": str(file.path), "module": file.name} | sources
     if origin.distribution == IN_PROCESS:
         return packed | _registration(entry)
     # A kept pickle outlives versions, but all parts of one job must run the same code.
@@ -29,7 +31,11 @@ def pack(entry: Entry) -> dict[str, Any]:
 def unpack(packed: dict[str, Any]) -> Entry:
     name = packed["name"]
     if "source" in packed:
-        return files.choose(Path(packed["path"]), packed["source"], name)
+        path, source = Path(packed["path"]), packed["source"]
+        if "neighbours" not in packed:
+            return files.choose(FamilyFile.on_disk(path, source), name)
+        file = FamilyFile.carried(path, source, packed["neighbours"], packed["module"])
+        return files.choose(file, name)
     if "spec" in packed and (entry := _registered_again(packed)):
         return entry
     if "release" not in packed:

@@ -1,14 +1,10 @@
 """Plugins that are named by the path of their one file."""
 
-import hashlib
-import importlib.util
 import re
-import sys
-from functools import cache, partial
 from pathlib import Path
-from types import ModuleType
 
 from ucframe._errors import FamilyError, InputError
+from ucframe._plugins.family_file import FamilyFile, version_of
 from ucframe._plugins.registry import Entry, Origin, Plugin, Registry
 
 _ARGUMENT = re.compile(r"(?P<path>.+\.py)(:(?P<name>[^:/\\]+))?", re.DOTALL)
@@ -28,12 +24,12 @@ def find(argument: str) -> Entry:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return choose(path.absolute(), source, match["name"])
+    return choose(FamilyFile.on_disk(path.absolute(), source), match["name"])
 
 
-def choose(path: Path, source: bytes, name: str | None) -> Entry:
-    """The family `name`, or else the only one, of a file with this content."""
-    offered = _offered(path, source)
+def choose(file: FamilyFile, name: str | None) -> Entry:
+    """The family `name`, or else the only one, of a file."""
+    path, offered = file.path, _offered(file)
     entries = offered.entries
     if name is None and len(entries) == 1 and not offered.faults:
         return next(iter(entries.values()))
@@ -47,22 +43,7 @@ def choose(path: Path, source: bytes, name: str | None) -> Entry:
     raise InputError(f"{path.name} {problem}; choose from {listed}")
 
 
-def _offered(path: Path, source: bytes) -> Registry:
+def _offered(file: FamilyFile) -> Registry:
     """A registry of its own, so that the file may use a name that is installed too."""
-    version = hashlib.sha256(source).hexdigest()[:12]
-    # No importable module has this name, and an edited file gets another.
-    module = f"ucframe_file_{version}"
-    origin = Origin(path.name, version, path, source)
-    return Registry([Plugin(path.name, module, origin, partial(_run, module, path, source))])
-
-
-@cache
-def _run(name: str, path: Path, source: bytes) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    # Its neighbours can be imported, but hide nothing that is installed.
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    exec(compile(source, path, "exec"), vars(module))
-    return module
+    origin = Origin(file.path.name, version_of(file.source), file)
+    return Registry([Plugin(file.path.name, file.name, origin, file.run)])

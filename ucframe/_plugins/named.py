@@ -1,7 +1,10 @@
 """A family that was made by name."""
 
+import contextlib
+import json
 import pickle
 from collections.abc import Mapping
+from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -44,8 +47,7 @@ class NamedFamily:
         self._entry = entry
         self.name = spec.name
         self.parameters = parameters.values_of(values)
-        # A field's own converter must not be applied to its result.
-        self._given = self.parameters | parameters.plain(converted)
+        self._given = parameters.to_give_again(spec.parameters, converted, self.parameters)
         before = inputs.stamps(self._given)
         self._family = spec.build(values) if spec.build else values
         self._inputs = Inputs.after_reading(self._given, before)
@@ -59,8 +61,8 @@ class NamedFamily:
         return [*dir(self._family), "name", "parameters"]
 
     def __repr__(self) -> str:
-        path = self._entry.origin.path
-        name = f"{path}:{self.name}" if path else self.name
+        file = self._entry.origin.file
+        name = f"{file.path}:{self.name}" if file else self.name
         arguments = "".join(f", {key}={value!r}" for key, value in self._given.items())
         return f"ucframe.family({name!r}{arguments})"
 
@@ -75,9 +77,8 @@ class NamedFamily:
         from ucframe._plugins.fingerprints import fingerprint
 
         entry, is_sent = self._entry, sending.is_for_worker()
-        state = {
+        state: dict[str, Any] = {
             "version": _PICKLE_VERSION,
-            "plugin": carrying.pack(entry),
             "given": self._given,
             "inputs": attrs.asdict(self._inputs),
         }
@@ -92,7 +93,23 @@ class NamedFamily:
         may_differ = not entry.is_built_in and (is_sent or entry.distribution == IN_PROCESS)
         if may_differ:
             state["fingerprint"] = fingerprint(self)
+        elif not entry.is_built_in:
+            state |= self._kept_marks
+        # Last, since the family's code may have imported more by now.
+        state["plugin"] = carrying.pack(entry)
         return state
+
+    @cached_property
+    def _kept_marks(self) -> dict[str, Any]:
+        """What a kept pickle checks, as far as it is cheap and no later version can change it."""
+        from ucframe._plugins import fingerprints
+
+        marks: dict[str, Any] = {}
+        with contextlib.suppress(UcframeError):  # Such a family fails wherever it is used.
+            marks["outline"] = fingerprints.outline(self)
+            if self._entry.origin.file and fingerprints.is_cheap(self):
+                marks["fingerprint"] = fingerprints.fingerprint(self)
+        return marks
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         try:
@@ -105,7 +122,7 @@ class NamedFamily:
 
     def _restore(self, state: dict[str, Any]) -> None:
         from ucframe._plugins import carrying
-        from ucframe._plugins.fingerprints import fingerprint
+        from ucframe._plugins.fingerprints import fingerprint, outline
 
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
@@ -116,7 +133,8 @@ class NamedFamily:
             self._family, self._inputs = pickle.loads(built), read
         else:
             NamedFamily.__init__(self, entry, read.find_again(state["given"], entry.spec.name))
-        if "fingerprint" in state and fingerprint(self) != state["fingerprint"]:
+        marks = {"outline": outline, "fingerprint": fingerprint}
+        if any(name in state and mark(self) != state[name] for name, mark in marks.items()):
             raise FamilyError(
                 f"{self.name} {self.settings} is another set here than where it was made;"
                 " has its code, or something that it reads, changed?"
@@ -151,6 +169,15 @@ class NamedFamily:
         """The name, the parameters, and a digest of what each file held. Checkpoints store it."""
         values = {k: v for k, v in self.parameters.items() if not inputs.has_path(v)}
         return " ".join([self.name, parameters.as_text(values), *self._inputs.digests])
+
+
+def given_unless_implied(family: NamedFamily) -> dict[str, Any] | None:
+    """The values from before any converter, or None if the parameters in JSON would do as well."""
+    if repr(family._given) == repr(family.parameters):
+        return None
+    stored = json.loads(json.dumps(family.parameters, default=str, skipkeys=True))
+    is_implied = parameters.lead_to(family._entry.spec.parameters, stored, family.parameters)
+    return None if is_implied else family._given
 
 
 # `isinstance(..., Family)` looks for these on the class, and ignores `__getattr__`.

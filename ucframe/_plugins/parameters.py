@@ -144,6 +144,32 @@ def values_of(instance: Any) -> dict[str, Any]:
     return plain({field.alias: getattr(instance, field.name) for field in fields})
 
 
+def to_give_again(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """What makes the `values` again that came of `given`.
+
+    No converter may be applied to its own result. Defaults are spelt out where that holds, so that
+    the result outlasts a change of them.
+    """
+    spelt_out = {**values, **plain(given)}
+    altered = [
+        parameter.name
+        for parameter in describe(cls)
+        if parameter.name not in given and repr(values[parameter.name]) != repr(parameter.default)
+    ]
+    if not altered or lead_to(cls, spelt_out, values):
+        return spelt_out
+    return {name: value for name, value in spelt_out.items() if name not in altered}
+
+
+def lead_to(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
+    """Whether the class's converters turn `given` into `values`."""
+    try:
+        made = values_of(instantiate(cls, convert_all(describe(cls), given)))
+    except Exception:  # A converter may fail in any way on its own result.
+        return False
+    return repr(made) == repr(values)  # Unlike `==`, this gives one answer for arrays too.
+
+
 def plain(values: Mapping[str, Any]) -> dict[str, Any]:
     """With text for the members of an `Enum`, so that stored values need no plugin's class."""
     return {name: _plain(value) for name, value in values.items()}

@@ -9,7 +9,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterable
 from functools import cache, partial
-from pathlib import Path
 
 import attrs
 import pluggy
@@ -17,6 +16,7 @@ import pluggy
 from ucframe._errors import FamilyError, InputError, UcframeError
 from ucframe._plugins import blame, hooks, parameters
 from ucframe._plugins.blame import one_line
+from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
 from ucframe._runtime import installed
 from ucframe._version import __version__
@@ -31,13 +31,12 @@ _NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
 class Origin:
     """Where a family comes from: a distribution, a file, or a call of `register`.
 
-    A file has its `path` and `source`, and each call has its own `serial`.
+    Each such call has its own `serial`.
     """
 
     distribution: str
     version: str = ""
-    path: Path | None = None
-    source: bytes = attrs.field(default=b"", repr=False)
+    file: FamilyFile | None = None
     serial: bytes = b""
 
 

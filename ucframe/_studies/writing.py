@@ -31,7 +31,7 @@ def encode(
     if form == "json":
         body = {"rows": list(known)}
         whole = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **head, **body}
-        yield json.dumps(whole, indent=2, default=str).encode() + b"\n"
+        yield json.dumps(whole, indent=2, default=str, skipkeys=True).encode() + b"\n"
     else:
         for text in _csv(known) if form == "csv" else _table(known, families):
             yield text.encode(errors="backslashreplace")

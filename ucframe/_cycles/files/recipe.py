@@ -23,9 +23,17 @@ class Recipe:
     linear: bool
     alphabet: list[str] | None  # None if the symbols are the family's own.
     versions: Mapping[str, str]
+    # The parameters before their converters. It is written only if `parameters` will not do.
+    given: Mapping[str, Any] | None = None
+
+    def members(self) -> dict[str, Any]:
+        members = attrs.asdict(self, recurse=False)
+        if self.given is None:
+            del members["given"]
+        return members
 
 
-RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe))
+RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe)) - {"given"}
 
 
 def _is_count(value: Any) -> bool:
@@ -48,6 +56,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "linear": ("true or false", lambda value: isinstance(value, bool)),
     "alphabet": ("null or a list of distinct names", _is_alphabet),
     "versions": ("an object", lambda value: isinstance(value, dict)),
+    "given": ("an object", lambda value: isinstance(value, dict)),
 }
 
 
@@ -62,4 +71,5 @@ def recorded(fields: Mapping[str, Any], key: str, name: str) -> Any:
 
 
 def read_recipe(fields: Mapping[str, Any], name: str) -> Recipe:
-    return Recipe(**{key: recorded(fields, key, name) for key in _RULES})
+    keys = [key for key in _RULES if key in RECIPE_FIELDS or key in fields]
+    return Recipe(**{key: recorded(fields, key, name) for key in keys})

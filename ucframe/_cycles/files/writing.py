@@ -111,8 +111,8 @@ def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
 
 def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     head = {"format": JSON_FORMAT, "format_version": JSON_VERSION}
-    head |= attrs.asdict(output.recipe, recurse=False)
-    yield json.dumps(head, default=str)[:-1].encode() + b', "cycles": ['
+    head |= output.recipe.members()
+    yield json.dumps(head, default=str, skipkeys=True)[:-1].encode() + b', "cycles": ['
     names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
     yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
     yield b"\n]}\n"
@@ -183,17 +183,17 @@ def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
             return output.alphabet.join(map(position, meaning or word)) + "\n"
         return f"{meaning}\n"
 
-    stretch: Word = ()
+    pending: Word = ()
     for piece in pieces:
         for sample, row in enumerate(piece.labels, piece.sample):
             if piece.offset == 0:
-                stretch = ()
+                pending = ()
                 yield b"\n" if sample else b""
             for start in range(0, len(row), _SLICE):
-                stretch += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
-                count = max(0, len(stretch) - n + 1)
-                yield "".join([line(stretch[i : i + n]) for i in range(count)]).encode()
-                stretch = stretch[count:]
+                pending += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
+                count = max(0, len(pending) - n + 1)
+                yield "".join([line(pending[i : i + n]) for i in range(count)]).encode()
+                pending = pending[count:]
 
 
 _ENCODERS = {
