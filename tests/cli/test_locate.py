@@ -144,3 +144,21 @@ def test_refusals(cli):
     cli("locate - 01 --sample 3", stdin="0011").refused("no sample 3")
     with pytest.raises(ucframe.InputError, match="windows of 2"):
         ucframe.WindowIndex("0011", 2).locate("001")
+
+
+@pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "bits"])
+@pytest.mark.parametrize("names", ["1,1.0", "1.00,1.0,2", "-0,0,-0.0", "1.0e+00,1"])
+def test_two_spellings_of_one_number_are_two_symbols(cli, form, names):
+    symbols = names.split(",")
+    job = f"run debruijn --n 2 --k {len(symbols)} --seed 1 --alphabet={names}"
+    cycle = cli(job).out.split()
+    windows = [",".join(window) for window in cyclic_windows(cycle, 2)]
+    result = cli("locate - --", *windows, stdin=cli(job, "--format", form).data)
+    assert result.out.splitlines() == [f"{w}\t{place}" for place, w in enumerate(windows)]
+    assert ("taken for two symbols" in result.err) == (form not in ("json", "bits"))
+    assert ucframe.WindowIndex(cycle, 2).locate(cycle[1:3]) == [(1, True)]
+
+
+def test_the_alphabet_says_that_they_are_one(cli):
+    assert cli("locate - 1,1.0", stdin="0 1 1.0 1.0").out == "1,1.0\t1\n"
+    assert cli("locate - 11 --alphabet 01", stdin="0 1 1.0 1.0") == (0, b"11\t1\n11\t2\n", "")

@@ -14,9 +14,10 @@ from ucframe._cycles.files.alphabet import Alphabet, parse_names
 from ucframe._cycles.files.file import CycleFile, read_cycles
 from ucframe._cycles.locating import Location, in_order, scan
 from ucframe._errors import InputError, Notice
-from ucframe._family.symbols import Labels
-from ucframe._family.vocabulary import Vocabulary
+from ucframe._family.symbols import Labels, label_type
+from ucframe._family.vocabulary import Vocabulary, plain_but_distinct, plainest
 from ucframe._io.text import input_name, open_input
+from ucframe._runtime.options import option
 
 # A window is seldom shorter than the words by more than this, and a wrap-around is one less.
 _LONGER_OVERLAPS = 64
@@ -46,7 +47,9 @@ def locate_command(
     with open_input(file) as stream:
         cycles = read_cycles(stream, name, spelling, sep=sep, encoding=encoding, from_zero=True)
         labels = _chosen_cycle(cycles, name, sample, wrapped)
-    spelling = cycles.alphabet or Alphabet(cycles.vocabulary.names, sep)
+    spelling = cycles.alphabet or Alphabet(plain_but_distinct(cycles.vocabulary.names), sep)
+    if alphabet is None and cycles.linear is None:
+        _note_equal_numbers(spelling.names, name)
     linear = linear or bool(cycles.linear)
     lines, all_found, is_doubtful = [], True, False
     for window in windows:
@@ -107,10 +110,24 @@ def _labels_of(window: str, alphabet: Alphabet, vocabulary: Vocabulary) -> Label
     readings = [names]
     if "," in window:
         readings.append([name.strip() for name in window.split(",")])
-    if not any(symbol.isdigit() and len(symbol) > 1 for symbol in vocabulary.names):
+    if not any(symbol.isdigit() and len(symbol) > 1 for symbol in alphabet.names):
         readings.append(list(window))
     known = (reading for reading in readings if min(map(vocabulary.find, reading)) >= 0)
-    return vocabulary.of_names(next(known, names))
+    # Any symbol that the cycle lacks gets the first label that it does not use.
+    labels = [vocabulary.find(symbol) for symbol in next(known, names)]
+    unused = len(vocabulary.names)
+    return np.array([unused if label < 0 else label for label in labels], label_type(unused + 1))
+
+
+def _note_equal_numbers(symbols: list[str], name: str) -> None:
+    first_spelling: dict[str, str] = {}
+    for symbol in symbols:
+        if (first := first_spelling.setdefault(plainest(symbol), symbol)) != symbol:
+            _note(
+                f"{name} has both {first} and {symbol}, which are taken for two symbols; if they"
+                f" are one, name the symbols with {option('alphabet')}"
+            )
+            return
 
 
 def _ends_as_it_starts(labels: Labels, least: int) -> bool:

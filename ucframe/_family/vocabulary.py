@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -22,10 +23,15 @@ def distinct_bytes(text: bytes) -> bytes:
 
 
 class Vocabulary:
-    """The given names are labels 0, 1, ...; any other gets the next free label when first met."""
+    """The given names are labels 0, 1, ...; any other gets the next free label when first met.
+
+    A given name may also be spelled in another way, such as 1.0 for 1. If none are given, nothing
+    says that those two are one symbol, so each gets its own label.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)
+        self._has_given_names = bool(self.names)
         self._labels = {name: label for label, name in enumerate(self.names)}
 
     def __contains__(self, name: str) -> bool:
@@ -56,16 +62,30 @@ class Vocabulary:
         return self._labels.get(name, self._variants.get(plainest(name), -1))
 
     def _label(self, name: str) -> int:
-        if name not in self._labels:
-            if (label := self.find(name)) < 0:
-                label = self._variants[plainest(name)] = len(self.names)
-                self.names.append(plainest(name))
-            self._labels[name] = label
-        return self._labels[name]
+        if name in self._labels:
+            return self._labels[name]
+        if self._has_given_names:
+            spelling, label = plainest(name), self.find(name)
+        else:
+            spelling = unicodedata.normalize("NFC", name)
+            label = self._labels.get(spelling, -1)
+        if label < 0:
+            label = self._labels[spelling] = len(self.names)
+            self._variants.setdefault(plainest(name), label)
+            self.names.append(spelling)
+        self._labels[name] = label
+        return label
 
     @cached_property
     def _variants(self) -> dict[str, int]:
         return {plainest(name): label for label, name in enumerate(self.names)}
+
+
+def plain_but_distinct(names: Iterable[str]) -> list[str]:
+    """The plainest spelling of each name, except where two numbers would become one."""
+    spellings = [unicodedata.normalize("NFC", name) for name in names]
+    times = Counter(map(plainest, set(spellings)))
+    return [plainest(name) if times[plainest(name)] == 1 else name for name in spellings]
 
 
 def plainest(name: str) -> str:

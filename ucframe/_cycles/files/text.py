@@ -11,7 +11,7 @@ from ucframe._cycles.files import lexer
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._errors import TooLargeError
 from ucframe._family.symbols import Labels, label_type
-from ucframe._family.vocabulary import Vocabulary, plainest
+from ucframe._family.vocabulary import Vocabulary, plain_but_distinct
 from ucframe._io.quotes import cut, outside_quotes, unquote
 from ucframe._io.titles import TITLE_LINES, count_titles
 
@@ -76,14 +76,14 @@ def learn_alphabet(text: str, sep: str | None) -> Alphabet:
 
     def symbols(line: str) -> set[str]:
         if sep:
-            return {plainest(unquote(piece.strip())) for piece in set(cut(line, separators))}
+            return {unquote(piece.strip()) for piece in set(cut(line, separators))}
         # Deleting the usual characters in bulk is far quicker than a set of them all.
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
 
     first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
     is_title = others and _is_prose(first - others, len(first))
-    names = sorted((others if is_title else first | others) - {"", sep})
+    names = sorted(set(plain_but_distinct(others if is_title else first | others)) - {"", sep})
     return Alphabet(names or ["0"], sep)
 
 
