@@ -16,6 +16,8 @@ from ucframe._cycles.files.writing import BITS_VERSION, bits_per_symbol
 from ucframe._errors import InputError, Notice
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary
+from ucframe._runtime import memory
+from ucframe._runtime.options import option
 
 NPY_MAGIC = b"\x93NUMPY"
 # Symbols read at a time. It is a multiple of 8, so that a chunk of bits ends with a byte.
@@ -42,7 +44,8 @@ class BitsHeader:
             return self.names
         message = (
             f"{name} does not record its symbols, so they are read as their places, 0 to"
-            f" {self.symbols - 1}; if the family has others, give them in order with --alphabet"
+            f" {self.symbols - 1}; if the family has others, give them in order with"
+            f" {option('alphabet')}"
         )
         warnings.warn(message, Notice, stacklevel=2)
         return list(map(str, range(self.symbols)))
@@ -99,7 +102,7 @@ def read_bits(
     _require_end(stream, name)
 
 
-def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Chunks:
+def read_npy(stream: io.BufferedIOBase, name: str, vocabulary: Vocabulary) -> Chunks:
     formats = np.lib.format
     try:
         is_first = formats.read_magic(stream) == (1, 0)
@@ -109,11 +112,13 @@ def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Ch
         raise
     except Exception:  # NumPy evaluates the header as a literal, which fails in many ways.
         raise InputError(f"{name}: the header of the npy format is damaged") from None
-    if len(shape) not in (1, 2) or min(shape) < 0 or (by_columns and min(shape) > 1 < len(shape)):
-        raise InputError(f"{name} must hold one cycle, or one a row in C order")
+    if len(shape) not in (1, 2) or min(shape) < 0:
+        raise InputError(f"{name} must hold one cycle, or one in each row, but has shape {shape}")
     if dtype.kind not in "iufU" or not 0 < dtype.itemsize <= _MAX_ITEM_BYTES:
         raise InputError(f"{name} must hold numbers or strings, not {dtype}")
     samples, length = (1, *shape)[-2:]
+    if by_columns and min(samples, length) > 1:
+        stream = _in_row_order(stream, name, samples, length, dtype)
     is_long_text = dtype.str.startswith("<U") and samples * length >= lexer.WORTHWHILE_CHARACTERS
     labels_of = _string_reader(dtype, vocabulary) if is_long_text else vocabulary.of_array
     most = 8 * CHUNK // max(8, dtype.itemsize)  # Long strings come fewer at a time.
@@ -123,6 +128,17 @@ def read_npy(stream: io.BufferedReader, name: str, vocabulary: Vocabulary) -> Ch
             raise InputError(f"{name} is damaged: it holds a string that is no text")
         yield from enumerate(labels_of(symbols).reshape(rows, count), sample)
     _require_end(stream, name)
+
+
+def _in_row_order(
+    stream: io.BufferedIOBase, name: str, rows: int, columns: int, dtype: np.dtype[Any]
+) -> io.BufferedIOBase:
+    """An array in Fortran order completes no row before its last column, so it is held whole."""
+    size = rows * columns * dtype.itemsize
+    memory.require(2 * size, f"reading {name}, which is in Fortran order,")
+    by_columns = np.frombuffer(_exactly(stream, name, size), f"V{dtype.itemsize}")
+    _require_end(stream, name)
+    return io.BytesIO(by_columns.reshape(columns, rows).T.tobytes())
 
 
 def _string_reader(
@@ -150,12 +166,12 @@ def _portions(samples: int, length: int, most: int) -> Iterator[tuple[int, int, 
             yield sample, min(together, samples - sample), min(most, length - offset)
 
 
-def _exactly(stream: io.BufferedReader, name: str, count: int) -> bytes:
+def _exactly(stream: io.BufferedIOBase, name: str, count: int) -> bytes:
     if len(data := stream.read(count)) < count:
         raise InputError(f"{name} is cut short: it is smaller than its header says")
     return data
 
 
-def _require_end(stream: io.BufferedReader, name: str) -> None:
+def _require_end(stream: io.BufferedIOBase, name: str) -> None:
     if stream.read(1):
         raise InputError(f"{name} is larger than its header says")

@@ -1,6 +1,5 @@
 """Reads cycles from JSON in any layout, as a stream."""
 
-import json
 from collections.abc import Iterator
 from itertools import count
 from typing import Any
@@ -19,8 +18,6 @@ from ucframe._family.vocabulary import Vocabulary, plainest
 _RUN_CHARACTERS = 1 << 17
 # A lexer is built again whenever a spelling is new, which for more would cost what it saves.
 _LEXED_SPELLINGS = 1 << 12
-# In a table from bytes to numbers, any byte that is no known spelling.
-_UNKNOWN = 255
 
 
 class JsonCycles:
@@ -52,11 +49,11 @@ class JsonCycles:
         if not self.has_cycles:
             raise InputError(f'{self._name} has no list named "cycles"')
         names = self._items.names
-        labels: Labels = np.zeros(0, np.uint8)  # For each spelling.
-        for sample, spellings in self._chunks:
+        labels: Labels = np.zeros(0, np.uint8)  # For each of the names.
+        for sample, numbers in self._chunks:
             if len(labels) < len(names):
                 labels = np.concatenate([labels, vocabulary.of_names(names[len(labels) :])])
-            yield sample, labels.take(spellings)
+            yield sample, labels.take(numbers)
 
     def _read_members(self) -> bool:
         """Read up to the value of "cycles", and say so, or else to the end of the text."""
@@ -97,12 +94,12 @@ class JsonCycles:
         if cursor.take("]"):
             return
         if cursor.peek() != "[":
-            yield from ((0, spellings) for spellings in self._items.to_end_of_list())
+            yield from ((0, numbers) for numbers in self._items.to_end_of_list())
             return
         for sample in count():
             cursor.expect("[")
-            for spellings in self._items.to_end_of_list():
-                yield sample, spellings
+            for numbers in self._items.to_end_of_list():
+                yield sample, numbers
             if not cursor.take(","):
                 break
         cursor.expect("]")
@@ -113,83 +110,76 @@ class JsonCycles:
             raise InputError(f"{self._name} has JSON format {version}: update ucframe")
 
 
+class _NumbersByName(dict[str, int]):
+    """Each name's place in a list, to which a new name is added when it is first looked up."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+
+    def __missing__(self, name: str) -> int:
+        number = self[name] = len(self._names)
+        self._names.append(name)
+        return number
+
+
 class _Items:
-    """Reads the items of lists. Each spelling, such as ` 1.0`, is parsed once and gets a number.
+    """Reads the items of lists, and numbers the symbols among them.
+
+    Python's parser reads every item that is new. A long file repeats a few spellings, such as
+    ` 1.0`, so those that the parser has read are remembered, and a lexer knows them again.
 
     Attributes:
-        names: For each number, the symbol that it spells.
+        names: The symbol that each number stands for.
     """
 
     def __init__(self, cursor: Cursor) -> None:
         self.names: list[str] = []
         self._cursor = cursor
-        self._numbers: dict[str, int] = {}
-        self._digits = bytearray([_UNKNOWN]) * 256
-        self._lexer = lexer.Lexer([])
-        self._lexed = 0  # How many spellings the lexer knows.
+        self._by_name = _NumbersByName(self.names)
+        self._by_spelling: dict[str, int] = {}
+        self._lexer: lexer.Lexer | None = None
 
     def to_end_of_list(self) -> Iterator[Labels]:
-        """The numbers of the items' spellings, some at a time."""
+        """The numbers of the items, some at a time."""
         cursor = self._cursor
         if cursor.take("]"):
             yield np.zeros(0, np.uint8)
             return
         while True:
             run = cursor.items_ahead(_RUN_CHARACTERS)
-            if (numbers := self._at_once(run)) is None:
-                numbers = self._one_by_one(cursor.offset + len(run))
-            else:
-                cursor.skip(len(run))
+            if (numbers := self._recall(run)) is None:
+                numbers = self._parse(run)
             yield numbers.astype(label_type(len(self.names)), copy=False)
             if not cursor.take(","):
                 break
         cursor.expect("]")
 
-    def _at_once(self, run: str) -> Labels | None:
-        """By the quickest way that can read all of `run`, if any can."""
-        for way in (self._by_table, self._by_lexer, self._by_splitting):
-            if (numbers := way(run)) is not None:
-                return numbers
-        return None
-
-    def _by_table(self, run: str) -> Labels | None:
-        """Single digits with nothing but commas between, as in 0,1,1."""
-        text = np.frombuffer(run.encode(errors="surrogatepass"), np.uint8)
-        if len(text) % 2 == 0 or text[1::2].tobytes() != b"," * (len(text) // 2):
+    def _recall(self, run: str) -> Labels | None:
+        """Pass `run`, if all of its items are spelled as earlier ones were."""
+        spellings = self._by_spelling
+        if self._cursor.offset < lexer.WORTHWHILE_CHARACTERS or len(spellings) > _LEXED_SPELLINGS:
             return None
-        numbers = text[::2].tobytes().translate(self._digits)
-        return None if _UNKNOWN in numbers else np.frombuffer(numbers, np.uint8)
-
-    def _by_lexer(self, run: str) -> Labels | None:
-        if self._cursor.offset < lexer.WORTHWHILE_CHARACTERS or len(self.names) > _LEXED_SPELLINGS:
-            return None
-        if self._lexed < len(self.names):
-            self._lexer = lexer.Lexer([spelling + "," for spelling in self._numbers])
-            self._lexed = len(self.names)
+        if self._lexer is None:
+            self._lexer = lexer.Lexer([item + "," for item in spellings], spellings.values())
         numbers, unread = self._lexer.read(run + ",")
-        return None if unread else numbers
+        if unread:
+            return None
+        self._cursor.skip(len(run))
+        return numbers
 
-    def _by_splitting(self, run: str) -> Labels | None:
-        """None unless each piece between commas is a whole value."""
-        spellings = run.split(",")
-        for spelling in dict.fromkeys(spellings):
-            if spelling not in self._numbers:
-                try:
-                    self._learn(spelling, json.loads(spelling))
-                except (ValueError, RecursionError):
-                    return None
-        return np.array(list(map(self._numbers.__getitem__, spellings)))
+    def _parse(self, run: str) -> Labels:
+        """Pass at least one item, and as a rule all of `run`."""
+        start = self._cursor.offset
+        values = self._cursor.items(len(run))
+        numbers = list(map(self._by_name.__getitem__, map(str, values)))
+        if self._cursor.offset == start + len(run):
+            self._remember(run, numbers)
+        return np.array(numbers, label_type(len(self.names)))
 
-    def _one_by_one(self, until: int) -> Labels:
-        values = [self._cursor.value()]
-        while self._cursor.offset < until and self._cursor.take(","):
-            values.append(self._cursor.value())
-        return np.array([self._learn(json.dumps(value), value) for value in values])
-
-    def _learn(self, spelling: str, value: Any) -> int:
-        if spelling not in self._numbers:
-            self._numbers[spelling] = len(self.names)
-            if len(spelling) == 1:
-                self._digits[ord(spelling)] = min(len(self.names), _UNKNOWN)
-            self.names.append(str(value))
-        return self._numbers[spelling]
+    def _remember(self, run: str, numbers: list[int]) -> None:
+        known = len(self._by_spelling)
+        # With a comma inside an item, the pieces between commas would be no spellings.
+        if known <= _LEXED_SPELLINGS and run.count(",") == len(numbers) - 1:
+            self._by_spelling.update(zip(run.split(","), numbers, strict=True))
+        if len(self._by_spelling) > known:
+            self._lexer = None

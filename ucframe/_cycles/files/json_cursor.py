@@ -14,6 +14,9 @@ _BYTES_PER_CHARACTER = 12
 # A number that is cut short can look whole, at worst when "e+" follows it.
 _LOOK_AHEAD = len("e+") + 1
 _NOT_SPACE = re.compile(r"[^ \t\n]")
+# Items of a list, each with its comma, as far as none is a list or an object.
+_FLAT_ITEMS = re.compile(r"""(?:[ \t\n]*+"[^"\\]*+(?:\\.[^"\\]*+)*+"[ \t\n]*+,|[^"\[\]{}]*,)*+""")
+_TOO_LARGE = "a number or the nesting is too large"
 _DECODER = json.JSONDecoder()
 
 
@@ -62,10 +65,26 @@ class Cursor:
                 self._at = error.pos
                 raise self.error(error.msg) from None
             except (ValueError, RecursionError):
-                raise self.error("a number or the nesting is too large") from None
+                raise self.error(_TOO_LARGE) from None
             if end + _LOOK_AHEAD <= len(self._text) or not self._read_more():
                 self._at = end
                 return value
+
+    def items(self, most: int) -> list[Any]:
+        """Pass the items of a list that have a comma within `most` characters, and one more."""
+        flat = _FLAT_ITEMS.match(self._text, self._at, self._at + most)
+        assert flat  # It may be empty.
+        try:
+            # The 0 stands in for the last item, which may be nested or go on in the next block.
+            values: list[Any] = _DECODER.decode(f"[{flat[0]}0]")
+        except json.JSONDecodeError as error:
+            self._at += error.pos - len("[")
+            raise self.error(error.msg) from None
+        except ValueError:
+            raise self.error(_TOO_LARGE) from None
+        self._at = flat.end()
+        values[-1] = self.value()
+        return values
 
     def items_ahead(self, most: int) -> str:
         """The text up to the next "]", or else the last comma, within `most` characters.
@@ -75,7 +94,7 @@ class Cursor:
         end = self._text.find("]", self._at, self._at + most)
         if end < 0:
             end = max(self._at, self._text.rfind(",", self._at, self._at + most))
-        return self._text[self._at : end]
+        return self._text[self._at : end].rstrip(" \t\n")
 
     def skip(self, count: int) -> None:
         self._at += count

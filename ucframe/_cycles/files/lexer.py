@@ -1,7 +1,8 @@
 """Reads long runs of known tokens in machine code, for files spelled as `run` writes them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ WORTHWHILE_CHARACTERS = 1 << 16
 # A row takes 1 kB, and a larger trie would miss the cache at every step.
 _MAX_NODES = 1 << 13
 _BYTES = 256
+# In a table from bytes to numbers, any byte that begins no token.
+_UNKNOWN = 255
 
 
 class Lexer:
@@ -23,23 +26,32 @@ class Lexer:
     Tokens that are too many, or that begin one another, leave it empty, so that it reads nothing.
     """
 
-    def __init__(self, tokens: Sequence[str]) -> None:
+    def __init__(self, tokens: Sequence[str], numbers: Iterable[int] | None = None) -> None:
+        """Without `numbers`, each token has its place for a number."""
         spelled = list(map(_encoded, tokens))
-        self.longest = max(map(len, spelled), default=0)
+        numbered = dict(zip(spelled, numbers or range(len(spelled)), strict=True))
         rows = {b"": 0}
         for token in spelled:
             for end in range(1, len(token)):
                 rows.setdefault(token[:end], _BYTES * len(rows))
         if len(rows) > _MAX_NODES or any(b.startswith(a) for a, b in pairwise(sorted(spelled))):
-            rows, spelled = {b"": 0}, []
+            rows, numbered = {b"": 0}, {}
         self._cells = np.zeros(_BYTES * len(rows), np.int32)
-        for prefix, cell in [*rows.items(), *((t, ~number) for number, t in enumerate(spelled))]:
+        for prefix, cell in [*rows.items(), *((t, ~number) for t, number in numbered.items())]:
             if prefix:
                 self._cells[rows[prefix[:-1]] + prefix[-1]] = cell
+        self._before_comma = bytes(
+            min(numbered.get(bytes([byte]) + b",", _UNKNOWN), _UNKNOWN) for byte in range(_BYTES)
+        )
 
-    def read(self, text: str) -> tuple[NDArray[np.int32], str]:
+    def read(self, text: str) -> tuple[NDArray[Any], str]:
         """The numbers of the whole tokens that `text` starts with, and the text after them."""
         data = np.frombuffer(_encoded(text), np.uint8)
+        # The commonest text, such as "0,1,1,", needs one look-up a token, which is far quicker.
+        if text[1:2] == "," and data[1::2].tobytes() == b"," * ((len(data) + 1) // 2):
+            translated = data[::2].tobytes().translate(self._before_comma)
+            if _UNKNOWN not in translated:
+                return np.frombuffer(translated, np.uint8), ""
         numbers, used = np.empty(len(data), np.int32), np.zeros(1, np.int64)
         count = _scan(self._cells, data, len(data), numbers, used, work=len(data))
         return numbers[:count], data[used[0] :].tobytes().decode(errors="surrogatepass")
