@@ -77,6 +77,9 @@ def test_hints_are_given_only_where_they_help(cli):
     apart = cli("euler -", stdin="from to\na b\nc d")
     apart.refused("unbalanced")
     assert "--" not in apart.err
+    one_street_is_two_way = cli("euler -", stdin="from to\na b\nb a\na c\nb c")
+    one_street_is_two_way.refused("unbalanced")
+    assert "--" not in one_street_is_two_way.err
 
 
 def test_distinct_names_are_spelled_apart(cli):

@@ -138,6 +138,7 @@ def test_invalid_cycles(cli, content, reason):
         ('{"cycles": [[0]], "cycles": []}', "comes twice"),
         ('{"samples": "2", "cycles": [[0]]}', '"samples" must be a whole number'),
         ('{"cycles": [[0,1,]]}', "not valid JSON"),
+        ('{"cycles": [[0,\n1,\n,1,0]]}', "line 3: not valid JSON"),
         ('{"cycles": [[0]]}\n{"cycles": [[0]]}', "line 2: not valid JSON: expected the end"),
         (b"UCFBITS 3 {}\n", "newer"),
         (b'UCFBITS 2 {"symbols":2,"length":8,"samples":1,"linear":false}\n\x09', "damaged"),
@@ -204,7 +205,10 @@ def test_the_lexer_changes_no_answer_on_an_edited_file(cli, monkeypatch, form, d
 
 @given(
     st.lists(
-        st.lists(st.sampled_from([0, 12, -345, "a", "b,c", "]", 'é"']), min_size=1), min_size=1
+        st.lists(
+            st.sampled_from([0, 12, -345, "a", "b,c", "]", 'é"', [1, 2], {"k": 1}]), min_size=1
+        ),
+        min_size=1,
     ),
     st.sampled_from([{}, {"indent": 1}, {"separators": ",:", "ensure_ascii": False}]),
     st.integers(12, 60),
@@ -224,6 +228,18 @@ def test_binary_files_past_one_chunk(cli, monkeypatch, reading, form, names):
     for chunk in (16, 80):  # Two of the shortest cycles fit in the second.
         monkeypatch.setattr(binary, "CHUNK", chunk)
         assert symbols_in(cli(line, form).data) == [(i, s) for i in range(3) for s in cycles[i]]
+
+
+@pytest.mark.parametrize("kind", ["u1", ">i8", "f4", "U2"])
+def test_npy_in_fortran_order(reading, kind):
+    cycles = [[0, 0, 1, 1], [0, 1, 1, 0], [1, 1, 0, 0]]
+    file = io.BytesIO()
+    np.save(file, np.asfortranarray(np.array(cycles).astype(kind)))
+    data = file.getvalue()
+    assert symbols_in(data, "01") == [(i, str(s)) for i in range(3) for s in cycles[i]]
+    for damaged, cause in (data[:-1], "cut short"), (data + b"0", "larger than its header"):
+        with pytest.raises(ucframe.InputError, match=cause):
+            symbols_in(damaged, "01")
 
 
 @pytest.mark.parametrize("form", ["bits", "npy"])

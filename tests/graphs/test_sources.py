@@ -53,6 +53,10 @@ def there_and_back(a, b, types):
         (nx.DiGraph(NAMED).edges, set(NAMED)),
         (sparse.coo_array(([True, True], ([0, 0], [0, 0]))), [(0, 0)]),
         (sparse.coo_array(([3, -1], ([0, 0], [0, 0]))), [(0, 0)] * 2),
+        (sparse.coo_array(([2**60 + 3, -(2**60)], ([0, 0], [0, 0]))), [(0, 0)] * 3),
+        (sparse.coo_array((np.float32([2**24, 1, -(2**24)]), ([0] * 3, [0] * 3))), [(0, 0)]),
+        (pd.DataFrame(NAMED, list("abcdef"), ["a", "b"]), NAMED),
+        (pd.DataFrame(NAMED, columns=pd.Index([0, 1], name="end")), NAMED),
     ],
 )
 def test_edges(graph, edges):
@@ -71,6 +75,23 @@ def test_edges(graph, edges):
 def test_a_frame_keeps_its_values(a, b, types):
     walk = ucframe.random_euler_circuit(there_and_back(a, b, types).assign(km=0.5), start=a)
     assert walk.vertices == [a, b, a]
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8])
+def test_duplicate_entries_never_wrap(kind):
+    ones, ends = np.ones(600, kind), [1] * 300 + [0] * 300
+    for matrix in (
+        sparse.coo_array((ones, (ends[::-1], ends))),
+        sparse.csr_array((ones, ends, [0, 300, 600])),
+        sparse.csc_matrix((ones, ends, [0, 300, 600])),
+    ):
+        assert walked(matrix) == {(0, 1): 300, (1, 0): 300}
+        assert (matrix.dtype, matrix.nnz) == (kind, 600)
+
+
+def test_a_frame_that_may_be_two_edges_gets_a_note():
+    with pytest.warns(ucframe.Notice, match="as a matrix of counts; give matrix=False"):
+        assert walked(pd.DataFrame([[2, 0], [0, 1]], columns=[1, 0])) == {(0, 1): 2, (1, 0): 1}
 
 
 def test_an_array_keeps_its_dates():
@@ -129,6 +150,13 @@ def test_walks_through_a_matrix_are_uniform():
         (MappingProxyType({"ab": 1, "ba": 1}), "not mappingproxy"),
         (igraph.Graph.Ring(3), "undirected.*as_directed"),
         (rustworkx.generators.cycle_graph(3), "undirected.*to_directed"),
+        (sparse.coo_array(([2**62] * 4 + [1], ([0] * 5, [0] * 5))), "memory"),
+        ("roads.csv", "not str; to walk a file, read it first"),
+        ({"a": ["a"]}, r"not dict; .*\(u, v\) for u in graph"),
+        ([("a", "a", 2.5)], "edge 0 must be a pair.*leave out keys and weights"),
+        (COUNTS.tolist(), "matrix=True if these are the rows"),
+        ([([0, 0], [0, 0])], "a vertex must be hashable"),
+        ([(1, 2), (1, 2)], "as many edges into each vertex as out of it"),
         ([(1, 2)], "only a trail.*random_euler_trail"),
     ],
 )

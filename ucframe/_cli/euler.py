@@ -11,12 +11,9 @@ from ucframe._errors import InputError
 from ucframe._graphs.files.detection import GraphFormat
 from ucframe._graphs.files.graph_file import read_graph
 from ucframe._graphs.files.walk_writing import Format, WalkWriter
-from ucframe._graphs.walks import EulerGraph, Hints
+from ucframe._graphs.walks import EulerGraph
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
-
-_TRAIL_HINT = "--trail allows it"
-_BOTH_WAYS_HINT = "each edge is one-way, and --both-ways takes it once in each direction"
 
 
 def euler_command(
@@ -66,8 +63,7 @@ def euler_command(
     edges = listed.graph(both_ways=both_ways)
     if start is not None and start not in edges.nodes.tolist():
         start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
-    hints = Hints(_TRAIL_HINT, "" if input_format == "words" else _BOTH_WAYS_HINT)
-    graph = EulerGraph(edges, start, trail=trail, hints=hints)
+    graph = EulerGraph(edges, start, trail=trail, offers_both_ways=input_format != "words")
     if count or log10:
         with interrupts.killable():
             total = format_count(graph.count(log10=log10))

@@ -3,6 +3,7 @@
 How the nodes are numbered decides which walk a seed gives, so each function here says how.
 """
 
+import reprlib
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from ucframe._engine.table import Indices, require_room
 from ucframe._errors import InputError
+from ucframe._runtime.options import option
 
 NOT_UNIFORM = "this method is not uniform for undirected graphs"
 
@@ -39,7 +41,10 @@ class Edges:
         try:
             return int(self.nodes.tolist().index(node))
         except ValueError:
-            raise InputError(f"the start {node!r} is not a vertex with an edge") from None
+            raise InputError(
+                f"the start {node!r} is not a vertex with an edge;"
+                f" one such vertex is {self.spell(0)}"
+            ) from None
 
     def items(self, indices: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
         columns = [self.named(self.tails[indices]), self.named(self.heads[indices])]
@@ -57,9 +62,7 @@ def of_pairs(pairs: Iterable[Any]) -> Edges:
             tail, head = pair
             ends += numbers.setdefault(tail, len(numbers)), numbers.setdefault(head, len(numbers))
         except (TypeError, ValueError):
-            raise InputError(
-                f"edge {len(ends) // 2} must be a pair of hashable nodes, not {pair!r}"
-            ) from None
+            raise _not_a_pair(len(ends) // 2, pair) from None
     for node, number in numbers.items():
         if _is_missing(node):
             raise _missing_value(ends.index(number) // 2, repr(node))
@@ -96,17 +99,19 @@ def of_array(ends: NDArray[Any]) -> Edges:
 
 
 def of_entries(rows: NDArray[Any], columns: NDArray[Any], counts: NDArray[Any]) -> Edges:
-    """The entries of a matrix of multiplicities. An edge's key is which copy of its entry it is."""
+    """The entries of a matrix of counts. An edge's key is which copy of its entry it is."""
     try:
         values = counts.astype(np.complex128 if counts.dtype.kind == "c" else np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError("a matrix of multiplicities must hold numbers, none missing") from None
+        raise InputError(
+            "a matrix of counts must hold numbers, with 0 where there is no edge"
+        ) from None
     is_wrong = ~np.isfinite(values) | (values != np.abs(np.round(values)))
     if is_wrong.any():
         wrong = is_wrong.argmax()
         raise InputError(
-            f"entry ({rows[wrong]}, {columns[wrong]}) is {values[wrong]}, but a multiplicity must"
-            " be a whole number, at least 0"
+            f"entry ({rows[wrong]}, {columns[wrong]}) is {values[wrong]}, but an entry counts"
+            " edges, so it must be a whole number, at least 0"
         )
     # Capped, so that the sum of huge entries stays finite.
     total = int(values.real.clip(max=np.iinfo(np.int64).max).sum())
@@ -121,6 +126,23 @@ def of_entries(rows: NDArray[Any], columns: NDArray[Any], counts: NDArray[Any]) 
 def objects(items: Sequence[Any]) -> NDArray[Any]:
     """Unlike `np.array`, this keeps a tuple as one item."""
     return np.fromiter(items, object, len(items))
+
+
+def _not_a_pair(edge: int, given: object) -> InputError:
+    problem = f"edge {edge} must be a pair (source, target), not {reprlib.repr(given)}"
+    if not isinstance(given, tuple | list):
+        return InputError(problem)
+    if len(given) == 2:
+        return InputError(
+            f"edge {edge} is {reprlib.repr(given)}, but a vertex must be hashable, as numbers,"
+            " strings and tuples are"
+        )
+    if len(given) > 2:
+        problem += (
+            f"; leave out keys and weights, or give {option('matrix', True)} if these are the rows"
+            " of a matrix of counts"
+        )
+    return InputError(problem)
 
 
 def _missing_value(edge: int, value: str) -> InputError:

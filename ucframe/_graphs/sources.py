@@ -1,5 +1,6 @@
 """Reads the kinds of graph that users hold in Python, without importing their libraries."""
 
+import os
 import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
@@ -18,13 +19,16 @@ from ucframe._graphs.edges import (
     of_entries,
     of_pairs,
 )
+from ucframe._runtime.options import option
 
 # Floats hold every integer below this exactly.
 _EXACT_IN_FLOATS = 1 << 53
+# Integers whose sizes add up to less have no partial sum that wraps in 64 bits.
+_SAFE_IN_INT64 = 1 << 62
 
 
 def edges_of(graph: Any, matrix: bool | None = None) -> Edges:
-    """`matrix` says whether an array, a DataFrame or a list of lists holds multiplicities."""
+    """`matrix` says whether an array, a DataFrame or a list of lists is a matrix of counts."""
     # First, since a DataFrame shows its columns as attributes.
     if _has(graph, "columns", "dtypes"):
         return _of_frame(graph, matrix)
@@ -42,10 +46,26 @@ def edges_of(graph: Any, matrix: bool | None = None) -> Edges:
     is_mapping = isinstance(graph, Mapping) and not isinstance(graph, Set)
     if isinstance(graph, Iterable) and not isinstance(graph, str | bytes) and not is_mapping:
         return of_pairs(graph)
-    raise InputError(
-        "a graph must be pairs of nodes, an array, a DataFrame, a sparse matrix, or a directed"
-        f" graph of networkx, igraph or rustworkx, not {type(graph).__name__}"
-    )
+    raise _not_a_graph(graph)
+
+
+def _not_a_graph(given: object) -> InputError:
+    if isinstance(given, str | bytes | os.PathLike):
+        advice = (
+            "to walk a file, read it first, as with pandas.read_csv, or run the command"
+            " `ucframe euler`"
+        )
+    elif isinstance(given, Mapping):
+        advice = (
+            "if it maps each vertex to its successors, give"
+            " [(u, v) for u in graph for v in graph[u]]"
+        )
+    else:
+        advice = (
+            "give a list of (source, target) pairs, an array, a DataFrame, a sparse matrix, or a"
+            " directed graph of networkx, igraph or rustworkx"
+        )
+    return InputError(f"expected a graph, not {type(given).__name__}; {advice}")
 
 
 def _has(graph: Any, *members: str) -> bool:
@@ -90,8 +110,22 @@ def _of_rustworkx(graph: Any) -> Edges:
 def _of_sparse(matrix: Any) -> Edges:
     _require_square(matrix.shape)
     entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()  # In the matrix's own type: True and True make True.
+    entries.data = _widened(entries.data)
+    entries.sum_duplicates()
     return of_entries(entries.row, entries.col, entries.data)
+
+
+def _widened(values: NDArray[Any]) -> NDArray[Any]:
+    """In a type in which whole numbers add up without wrapping or rounding.
+
+    Booleans stay, since they say whether there is an edge: True and True make True.
+    """
+    if values.dtype.kind in "iu":
+        is_safe = np.abs(values.astype(np.float64)).sum() < _SAFE_IN_INT64
+        return values.astype(np.int64 if is_safe else np.float64)
+    if values.dtype == np.float32 and (values == np.round(values)).all():
+        return values.astype(np.float64)
+    return values
 
 
 def _of_dense(given: Any, matrix: bool | None) -> Edges:
@@ -111,7 +145,8 @@ def _of_dense(given: Any, matrix: bool | None) -> Edges:
         return _of_matrix(array)
     if array.ndim != 2 or array.shape[1] != 2:
         raise InputError(
-            f"an array of edges must have shape (m, 2), and a matrix (n, n), not {array.shape}"
+            f"the array has shape {array.shape}; give one row of two vertices for each edge, in"
+            " shape (m, 2), or a square matrix of counts"
         )
     return of_array(array)
 
@@ -119,7 +154,9 @@ def _of_dense(given: Any, matrix: bool | None) -> Edges:
 def _of_matrix(counts: NDArray[Any]) -> Edges:
     _require_square(counts.shape)
     if counts.dtype.kind not in "biufcO":
-        raise InputError(f"a matrix of multiplicities must hold numbers, not {counts.dtype}")
+        raise InputError(
+            f"a matrix of counts must hold numbers, but this one has the type {counts.dtype}"
+        )
     # Among objects, None would pass for a zero.
     filled = np.ones(counts.shape, bool) if counts.dtype.kind == "O" else counts
     rows, columns = np.nonzero(filled)
@@ -128,14 +165,14 @@ def _of_matrix(counts: NDArray[Any]) -> Edges:
 
 def _require_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"a matrix of multiplicities must be square, not {shape}")
+        raise InputError(f"a matrix of counts must be square, but this one has shape {shape}")
 
 
 def _note_two_by_two(array: NDArray[Any]) -> None:
     if array.dtype.kind in "biuf":
         _notice(
-            "took the 2 by 2 array as two edges; matrix=True takes it as multiplicities, "
-            "and matrix=False confirms the edges"
+            f"took the 2 by 2 array as two edges; give {option('matrix', True)} if it is a matrix"
+            f" of counts, or {option('matrix', False)} to confirm the edges"
         )
 
 
@@ -154,8 +191,9 @@ def _of_frame(frame: Any, matrix: bool | None) -> Edges:
     places = {label: place for place, label in enumerate(columns)}
     if not (len(index) == len(columns) == len(places) and set(index) == places.keys()):
         raise InputError(
-            "a matrix must have the same labels, each once, in its index and its columns;"
-            " reindex it, or give matrix=False if each row is an edge"
+            "the DataFrame was taken as a matrix of counts, which needs the same labels, each once,"
+            f" in its index and its columns; reindex it, or give {option('matrix', False)} if each"
+            " row is an edge"
         )
     labels = list(index)
     edges = _of_matrix(np.asarray(frame)[:, [places[label] for label in labels]])
@@ -164,17 +202,29 @@ def _of_frame(frame: Any, matrix: bool | None) -> Edges:
 
 def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
     """Whether the frame is meant as a matrix, though perhaps one that lacks a row or a column."""
+    if len(columns) == 2 and all(map(_is_word, np.asarray(frame.iloc[:1]).flat)):
+        return False
     # `pd.crosstab` names the axis, which tells its labels 0, 1, ... from the default ones.
     is_crosstab = frame.columns.name is not None
     if len(frame) == len(columns) and set(frame.index) == set(columns):
         if columns == [0, 1] and not is_crosstab:
             _note_two_by_two(np.asarray(frame))
             return False
+        if set(columns) == {0, 1} and frame.index.name is None:
+            _notice(
+                f"took the 2 by 2 DataFrame as a matrix of counts; give {option('matrix', False)}"
+                f" if its rows are two edges, or {option('matrix', True)} to confirm the matrix"
+            )
         return True
     if named_ends([str(column) for column in columns]):
         return False
     labels = [column for column in columns if is_crosstab or isinstance(column, str)]
     return frame.index.nlevels == 1 and bool(frame.index.isin(labels).any())
+
+
+def _is_word(value: object) -> bool:
+    """Whether it is text that cannot be a count."""
+    return isinstance(value, str) and any(map(str.isalpha, value))
 
 
 def _of_edge_frame(frame: Any, names: list[str]) -> Edges:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import attrs
 import numpy as np
@@ -15,6 +15,7 @@ from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.edges import Edges
 from ucframe._graphs.sources import edges_of
 from ucframe._random import Random, SeedLike, resolve_seed
+from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 
 Edge = tuple[Any, ...]
@@ -46,9 +47,8 @@ class EulerWalk(Sequence[Edge]):
         self.indices, self.seed = indices, seed
 
     def __getstate__(self) -> dict[str, Any]:
-        edges = attrs.asdict(
-            self._edges, recurse=False
-        )  # so that the pickle names no private class
+        # As a dictionary, so that the pickle names no private class.
+        edges = attrs.asdict(self._edges, recurse=False)
         return {"version": 1, "edges": edges, "indices": self.indices, "seed": self.seed}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -99,14 +99,14 @@ def random_euler_circuit(
 
     Args:
         graph: Pairs of hashable nodes; an (m, 2) array; a DataFrame with a source and a target
-            column; a square array, DataFrame or SciPy sparse matrix of multiplicities; or a
+            column; a square array, DataFrame or SciPy sparse matrix that counts the edges; or a
             directed graph of networkx, igraph or rustworkx.
         rng: An integer seed; a NumPy Generator, BitGenerator or SeedSequence; or None for a seed
             from the operating system.
         start: If given, the circuit is uniform over those that begin at this vertex.
-        matrix: Whether an array, DataFrame or list of lists holds multiplicities rather than edges.
-            By default a square array does, and a DataFrame whose index has its columns' labels.
-            A 2 by 2 array is then two edges, with a `Notice`.
+        matrix: Whether an array, DataFrame or list of lists is a matrix of counts rather than
+            a list of edges. By default a square array is, and so is a DataFrame whose index has
+            its columns' labels. A 2 by 2 array is then two edges, with a `Notice`.
 
     Returns:
         The edges in the order walked.
@@ -121,8 +121,8 @@ def random_euler_circuit(
     >>> ucframe.random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
     ['b', 'c', 'a', 'b']
     """
-    hints = Hints(trail="random_euler_trail draws one")
-    checked = EulerGraph(edges_of(graph, matrix), start, trail=False, hints=hints)
+    advice = "call random_euler_trail to draw one"
+    checked = EulerGraph(edges_of(graph, matrix), start, trail=False, trail_advice=advice)
     return next(checked.walks(resolve_seed(rng), 1))
 
 
@@ -137,7 +137,7 @@ def random_euler_trail(
         graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
         rng: A seed, as for `random_euler_circuit`.
         start: If given, the walk is uniform over those that begin at this vertex.
-        matrix: Whether an array or DataFrame holds multiplicities, as for `random_euler_circuit`.
+        matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
 
     Returns:
         The edges in the order walked: a circuit if the graph is balanced.
@@ -165,7 +165,7 @@ def count_euler_circuits(
         graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
         trail: Whether a graph with no circuit has its trails counted.
         log10: Whether to give the number's logarithm, which reaches larger graphs.
-        matrix: Whether an array or DataFrame holds multiplicities, as for `random_euler_circuit`.
+        matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
 
     Returns:
         The exact number, or with `log10` a float.
@@ -179,26 +179,29 @@ def count_euler_circuits(
     >>> ucframe.count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
     2
     """
-    hints = Hints(trail="trail=True counts those")
-    return EulerGraph(edges_of(graph, matrix), None, trail=trail, hints=hints).count(log10=log10)
-
-
-class Hints(NamedTuple):
-    """What a refusal advises, in the caller's terms. Each is given only where it would work."""
-
-    trail: str = ""
-    both_ways: str = ""
+    return EulerGraph(edges_of(graph, matrix), None, trail=trail).count(log10=log10)
 
 
 class EulerGraph:
     """A graph known to have an Euler circuit, or a trail if that is allowed."""
 
     def __init__(
-        self, edges: Edges, start: Hashable, *, trail: bool, hints: Hints | None = None
+        self,
+        edges: Edges,
+        start: Hashable,
+        *,
+        trail: bool,
+        trail_advice: str = "",
+        offers_both_ways: bool = False,
     ) -> None:
+        """A refusal advises only what the caller can do.
+
+        Args:
+            trail_advice: How to get a trail, for a caller that has no option `trail`.
+            offers_both_ways: Whether the caller has the option `both_ways`.
+        """
         if not len(edges.tails):
             raise NoCycleError("the graph has no edges")
-        hints = hints or Hints()
         self._edges = edges
         self._table = table = Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
         self._start = self._end = -1 if start is None else edges.number(start)
@@ -206,11 +209,20 @@ class EulerGraph:
         surplus = table.surplus()
         is_open = np.abs(surplus).sum(dtype=np.int64) == 2
         if surplus.any() and not is_open:
-            self._refuse_unbalanced(problem, hints.both_ways if self._is_connected() else "")
+            advice = "a circuit needs as many edges into each vertex as out of it"
+            if trail:
+                advice = "only a trail's first and last vertex may be unbalanced, by one edge each"
+            if offers_both_ways and self._may_be_undirected():
+                advice = (
+                    f"each edge is one-way, and {option('both_ways', True)} takes it once in each"
+                    " direction"
+                )
+            table.require_balanced(edges.spell, problem, advice)
         table.require_connected(edges.spell, problem)
         if is_open:
             if not trail:
-                self._refuse_unbalanced(f"{problem}, only a trail", hints.trail)
+                advice = trail_advice or f"{option('trail', True)} allows it"
+                table.require_balanced(edges.spell, f"{problem}, only a trail", advice)
             first, self._end = int(surplus.argmax()), int(surplus.argmin())
             if self._start not in (-1, first):
                 raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
@@ -244,15 +256,13 @@ class EulerGraph:
             table = Table.from_edges(table.vertex_count, tails, heads)
         return counting.count_table(table, log10=log10)
 
-    def _is_connected(self) -> bool:
+    def _may_be_undirected(self) -> bool:
+        """Whether it is connected, and no edge has its reverse, as two-way streets would."""
         try:
             self._table.require_connected(str, "")
         except NoCycleError:
             return False
-        return True
-
-    def _refuse_unbalanced(self, problem: str, hint: str) -> None:
-        try:
-            self._table.require_balanced(self._edges.spell, problem)
-        except NoCycleError as error:
-            raise NoCycleError(f"{error}; {hint}" if hint else str(error)) from None
+        tails, heads = self._edges.tails.astype(np.int64), self._edges.heads.astype(np.int64)
+        count = len(self._edges.nodes)
+        has_reverse = np.isin(heads * count + tails, tails * count + heads)
+        return not (has_reverse & (tails != heads)).any()

@@ -70,21 +70,15 @@ class Cursor:
                 self._at = end
                 return value
 
-    def items(self, most: int) -> list[Any]:
-        """Pass the items of a list that have a comma within `most` characters, and one more."""
-        flat = _FLAT_ITEMS.match(self._text, self._at, self._at + most)
-        assert flat  # It may be empty.
-        try:
-            # The 0 stands in for the last item, which may be nested or go on in the next block.
-            values: list[Any] = _DECODER.decode(f"[{flat[0]}0]")
-        except json.JSONDecodeError as error:
-            self._at += error.pos - len("[")
-            raise self.error(error.msg) from None
-        except ValueError:
-            raise self.error(_TOO_LARGE) from None
-        self._at = flat.end()
-        values[-1] = self.value()
-        return values
+    def items(self, characters: int) -> list[Any]:
+        """Pass items of a list, at least one, until it ends or so many characters are passed."""
+        until = self.offset + characters
+        values = []
+        while True:
+            values += self._flat_items(until - self.offset)
+            values.append(self.value())  # It may be nested, or go on in the next block.
+            if self.offset >= until or not self.take(","):
+                return values
 
     def items_ahead(self, most: int) -> str:
         """The text up to the next "]", or else the last comma, within `most` characters.
@@ -102,6 +96,21 @@ class Cursor:
     def error(self, cause: str) -> InputError:
         line = 1 + self._dropped_lines + self._text.count("\n", 0, self._at)
         return InputError(f"{self._name}, line {line}: not valid JSON: {cause}")
+
+    def _flat_items(self, most: int) -> list[Any]:
+        """Pass numbers and strings with their commas, within `most` characters, in one parse."""
+        flat = _FLAT_ITEMS.match(self._text, self._at, self._at + most)
+        assert flat  # It may be empty.
+        try:
+            # JSON allows no comma at the end of a list, so a 0 follows the last one.
+            values: list[Any] = _DECODER.decode(f"[{flat[0]}0]")
+        except json.JSONDecodeError as error:
+            self._at += error.pos - len("[")
+            raise self.error(error.msg) from None
+        except ValueError:
+            raise self.error(_TOO_LARGE) from None
+        self._at = flat.end()
+        return values[:-1]
 
     def _read_more(self) -> bool:
         """At least double what is unread, so that a long value is parsed only a few times."""

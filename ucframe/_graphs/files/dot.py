@@ -14,6 +14,7 @@ from collections.abc import Collection, Iterable
 import attrs
 
 from ucframe._errors import InputError, TooLargeError
+from ucframe._graphs.files.attributes import with_attributes
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._graphs.files.source import Source
@@ -93,8 +94,8 @@ class _StatedEdges:
         def column(key: str) -> Iterable[str]:
             return (attributes.get(key, "") for attributes in self._attributes)
 
-        columns = [(key, column(key)) for key in self._columns]
-        return EdgeList.of_names(self._tails, self._heads, self._lines, columns)
+        edges = EdgeList.of_names(self._tails, self._heads, self._lines)
+        return with_attributes(edges, [(key, column(key)) for key in self._columns])
 
     def _restate(self, tail: str, head: str, key: str, given: Attributes) -> bool:
         """Update the edge if it is known. If it is not, it will be added next."""

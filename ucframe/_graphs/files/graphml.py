@@ -1,18 +1,21 @@
 """Read the edges of a GraphML file without building its tree."""
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import dropwhile
 from typing import NoReturn
 
+import attrs
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
 from ucframe._errors import InputError, TooLargeError
+from ucframe._graphs.files.attributes import with_attributes
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._graphs.files.source import Source
 from ucframe._io.text import shown
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
 MAX_XML_DEPTH = 100  # Real files, yEd's included, need about ten.
@@ -49,6 +52,32 @@ def read_graphml(source: Source) -> EdgeList:
     if source.labels is None:
         return edges
     return relabelled(edges, graph.labels(edges), source.labels, source.name)
+
+
+@attrs.define
+class _Column:
+    title: str
+    default: str
+    values: dict[int, str]  # by edge
+
+
+def _joined(columns: Iterable[_Column]) -> list[_Column]:
+    """Join the columns of one name, where that loses no value.
+
+    A key has one type, so networkx writes two keys for a weight that is now 2 and now 2.5.
+    """
+    joined: list[_Column] = []
+    first_named: dict[str, _Column] = {}
+    for column in columns:
+        first = first_named.setdefault(column.title, column)
+        is_disjoint = first.values.keys().isdisjoint(column.values.keys())
+        defaults = {first.default, column.default} - {""}
+        if first is not column and is_disjoint and len(defaults) <= 1:
+            first.values.update(column.values)
+            first.default = first.default or column.default
+        else:
+            joined.append(column)
+    return joined
 
 
 class _Graph:
@@ -90,7 +119,9 @@ class _Graph:
         namespace, _, tag = qualified.removeprefix("{").rpartition("}")
         if not self._open:
             if tag != "graphml":
-                self._refuse(f"not GraphML: the root element is {shown(tag)}; check --input-format")
+                self._refuse(
+                    f"not GraphML: the root element is {shown(tag)}; check {option('input_format')}"
+                )
             self._namespaces.add(namespace)
         parent = self._open[-1] if self._open else None
         is_value = "data" in self._open or "default" in self._open
@@ -118,16 +149,18 @@ class _Graph:
         """The parser calls this at the end; there is no tree to hand back."""
 
     def edge_list(self) -> EdgeList:
-        def column(values: dict[int, str], default: str) -> Iterator[str]:
-            return (values.get(edge, default) for edge in range(len(self._tails)))
+        def cells(column: _Column) -> Iterator[str]:
+            return (column.values.get(edge, column.default) for edge in range(len(self._tails)))
 
-        columns = [
-            (self._titles.get(key, key) or "data", column(values, self._defaults.get(key, "")))
+        by_key = (
+            _Column(self._titles.get(key, key) or "data", self._defaults.get(key, ""), values)
             for key, values in self._values.items()
-        ]
+        )
+        columns = _joined(by_key)
         if self._ids:
-            columns.insert(0, ("id", column(self._ids, "")))
-        return EdgeList.of_names(self._tails, self._heads, self._lines, columns)
+            columns.insert(0, _Column("id", "", self._ids))
+        edges = EdgeList.of_names(self._tails, self._heads, self._lines)
+        return with_attributes(edges, [(column.title, cells(column)) for column in columns])
 
     def labels(self, edges: EdgeList) -> dict[str, str]:
         keys = [key for key in self._node_keys if self._is_wanted(key)]
@@ -135,7 +168,7 @@ class _Graph:
             offered = shown(*self._node_keys.values()) if self._node_keys else "none"
             raise InputError(
                 f"{self._name}: no attribute of the vertices is named {shown(self._wanted or '')} "
-                f"for --labels; they have {offered}"
+                f"for {option('labels')}; they have {offered}"
             )
         default = next((self._defaults[key] for key in keys if key in self._defaults), "")
         labels = dict.fromkeys(edges.texts.by_code, default) | self._yed_labels | self._labels
@@ -196,7 +229,7 @@ class _Graph:
         self._check_size()
 
     def _is_wanted(self, key: str) -> bool:
-        """Whether --labels names this key, by its name or its id."""
+        """Whether the option `labels` names this key, by its name or its id."""
         return key != self._graphics and self._wanted in (key, self._node_keys.get(key, key))
 
     def _gather(self, store: Callable[[str], object]) -> None:
