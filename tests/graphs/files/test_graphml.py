@@ -1,7 +1,9 @@
-"""GraphML in which several keys have one name."""
+"""GraphML: several keys of one name, and what the parser copies into every element."""
 
 import networkx as nx
 import pytest
+
+from ucframe._errors import TooLargeError
 
 
 def test_an_attribute_of_two_types_is_one_column(read, path):
@@ -33,3 +35,14 @@ def test_keys_are_joined_unless_a_value_would_be_lost(read, defaults, data, expe
         values = "".join(f'<data key="{key}">{key}</data>' for key in keys)
         text += f'<edge source="a" target="a">{values}</edge>'
     assert read(text + "</graph></graphml>").columns == expected
+
+
+@pytest.mark.parametrize(
+    "opening",
+    ['<graphml xmlns="{}">', '<!DOCTYPE graphml [<!ATTLIST edge note CDATA "{}">]><graphml>'],
+)
+def test_what_every_element_repeats_has_a_limit(read, opening):
+    text = opening + '<graph edgedefault="directed"><edge source="a" target="a"/></graph></graphml>'
+    assert read(text.format("x" * 2000)).pairs == "a>a"
+    with pytest.raises(TooLargeError, match="limit of 2,048 characters"):
+        read(text.format("x" * 3000))

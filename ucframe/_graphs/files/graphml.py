@@ -20,6 +20,8 @@ from ucframe._runtime.progress import report
 
 MAX_XML_DEPTH = 100  # Real files, yEd's included, need about ten.
 MAX_XML_TAG_BYTES = 1 << 23  # Expat rescans an unfinished tag with every block
+# Expat copies a namespace, and the attributes that a DOCTYPE declares, into every element.
+MAX_XML_IMPLIED_CHARACTERS = 1 << 11
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 # yEd keeps a vertex's label deep inside its graphics, in this element of its own namespace.
@@ -86,6 +88,9 @@ class _Graph:
     def __init__(self, source: Source) -> None:
         self.parser = XMLParser(target=self)
         self.expat = self.parser.parser
+        self.expat.StartNamespaceDeclHandler = self._declare_namespace
+        self.expat.AttlistDeclHandler = self._declare_attribute
+        self._declared_characters = 0
         self.blank_lines = 0
         self._name, self._both_ways, self._wanted = source.name, source.both_ways, source.labels
         self._namespaces = {"", _GRAPHML}
@@ -239,6 +244,22 @@ class _Graph:
     @property
     def _line(self) -> int:
         return int(self.expat.CurrentLineNumber) + self.blank_lines
+
+    def _declare_namespace(self, _prefix: str | None, uri: str | None) -> None:
+        self._check_implied("a namespace", len(uri or ""))
+
+    def _declare_attribute(
+        self, _element: str, name: str, _type: str, default: str | None, _required: int
+    ) -> None:
+        self._declared_characters += len(name) + len(default or "")
+        self._check_implied("the DOCTYPE's list of attributes", self._declared_characters)
+
+    def _check_implied(self, what: str, characters: int) -> None:
+        if characters > MAX_XML_IMPLIED_CHARACTERS:
+            raise TooLargeError(
+                f"{self.place}: {what} is past the limit of "
+                f"{MAX_XML_IMPLIED_CHARACTERS:,} characters"
+            )
 
     def _check_size(self) -> None:
         check_size(self.place, len(self._tails), len(self._values) + bool(self._ids))
