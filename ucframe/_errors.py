@@ -61,8 +61,8 @@ class FamilyError(UcframeError):
         >>> try:
         ...     ucframe.sample("debruijn")
         ... except ucframe.FamilyError as error:
-        ...     print(str(error).partition(":")[0])
-        str is no Family
+        ...     print(error)
+        expected a family, not the text 'debruijn'; call ucframe.family('debruijn', ...)
     """
 
 

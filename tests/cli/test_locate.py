@@ -162,3 +162,8 @@ def test_two_spellings_of_one_number_are_two_symbols(cli, form, names):
 def test_the_alphabet_says_that_they_are_one(cli):
     assert cli("locate - 1,1.0", stdin="0 1 1.0 1.0").out == "1,1.0\t1\n"
     assert cli("locate - 11 --alphabet 01", stdin="0 1 1.0 1.0") == (0, b"11\t1\n11\t2\n", "")
+
+
+def test_a_window_that_is_taken_apart_gets_a_note(cli):
+    result = cli("locate - ab", stdin="cc a b")
+    assert (result.out, "looked for as a,b" in result.err) == ("ab\t1\n", True)

@@ -142,7 +142,7 @@ def test_the_command_shrinks_parameters(cli, fresh_registry):
             "cannot compile",
         ),
         (with_operations(APART, exits=lambda d, c, r: (c == 0) + 2 * (c == 7)), "disconnected"),
-        (object(), "is no Family"),
+        (object(), "expected a family"),
     ],
 )
 def test_the_engine_refuses_a_broken_family(family, cause, method, as_if_large):

@@ -1,8 +1,10 @@
 """Plugins as outsiders install them: a module, and metadata with an entry point."""
 
 import json
+import re
 import sys
 from importlib import metadata
+from types import SimpleNamespace
 
 import attrs
 import pytest
@@ -140,3 +142,31 @@ def test_bad_parameters(name, parameters, cause):
 
 def test_every_public_name_exists():
     assert all(hasattr(ucframe, name) for name in ucframe.__all__)
+
+
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        ("debruijn", "not the text 'debruijn'; call ucframe.family('debruijn', ...)"),
+        (["01", "10"], "type list; make one with ucframe.from_words(words)"),
+        (None, "not None; make one with ucframe.family(name, ...)"),
+        (ucframe.AutomatonFamily, "not the class AutomatonFamily; make an instance"),
+        (SimpleNamespace(symbols="ab", word_length=2), "it lacks contains, predecessors"),
+    ],
+)
+def test_what_is_no_family_gets_advice(given, advice):
+    with pytest.raises(ucframe.FamilyError, match=re.escape(advice)):
+        ucframe.sample(given)
+
+
+def test_an_option_is_named_as_the_caller_writes_it(cli):
+    cli("run debruijn --n 0").refused("--n must be at least 1, not 0")
+    cli("run debruijn --n 2 --alphabet abc").refused("--alphabet has 3 symbols")
+    cli("run debruijn --n 2 --jobs 2000").refused("--jobs must be at most 1,024")
+    cli("run debruijn --n 2 --seed 1.5").refused("--seed must be a whole number, not '1.5'")
+    with pytest.raises(ucframe.InputError, match=r"^alphabet has 3 symbols"):
+        ucframe.draw(ucframe.family("debruijn", n=2), alphabet="abc")
+
+
+def test_help_shows_no_ranges(cli):
+    assert "<=" not in cli("enumerate --help").out

@@ -10,10 +10,10 @@ from ucframe._conformance.kit import check
 
 
 def check_command(choice: Choice) -> None:
-    """Test a family against the protocol.
+    """Test that a plugin's family behaves as a family must.
 
-    Integer options take ranges, such as --n 2..6. Exits with 1 at the first parameters that
-    fail, showing a smallest counterexample.
+    The family's whole-number options take ranges, such as --n 2..6. At the first parameters that
+    fail, the command shows a smallest counterexample and exits with status 1.
     """
     passed = True
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from ucframe._errors import InputError
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import interlude
 
 # A scheduler that is there answers well within these, and a mistyped address should not take long.
@@ -22,7 +23,9 @@ def executor_for(address: str | None) -> Iterator[Executor | None]:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask: install ucframe's `dask` extra") from None
+            raise InputError(
+                f"{option('scheduler')} needs Dask: install ucframe's `dask` extra"
+            ) from None
         # When a connection breaks, Dask, Tornado and asyncio log tracebacks until the very exit.
         logging.disable(logging.CRITICAL)
         try:

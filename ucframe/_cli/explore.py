@@ -17,7 +17,10 @@ from ucframe._cycles.sampling import Piece
 def count_command(
     choice: Choice, log10: options.Log10 = False, repeats: options.Repeats = 1
 ) -> None:
-    """Count the universal cycles up to rotation, exactly."""
+    """Count a family's universal cycles exactly.
+
+    The rotations of a cycle count as one.
+    """
     calculate = counting.prepare_count(choice.family(), repeats)
     with interrupts.killable():
         total = counting.format_count(calculate(log10=log10))
@@ -26,13 +29,18 @@ def count_command(
 
 def enumerate_command(
     choice: Choice,
-    limit: Annotated[int | None, Option(min=0, max=2**62, metavar="L", help="Stop here.")] = None,
+    limit: Annotated[
+        int | None, Option(min=0, max=2**62, metavar="L", help="List at most this many cycles.")
+    ] = None,
     repeats: options.Repeats = 1,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
     output: options.Output = None,
 ) -> None:
-    """List every universal cycle once up to rotation."""
+    """List all of a family's universal cycles, one on each line.
+
+    Each cycle appears in only one of its rotations.
+    """
     family = choice.family()
     cycles = islice(enumerate_labels(family, repeats), limit)
     pieces = (Piece(number, 0, labels[None], True) for number, labels in enumerate(cycles))
@@ -49,8 +57,8 @@ def draw_command(
 ) -> None:
     """Picture a small graph with its root, tree and traversal.
 
-    Writes Graphviz DOT; or SVG, PNG or PDF, if -o ends so and Graphviz is installed. The cycle
-    is the one that `run` gives for the same seed.
+    The picture shows the cycle that `run` gives for the same seed. It is written in Graphviz's
+    DOT language. If Graphviz is installed, -o may also name a .svg, .png or .pdf file.
     """
     picture_format = drawing.format_of(output)
     picture = drawing.draw(choice.family(), seed, method=method, repeats=repeats, alphabet=alphabet)

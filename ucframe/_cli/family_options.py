@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperCommand
 
 from ucframe._cli import sweeps
-from ucframe._cli.helping import HELP_FLAGS, PlainHelp
+from ucframe._cli.helping import HELP_FLAGS, PlainHelp, word_limits_plainly
 from ucframe._errors import InputError
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
@@ -100,7 +100,9 @@ class _Command(PlainHelp, TyperCommand):
 def _as_command(name: str, function: Callable[..., None]) -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(name, cls=_Command)(function)
-    return typer.main.get_command(app)
+    command = typer.main.get_command(app)
+    word_limits_plainly(command)
+    return command
 
 
 def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: bool) -> Any:
@@ -115,7 +117,7 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
 
     named = typer.Argument(
         metavar="[FAMILY]" if is_optional else "FAMILY",
-        help="A family from `ucframe list`, or a .py file.",
+        help="The set of words: a name from `ucframe list`, or a plugin's .py file.",
         autocompletion=complete_family,
         show_default=False,
     )
@@ -127,7 +129,7 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
     signature += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
     typing.cast(Any, expanded).__signature__ = inspect.Signature(signature)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}
-    about = "Name a family before --help to see its options too."
+    about = "To see a family's own options too, put its name before --help."
     if entry:
         about = f"{entry.spec.name}: {parameters.summary(entry.spec.parameters)}"
     expanded.__doc__ = f"{inspect.getdoc(function)}\n\n{about}"

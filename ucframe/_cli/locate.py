@@ -24,15 +24,28 @@ _LONGER_OVERLAPS = 64
 
 
 def locate_command(
-    file: Annotated[str, Argument(metavar="FILE", help="What `run` wrote, or - for stdin.")],
-    windows: Annotated[list[str], Argument(metavar="WINDOW...", help="Such as 0110, or red,blue.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A file of cycles, or - for standard input.")
+    ],
+    windows: Annotated[
+        list[str],
+        Argument(metavar="WINDOW...", help="The symbols to find, such as 0110 or red,blue."),
+    ],
     either_direction: Annotated[
         bool, Option("--either-direction", help="Look for each window reversed too.")
     ] = False,
     sample: Annotated[
-        int | None, Option(min=0, metavar="I", help="Which of several cycles, from 0.")
+        int | None,
+        Option(
+            min=0,
+            metavar="I",
+            help="Which cycle of the file to search. In CSV, this is the number in the column"
+            " `sample`. In other formats, the first cycle is 0.",
+        ),
     ] = None,
-    wrapped: Annotated[bool, Option("--wrapped", help="All lines are one cycle.")] = False,
+    wrapped: Annotated[
+        bool, Option("--wrapped", help="Read all the lines of text as one cycle.")
+    ] = False,
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
@@ -40,7 +53,10 @@ def locate_command(
 ) -> None:
     """Find the positions of windows in a cycle.
 
-    Prints each window with a position, counting from 0. Exits with 1 if any is not found.
+    Each line of the answer has a window and one position where it starts, counting from 0. If a
+    window is not found, the command exits with status 1.
+
+    A window is written in the cycle's symbols. That holds for a bits file too, if it records them.
     """
     name = input_name(file)
     spelling = None if alphabet is None else Alphabet(parse_names(alphabet, None), sep)
@@ -113,8 +129,11 @@ def _labels_of(window: str, alphabet: Alphabet, vocabulary: Vocabulary) -> Label
     if not any(symbol.isdigit() and len(symbol) > 1 for symbol in alphabet.names):
         readings.append(list(window))
     known = (reading for reading in readings if min(map(vocabulary.find, reading)) >= 0)
+    reading = next(known, names)
+    if reading == list(window) and reading != names:
+        _note(f"the cycle has no symbol {window}, so it was looked for as {','.join(reading)}")
     # Any symbol that the cycle lacks gets the first label that it does not use.
-    labels = [vocabulary.find(symbol) for symbol in next(known, names)]
+    labels = [vocabulary.find(symbol) for symbol in reading]
     unused = len(vocabulary.names)
     return np.array([unused if label < 0 else label for label in labels], label_type(unused + 1))
 

@@ -8,32 +8,70 @@ from typer import Option
 from ucframe._cycles import sampling
 
 Seed = Annotated[
-    int | None, Option(min=0, metavar="S", help="Repeats a result. If absent, one is reported.")
+    int | None,
+    Option(
+        min=0,
+        metavar="S",
+        help="The same seed gives the same result. Without one, a new seed is drawn and shown.",
+    ),
 ]
-Samples = Annotated[int, Option(min=1, metavar="M", help="How many to draw.")]
+Samples = Annotated[int, Option(min=1, metavar="M", help="Draw this many independent samples.")]
 Method = Annotated[
-    sampling.Method, Option(help="How to draw the tree; the distribution is the same.")
+    sampling.Method,
+    Option(help="How to draw the spanning tree. Both ways are uniform, and wilson is faster."),
 ]
-Repeats = Annotated[int, Option(min=1, metavar="R", help="Each word occurs this many times.")]
-Linear = Annotated[bool, Option("--linear", help="A cycle ends with its wrap-around.")]
+Repeats = Annotated[
+    int, Option(min=1, metavar="R", help="Each word occurs this many times in a cycle.")
+]
+Linear = Annotated[
+    bool,
+    Option(
+        "--linear",
+        help="A cycle repeats its first symbols at its end, so that no window has to wrap around.",
+    ),
+]
 AlphabetNames = Annotated[
     str | None,
-    Option("--alphabet", metavar="NAMES", help="Names for the symbols: ACGT, or red,green,blue."),
+    Option(
+        "--alphabet",
+        metavar="NAMES",
+        help="The names of the symbols, in order, such as ACGT or red,green,blue.",
+    ),
 ]
-Sep = Annotated[str | None, Option(metavar="TEXT", help="What stands between symbols in text.")]
+Sep = Annotated[
+    str | None, Option(metavar="TEXT", help="What stands between the symbols of a cycle in text.")
+]
 Output = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="FILE", readable=False, help="Write here, all or nothing."),
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        readable=False,
+        help="Write the result to this file. A name that ends in .gz, .bz2 or .xz is compressed.",
+    ),
 ]
 Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="The file's encoding; detected if absent.")
+    str | None,
+    Option(metavar="NAME", help="The input's encoding, such as cp1252. By default it is detected."),
 ]
-Jobs = Annotated[int, Option(min=1, max=1024, metavar="J", help="Threads; the result is the same.")]
+Jobs = Annotated[
+    int,
+    Option(min=1, max=1024, metavar="J", help="Use this many threads. The result stays the same."),
+]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 ]
-Log10 = Annotated[bool, Option("--log10", help="Print the count's logarithm, for larger graphs.")]
-AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Log10 = Annotated[
+    bool,
+    Option("--log10", help="Print the base-10 logarithm of the count. It works on larger graphs."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 RawNames = Annotated[
-    bool, Option("--raw-names", help="In CSV, put no apostrophe before a name such as -10dB.")
+    bool,
+    Option(
+        "--raw-names",
+        help="In CSV, write a name such as -10dB unchanged. By default an apostrophe goes before"
+        " it, so that a spreadsheet does not take it for a formula.",
+    ),
 ]

@@ -30,7 +30,8 @@ from ucframe._plugins.named import given_unless_implied
 def replay_command(
     choice: Choice | None,
     file: Annotated[
-        str, Argument(metavar="FILE", help="What `run --format json` wrote, or - for stdin.")
+        str,
+        Argument(metavar="FILE", help="A file from `run --format json`, or - for standard input."),
     ],
     sep: options.Sep = None,
     format: FormatOption = None,
@@ -42,8 +43,8 @@ def replay_command(
 ) -> None:
     """Draw the cycles of a JSON file again, in any format.
 
-    Each is compared with the file's before it is written, and any difference is an error.
-    FAMILY is needed only if it is a .py file, or to say where a file that it reads now lies.
+    Each cycle is compared with the one in the file, and any difference is an error. You need to
+    give FAMILY only if it is a .py file, or if a file that the family reads has moved.
     """
     name = input_name(file)
     with open_input(file) as stream:

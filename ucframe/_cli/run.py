@@ -19,7 +19,9 @@ from ucframe._plugins.named import given_unless_implied
 from ucframe._random import resolve_seed
 
 FORMATS = get_args(writing.Format)
-FormatOption = Annotated[writing.Format | None, Option(help="What to write.  [default: text]")]
+FormatOption = Annotated[
+    writing.Format | None, Option(help="The format of the output.  [default: text]")
+]
 Inspector = Callable[[Iterator[Piece], writing.Output], Iterator[Piece]]
 
 
@@ -27,7 +29,8 @@ def run_command(
     choice: Choice,
     seed: options.Seed = None,
     samples: Annotated[
-        int | None, Option(min=1, metavar="M", help="How many cycles to draw.  [default: 1]")
+        int | None,
+        Option(min=1, metavar="M", help="Draw this many independent cycles.  [default: 1]"),
     ] = None,
     method: options.Method = "wilson",
     repeats: options.Repeats = 1,
@@ -40,7 +43,10 @@ def run_command(
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Draw universal cycles, uniformly at random."""
+    """Draw universal cycles, uniformly at random.
+
+    A universal cycle holds each word of the family exactly once, if it is read as a circle.
+    """
     family = choice.family()
     sizes.runnable_size(family)
     recipe = Recipe(

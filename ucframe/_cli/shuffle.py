@@ -18,24 +18,38 @@ _WRITE_BYTES = 1 << 16
 
 
 def shuffle_command(
-    file: Annotated[str, Argument(metavar="FILE", help="FASTA, gzipped or not, or - for stdin.")],
-    k: Annotated[int, Option("--k", min=1, metavar="K", help="Keep the k-let counts.")] = 2,
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE", help="A FASTA file, which may be compressed, or - for standard input."
+        ),
+    ],
+    k: Annotated[
+        int,
+        Option("--k", min=1, metavar="K", help="Keep the count of every substring of this length."),
+    ] = 2,
     samples: options.Samples = 1,
     seed: options.Seed = None,
     cyclic: Annotated[bool, Option("--cyclic", help="Treat each record as a circle.")] = False,
     fold_case: Annotated[
         bool, Option("--fold-case", help="Make all letters upper case first.")
     ] = False,
-    hold: Annotated[str, Option(metavar="LETTERS", help="Keep these in place, such as N.")] = "",
+    hold: Annotated[
+        str, Option(metavar="LETTERS", help="Keep these letters in place, such as N.")
+    ] = "",
     window: Annotated[
-        int | None, Option(min=1, metavar="W", help="Shuffle each W letters by themselves.")
+        int | None,
+        Option(
+            min=1, metavar="W", help="Cut each record into parts of W letters, and shuffle each."
+        ),
     ] = None,
     output: options.Output = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Shuffle FASTA records uniformly, keeping their k-let counts.
 
-    A record's result depends on the seed and that record, not on its place in the file.
+    A k-let is a substring of k letters. A record's result depends only on the seed and on that
+    record, and not on its place in the file.
     """
     rules = checked_rules(k, cyclic, window)
     used = resolve_seed(seed)

@@ -23,11 +23,15 @@ from ucframe._studies.published import published_rows
 from ucframe._studies.study import Study
 from ucframe._studies.trials import Kind, run_studies
 
-Trials = Annotated[int, Option(min=1, metavar="T", help="Independent trials for each row.")]
-Checkpoint = Annotated[
-    Path | None, Option(metavar="FILE", help="Keep finished trials here, and resume from them.")
+Trials = Annotated[
+    int, Option(min=1, metavar="T", help="Run this many independent trials for each row.")
 ]
-Format = Annotated[writing.Format, Option(help="What to write.")]
+Checkpoint = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Save finished trials in this file. A second run resumes from it."),
+]
+Format = Annotated[writing.Format, Option(help="The format of the output.")]
+_RANGES = "The family's whole-number options take ranges, such as --n 4..16, with a row for each."
 _FORMATS = get_args(writing.Format)
 
 
@@ -41,7 +45,8 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
         checkpoint: Checkpoint = None,
         format: Format = "table",
         plot: Annotated[
-            Path | None, Option(metavar="FILE", help="Also draw a .png, .svg or .pdf.")
+            Path | None,
+            Option(metavar="FILE", help="Also plot the results in this .png, .svg or .pdf file."),
         ] = None,
         output: options.Output = None,
     ) -> None:
@@ -74,21 +79,23 @@ def _study_command(kind: Kind, about: str) -> Callable[..., None]:
             _FORMATS,
         )
 
-    command.__doc__ = f"{inspect.cleandoc(about)} Integer options take ranges, such as --n 4..16."
+    command.__doc__ = f"{inspect.cleandoc(about)}\n\n{_RANGES}"
     return command
 
 
 cover_time_command = _study_command(
     "cover-time",
-    """Measure the cover time of the paper's backward walk.
+    """Measure how long a random walk takes to see every vertex.
 
-    It is the steps from a random edge's root until every vertex is seen, divided by |S|.""",
+    The walk goes backward through the family's graph, from the tail of a random edge. Its cover
+    time is the number of steps that it takes, divided by the number of words.""",
 )
 discrepancy_command = _study_command(
     "discrepancy",
     """Estimate the discrepancy of uniform cycles.
 
-    It is the largest difference between two symbols' counts in any cyclic substring.""",
+    A cycle's discrepancy is the largest difference between the counts of two symbols in any of
+    its substrings, including those that wrap around.""",
 )
 
 
@@ -96,11 +103,15 @@ def reproduce_command(
     families: Annotated[
         list[str] | None,
         Argument(
-            metavar="[FAMILY]...", help="Only these families.", autocompletion=complete_family
+            metavar="[FAMILY]...", help="Rerun only these families.", autocompletion=complete_family
         ),
     ] = None,
-    max_edges: Annotated[int, Option(min=1, metavar="N", help="Skip larger rows.")] = 2000,
-    min_edges: Annotated[int, Option(min=1, metavar="N", help="Skip smaller rows.")] = 1,
+    max_edges: Annotated[
+        int, Option(min=1, metavar="N", help="Skip the sets of more than N words.")
+    ] = 2000,
+    min_edges: Annotated[
+        int, Option(min=1, metavar="N", help="Skip the sets of fewer than N words.")
+    ] = 1,
     trials: Trials = 10_000,
     seed: options.Seed = None,
     jobs: options.Jobs = 1,
@@ -109,7 +120,10 @@ def reproduce_command(
     format: Format = "table",
     output: options.Output = None,
 ) -> None:
-    """Rerun the published cover times, beside the paper's figures."""
+    """Rerun the published cover times, and compare with them.
+
+    The figures of the built-in families are those of Sawada and Gabric, arXiv:2510.16545.
+    """
     entries = [find_entry(name) for name in families or registry().entries]
     published = [row for entry in entries for row in published_rows(entry)]
     published = [row for row in published if min_edges <= row.family.size <= max_edges]

@@ -26,23 +26,32 @@ _ENCODING_OPTION = "--input-encoding"
 
 def verify_command(
     choice: Choice | None,
-    file: Annotated[str, Argument(metavar="FILE", help="What `run` wrote, or - for stdin.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A file of cycles, or - for standard input.")
+    ],
     repeats: Annotated[
         int | None,
-        Option(min=1, metavar="R", help="Each word occurs this many times.  [default: 1]"),
+        Option(
+            min=1, metavar="R", help="Each word occurs this many times in a cycle.  [default: 1]"
+        ),
     ] = None,
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
     input_encoding: options.Encoding = None,
     thorough: Annotated[
-        bool, Option("--thorough", help="Ask the family's `contains` about every window.")
+        bool,
+        Option(
+            "--thorough",
+            help="Test every window of a very long cycle for being in the set. This is slower.",
+        ),
     ] = False,
 ) -> None:
     """Check that a file holds universal cycles.
 
-    Exits with 0 if it does. Otherwise exits with 1, naming the first repeated or foreign window
-    and its position, or the wrong length. A JSON file of `run` needs no FAMILY and no options.
+    If it does not, the command exits with status 1 and says why: the length is wrong, or a window
+    is repeated or is not in the set. A file from `run --format json` records its family, so it
+    needs no options, and needs FAMILY only if that is a .py file.
     """
     name = input_name(file)
     with open_input(file) as stream:
@@ -94,5 +103,5 @@ def _report(verifier: Verifier, cycles: CycleFile, *, linear: bool) -> None:
     if fault:
         terminal.emit_lines([f"invalid: {fault}"])
         raise typer.Exit(1)
-    verifier.note_sampling("--thorough")
+    verifier.note_sampling()
     terminal.emit_lines([f"valid: {count:,} universal {'cycle' if count == 1 else 'cycles'}"])

@@ -1,6 +1,6 @@
 """Finding where a window lies in a cycle."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,6 +90,8 @@ class WindowIndex:
             >>> ucframe.WindowIndex("001101", 5).locate("01100", either_direction=True)
             [Location(position=0, forward=False)]
         """
+        if not isinstance(window, Sized):
+            raise InputError(f"a window must be a string or a sequence of symbols, not {window!r}")
         if len(window) != self._n:
             raise InputError(f"this index is for windows of {self._n} symbols, not {len(window)}")
         labels = [self._vocabulary.find(str(symbol)) for symbol in window]

@@ -1,6 +1,7 @@
 """A drawn cycle as a Python value."""
 
 import pickle
+import reprlib
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -231,5 +232,6 @@ def as_sequence(cycle: Any) -> NDArray[Any]:
     except (TypeError, ValueError):
         symbols = np.array(None)
     if symbols.ndim != 1:
-        raise InputError("a cycle must be one flat sequence of symbols")
+        given = f"an array of shape {symbols.shape}" if symbols.ndim else reprlib.repr(cycle)
+        raise InputError(f"a cycle must be one flat sequence of symbols, not {given}")
     return symbols

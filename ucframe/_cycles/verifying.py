@@ -18,6 +18,7 @@ from ucframe._family.symbols import Labels, count_symbols, label_type, spell
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
 
@@ -88,7 +89,7 @@ def verify(
     chunks = (vocabulary.of_array(symbols[i : i + _CONVERTED_SYMBOLS]) for i in starts)
     verdict = verifier.check(chunks, vocabulary, linear=linear)
     if verdict:
-        verifier.note_sampling("thorough=True")
+        verifier.note_sampling()
     return verdict
 
 
@@ -116,12 +117,13 @@ class Verifier:
     def length(self, *, linear: bool) -> int:
         return self._windows + self._overlap if linear else self._windows
 
-    def note_sampling(self, option: str) -> None:
+    def note_sampling(self) -> None:
         """Say so if "valid" rests on a sample of the windows."""
         if sampled := self._scanner.sampled_windows:
             message = (
                 f"no window occurs too often, but only a sample of about {sampled:,} of the"
-                f" {self._windows:,} was tested for being in the set; {option} tests them all"
+                f" {self._windows:,} was tested for being in the set;"
+                f" {option('thorough', True)} tests them all"
             )
             warnings.warn(message, Notice, stacklevel=3)
 

@@ -1,5 +1,7 @@
 """Reads a family's members, checking them and filling in the optional ones that it lacks."""
 
+import reprlib
+from numbers import Integral
 from typing import Any
 
 from ucframe._errors import FamilyError
@@ -10,11 +12,22 @@ REQUIRED = tuple(name for name in vars(Family) if not name.startswith("_"))
 
 def require_family(family: object) -> None:
     # `dir` looks without running properties, which may be costly on a huge set.
-    if missing := sorted(set(REQUIRED) - set(dir(family))):
-        hint = "; make one with ucframe.family(name, ...)" if isinstance(family, str) else ""
+    missing = sorted(set(REQUIRED) - set(dir(family)))
+    if isinstance(family, type) and not isinstance(getattr(family, "size", None), Integral):
+        raise FamilyError(f"expected a family, not the class {family.__name__}; make an instance")
+    if not missing:
+        return
+    if isinstance(family, str):
         raise FamilyError(
-            f"{type(family).__name__} is no Family: it lacks {', '.join(missing)}{hint}"
+            f"expected a family, not the text {reprlib.repr(family)};"
+            f" call ucframe.family({reprlib.repr(family)}, ...)"
         )
+    kind = type(family).__name__
+    if len(missing) < len(REQUIRED) - 1:  # It is meant to be a family.
+        raise FamilyError(f"{kind} is no Family: it lacks {', '.join(missing)}")
+    maker = "from_words(words)" if isinstance(family, list | tuple | set) else "family(name, ...)"
+    given = "None" if family is None else f"an object of type {kind}"
+    raise FamilyError(f"expected a family, not {given}; make one with ucframe.{maker}")
 
 
 def optional(family: Family, name: str, *arguments: Any) -> Any:

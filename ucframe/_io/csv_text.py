@@ -8,6 +8,7 @@ from typing import Any
 from ucframe._errors import Notice
 from ucframe._io.quotes import quote
 from ucframe._io.text import shown
+from ucframe._runtime.options import option
 
 # Leading apostrophes count too: otherwise the names =x and '=x would be written alike.
 _FORMULA = re.compile(r"'*(?!-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?\Z)[=+\-@\t\r]")
@@ -46,7 +47,7 @@ class CsvWriter:
             if not self._raw_names and _FORMULA.match(text):
                 self._note(
                     "put an apostrophe before {} and names like it, so that a spreadsheet does "
-                    "not run them as formulas; --raw-names writes names unchanged",
+                    f"not run them as formulas; {option('raw_names', True)} writes names unchanged",
                     text,
                 )
                 text = "'" + text

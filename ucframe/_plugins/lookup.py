@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._plugins import files
 from ucframe._plugins.hooks import FamilySpec
@@ -37,6 +38,8 @@ def family(name: str | os.PathLike[str], /, **parameters: Any) -> Family:
         >>> ucframe.family("weak-orders", n=3).size
         13
     """
+    if isinstance(name, NamedFamily):
+        raise InputError(f"expected a name, but {name.name} is already a family; use it as it is")
     return NamedFamily(find_entry(str(name)), parameters)
 
 

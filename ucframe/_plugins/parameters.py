@@ -9,6 +9,7 @@ import attrs
 
 from ucframe._errors import FamilyError, InputError
 from ucframe._plugins import blame, kinds
+from ucframe._runtime.options import option
 
 # The names that no parameter may have. The list is a promise and never grows: any other option of
 # a command yields to a family's.
@@ -59,7 +60,7 @@ def parameter(help: str, *, default: Any = attrs.NOTHING, minimum: int | None = 
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if minimum is not None and value is not None and value < minimum:
-            raise InputError(f"{field.name} must be at least {minimum}, not {value}")
+            raise InputError(f"{option(field.name)} must be at least {minimum}, not {value}")
 
     return attrs.field(default=default, validator=check, metadata={"help": help})
 
@@ -90,12 +91,14 @@ class Parameter:
         try:
             return self.kind.convert(value)
         except (TypeError, ValueError, KeyError):
-            raise InputError(f"{self.name} must be {self.kind.expected}, not {value!r}") from None
+            raise InputError(
+                f"{option(self.name)} must be {self.kind.expected}, not {value!r}"
+            ) from None
 
 
 def describe(cls: type) -> list[Parameter]:
     if not (isinstance(cls, type) and attrs.has(cls)):
-        raise FamilyError(f"its parameters, {cls!r}, are not an attrs class")
+        raise FamilyError(f"a family's parameters must be an attrs class, not {cls!r}")
     described = []
     for field in attrs.fields(attrs.resolve_types(cls)):
         if not field.init:
@@ -121,9 +124,10 @@ def summary(cls: type) -> str:
 def convert_all(parameters: list[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
     known = {parameter.name: parameter for parameter in parameters}
     if unknown := sorted(given.keys() - known.keys()):
-        raise InputError(f"unknown parameter {unknown[0]!r}; there are: {', '.join(known)}")
+        takes = ", ".join(map(option, known)) or "none"
+        raise InputError(f"unknown parameter {unknown[0]!r}; the family takes {takes}")
     if missing := [p.name for p in parameters if p.required and p.name not in given]:
-        raise InputError(f"missing parameter: {', '.join(missing)}")
+        raise InputError(f"missing parameter: {', '.join(map(option, missing))}")
     return {name: known[name].convert(value) for name, value in given.items()}
 
 

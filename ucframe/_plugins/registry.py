@@ -57,13 +57,15 @@ class Entry:
     @classmethod
     def of(cls, spec: FamilySpec, origin: Origin) -> "Entry":
         if not isinstance(spec, FamilySpec):
-            raise FamilyError(f"it offers {spec!r}, which is not a ucframe.FamilySpec")
+            raise FamilyError(f"{spec!r} is not a ucframe.FamilySpec")
         if spec.requires_api > PLUGIN_API:
             raise FamilyError(
                 f"it needs plugin API {spec.requires_api}, and this ucframe has {PLUGIN_API}"
             )
         if not _NAME.fullmatch(spec.name):
-            raise FamilyError(f"the name {spec.name!r} is not lower-case letters, digits, hyphens")
+            raise FamilyError(
+                f"the name {spec.name!r} must be lower-case letters, digits and hyphens"
+            )
         return cls(spec, parameters.describe(spec.parameters), origin)
 
     @property

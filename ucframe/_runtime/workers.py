@@ -14,7 +14,8 @@ from concurrent.futures import (
 )
 from typing import Any
 
-from ucframe._errors import Notice, TooLargeError, UcframeError
+from ucframe._errors import InputError, Notice, TooLargeError, UcframeError
+from ucframe._runtime.options import option
 from ucframe._runtime.parcels import NotDeliveredError, Parcel
 
 Task = Callable[[range], Any]
@@ -29,6 +30,8 @@ def workers_for(task: Task, run_here: Task, jobs: int, executor: Executor | None
     """`task` is what another process is sent, and `run_here` what a thread of this one calls."""
     if executor is None:
         return _Threads(jobs, Parcel(task, run_here))
+    if not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     dask = sys.modules.get("distributed.cfexecutor")
     if dask and isinstance(executor, dask.ClientExecutor):
         return _Dask(executor, Parcel(task, run_here))
@@ -89,7 +92,7 @@ class _Threads(Workers):
             super().submit(block)
         except RuntimeError:
             raise TooLargeError(
-                f"the system cannot start {self._jobs} threads; lower --jobs (jobs= in Python)"
+                f"the system cannot start {self._jobs} threads; lower {option('jobs')}"
             ) from None
 
     def close(self) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.plan import Plan
+from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime import memory, parallel
@@ -118,6 +119,8 @@ def run_studies(
 ) -> Iterator[Study]:
     """One study for each family, all of one seed. Every family is checked before any is run."""
     trials, jobs = whole_number("trials", trials, 1), whole_number("jobs", jobs, 1)
+    if not isinstance(checkpoint, str | PathLike | None):
+        raise InputError(f"checkpoint must be the path of a file, not {checkpoint!r}")
     memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
     for family in reversed(families):
         _plan(kind, family, jobs)

@@ -11,6 +11,7 @@ from typing import Any
 from ucframe._errors import InputError
 from ucframe._family.vocabulary import plainest
 from ucframe._io.quotes import cut, outside_quotes, quote, unquote
+from ucframe._runtime.options import option
 
 # Marks that people and spreadsheets put between symbols, unless a symbol uses them.
 _LOOSE_MARKS = ',;"'
@@ -26,12 +27,14 @@ def parse_names(text: str, count: int | None) -> list[str]:
     else:
         names = list(unicodedata.normalize("NFC", text))
     if count is not None and len(names) != count:
-        raise InputError(f"--alphabet has {len(names)} symbols, but the family has {count}")
+        raise InputError(
+            f"{option('alphabet')} has {len(names)} symbols, but the family has {count}"
+        )
     if not all(name.strip() for name in names):
-        raise InputError("--alphabet has a blank symbol")
+        raise InputError(f"{option('alphabet')} has a blank symbol")
     for name, times in Counter(names).items():
         if times > 1:
-            raise InputError(f"--alphabet has the symbol {name!r} {times} times")
+            raise InputError(f"{option('alphabet')} has the symbol {name!r} {times} times")
     return names
 
 
@@ -48,9 +51,9 @@ class Alphabet:
         self.sep = sep if sep is not None else "" if self.single else " "
         shared = self._characters.intersection(self.sep)
         if shared and (self.single or any(map(str.isalnum, shared))):
-            raise InputError(f"--sep {self.sep!r} cannot be told from the symbols")
+            raise InputError(f"{option('sep', self.sep)} cannot be told from the symbols")
         if not self.sep and any(b.startswith(a) for a, b in pairwise(sorted(self.names))):
-            raise InputError("with an empty --sep, no symbol may begin another")
+            raise InputError(f"with an empty {option('sep')}, no symbol may begin another")
 
     @classmethod
     def of_family(cls, symbols: Sequence[Any], names: str | None, sep: str | None) -> "Alphabet":
