@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import tomllib
 from pathlib import Path
 
 import nox
@@ -35,6 +36,14 @@ FAMILIES = {
 CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
 # The pinned seeds, and all that reads bytecode or reaches into Numba.
 VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
+USERS_EXTRAS = "dask", "plot", "testing", "xlsx"
+
+
+def oldest_allowed() -> list[str]:
+    """Each dependency, and each of the extras that users install, at exactly its minimum."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [line for name in USERS_EXTRAS for line in project["optional-dependencies"][name]]
+    return [line.replace(">=", "==") for line in project["dependencies"] + extras if ">=" in line]
 
 
 def newest_python() -> str | None:
@@ -115,12 +124,13 @@ def package(session: nox.Session) -> None:
 
 @nox.session
 def oldest(session: nox.Session) -> None:
-    """Run the pinned seeds and the command line under the oldest NumPy, Numba and Typer allowed."""
-    session.install("-e", ".[testing]", "numpy==1.26.*", "numba==0.61.*", "typer==0.19.0")
+    """Run the pinned seeds, the command line and each extra, on the oldest versions allowed."""
+    session.install("-e", f".[{','.join(USERS_EXTRAS)}]", *oldest_allowed())
     command_line = (
         "tests/cli/test_run.py",
         "tests/plugins/test_family_options.py",
         "tests/plugins/test_files.py",
+        "tests/test_extras.py",
     )
     chosen = session.posargs or (*VERSION_BOUND_TESTS, *command_line)
     session.run("pytest", "-q", *chosen, env=CACHED_BYTECODE)
