@@ -45,7 +45,7 @@ def test_forms_of_one_list(read, content):
 @pytest.mark.parametrize("title", ["word", "abc", "Binary words, n = 3", "My list\nwords"])
 @pytest.mark.parametrize("body", ["001\n010\n001", "0,0,1\n0,1,0\n0,0,1"])
 def test_a_clear_title_is_skipped_with_a_notice(read, title, body):
-    with pytest.warns(Notice, match="line [12]: skipped"):
+    with pytest.warns(Notice, match="line [12]: (skipped|took .*header=False)"):
         assert read(f"{title}\n{body}") == WORDS
 
 
@@ -57,6 +57,8 @@ def test_a_clear_title_is_skipped_with_a_notice(read, title, body):
         ("éa\nae\u0301", {}, ["éa", "aé"]),
         ("q\u0301a\naq\u0301", {}, [("q\u0301", "a"), ("a", "q\u0301")]),
         ("a\nb\nc", {}, "abc"),
+        ("*|*\n|**\n**|", {}, ["*|*", "|**", "**|"]),
+        ("@ab\naba\n+ab", {}, ["@ab", "aba", "+ab"]),
         ("22\n01\n10", {}, ["22", "01", "10"]),
         ("##\n#.\n# note\n.#\n..", {}, ["##", "#.", ".#", ".."]),
         ("a,\n,a\n,,", {"sep": ""}, ["a,", ",a", ",,"]),
@@ -75,12 +77,12 @@ def test_words(read, content, options, expected):
     ("content", "options", "message"),
     [
         ("# nothing\n", {}, "no words"),
-        ("xy\nab\nba", {}, "line 1: .*--header or --no-header"),
+        ("xy\nab\nba", {}, "line 1: .*header=True or header=False"),
         ("001\n\n10\n100", {}, "line 3: '10' has length 2, but other words have length 3"),
         ("1\n010\n100", {}, "line 1: .*leading zeros"),
         ("00x1\n010\n100", {}, "line 1: .*has length 4"),
         ("a,b,a\na,,b\nb,b,a", {}, "line 2: a symbol is empty"),
-        ("ab", {"sep": "::"}, "--word-sep takes one character"),
+        ("ab", {"sep": "::"}, "; sep takes one character"),
     ],
 )
 def test_refusals(read, content, options, message):

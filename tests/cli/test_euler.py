@@ -82,6 +82,14 @@ def test_hints_are_given_only_where_they_help(cli):
     assert "--" not in one_street_is_two_way.err
 
 
+def test_a_graph_without_a_walk_names_the_columns_that_were_guessed(cli):
+    text = "LINK,A,B\n1,1,2\n2,2,3\n3,3,1\n"
+    error = cli("euler -", stdin=text).err.splitlines()[-1]
+    assert "disconnected" in error
+    assert "'LINK' and 'A' as the ends; --source and --target" in error
+    assert cli("euler - --source A --target B --start 1", stdin=text).out == "1 2 3 1\n"
+
+
 def test_distinct_names_are_spelled_apart(cli):
     names = ["a\nb", "a\\nb", "a\\\nb", "a\\\\nb", "a\\b"]
     text = "".join(f'"{a}","{b}"\n' for a, b in itertools.pairwise(names))
@@ -103,7 +111,7 @@ def test_notes_on_names_in_csv(cli):
 def test_output_names(cli):
     assert "--format csv" in cli("euler - --seed 1 -o walk.csv.gz", stdin="a a").err
     assert gzip.decompress(Path("walk.csv.gz").read_bytes()) == b"a a\n"
-    assert cli("euler - --seed 1 --format text -o walk.csv", stdin="a a").err == ""
+    assert cli("euler - --seed 1 --format csv -o walk.csv", stdin="a a").err == ""
 
 
 @pytest.mark.parametrize("form", ["text", "csv", "json"])

@@ -98,7 +98,7 @@ def test_stored_bits(cli):
     ("rows", "cause"),
     [
         ([*ROWS[:2], *ROWS[3:]], "line 4: position 3 stands where 2 should"),
-        (ROWS[1:], "line 2: position 1 stands where 0 should"),
+        (ROWS[2:], "line 2: position 2 stands where 0 should"),
         ([*ROWS, "1,1,0"], "line 10: position 1 stands where 0 should"),
         (["#DIV/0!,0,0", *ROWS[1:]], "line 2: a sample or position must be a whole number"),
         ([*ROWS[:-1], "####,7,0"], "line 9: a sample or position must be a whole number"),
@@ -106,6 +106,12 @@ def test_stored_bits(cli):
 )
 def test_gaps_and_broken_rows_are_refused(cli, rows, cause):
     cli("locate - 011", stdin=table(*rows)).refused(cause)
+
+
+def test_positions_from_1_are_read_with_a_note(cli):
+    result = cli("locate - 01", stdin=table("0,1,0", "0,2,0", "0,3,1", "0,4,1"))
+    assert (result.status, result.out) == (0, "01\t1\n")
+    assert "count from 0" in result.err
 
 
 def test_a_sample_goes_by_its_number_in_the_file(cli):

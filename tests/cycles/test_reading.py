@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import is_universal, words_of
-from ucframe._cycles.files import binary, csv, lexer
+from ucframe._cycles.files import binary, lexer
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.file import read_cycles
-from ucframe._io import text
+from ucframe._io import lines, text
 
 CYCLE = "0000100110101111"
 CSV = "sample,position,symbol\n" + "".join(f"0,{i},{s}\n" for i, s in enumerate(CYCLE))
@@ -58,7 +58,7 @@ def symbols_in(content, names=None):
 def test_what_run_writes(cli, form, more, monkeypatch, reading):
     data = cli(f"run debruijn --n 5 --k 3 --samples 3 --seed 1 --format {form}", *more).data
     monkeypatch.setattr(text, "BLOCK_BYTES", 101)
-    monkeypatch.setattr(csv, "_ROWS", 81)
+    monkeypatch.setattr(lines, "PASSAGE_CHARACTERS", 81)
     result = cli("verify debruijn --n 5 --k 3 -", *more, stdin=data)
     assert result == (0, b"valid: 3 universal cycles\n", "")
 

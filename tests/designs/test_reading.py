@@ -26,12 +26,12 @@ def path(tmp_path):
     return tmp_path / "conditions"
 
 
-def read(path, content=None):
+def read(path, content=None, **options):
     """The conditions, and the notices as one text."""
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        found = reading.read_conditions(path)
+        found = reading.read_conditions(path, **options)
     notes = "\n".join(str(warning.message) for warning in caught)
     return [(each.name, each.weight, each.carried) for each in found], notes
 
@@ -50,6 +50,9 @@ FORMS = {
     "comment": (CLEAN + "# blue,wait,1,\n", "comment"),
     "fenced": (f"```csv\n{CLEAN}```\n", "comment"),
     "total": (CLEAN + ",Total,4,\n", "adds up"),
+    "pivot table": (CLEAN + ",Grand Total,4,\n", "to keep it"),
+    "joined": (CLEAN.replace("#ff", "colour,condition,weight,key\n#ff"), "skipped the header"),
+    "prose": (CLEAN + "# red, green, blue, grey\n", "comment"),
     "unused row": (CLEAN + "blue,wait,0,\n", "weight is 0"),
     "repeated row": (CLEAN.replace(",3,", ",2,") + "#00ff00,gó,,space\n", "added"),
     "pandas index": ("".join(map("{},{}\n".format, ["", 0, 1], CLEAN.split())), "no name"),
@@ -91,10 +94,11 @@ def test_names(path, content, names):
         ("condition,word\n,a\n", "line 2: the condition has no name"),
         ("condition,text\ngo,one, two\n", "line 2: 3 cells"),
         ('condition,text\ngo,"one\nstop,two\n', "line 2: a quote"),
-        ("condition,key\ngo,a\ncondition,key\n", "line 3: the header"),
+        ("sentence\nWell, the cat sat\nNo, it left\n", "cannot tell whether the commas"),
+        ("100\n200\n", "header=True or header=False"),
         ("condition,key,key\ngo,a,b\n", "2 columns called 'key'"),
         ("condition,block\ngo,1\n", "column 'block'"),
-        (b"PK\x03\x04 and no more", "damaged"),
+        (b"PK\x03\x04 xl/ and no more", "damaged"),
     ],
 )
 def test_refusals(path, content, cause):
@@ -109,6 +113,55 @@ def test_decimal_commas_become_points(path):
         {"soa": "2", "keys": "f,j"},
     ]
     assert "under 'soa'" in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "names", "note"),
+    [
+        ("red\ngreen\nblue", {}, "green blue", "took 'red' as the header; header=False"),
+        ("red\ngreen\nblue", {"header": False}, "red green blue", ""),
+        ("oak,tree\ncod,fish", {"header": False}, "oak cod", "column1"),
+        ("word,2020\na,x\nb,y", {"header": True}, "a b", "'word'"),
+        ("Row Labels,n\ngo,3\nstop,1\nGrand Total,4", {}, "go stop", "adds up"),
+        ("condition,weight\na,1\nb,1\nsum,2", {}, "a b", "to keep it, put it first"),
+        ("condition,weight\nsum,2\na,1\nb,1", {}, "sum a b", ""),
+        ("condition,weight\nsome,1\nnone,1\nall,2", {}, "some none all", "kept 'all'"),
+        ("Stroop\nword, ink\nred, blue\nblue, red", {}, "red blue", "title"),
+        ("text\nNo, it left\nYes, he is", {"delimiter": "tab"}, "No, it left Yes, he is", "header"),
+    ],
+)
+def test_headers_and_totals(path, content, options, names, note):
+    found, notes = read(path, content, **options)
+    assert " ".join(name for name, _, _ in found) == names
+    assert note in notes if note else not notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["500", "25,000"], ["500", "25,000"]),
+        (["0,125", "1,250"], ["0.125", "1.250"]),
+        (['"""Go"" now"', '"Stop" now'], ['"Go" now', '"Stop" now']),
+        (['"a\tb" ', '"a" or "b"'], ["a\tb", '"a" or "b"']),
+    ],
+)
+def test_cells_keep_their_meaning(path, cells, expected):
+    found, _ = read(path, "condition\tx\na\t{}\nb\t{}".format(*cells))
+    assert [carried["x"] for _, _, carried in found] == expected
+
+
+def test_comments_are_alike_in_text_and_workbooks(path):
+    rows = [["condition", "key"], ["go", "a"], ["# added in May"], ["# of dots", "b"]]
+    as_text = read(path, "\n".join(map(",".join, rows)))
+    assert as_text[0] == [("go", 1, {"key": "a"}), ("# of dots", 1, {"key": "b"})]
+    save_workbook(path, rows)
+    assert read(path) == as_text
+
+
+def test_short_rows_count_towards_the_limit(path, monkeypatch):
+    monkeypatch.setattr(reading, "MAX_TABLE_CHARACTERS", 40)
+    with pytest.raises(ucframe.TooLargeError, match="40 cells"):
+        read(path, "condition,a,b,c,d,e,f\n" + "\n".join("uvwxyz"))
 
 
 def test_a_workbook_from_pandas(path):
@@ -126,12 +179,6 @@ def save_workbook(path, rows):
     for row in rows:
         book.active.append(row)
     book.save(path)
-
-
-def test_a_formula_without_a_result_is_no_empty_cell(path):
-    save_workbook(path, [["condition", "weight"], ["go", "=1+2"], ["stop", 1]])
-    with pytest.raises(ucframe.InputError, match="cell B2"):
-        read(path)
 
 
 @pytest.mark.parametrize("limit", ["MAX_WORKBOOK_BYTES", "MAX_SHEET_CELLS"])

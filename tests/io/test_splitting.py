@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._io import rows, splitting
+from ucframe._io import lines, splitting
 from ucframe._io.interning import Texts
 from ucframe._runtime import memory
 
@@ -27,9 +27,13 @@ ODD = [
 ]
 
 
+def numbered(text):
+    return lines.held_whole(lines.passages_of([text]), "f")
+
+
 def split(text, delimiter):
     try:
-        table, comments = splitting.split_rows(rows.numbered_lines([text], "f"), "f", delimiter)
+        table, comments = splitting.split_rows(numbered(text), "f", delimiter)
     except InputError as error:
         return str(error)
     return list(table), comments
@@ -41,13 +45,13 @@ def split(text, delimiter):
     st.sampled_from([",", "\t", " ", "", "/", "§"]),
     st.sampled_from([1, 8, 1000]),
 )
-def test_plain_stretches_split_as_careful_ones_do(table, delimiter, stretch):
+def test_plain_passages_split_as_careful_ones_do(table, delimiter, passage):
     text = "\n".join(map(delimiter.join, table))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(splitting, "_split_plainly", lambda *_: None)
         careful = split(text, delimiter)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rows, "STRETCH_CHARACTERS", stretch)
+        patch.setattr(lines, "PASSAGE_CHARACTERS", passage)
         assert split(text, delimiter) == careful
 
 
@@ -83,8 +87,8 @@ def test_too_many_cells_are_refused_before_any_is_split(monkeypatch, text, delim
 
 def test_more_distinct_texts_than_memory_holds_are_refused_early(monkeypatch):
     monkeypatch.setattr(splitting, "_MANY_TEXTS", 100)
-    monkeypatch.setattr(rows, "STRETCH_CHARACTERS", 1000)
+    monkeypatch.setattr(lines, "PASSAGE_CHARACTERS", 1000)
     monkeypatch.setattr(memory, "available", lambda: 0)
-    lines = rows.numbered_lines(["\n".join(map(str, range(300_000)))], "f")
+    numbers = numbered("\n".join(map(str, range(300_000))))
     with pytest.raises(TooLargeError, match="reading f needs about"):
-        splitting.split_rows(lines, "f", ",")
+        splitting.split_rows(numbers, "f", ",")

@@ -1,6 +1,8 @@
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import sys
 import warnings
 
@@ -11,8 +13,9 @@ from hypothesis import strategies as st
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
 from ucframe._io.csv_text import CsvWriter, unprotect
+from ucframe._io.lines import held_whole, passages_of
 from ucframe._io.quotes import unquote
-from ucframe._io.text import input_name, limit_text, open_input, split_lines, text_blocks
+from ucframe._io.text import input_name, limit_text, open_input, text_blocks
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice")
 CLEAN = "é,ü\n€ 1\n\nend\n"
@@ -48,7 +51,7 @@ def test_saved_forms_give_the_clean_text(monkeypatch, block, end, mark, encoding
 @pytest.mark.parametrize("block", [1, 1 << 20])
 def test_windows_1252_gets_one_notice(monkeypatch, block):
     monkeypatch.setattr(text, "BLOCK_BYTES", block)
-    with pytest.warns(Notice, match="line 2.*--encoding") as notices:
+    with pytest.warns(Notice, match="line 2.*; encoding names") as notices:
         assert decode("é\n".encode() + CLEAN.encode("cp1252") + b"\x81") == f"é\n{CLEAN}\x81"
     assert len(notices) == 1
 
@@ -62,9 +65,8 @@ def test_a_named_encoding_is_used_unless_the_file_has_a_mark():
 @pytest.mark.parametrize(
     ("data", "encoding", "message"),
     [
-        (b"a\n\xff", "utf-8", "line 2: not valid utf-8.*--encoding"),
+        (b"a\n\xff", "utf-8", "line 2: not valid utf-8; check encoding"),
         (b"a\nb\n\0\0", None, "line 3: binary"),
-        (b"PK\x03\x04", None, "workbook"),
         *[(b"a", name, "unknown encoding") for name in ("nope", "hex", "", "a\0", "undefined")],
     ],
 )
@@ -94,9 +96,10 @@ def test_unreadable_files_are_input_errors(tmp_path, monkeypatch):
         assert input_name(path) in str(error.value)
 
 
-def test_a_gzip_bomb_is_refused(tmp_path, monkeypatch):
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_packed_bomb_is_refused(tmp_path, monkeypatch, pack):
     monkeypatch.setattr(text, "FREE_UNPACKED_BYTES", 1 << 20)
-    (tmp_path / "f").write_bytes(gzip.compress(b" " * (1 << 23)))
+    (tmp_path / "f").write_bytes(pack(b" " * (1 << 21)))
     with pytest.raises(TooLargeError, match="unpack it first"), open_input(tmp_path / "f") as f:
         f.read()
 
@@ -106,7 +109,7 @@ def test_lines_cross_blocks_and_stop_at_the_limit(monkeypatch):
 
     def lines(limit):
         blocks = text_blocks(io.BufferedReader(io.BytesIO(b"abcde\n\nf")), "f")
-        return list(split_lines(limit_text(blocks, "f", limit)))
+        return [line for _, line in held_whole(passages_of(limit_text(blocks, "f", limit)), "f")]
 
     assert lines(8) == ["abcde", "", "f"]
     with pytest.raises(TooLargeError, match="7 characters"):

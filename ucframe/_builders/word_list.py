@@ -4,29 +4,23 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from ucframe._builders.words import from_rows
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
+from ucframe._io import formats
 from ucframe._io.cells import Row, Rows
+from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind
 from ucframe._io.interning import EMPTY, Codes
-from ucframe._io.rows import (
-    COMMENT_MARKS,
-    DELIMITERS,
-    SAMPLE_LINES,
-    Lines,
-    numbered_lines,
-    read_text,
-    sample_lines,
-    sample_rows,
-    stated_delimiter,
-    unwrap_single_column,
-)
-from ucframe._io.splitting import split_rows
-from ucframe._io.text import input_name, notify, open_input, shown
-from ucframe._io.titles import TITLE_LINES, count_titles
+from ucframe._io.table import InputTable
+from ucframe._io.text import InputFile, input_name, notify, open_input, shown
+from ucframe._io.titles import TITLE_LINES, Cells, Verdict, split_header
+from ucframe._runtime.options import option, own_name, renamed
 
+# A bar is no delimiter here, since it is a symbol of stars and bars.
+_WORD_LIST = TableKind(delimiters="\t;, ", splits_characters=True)
 _HEADER_NAMES = {"word", "kmer", "k-mer", "sequence", "string", "pattern", "code", "value"}
 
 
@@ -52,7 +46,7 @@ def read_words(
     leading zeros are kept, and accents are composed (Unicode NFC).
 
     Args:
-        path: The file, plain or gzipped, or "-" for standard input.
+        path: A text file, which may be compressed, a workbook, or "-" for standard input.
         sep: The character between the symbols of a word, or "" to make each character a symbol.
             By default a tab, semicolon, comma or space is the separator if it splits most lines.
         header: Whether the first line is a header. By default it is skipped, with a `Notice`,
@@ -90,7 +84,7 @@ def from_word_file(
     """The family `from_words(read_words(path))`, in a fraction of the time and memory.
 
     Args:
-        path: The file, plain or gzipped, or "-" for standard input.
+        path: A text file, which may be compressed, a workbook, or "-" for standard input.
         sep: The character between the symbols of a word, as for `read_words`.
         header: Whether the first line is a header, as for `read_words`.
         encoding: The text encoding, as for `read_words`.
@@ -114,32 +108,31 @@ def from_word_file(
     return from_rows(words.symbols, words.rows)
 
 
-def parse_words(
-    lines: Lines, name: str, sep: str | None, header: bool | None, option: str
-) -> Words:
-    """`option` is how messages name the way to give `sep`."""
-    lines, separator = _find_separator(lines, sep, option)
-    rows, comments = split_rows(lines, name, separator)
+def parse_words(file: InputFile, delimiter: str | None, header: bool | None) -> Words:
+    table = InputTable(file, _WORD_LIST, delimiter)
+    name, rows, separator = table.name, table.rows, table.delimiter
     if header is not False:
-        rows = _without_header(rows, name, header)
+        opening = [(number, [_as_text(cells)]) for number, cells in rows.first(TITLE_LINES + 2)]
+        _, start = split_header(opening, name, header, _Evidence(rows))
+        rows = rows.after(start)
     if not len(rows):
-        raise InputError(f"{name} holds no words, only blank lines, comments or a header")
+        raise InputError(f"{name} holds no words, only blank lines or comments")
     length = _usual_length(rows)
     if (is_odd := rows.widths != length).any():
         number, word = rows[int(is_odd.argmax())]
-        options = f"--header or {option}" if is_odd[0] else option
+        or_header = f"{option('header', True)} or " if is_odd[0] else ""
         raise InputError(
             f"{name}, line {number}: {shown(separator.join(word))} has length "
             f"{len(word)}, but other words have length {length}; "
-            f"check for lost leading zeros, or give {options}"
+            f"check for lost leading zeros, or give {or_header}{option('delimiter')}"
         )
     grid, numbers = rows.grid(length), rows.lines
     is_symbol = rows.texts.among(grid)
     if is_symbol[EMPTY]:
         number = numbers[grid.all(axis=1).argmin()]
-        raise InputError(f"{name}, line {number}: a symbol is empty; check {option}")
+        raise InputError(f"{name}, line {number}: a symbol is empty; check {option('delimiter')}")
     symbols = rows.texts.decode(np.flatnonzero(is_symbol))
-    if more := _words_among(comments, set(symbols), length, name):
+    if more := _words_among(table.comments, set(symbols), length, name):
         places = numbers.searchsorted([number for number, _ in more])
         grid = np.insert(grid, places, [rows.texts.encode(word) for _, word in more], axis=0)
         numbers = np.insert(numbers, places, [number for number, _ in more])
@@ -149,27 +142,16 @@ def parse_words(
 
 def _read(path: str | Path, sep: str | None, header: bool | None, encoding: str | None) -> Words:
     name = input_name(path)
-    with open_input(path) as stream:
-        lines = numbered_lines(read_text(stream, name, encoding), name)
-    return parse_words(lines, name, sep, header, "--word-sep")
+    with renamed(delimiter=own_name("sep")), open_input(path) as stream:
+        file = InputFile(stream, name, encoding)
+        formats.recognise(file, "words", lambda text: sep is not None or _has_equal_lines(text))
+        return parse_words(file, sep, header)
 
 
-def _find_separator(lines: Lines, sep: str | None, option: str) -> tuple[Lines, str]:
-    """The lines without a spreadsheet's wrapping, and what stands between their symbols."""
-    stated = stated_delimiter(lines, sep, option) or ""
-    if sep is None:
-        lines = unwrap_single_column(lines)
-        sample = sample_lines(lines)
-        # Excel's sep= line may belong to a single column, so it is only the first candidate.
-        return lines, next((c for c in stated + DELIMITERS if _splits_most(sample, c)), "")
-    # With sep="" a comma may be a symbol, so only a column in quotes is unwrapped.
-    if not sep and all(text.lstrip().startswith('"') for text in sample_lines(lines)):
-        lines = unwrap_single_column(lines)
-    return lines, stated
-
-
-def _splits_most(sample: list[str], delimiter: str) -> bool:
-    return 2 * len(sample_rows(sample, delimiter)) > len(sample)
+def _has_equal_lines(text: str) -> bool:
+    """Words may be made of any symbols, and so may open as another format does."""
+    lines = [line for line in text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES] if line]
+    return len(lines) > 2 and len(set(map(len, lines))) == 1 and " " not in text
 
 
 def _usual_length(rows: Rows) -> int:
@@ -177,28 +159,22 @@ def _usual_length(rows: Rows) -> int:
     return int(Counter(reversed(rows.widths[:SAMPLE_LINES].tolist())).most_common(1)[0][0])
 
 
-def _without_header(rows: Rows, name: str, header: bool | None) -> Rows:
-    """Skip the leading rows that are clearly not words, and the header if there is one."""
-    opening = [(number, _as_text(cells)) for number, cells in rows.first(TITLE_LINES + 1)]
+@attrs.frozen
+class _Evidence:
+    """Of the leading rows that are clearly no words, the last is the header."""
 
-    def is_title(index: int) -> bool:
-        return _judge(rows, index) is False
+    rows: Rows
+    row: str = "a word"
 
-    if header and not (len(rows) > 1 and is_title(0)):
-        return rows.after(1)
-    start = 1 if header else 0
-    start += count_titles(
-        opening[start:], name, lambda i: is_title(start + i), advice="--no-header keeps it"
-    )
-    if start < len(opening) - 1 and _judge(rows, start) is None:
-        if header:
-            return rows.after(start + 1)
-        number, text = opening[start]
-        raise InputError(
-            f"{name}, line {number}: cannot tell whether {shown(text)} is a header or a word; "
-            "give --header or --no-header"
-        )
-    return rows.after(start)
+    def is_data(self, index: int) -> bool:
+        return _judge(self.rows, index) is not False or _judge(self.rows, index + 1) is True
+
+    def is_clear_header(self, cells: Cells, index: int) -> bool:
+        return False
+
+    def as_header(self, index: int) -> Verdict:
+        verdicts: dict[bool | None, Verdict] = {True: "data", False: "likely header"}
+        return verdicts.get(_judge(self.rows, index), "unclear")
 
 
 def _as_text(cells: tuple[str, ...]) -> str:
@@ -209,6 +185,8 @@ def _judge(rows: Rows, index: int) -> bool | None:
     """`_is_word` for one of the rows, against the words below it."""
     _, cells = rows[index]
     below = rows.after(index + 1)
+    if not len(below):
+        return True
     length = _usual_length(below)
     # The first words mostly settle it, which spares a pass over them all.
     if _alphabet(below.only(slice(SAMPLE_LINES)), length).issuperset(cells):

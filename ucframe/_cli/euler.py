@@ -7,13 +7,14 @@ from typer import Argument, Option
 
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cycles.counting import format_count
-from ucframe._errors import InputError
+from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.files.detection import GraphFormat
 from ucframe._graphs.files.graph_file import read_graph
 from ucframe._graphs.files.walk_writing import Format, WalkWriter
 from ucframe._graphs.walks import EulerGraph
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
+from ucframe._runtime.options import option
 
 
 def euler_command(
@@ -28,11 +29,20 @@ def euler_command(
     format: Annotated[Format | None, Option(help="What to write.  [default: text]")] = None,
     output: options.Output = None,
     raw_names: options.RawNames = False,
-    count: Annotated[bool, Option("--count", help="Count the walks instead.")] = False,
+    count: Annotated[
+        bool, Option("--count", help="Print the number of walks, and draw none.")
+    ] = False,
     log10: options.Log10 = False,
     input_format: Annotated[GraphFormat, Option(help="How the file is written.")] = "auto",
+    source: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="The column in which edges start, by name or number from 1."),
+    ] = None,
+    target: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column in which edges end.")
+    ] = None,
     counts: Annotated[
-        str | None, Option(metavar="COLUMN", help="Each row stands for this many edges.")
+        str | None, Option(metavar="COLUMN", help="The column that says how many edges a row is.")
     ] = None,
     labels: Annotated[
         str | None, Option(metavar="KEY", help="GraphML or DOT vertices go by this attribute.")
@@ -45,17 +55,21 @@ def euler_command(
 ) -> None:
     """Draw uniform Euler circuits of your own directed graph.
 
-    Reads edge lists (CSV, TSV or spaces), adjacency lines such as `0 -> 3,5`, matrices of counts,
+    Reads edge lists (as text or xlsx), adjacency lines such as `0 -> 3,5`, matrices of counts,
     Matrix Market, GraphML, DOT and word lists. Isolated vertices are ignored.
     """
     if start is not None and (count or log10):
-        raise InputError("--count counts circuits up to rotation, so it takes no --start")
+        raise InputError(
+            f"{option('count')} counts circuits up to rotation, so it takes no {option('start')}"
+        )
     listed = read_graph(
         file,
         format=input_format,
         header=header,
         delimiter=delimiter,
         encoding=encoding,
+        source=source,
+        target=target,
         counts=counts,
         labels=labels,
         both_ways=both_ways,
@@ -63,7 +77,10 @@ def euler_command(
     edges = listed.graph(both_ways=both_ways)
     if start is not None and start not in edges.nodes.tolist():
         start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
-    graph = EulerGraph(edges, start, trail=trail, offers_both_ways=input_format != "words")
+    try:
+        graph = EulerGraph(edges, start, trail=trail, offers_both_ways=input_format != "words")
+    except NoCycleError as error:
+        raise NoCycleError(f"{error}; {listed.guess}" if listed.guess else str(error)) from None
     if count or log10:
         with interrupts.killable():
             total = format_count(graph.count(log10=log10))
@@ -74,7 +91,8 @@ def euler_command(
     if format == "json":
         replay: dict[str, Any] = {"seed": used, "samples": samples, "start": start, "trail": trail}
         reading = {"both_ways": both_ways, "counts": counts, "labels": labels}
-        replay |= {option: value for option, value in reading.items() if value}
+        reading |= {"source": source, "target": target}
+        replay |= {key: value for key, value in reading.items() if value}
         parts = writer.json(walks, replay | {"versions": versions()})
     elif format == "csv":
         parts = writer.csv(walks, raw_names=raw_names)

@@ -25,6 +25,7 @@ from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.text import input_name, open_input
 from ucframe._plugins.named import given_unless_implied
+from ucframe._runtime.options import renamed
 
 
 def replay_command(
@@ -47,8 +48,8 @@ def replay_command(
     give FAMILY only if it is a .py file, or if a file that the family reads has moved.
     """
     name = input_name(file)
-    with open_input(file) as stream:
-        source = open_json(stream, name, input_encoding, "--input-encoding")
+    with renamed(encoding="input_encoding"), open_input(file) as stream:
+        source = open_json(stream, name, input_encoding)
         if source is None:
             raise InputError(f"{name} is no JSON file; only `run --format json` records a job")
         recipe = read_recipe(source.fields, name)

@@ -20,8 +20,7 @@ from ucframe._cycles.verifying import Verifier
 from ucframe._errors import InputError
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.text import PEEK_BYTES, input_name, open_input
-
-_ENCODING_OPTION = "--input-encoding"
+from ucframe._runtime.options import renamed
 
 
 def verify_command(
@@ -54,18 +53,16 @@ def verify_command(
     needs no options, and needs FAMILY only if that is a .py file.
     """
     name = input_name(file)
-    with open_input(file) as stream:
+    with renamed(encoding="input_encoding"), open_input(file) as stream:
         if choice and not _lacking(choice) and not _defers_to_record(choice, stream):
             family = choice.family()
             verifier = Verifier(family, repeats or 1, thorough=thorough)
             spelling = Alphabet.of_family(family.symbols, alphabet, sep)
-            cycles = read_cycles(
-                stream, name, spelling, encoding=input_encoding, option=_ENCODING_OPTION
-            )
+            cycles = read_cycles(stream, name, spelling, encoding=input_encoding)
             _report(verifier, cycles, linear=linear)
             return
 
-        source = open_json(stream, name, input_encoding, _ENCODING_OPTION)
+        source = open_json(stream, name, input_encoding)
         if source is None or "family" not in source.fields:
             wanted = " and ".join(_lacking(choice)) if choice else "FAMILY and its options"
             raise InputError(f"give {wanted}: {name} is no JSON file that records its family")

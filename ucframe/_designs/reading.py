@@ -1,26 +1,27 @@
-"""Reads a table of conditions: CSV as people save it, or a workbook."""
+"""Gives the columns of a table their meaning as conditions."""
 
-import io
 import re
 from pathlib import Path
 
+import attrs
+
 from ucframe._designs.conditions import NAME_COLUMN, WEIGHT_COLUMN, Condition, of_rows
-from ucframe._errors import InputError
-from ucframe._io import rows, text, workbook
-from ucframe._io.quotes import QuoteError, split_record
-from ucframe._io.text import notify, shown
-from ucframe._io.titles import TITLE_LINES, count_titles
+from ucframe._errors import InputError, TooLargeError
+from ucframe._io import dialect, formats, titles
+from ucframe._io.dialect import Record, TableKind
+from ucframe._io.table import InputTable
+from ucframe._io.text import InputFile, input_name, notify, open_input, shown
+from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
+from ucframe._runtime.options import option
 
 # Room for tens of thousands of sentences as stimuli. A larger file is no table of conditions.
+# The cells have the same limit, since those that a short row leaves out count too.
 MAX_TABLE_CHARACTERS = 1 << 23
 
-_DELIMITERS = "\t;,|"  # In order of preference: a table with semicolons may hold decimal commas.
-# A remark, or a Markdown fence. The space matters: #ff0000 is a colour, and #### a mask.
-_COMMENT = re.compile(r"\s*#+ +\w|```\w*\Z")
+# The space matters: #ff0000 is a colour, and #### a mask. "% correct" is a name.
+_REMARK = re.compile(rf"\s*+(?:(?:#+|//) +\w|{dialect.MARKDOWN})")
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?")
-
-# A row's line number, and its cells.
-_Row = tuple[int, list[str]]
+_LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def read_conditions(
@@ -30,125 +31,163 @@ def read_conditions(
     encoding: str | None = None,
     header: bool | None = None,
 ) -> list[Condition]:
-    """`header` says whether the first row names the columns. Without one, the first holds names."""
-    name = text.input_name(path)
-    with text.open_input(path) as stream:
-        if workbook.is_workbook(stream):
-            found, delimiter = workbook.read_rows(stream, name), None
-        else:
-            found, delimiter = _text_rows(stream, name, delimiter, encoding)
-    filled = [(number, cells) for number, cells in found if any(cells)]
-    if not filled:
+    """Without a header, a single column holds names, and several are called column1 and so on."""
+    name = input_name(path)
+    with open_input(path) as stream:
+        file = InputFile(stream, name, encoding, MAX_TABLE_CHARACTERS)
+        formats.recognise(file, "conditions")
+        kind = TableKind(names_columns=_names_a_known_column, comment=_REMARK, has_one_column=True)
+        table = InputTable(file, kind, delimiter)
+        records = list(table.records())
+    rows = [record for record in records if not record.comment]
+    if not rows:
         raise InputError(f"{name} is empty")
-    filled = filled[count_titles(filled, name, lambda at: _is_title(filled, at)) :]
-    if header is False:
-        width = max(_width(cells) for _, cells in filled)
-        filled.insert(0, (1, [NAME_COLUMN, *(f"column{at + 1}" for at in range(1, width))]))
-    first, *body = filled
+    _refuse_split_sentences(table, rows, header)
+    opening = [(number, cells[: _width(cells)]) for number, cells, _ in rows[:OPENING_ROWS]]
+    names, start = titles.split_header(opening, name, header, _Evidence(name, opening))
+    first = rows[start - 1] if names else _made_header(rows[start:])
+    body = _body(table, records, first, after=first.number if names else rows[start].number - 1)
     columns = _named_columns(name, first, body)
-    if delimiter not in (None, ","):
+    if len(body) * len(first.cells) > MAX_TABLE_CHARACTERS:
+        raise TooLargeError(f"{name} is past the limit of {MAX_TABLE_CHARACTERS:,} cells")
+    if table.delimiter != "," and not file.is_workbook:
         _use_decimal_points(name, first, body)
     placed = [
-        (f"{name}, line {number}", [_cell(cells, at) for at in columns]) for number, cells in body
+        (f"{name}, line {row.number}", [_cell(row, at) or None for at in columns])
+        for row in _without_total(name, body, columns)
     ]
-    return of_rows(name, [first[1][at] for at in columns], placed)
+    return of_rows(name, [first.cells[at] for at in columns], placed)
 
 
-def _text_rows(
-    stream: io.BufferedReader, name: str, delimiter: str | None, encoding: str | None
-) -> tuple[list[_Row], str]:
-    """The rows, and the delimiter that they were split at."""
-    blocks = text.limit_text(text.text_blocks(stream, name, encoding), name, MAX_TABLE_CHARACTERS)
-    lines = rows.numbered_lines(list(blocks), name)
-    delimiter = rows.stated_delimiter(lines, delimiter, "--delimiter") or _delimiter_of(lines)
-    found = []
-    remaining = iter(lines)
-    for number, line in remaining:
-        if _COMMENT.match(line):
-            notify(name, number, f"skipped the comment {shown(line.strip())}")
-            continue
-        try:
-            found.append((number, split_record(line, delimiter, (more for _, more in remaining))))
-        except QuoteError as error:
-            raise InputError(f"{name}, line {number}: {error}") from None
-    return found, delimiter
+@attrs.frozen
+class _Evidence:
+    name: str
+    opening: list[tuple[int, list[str]]]
+    row: str = "a condition"
+
+    def is_data(self, index: int) -> bool | None:
+        _, cells = self.opening[index]
+        below = [later for _, later in self.opening[index + 1 : index + 1 + TITLE_LINES]]
+        if _names_a_known_column(cells):
+            return True
+        # In a single column, `condition` may be a word among the stimuli, but not below prose.
+        if len(cells) == 1 and " " in cells[0] and any(map(_names_a_known_column, below[:3])):
+            return False
+        return None if any(len(later) > len(cells) for later in below) else True
+
+    def is_clear_header(self, cells: Cells, index: int) -> bool:
+        return _names_a_known_column(cells) and len(cells) > len(self.opening[index][1])
+
+    def as_header(self, index: int) -> Verdict:
+        number, cells = self.opening[index]
+        place = f"{self.name}, line {number}"
+        if _names_a_known_column(cells):
+            return "header"
+        if {NAME_COLUMN, WEIGHT_COLUMN} <= set(cells[0].lower().split()):
+            raise InputError(f"{place}: put commas or tabs between columns, not spaces")
+        if not any(map(_NUMBER.fullmatch, cells)):
+            return "likely header"
+        if len(cells) == 1:
+            return "unclear"
+        raise InputError(
+            f"{place}: {shown(*cells)} is no header; add a row that names the columns, such as"
+            f" {NAME_COLUMN} and {WEIGHT_COLUMN}, or if it is one, give {option('header', True)}"
+        )
 
 
-def _delimiter_of(lines: rows.Lines) -> str:
-    """The mark that sets off a known column's name, or else the one that splits the most lines."""
-    sample = rows.sample_lines(lines)
-    splits = {mark: rows.sample_rows(sample, mark) for mark in _DELIMITERS}
-    for mark, split in splits.items():
-        if any(map(_names_a_known_column, split[: TITLE_LINES + 1])):
-            return mark
-    best = max(splits, key=lambda mark: len(splits[mark]))
-    if 2 * len(splits[best]) > len(sample):
-        return best
-    # A single column, which a spreadsheet may have padded with empty cells.
-    padded = sum(line.rstrip().endswith(";") for line in sample)
-    return ";" if 2 * padded > len(sample) else ","
-
-
-def _names_a_known_column(cells: list[str]) -> bool:
+def _names_a_known_column(cells: Cells) -> bool:
     return any(cell.lower() in (NAME_COLUMN, WEIGHT_COLUMN) for cell in cells)
-
-
-def _is_title(found: list[_Row], at: int) -> bool:
-    """A title is narrower than a header below it, or is one cell above rows of several."""
-    cells = found[at][1]
-    below = [later for _, later in found[at + 1 : at + 1 + TITLE_LINES]]
-    if _names_a_known_column(cells):
-        return False
-    if any(_names_a_known_column(later) and _width(later) > _width(cells) for later in below):
-        return True
-    if _width(cells) > 1:
-        return False
-    # In a single column, `condition` may be a word among the stimuli, but not below prose.
-    is_prose_above_header = " " in cells[0] and any(map(_names_a_known_column, below[:3]))
-    return is_prose_above_header or 2 * sum(_width(later) > 1 for later in below) > len(below)
 
 
 def _width(cells: list[str]) -> int:
     """How many cells there are, up to the last one that is filled."""
-    return max(at for at, cell in enumerate(cells, 1) if cell)
+    return len(cells) if cells[-1] else max(at for at, cell in enumerate(cells, 1) if cell)
 
 
-def _named_columns(name: str, header: _Row, body: list[_Row]) -> list[int]:
-    line, titles = header
-    if not _names_a_known_column(titles) and any(map(_NUMBER.fullmatch, titles)):
+def _cell(row: Record, at: int) -> str:
+    return row.cells[at] if at < len(row.cells) else ""
+
+
+def _refuse_split_sentences(table: InputTable, rows: list[Record], header: bool | None) -> None:
+    """One column of sentences looks like a title above a table with a space after each comma."""
+    top = [row.cells for row in rows[:TITLE_LINES]]
+    if table.stated_delimiter or table.delimiter != "," or any(map(_names_a_known_column, top)):
+        return
+    several = [cells for cells in top if _width(cells) > 1]
+    has_no_header_as_wide = header is False or _width(top[0]) == 1
+    has_phrases = 2 * sum(" " in "".join(cells) for cells in several) > len(several)
+    is_spaced = not re.search(r',(?! [^"])', "\n".join(dialect.sample_lines(table.lines)))
+    if has_no_header_as_wide and has_phrases and is_spaced:
         raise InputError(
-            f"{name}, line {line}: {shown(*titles)} is no header; the first row must name the"
-            f" columns, such as {NAME_COLUMN} and {WEIGHT_COLUMN}"
+            f"{table.name}: cannot tell whether the commas in {shown(*several[0])} separate"
+            f" columns; if they do, give {option('delimiter', 'comma')}, and if not, put each"
+            f" line in double quotes or give {option('delimiter', 'tab')}"
         )
-    if {NAME_COLUMN, WEIGHT_COLUMN} <= set(titles[0].lower().split()):
-        raise InputError(f"{name}, line {line}: put commas or tabs between columns, not spaces")
-    unnamed = set()
-    for number, cells in body:
-        if _width(cells) > len(titles):
+
+
+def _made_header(rows: list[Record]) -> Record:
+    filled = {at for row in rows for at, cell in enumerate(row.cells) if cell}
+    names = [""] * (max(filled) + 1)
+    for at in filled:
+        names[at] = NAME_COLUMN if len(filled) == 1 else f"column{at + 1}"
+    return Record(rows[0].number, names)
+
+
+def _body(table: InputTable, records: list[Record], first: Record, after: int) -> list[Record]:
+    """The rows of data below line `after`. A comment that fills every column is one of them."""
+    width, body, repeats = _width(first.cells), list[Record](), list[Record]()
+    for row in records:
+        if row.comment:
+            is_prose = f"{table.delimiter} " in row.comment or "---" in row.comment
+            if row.number <= after or is_prose or not 1 < _width(row.cells) == width:
+                notify(table.name, row.number, f"skipped the comment {shown(row.comment.strip())}")
+                continue
+            message = "fills every column, so it is a condition; remove it if it is a comment"
+            notify(table.name, row.number, f"{shown(*row.cells)} {message}")
+        if row.number > after:
+            (repeats if width > 1 and row.cells == first.cells else body).append(row)
+    if repeats:
+        titles.note_repeated_header(table.name, repeats[0].number)
+    return body
+
+
+def _named_columns(name: str, first: Record, body: list[Record]) -> list[int]:
+    names, unnamed = first.cells, set()
+    for number, cells, _ in body:
+        if _width(cells) > len(names):
             raise InputError(
-                f"{name}, line {number}: {_width(cells)} cells, but the header has {len(titles)};"
+                f"{name}, line {number}: {_width(cells)} cells, but the header has {len(names)};"
                 " name each column, and quote a cell that holds the delimiter"
             )
-        if cells == titles and len(titles) > 1:
-            raise InputError(f"{name}, line {number}: the header is there again; remove it")
-        unnamed |= {at for at, cell in enumerate(cells) if cell and not titles[at]}
+        unnamed |= {at for at, cell in enumerate(cells) if cell and not names[at]}
     for at in sorted(unnamed):
-        notify(name, line, f"left out column {at + 1}, which has no name")
-    return [at for at, title in enumerate(titles) if title]
+        notify(name, first.number, f"left out column {at + 1}, which has no name")
+    return [at for at, title in enumerate(names) if title]
 
 
-def _use_decimal_points(name: str, header: _Row, body: list[_Row]) -> None:
+def _use_decimal_points(name: str, first: Record, body: list[Record]) -> None:
     """The output has commas between cells, and PsychoPy then needs points in numbers."""
-    line, titles = header
-    for at, title in enumerate(titles):
-        filled = [cells for _, cells in body if _cell(cells, at)]
+    for at, title in enumerate(first.cells):
+        filled = [row.cells for row in body if _cell(row, at)]
         is_carried = title and not _names_a_known_column([title])
-        is_numeric = all(_NUMBER.fullmatch(cells[at]) for cells in filled)
-        if is_carried and is_numeric and any("," in cells[at] for cells in filled):
-            notify(name, line, f"took the commas under {shown(title)} for decimal points")
+        if not is_carried or not all(_NUMBER.fullmatch(cells[at]) for cells in filled):
+            continue
+        if any("," in cells[at] and not _LIKE_THOUSANDS.fullmatch(cells[at]) for cells in filled):
+            notify(name, first.number, f"took the commas under {shown(title)} for decimal points")
             for cells in filled:
                 cells[at] = cells[at].replace(",", ".")
 
 
-def _cell(cells: list[str], at: int) -> str | None:
-    return cells[at] if at < len(cells) and cells[at] else None
+def _without_total(name: str, body: list[Record], columns: list[int]) -> list[Record]:
+    """Drop a last row that has the name of a total, and otherwise only sums of its columns."""
+    filled = [at for at in columns if body and _cell(body[-1], at)]
+    if len(body) < 3 or len(filled) < 2 or not titles.is_total_name(body[-1].cells[filled[0]]):
+        return body
+    for at in filled[1:]:
+        *above, last = (_cell(row, at) or "0" for row in body)
+        if not all(cell.isdecimal() and len(cell) < 19 for cell in [*above, last]):
+            return body
+        if sum(map(int, above)) != int(last):
+            return body
+    is_left_out = titles.note_total(f"{name}, line {body[-1].number}", body[-1].cells[filled[0]])
+    return body[:-1] if is_left_out else body

@@ -65,13 +65,28 @@ def split_record(line: str, delimiter: str, following: Iterable[str] = ()) -> li
         raise csv.Error
 
     try:
-        cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True))
-        if len(record) > 1:
-            # Leniency allows padding after a quote, but a stray quote must not swallow rows.
-            next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+        cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise QuoteError(
-            "a quote is not closed, or a cell is past the limit of "
-            f"{csv.field_size_limit():,} characters"
-        ) from None
+        # A stray quote must not swallow rows, so only a single line gets a second try.
+        if len(record) > 1:
+            raise _not_closed() from None
+        cells = _split_loosely(line, re.escape(delimiter))
     return [cell.strip() for cell in cells]
+
+
+def _split_loosely(line: str, delimiter: str) -> list[str]:
+    """Padding may follow a closing quote. Where text does, as in `"Stop" now`, the quotes stay."""
+    cells = []
+    for match in re.finditer(rf" *+({QUOTED})?+([^{delimiter}]*+)({delimiter}|\Z)", line):
+        quoted, rest, ending = match.groups("")
+        if rest.startswith('"'):
+            raise _not_closed()
+        cells.append(unquote((quoted + rest).rstrip()))
+        if not ending:
+            break
+    return cells
+
+
+def _not_closed() -> QuoteError:
+    limit = f"the limit of {csv.field_size_limit():,} characters"
+    return QuoteError(f"a quote is not closed, or a cell is past {limit}")

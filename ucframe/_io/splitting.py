@@ -1,7 +1,7 @@
-"""Split the lines of a table into cells.
+"""Split the lines of a large table into arrays of cells.
 
-`_split_carefully` takes a line at a time, and is the definition. `_split_plainly` gives the same
-for a whole stretch at once, several times faster, or declines if the stretch is not plain.
+`_split_carefully` takes a record at a time, by the rules. `_split_plainly` gives the same
+for a whole passage at once, several times faster, or declines if the passage is not plain.
 """
 
 import csv
@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import TooLargeError
 from ucframe._io.cells import Row, Rows
+from ucframe._io.dialect import COMMENT, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
-from ucframe._io.quotes import QUOTED, QuoteError
-from ucframe._io.rows import COMMENT_MARKS, Lines, Stretch, characters, is_comment, split_line
+from ucframe._io.lines import Line, Lines, Passage
+from ucframe._io.quotes import QUOTED
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
@@ -28,7 +29,8 @@ _BYTES_PER_TEXT = 120
 # Fewer distinct texts than this need too little memory to ask about.
 _MANY_TEXTS = 1 << 20
 
-_COMMENT_LINE = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)})", re.MULTILINE)
+# A passage without any of these has no comment, which a search for them shows quickly.
+_COMMENT_SIGNS = "#%/`|"
 _LINE_END, _SPACE, _QUOTE, _LAST_ASCII = ord("\n"), ord(" "), ord('"'), 127
 
 
@@ -40,9 +42,7 @@ class _Part(NamedTuple):
     lines: NDArray[Any]
 
 
-def split_rows(
-    lines: Lines, name: str, delimiter: str, *, comments_are_data: bool = False
-) -> tuple[Rows, list[Row]]:
+def split_rows(lines: Lines, name: str, delimiter: str) -> tuple[Rows, list[Row]]:
     """Split lines into trimmed cells, less the empty ones at the end.
 
     A `delimiter` of "" makes each character a cell. Returns the rows that hold something, and
@@ -53,19 +53,18 @@ def split_rows(
     texts = Texts()
     comments: list[Row] = []
     parts = [_Part(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
-    remaining = deque(lines.stretches)
+    remaining = deque(lines.passages)
     texts_allowed = _MANY_TEXTS
     while remaining:
-        report("splitting rows", len(lines.stretches) - len(remaining), len(lines.stretches))
+        report("splitting rows", len(lines.passages) - len(remaining), len(lines.passages))
         if part := _split_plainly(remaining[0], delimiter, texts):
             remaining.popleft()
         else:
-            kept = None if comments_are_data else comments
-            part = _split_carefully(remaining, name, delimiter, texts, kept)
+            part = _split_carefully(remaining, name, delimiter, texts, comments)
         parts.append(_trimmed(part, len(texts)))
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
-            to_come = len(texts) * len(remaining) // (len(lines.stretches) - len(remaining))
+            to_come = len(texts) * len(remaining) // (len(lines.passages) - len(remaining))
             memory.require(to_come * _BYTES_PER_TEXT, f"reading {name}")
             texts_allowed = len(texts) + to_come
     codes, widths, numbers = map(np.concatenate, zip(*parts, strict=True))
@@ -75,11 +74,11 @@ def split_rows(
 
 def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
     """Refuse by counting, which takes a small part of the time that splitting does."""
-    if sum(len(text) for _, text in lines.stretches) <= MAX_CELLS:
+    if sum(len(text) for _, text in lines.passages) <= MAX_CELLS:
         return
     total = 0
-    for done, (_, text) in enumerate(lines.stretches):
-        report("counting cells", done, len(lines.stretches))
+    for done, (_, text) in enumerate(lines.passages):
+        report("counting cells", done, len(lines.passages))
         if not delimiter:
             total += len(text) - text.count("\n")
         else:
@@ -94,49 +93,37 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
 
 
 def _split_carefully(
-    remaining: deque[Stretch], name: str, delimiter: str, texts: Texts, comments: list[Row] | None
+    remaining: deque[Passage], name: str, delimiter: str, texts: Texts, comments: list[Row]
 ) -> _Part:
-    """Take the next stretch, and further ones while a quote is open. Appends to `comments`."""
+    """Take the next passage, and further ones while a quote is open. Appends to `comments`."""
     pending = deque(remaining.popleft().lines())
 
-    def following() -> Iterator[str]:
+    def lines() -> Iterator[Line]:
         while pending or remaining:
             if not pending:
                 pending.extend(remaining.popleft().lines())
-            yield pending.popleft()[1]
+            yield pending.popleft()
 
     cells: list[str] = []
     widths, numbers = [], []
-    more = following()
-    while pending:
-        number, text = pending.popleft()
-        if comments is not None and is_comment(text):
-            comments.append((number, _comment_cells(text, delimiter)))
-            continue
-        try:
-            row = split_line(text, delimiter, more)
-        except QuoteError as error:
-            raise InputError(f"{name}, line {number}: {error}") from None
-        cells += row
-        widths.append(len(row))
-        numbers.append(number)
+    for number, row, comment in records_of(lines(), name, delimiter):
+        if comment:
+            while row and not row[-1]:
+                row.pop()
+            comments.append((number, tuple(row)))
+        else:
+            cells += row
+            widths.append(len(row))
+            numbers.append(number)
+        if not pending:
+            break
     return _Part(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
 
 
-def _comment_cells(text: str, delimiter: str) -> tuple[str, ...]:
-    """Quotes mean nothing in a comment."""
-    if not delimiter:
-        return tuple(characters(text.strip()))
-    cells = [cell.strip() for cell in text.split(delimiter.strip(" ") or None)]
-    while cells and not cells[-1]:
-        cells.pop()
-    return tuple(cells) or ("",)
-
-
-def _split_plainly(stretch: Stretch, delimiter: str, texts: Texts) -> _Part | None:
-    text = stretch.text
-    has_marks = any(mark[0] in text for mark in COMMENT_MARKS)
-    if (has_marks and _COMMENT_LINE.search(text)) or not delimiter.isascii():
+def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _Part | None:
+    text = passage.text
+    has_marks = any(sign in text for sign in _COMMENT_SIGNS)
+    if (has_marks and COMMENT.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
     if delimiter and '"' in text:
@@ -161,7 +148,7 @@ def _split_plainly(stretch: Stretch, delimiter: str, texts: Texts) -> _Part | No
         else:
             codes = texts.encode_packed(np.where(ends_cell, np.uint8(0), data))
         widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
-    numbers = np.arange(stretch.first_line, stretch.first_line + len(widths), dtype=np.int32)
+    numbers = np.arange(passage.first_line, passage.first_line + len(widths), dtype=np.int32)
     return _Part(codes, widths.astype(np.int32), numbers)
 
 
@@ -184,7 +171,7 @@ def _quotes_only_wrap_cells(data: NDArray[np.uint8], ends_cell: NDArray[np.bool_
         return False
     opening, closing = quotes[0::2], quotes[1::2]
     cell_ends = np.flatnonzero(ends_cell)
-    # Index -1, before the first byte, is the stretch's last line end.
+    # Index -1, before the first byte, is the passage's last line end.
     opens_cell = ends_cell[opening - 1]
     closes_same_cell = cell_ends[cell_ends.searchsorted(opening)] == closing + 1
     return bool((opens_cell & closes_same_cell).all())

@@ -2,29 +2,38 @@
 
 import codecs
 import io
+import re
 import sys
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io.overwriting import will_read_standard_input
+from ucframe._runtime.options import option
+from ucframe._runtime.progress import report
 
-# A gzip file may unpack to FREE_UNPACKED_BYTES, or to MAX_GZIP_RATIO times its size if more.
+# A file may unpack to FREE_UNPACKED_BYTES, or to MAX_PACKING_RATIO times its size if more.
 # Real text packs by a factor of tens, and a file made to exhaust memory by a thousand.
 FREE_UNPACKED_BYTES = 1 << 28
-MAX_GZIP_RATIO = 200
+MAX_PACKING_RATIO = 200
 
+MAX_CHARACTERS = 1 << 28  # A table of this size takes about a gigabyte as text and arrays.
 MAX_WHOLE_CHARACTERS = 1 << 30  # Text that is held as one string takes a gigabyte or more here.
 BLOCK_BYTES = 1 << 20  # enough that the work on a block dwarfs the calls for it
 PEEK_BYTES = 4096  # enough to tell an encoding, and within any BufferedReader's buffer
 
-_GZIP_MAGIC = b"\x1f\x8b"
-# Zip (as in xlsx), the old Office container, xz and Zstandard.
-_ARCHIVE_MAGICS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+# A zip archive whose first parts are those of an Office file.
+WORKBOOK = rb"PK\x03\x04.*?(?:\[Content_Types\]|_rels/|docProps/|xl/)"
+# How a compressed file starts, by the module that unpacks it.
+_PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ"}
+# Only a file in a code page can be read this far as ASCII; the UTF forms are detected anyway.
+_XML_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.I)
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark is a prefix of this one
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -47,7 +56,7 @@ def input_name(path: str | Path) -> str:
 
 
 def notify(name: str, number: int, message: str) -> None:
-    """Give a notice about a line of a file."""
+    """Give a note about a line of a file."""
     warnings.warn(f"{name}, line {number}: {message}", Notice, stacklevel=3)
 
 
@@ -59,7 +68,7 @@ def shown(*cells: str) -> str:
 
 @contextmanager
 def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
-    """Open a file, or standard input for "-", and unpack it if it is gzipped.
+    """Open a file, or standard input for "-", and unpack it if it is compressed.
 
     Before the first read, `peek` shows at least PEEK_BYTES bytes or all there are, even on a pipe.
     """
@@ -74,25 +83,55 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
             will_read_standard_input()
         source = _Source(cast(io.BufferedIOBase, file), name)
         stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
-        if stream.peek(2).startswith(_GZIP_MAGIC):
-            import gzip
-
-            unpacked = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
+        head = stream.peek(PEEK_BYTES)
+        if module := next((key for key in _PACKINGS if re.match(_PACKINGS[key], head)), None):
+            try:
+                unpacked = stack.enter_context(import_module(module).open(stream))
+            except ImportError:
+                raise InputError(f"this Python lacks {module}, so unpack {name} first") from None
             stream = stack.enter_context(io.BufferedReader(_Source(unpacked, name, source)))
         yield stream
 
 
-def text_blocks(
-    stream: io.BufferedReader, name: str, encoding: str | None = None, option: str = "--encoding"
-) -> Iterator[str]:
-    """Decode a stream into non-empty blocks of about 1 MB, with "\\n" for every line end.
+class InputFile:
+    """An open file whose first bytes and first text can be looked at before it is read, once."""
 
-    Messages name `option` as the way to state the encoding.
-    """
+    def __init__(
+        self,
+        stream: io.BufferedReader,
+        name: str,
+        encoding: str | None = None,
+        limit: int | None = None,
+    ) -> None:
+        self.stream, self.name = stream, name
+        self.head = stream.peek(PEEK_BYTES)[:PEEK_BYTES]
+        self.is_workbook = re.match(WORKBOOK, self.head, re.DOTALL) is not None
+        self._rest = text_blocks(stream, name, encoding)
+        self._limit = limit or MAX_CHARACTERS
+
+    @cached_property
+    def opening(self) -> str:
+        """The first block of text."""
+        return next(self._rest, "")
+
+    def blocks(self) -> Iterator[str]:
+        return chain([self.opening], self._rest)
+
+    def all_blocks(self) -> Iterator[str]:
+        """Like `blocks`, within the limit. All are read first, so a refusal for size is quick."""
+        held = []
+        for block in limit_text(self.blocks(), self.name, self._limit):
+            report("reading the file")
+            held.append(block)
+        held.reverse()
+        while held:  # Each is let go as it is handed on.
+            yield held.pop()
+
+
+def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
+    """Decode a stream into non-empty blocks of about 1 MB, with "\\n" for every line end."""
     head = stream.peek(PEEK_BYTES)[:PEEK_BYTES]
-    if head.startswith(_ARCHIVE_MAGICS):
-        raise InputError(f"{name} is a workbook or an archive; save it as plain or gzipped text")
-    known = _known_encoding(head, name, encoding, option)
+    known = _known_encoding(head, name, encoding)
     decoder = codecs.getincrementaldecoder(known or "utf-8")()
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     line, last = 1, False
@@ -104,10 +143,12 @@ def text_blocks(
         except UnicodeError as error:
             place = f"{name}, line {line + _lines_before(error, known or 'utf-8')}"
             if known:
-                raise InputError(f"{place}: not valid {known}; check {option}") from None
+                raise InputError(
+                    f"{place}: not valid {known}; check {option('encoding')}"
+                ) from None
             if b"\0" not in data:
-                message = f"{place}: not UTF-8, so read as Windows-1252; {option} names another"
-                warnings.warn(message, Notice, stacklevel=2)
+                message = f"not UTF-8, so read as Windows-1252; {option('encoding')} names another"
+                warnings.warn(f"{place}: {message}", Notice, stacklevel=2)
             decoder.errors = "surrogateescape"
             text = decoder.decode(data, last)
         if decoder.errors != "strict" and not text.isascii():
@@ -116,26 +157,13 @@ def text_blocks(
         text = newlines.decode(text, last).replace("\ufeff", "")
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
-            raise InputError(f"{name}, line {line}: binary data; if it is text, give {option}")
+            advice = f"if it is text, give {option('encoding')}"
+            raise InputError(f"{name}, line {line}: binary data; {advice}")
         line += text.count("\n")
         if last:
             text = text.rstrip("\x1a")  # DOS ended a file with Ctrl-Z.
         if text:
             yield text
-
-
-def split_lines(blocks: Iterable[str]) -> Iterator[str]:
-    """Turn blocks of text into lines without their ends."""
-    pieces: list[str] = []
-    for block in blocks:
-        *lines, rest = block.split("\n")
-        if lines:
-            lines[0] = "".join([*pieces, lines[0]])
-            pieces.clear()
-            yield from lines
-        pieces.append(rest)
-    if rest := "".join(pieces):
-        yield rest
 
 
 def limit_text(blocks: Iterable[str], name: str, limit: int) -> Iterator[str]:
@@ -153,15 +181,18 @@ def whole_text(blocks: Iterable[str], name: str) -> str:
 
 
 @contextmanager
-def _read_errors(name: str) -> Iterator[None]:
+def _read_errors(name: str, *, is_packed: bool = False) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
-    except (EOFError, zlib.error):
-        raise InputError(f"cannot read {name}: its gzip data is damaged or cut short") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
+    except Exception as error:
+        if is_packed:  # Each module that unpacks has errors of its own.
+            reason = "its compressed data is damaged or cut short"
+        elif isinstance(error, OSError | ValueError):
+            reason = getattr(error, "strerror", None) or str(error)
+        else:
+            raise
         raise InputError(f"cannot read {name}: {reason}") from None
 
 
@@ -181,7 +212,7 @@ class _Source(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         view, filled = memoryview(buffer), 0
-        with _read_errors(self._name):
+        with _read_errors(self._name, is_packed=self._packed is not None):
             while filled < len(view) and not self._ended:
                 count = self._read_once(view[filled : filled + BLOCK_BYTES])
                 if count is None:
@@ -195,22 +226,25 @@ class _Source(io.RawIOBase):
     def _check_unpacked_size(self) -> None:
         if self._packed is None or self.bytes_read <= FREE_UNPACKED_BYTES:
             return
-        if self.bytes_read > MAX_GZIP_RATIO * self._packed.bytes_read:
+        if self.bytes_read > MAX_PACKING_RATIO * self._packed.bytes_read:
             raise TooLargeError(
                 f"{self._name} unpacks past the limit of {FREE_UNPACKED_BYTES:,} bytes and "
-                f"{MAX_GZIP_RATIO} times its size; unpack it first"
+                f"{MAX_PACKING_RATIO} times its size; unpack it first"
             )
 
 
-def _known_encoding(head: bytes, name: str, encoding: str | None, option: str) -> str | None:
+def _known_encoding(head: bytes, name: str, encoding: str | None) -> str | None:
     """The encoding that the file marks or the user names. A mark wins, since it is never stale."""
+    if encoding is None and (declared := _XML_CODE_PAGE.match(head)):
+        encoding = declared[1].decode()
     if encoding is not None:
         try:
             "".encode(encoding)  # unlike a lookup, this also refuses codecs such as "hex"
             encoding = codecs.lookup(encoding).name
         except (LookupError, ValueError):
             raise InputError(
-                f"{name}: unknown encoding {encoding!r}; {option} takes names such as cp1252"
+                f"{name}: unknown encoding {encoding!r}; "
+                f"{option('encoding')} takes names such as cp1252"
             ) from None
     for mark, marked in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):

@@ -1,36 +1,132 @@
-"""Skip the lines of prose that people put above their data. Every reader does so here.
+"""What people put around their data: titles and a header above it, and totals below."""
 
-A reader supplies only what it alone knows: whether a line is a title in its format.
-"""
-
+import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import Literal, Protocol
 
+from ucframe._errors import InputError, Notice
 from ucframe._io.text import notify, shown
+from ucframe._runtime.options import option
 
 # Enough for a report's heading or an instrument's preamble. A file with more prose than this is
 # more likely in another format.
 TITLE_LINES = 20
+# Titles are judged by the rows below them, so `split_header` wants this many.
+OPENING_ROWS = 10 * TITLE_LINES
+
+Cells = Sequence[str]
+Verdict = Literal["data", "header", "likely header", "unclear"]
+
+# What Excel, R and pandas call the margins of a table.
+_TOTAL_NAMES = "total", "totals", "grand total", "sum", "all"
+
+
+class Evidence(Protocol):
+    """What only the meaning of a table can say about its opening rows."""
+
+    @property
+    def row(self) -> str:
+        """What a row of data is, as in "an edge"."""
+
+    def is_data(self, index: int) -> bool | None:
+        """Whether the row belongs to the table, or None to leave that to its shape."""
+
+    def is_clear_header(self, cells: Cells, index: int) -> bool:
+        """Whether these cells, which stand somewhere after row `index`, must be the header."""
+
+    def as_header(self, index: int) -> Verdict:
+        """What the row is, given that it is the first below the titles."""
+
+
+def split_header(
+    opening: Sequence[tuple[int, Cells]], name: str, header: bool | None, evidence: Evidence
+) -> tuple[Cells, int]:
+    """The names of the columns, empty without a header, and how many rows stand above the data.
+
+    `opening` has the first OPENING_ROWS rows with their lines. `header` is the user's option.
+    """
+    rows = [cells for _, cells in opening]
+    start = count_titles(opening, name, lambda index: _is_title(rows, index, header, evidence))
+    if header is False or not rows:
+        return (), start
+    number, cells = opening[start]
+    verdict = "header" if header else evidence.as_header(start)
+    if verdict == "data":
+        return (), start
+    if verdict == "unclear":
+        raise InputError(
+            f"{name}, line {number}: cannot tell whether {shown(*cells)} is a header or "
+            f"{evidence.row}; give {option('header', True)} or {option('header', False)}"
+        )
+    otherwise = f"{option('header', False)} reads it as {evidence.row}"
+    if start + 1 == len(rows):
+        raise InputError(f"{name} holds only a header; {otherwise}")
+    if verdict == "likely header":
+        notify(name, number, f"took {shown(*cells)} as the header; {otherwise}")
+    return cells, start + 1
 
 
 def count_titles(
-    lines: Sequence[tuple[int, str | Sequence[str]]],
+    lines: Sequence[tuple[int, str | Cells]],
     name: str,
     is_title: Callable[[int], bool],
     *,
     most: int = TITLE_LINES,
-    advice: str = "",
 ) -> int:
-    """How many of the opening lines to skip. Each gets a notice, which ends with `advice`.
+    """How many of the opening lines to skip. Each gets a note.
 
     `lines` holds each line's number with its text or its cells, and `is_title(i)` judges
-    `lines[i]`. The last line is never a title, since a title has data below it. So a reader that
-    streams needs to hold only `most + 1` lines.
+    `lines[i]`. The last line is never a title, since a title has data below it.
     """
     count = 0
     while count < min(most, len(lines) - 1) and is_title(count):
         number, content = lines[count]
-        cells = [content.strip()] if isinstance(content, str) else content
-        message = f"skipped the title {shown(*cells)}"
-        notify(name, number, f"{message}; {advice}" if advice else message)
+        cells = [content.strip()] if isinstance(content, str) else filter(None, content)
+        notify(name, number, f"skipped the title {shown(*cells)}")
         count += 1
     return count
+
+
+def note_repeated_header(name: str, number: int) -> None:
+    """Files that were joined have their header again in the middle."""
+    notify(name, number, "skipped the header here and wherever else it comes again")
+
+
+def is_total_name(name: str) -> bool:
+    return name.lower() in _TOTAL_NAMES
+
+
+def note_total(place: str, label: str) -> bool:
+    """Say what becomes of a row with a total's name whose number adds up those above it.
+
+    Returns whether it is left out. One sum is too little to show that "all" is no ordinary name.
+    """
+    is_left_out = label.lower() != "all"
+    if is_left_out:
+        message = f"left out {label!r}, which adds up the rows above it; to keep it, put it first"
+    else:
+        message = f"kept {label!r}, though it adds up the rows above it; remove it if it is a total"
+    warnings.warn(f"{place}: {message}", Notice, stacklevel=3)
+    return is_left_out
+
+
+def _is_title(rows: list[Cells], index: int, header: bool | None, evidence: Evidence) -> bool:
+    if (is_data := evidence.is_data(index)) is not None:
+        return not is_data
+    cells, below = rows[index], rows[index + 1 : index + 1 + TITLE_LINES]
+    several = [later for later in below if _filled(later) > 1]
+    if _filled(cells) == 1 and 2 * len(several) > len(below):
+        return True
+    if header is False:
+        return False
+    if any(evidence.is_clear_header(later, index) for later in below):
+        return True
+    # A header with unusual names is as wide as the table, and its title is not.
+    usual_width, _ = Counter(map(len, rows[index + 1 :])).most_common(1)[0]
+    only_next_fits = len(below[0]) == usual_width != len(cells)
+    return only_next_fits and evidence.is_data(index + 1) is None
+
+
+def _filled(cells: Cells) -> int:
+    return sum(map(bool, cells))

@@ -16,6 +16,7 @@ from ucframe._plugins import blame, inputs, parameters
 from ucframe._plugins.inputs import Inputs
 from ucframe._plugins.registry import IN_PROCESS, Entry
 from ucframe._runtime import sending
+from ucframe._runtime.options import renamed_as_parameters
 from ucframe._runtime.public import public
 
 _PICKLE_VERSION = 1
@@ -49,7 +50,8 @@ class NamedFamily:
         self.parameters = parameters.values_of(values)
         self._given = parameters.to_give_again(spec.parameters, converted, self.parameters)
         before = inputs.stamps(self._given)
-        self._family = spec.build(values) if spec.build else values
+        with renamed_as_parameters(self.parameters):
+            self._family = spec.build(values) if spec.build else values
         self._inputs = Inputs.after_reading(self._given, before)
         members.require_family(self._family)
         sizes.require_properties(self._family)

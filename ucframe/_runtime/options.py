@@ -2,10 +2,12 @@
 
 import contextlib
 import shlex
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
+from contextvars import ContextVar
 
 # Not a context variable, since the threads of a command must see it too.
 _is_command = False
+_own_names: ContextVar[Mapping[str, str] | None] = ContextVar("own_names", default=None)
 
 
 @contextlib.contextmanager
@@ -19,6 +21,32 @@ def spelled_as_flags() -> Iterator[None]:
         _is_command = before
 
 
+@contextlib.contextmanager
+def renamed(**own_names: str) -> Iterator[None]:
+    """While this is open, the caller has these names for the options of what it calls.
+
+    Examples:
+        >>> with renamed(encoding="input_encoding"), spelled_as_flags():
+        ...     option("encoding")
+        '--input-encoding'
+    """
+    token = _own_names.set({**(_own_names.get() or {}), **own_names})
+    try:
+        yield
+    finally:
+        _own_names.reset(token)
+
+
+def renamed_as_parameters(names: Collection[str]) -> contextlib.AbstractContextManager[None]:
+    """Like `renamed`, for a family's parameters: `word_sep` is what it passes on as `sep`."""
+    by_last_word = {name.rpartition("_")[2]: name for name in names}
+    return renamed(**by_last_word | {name: name for name in names})
+
+
+def own_name(name: str) -> str:
+    return (_own_names.get() or {}).get(name, name)
+
+
 def option(name: str, value: object = None) -> str:
     """The option `name`, with a value or without.
 
@@ -29,6 +57,7 @@ def option(name: str, value: object = None) -> str:
         ...     option("max_run", 3), option("header", False), option("jobs")
         ('--max-run 3', '--no-header', '--jobs')
     """
+    name = own_name(name)
     if not _is_command:
         return name if value is None else f"{name}={value!r}"
     flag = name.replace("_", "-")

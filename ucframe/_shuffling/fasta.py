@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._io.text import input_name, notify, open_input, shown, text_blocks
+from ucframe._io import formats
+from ucframe._io.text import InputFile, input_name, notify, open_input, shown
 from ucframe._io.titles import count_titles
 from ucframe._runtime.progress import report
 from ucframe._shuffling.records import Record
@@ -39,10 +40,12 @@ class _Part(NamedTuple):
 
 
 def read_fasta(path: str | Path, *, encoding: str | None = None) -> Iterator[Record]:
-    """Yield the records of a plain or gzipped file in order. There is at least one."""
+    """Yield the records of a file, which may be compressed, in order. There is at least one."""
     name = input_name(path)
     with open_input(path) as stream:
-        parts = _parts(text_blocks(stream, name, encoding), name)
+        file = InputFile(stream, name, encoding)
+        formats.recognise(file, "sequences")
+        parts = _parts(file.blocks(), name)
         header = _first_header(parts, name)
         noted = False
         while header is not None:

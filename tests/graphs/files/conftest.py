@@ -3,6 +3,7 @@ from typing import NamedTuple
 import pytest
 
 from ucframe._graphs.files.graph_file import read_graph
+from ucframe._runtime.options import spelled_as_flags
 
 
 class Graph(NamedTuple):
@@ -24,7 +25,8 @@ def read(path):
     def read(content=None, **options):
         if content is not None:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        listed = read_graph(path, **options)
+        with spelled_as_flags():  # Only the command reads graph files.
+            listed = read_graph(path, **options)
         graph = listed.graph(both_ways=options.get("both_ways", False))
         ends = zip(graph.named(graph.tails), graph.named(graph.heads), strict=True)
         columns = {title: listed.texts.decode(codes) for title, codes in listed.columns.items()}

@@ -1,6 +1,7 @@
 """Matrices, DOT, words, counts and labels, and telling one format from another."""
 
 import itertools
+import warnings
 
 import igraph
 import networkx as nx
@@ -11,7 +12,7 @@ import rustworkx
 from scipy import io, sparse
 
 from ucframe._errors import InputError, Notice
-from ucframe._io import rows
+from ucframe._io import lines
 from ucframe._runtime.progress import listening
 
 pytestmark = [
@@ -46,12 +47,52 @@ def test_matrix_market_from_scipy(read, path, matrix):
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.coo_array])
-def test_a_symmetric_matrix_from_scipy_needs_both_ways(read, path, form):
+def test_a_symmetric_matrix_from_scipy_is_the_matrix_that_was_stored(read, path, form):
     with path.open("wb") as file:
-        io.mmwrite(file, form([[0, 2, 0], [2, 0, 1], [0, 1, 0]]), symmetry="symmetric")
-    with pytest.raises(InputError, match=r"undirected.*--both-ways"):
-        read()
-    assert edges_in(read(both_ways=True), "123") == "a>b|a>b|b>a|b>a|b>c|c>b"
+        io.mmwrite(file, form([[1, 2, 0], [2, 0, 1], [0, 1, 0]]), symmetry="symmetric")
+    with pytest.warns(Notice, match="symmetric"):
+        stored = read()
+    assert edges_in(stored, "123") == "a>a|a>b|a>b|b>a|b>a|b>c|c>b"
+    assert read(both_ways=True) == stored
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "options"),
+    [
+        ('"","V1","V2","V3"\n"1",1,2,0\n"2",1,0,1\n"3",1,0,0', "123", {}),
+        ('"X1" "X2" "X3"\n"1" 1 2 0\n"2" 1 0 1\n"3" 1 0 0', "123", {}),
+        (FRAME.set_axis(["V1", "V2", "V3"], axis=1).to_csv(), "abc", {"format": "matrix"}),
+        (FRAME.reset_index(drop=True).to_csv(), "abc", {"format": "matrix"}),
+    ],
+)
+def test_default_names_match_by_place(read, content, names, options):
+    with pytest.warns(Notice, match="by place"):
+        assert edges_in(read(content, **options), names) == EDGES
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("a,b,2\nb,2,1\n2,0,1", "a>b|b>2|2>0"),
+        ("start,1,2\n1,2,1\n2,start,1", "start>1|1>2|2>start"),
+        ('"","V1","V2"\n"1",1,2\n"2",2,1', "1>2|2>1"),
+        ('"","V1","V2","V3"\n"1",1,2,5\n"2",2,3,7\n"3",3,1,2', "1>2|2>3|3>1"),
+    ],
+)
+def test_a_few_edges_are_no_matrix(read, content, expected):
+    with warnings.catch_warnings(action="ignore"):
+        assert read(content).pairs == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "one_way", "two_way"),
+    [("directed", "true", "false"), ("Directed", "1", "0"), ("Type", "Directed", "Undirected")],
+)
+def test_only_the_undirected_rows_go_both_ways(read, column, one_way, two_way):
+    content = f"from,to,{column},n\na,b,{one_way},1\nb,c,{two_way},2\nb,a,{one_way},1"
+    with pytest.raises(InputError, match="line 3: the edge is undirected"):
+        read(content)
+    assert read(content, both_ways=True, counts="n").pairs == "a>b|b>c|c>b|b>c|c>b|b>a"
 
 
 @pytest.mark.parametrize(
@@ -194,6 +235,13 @@ def test_a_foreign_element_is_no_edge(read):
         ("[[a]],[[b]]\n[[b]],[[a]]", {}, "[[a]]>[[b]]|[[b]]>[[a]]"),
         ("a pd 1\npd a 2\na a 3", {}, "a>pd|pd>a|a>a"),
         ("x,a,b\na,b,c\nb,a,c", {"header": False}, "x>a|a>b|b>a"),
+        ("LINK,A,B\n1,1,2\n2,2,1", {"source": "A", "target": "b"}, "1>2|2>1"),
+        ("from,to\na,b\nb,c", {"source": "to", "target": "from"}, "b>a|c>b"),
+        ("x a b\ny b a", {"source": "2", "target": "3"}, "a>b|b>a"),
+        ("(0,0) (1,0)\n(1,0) (0,0)", {}, "(0,0)>(1,0)|(1,0)>(0,0)"),
+        ("(0, 0)\t(1, 0)\n(1, 0)\t(0, 0)", {}, "(0, 0)>(1, 0)|(1, 0)>(0, 0)"),
+        ("[1],[2]\n[2],[1]", {}, "[1]>[2]|[2]>[1]"),
+        ("gi|1 gi|2\ngi|2 gi|1", {}, "gi|1>gi|2|gi|2>gi|1"),
         ("0,1\n1,2\n2,0", {}, "0>1|1>2|2>0"),
         ("2,2,2\n2,2,2\n2,2,2", {"format": "edges"}, "2>2|2>2|2>2"),
         ("% sym\n1 2\n2 1", {"format": "edges"}, "1>2|2>1"),
@@ -212,6 +260,7 @@ def test_edges(read, content, options, expected):
         "# Undirected graph: toy.txt\na\tb",
         "Source,Target,Type\na,b,Undirected",
         "a -- b",
+        "from,to,directed\na,b,FALSE",
         "\n".join(nx.generate_graphml(nx.Graph([("a", "b")]))),
     ],
 )
@@ -250,6 +299,15 @@ def test_other_formats_are_refused_by_name(read, path, name, write):
         (MTX + "2 2 1\n1 2", {}, "line 3: expected 'row column count'"),
         (MTX + "2 2 1\n1 2 1", {"counts": "n"}, "counts already"),
         (MTX.replace("integer", "complex") + "1 1 1\n1 1 1 0", {}, "'complex'"),
+        (MTX.replace("integer general", "pattern symmetric") + "2 2 1\n2 1", {}, "undirected"),
+        ("(0, 0) (1, 0)\n(1, 0) (0, 0)", {}, r"brackets.*'\(0'"),
+        ("(a, b)\n(b, a)", {"header": False}, r"brackets.*'\(a'"),
+        ("[0, 1]\n[1, 0]", {}, "brackets"),
+        ("id,A,B\n1,a,b", {"source": "A"}, "--source and --target together"),
+        ("id,A,B\n1,a,b", {"source": "A", "target": "C"}, "no column 'C' for --target.*id, A, B"),
+        ("a,b\nb,a", {"source": "1", "target": "3"}, "no column '3' for --target"),
+        ("id,A,B\n1,a,b", {"source": "a", "target": "2"}, "the same column"),
+        ("digraph { a -> a }", {"source": "1", "target": "2"}, "for edge lists"),
         ("1 1 1", {"format": "mtx"}, "expected a banner"),
         (",a,b\na,0.5,0.5\nb,1,0", {}, "line 2: the count '0.5' must be a whole number"),
         (",a,b\na,NA,1\nb,1,NA", {}, "line 2: the count 'NA'"),
@@ -293,7 +351,7 @@ def test_a_doubtful_reading_gets_a_notice(read, content, notice):
 
 
 def test_reading_reports_progress(read, monkeypatch):
-    monkeypatch.setattr(rows, "STRETCH_CHARACTERS", 4)
+    monkeypatch.setattr(lines, "PASSAGE_CHARACTERS", 4)
     reports = []
     with listening(lambda *report: reports.append(report)):
         read("a,b\nb,c\nc,a\n")

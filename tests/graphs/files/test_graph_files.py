@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._graphs.files import dot, graphml, listed, matrix
 from ucframe._graphs.files.graph_file import read_graph
-from ucframe._io import rows, splitting
+from ucframe._io import lines, splitting, text
 from ucframe._io.csv_text import CsvWriter
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice", "ignore:put an apostrophe")
@@ -31,6 +31,8 @@ def xml(body, default="directed"):
         "  a   b\nb\tc # note\nc a  \n",
         '"a" , "b"\n b , c \n"c","a"\n',
         '"a,b"\n"b,c"\n"c,a"\n',
+        "from|to\na|b\nb|c\nc|a\n",
+        "```\n| from | to |\n| --- | :--- |\n| a | b |\n| b | c |\n| c | a |\n```",
         "sep=|\na|b\nb|c\nc|a\n",
         "# it's \"x\n% y\n\na,b,,\n,,,\nb,c,,\n// z\nc,a,,\n",
         ",,\n,a,b\n,b,c\n,c,a\n",
@@ -58,7 +60,8 @@ def test_forms_of_a_triangle(read, content):
         ("Title: x,,\na,b,\nb,c,\nc,a,\n", "line 1: skipped the title"),
         ("tail -> head,,\na,b,\nb,c,\nc,a,\n", "line 1: skipped the title"),
         ("My graph\na -> b\nb -> c\nc -> a\n", "line 1: skipped the title"),
-        ("x,y,km\na,b,1\nb,c,2\nc,a,3\n", "line 1: took .* as the header"),
+        ("x,y,km\na,b,1\nb,c,2\nc,a,3\n", "took 'x, y, km' as the header|'x' and 'y' as the ends"),
+        ("from,to,km\na,b,1\nb,c,2\nc,a,3\nGrand Total,,6", "line 5: skipped the total"),
         ("from,to\na,b\nfrom,to\nb,c\nc,a\n", "line 3: skipped the header"),
         ("a,b\n#x,b\nb,c\nc,a\n", "line 2: skipped a comment"),
         ("a,b\nb,c\nc,a\n#x,#x\n", "line 4: skipped a comment"),
@@ -140,7 +143,7 @@ def test_extra_columns(read):
         (xml('<node id="a"><graph/></node>'), "second or nested graph"),
         ("\n" + xml("<edge"), "line 4: not valid XML"),
         (xml(EDGE)[:-4], "not valid XML"),
-        ('<?xml version="1.0"?><svg/>', "not GraphML"),
+        ('<?xml version="1.0"?><svg/>', "other than GraphML"),
         ('<!DOCTYPE graphml [<!ENTITY a "aaaa">]>' + xml("&a;"), "entities"),
     ],
 )
@@ -174,9 +177,9 @@ def test_markup_inside_graphml_data_is_only_text(read):
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (rows, "MAX_CHARACTERS", xml(EDGE)),
-        (rows, "MAX_LINES", "a,a\n" * 4),
-        (rows, "MAX_LINE_CHARACTERS", "a,aa"),
+        (text, "MAX_CHARACTERS", xml(EDGE)),
+        (lines, "MAX_LINES", "a,a\n" * 4),
+        (lines, "MAX_LINE_CHARACTERS", "a,aa"),
         (splitting, "MAX_CELLS", "a,a\na,a"),
         (listed, "MAX_COLUMNS", "a,b,c,d"),
         (listed, "MAX_LISTED_EDGES", "a -> a,a,a,a"),

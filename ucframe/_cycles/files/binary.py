@@ -19,7 +19,6 @@ from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime import memory
 from ucframe._runtime.options import option
 
-NPY_MAGIC = b"\x93NUMPY"
 # Symbols read at a time. It is a multiple of 8, so that a chunk of bits ends with a byte.
 CHUNK = 1 << 20
 # Limits on what a damaged header can make us hold: the symbols' names, itself, and one string.

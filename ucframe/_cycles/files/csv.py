@@ -1,8 +1,8 @@
-"""Reads cycles from CSV with a `symbol` column, and perhaps `sample` and `position`."""
+"""Reads cycles from a table with a `symbol` column, and perhaps `sample` and `position`."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
+from ucframe._io import dialect, titles
 from ucframe._io.csv_text import unprotect
-from ucframe._io.quotes import QuoteError, split_record
-from ucframe._io.text import shown, split_lines
-from ucframe._io.titles import count_titles
+from ucframe._io.dialect import TableKind
+from ucframe._io.lines import Passage
+from ucframe._io.table import table_passages
+from ucframe._io.text import InputFile, notify, shown
+from ucframe._runtime.options import option
 
 # A header is looked for in this many lines, none longer than a header could be.
 _HEADER_LINES, _HEADER_CHARACTERS = 50, 10_000
-# Rows read at a time: enough to hide NumPy's calls, and few enough to stay in cache.
-_ROWS = 1 << 13
 # What a spreadsheet saves for a formula that failed, such as #N/A, #DIV/0! and #NAME?.
 _FAILED_FORMULA = re.compile(r"#(?:N/A|[A-Z/0]{3,}[!?])")
 # A spreadsheet may add decimals, or group the thousands.
@@ -33,42 +34,53 @@ class _Rows(NamedTuple):
     symbols: list[str]
 
 
-class Layout:
+def _names_columns(cells: Sequence[str]) -> bool:
+    names = {cell.lower() for cell in cells}
+    return "symbol" in names and not names.isdisjoint(("sample", "position"))
+
+
+_CYCLE_TABLE = TableKind(names_columns=_names_columns, has_one_column=True)
+
+
+class _Columns:
     """Where a file has its columns. Without one for samples, all rows are of sample 0."""
 
-    def __init__(self, name: str, header_line: int, columns: list[str], delimiter: str) -> None:
-        self.name, self.header_line = name, header_line
+    def __init__(self, name: str, names: list[str], delimiter: str) -> None:
+        self.name, self._names, self._delimiter = name, names, delimiter
+        columns = [each.lower() for each in names]
         self.has_positions = "position" in columns
-        self._delimiter, self._width = delimiter, len(columns)
         self._symbol = columns.index("symbol")
         self._sample = columns.index("sample") if "sample" in columns else None
         self._position = columns.index("position") if self.has_positions else None
+        self._is_repeated = False
 
-    def split_plain(self, batch: list[str], first_line: int) -> _Rows | None:
+    def split_plain(self, passage: Passage) -> _Rows | None:
         """Rows as `run` writes them, many times faster than `parse`; None for any others."""
         if (self._sample, self._position, self._symbol) != (0, 1, 2):
             return None
-        text = self._delimiter.join(batch)
-        if any(mark in text for mark in "\"'-# \t\xa0"):
+        first_line, text = passage
+        if any(mark in text for mark in "\"'-# \t\xa0" if mark != self._delimiter):
             return None
-        cells = text.split(self._delimiter)
-        if len(cells) != 3 * len(batch) or "" in (symbols := cells[2::3]):
+        cells = text[:-1].replace("\n", self._delimiter).split(self._delimiter)
+        if len(cells) != 3 * text.count("\n") or "" in (symbols := cells[2::3]):
             return None
         try:
             samples, positions = (np.array(cells[i::3], np.int64) for i in (0, 1))
         except (ValueError, OverflowError):
             return None
-        return _Rows(range(first_line, first_line + len(batch)), samples, positions, symbols)
+        return _Rows(range(first_line, first_line + len(symbols)), samples, positions, symbols)
 
-    def parse(self, batch: list[str], first_line: int, vocabulary: Vocabulary) -> _Rows:
+    def parse(self, passage: Passage, vocabulary: Vocabulary) -> _Rows:
         lines, samples, positions, symbols = [], [], [], []
-        numbered = enumerate(batch, first_line)
-        following = (text for _, text in numbered)
-        for line, text in numbered:
+        for line, row, comment in dialect.records_of(passage.lines(), self.name, self._delimiter):
+            if not any(row) or (comment and not self._is_full(row)):
+                continue
+            if row == self._names:
+                if not self._is_repeated:
+                    titles.note_repeated_header(self.name, line)
+                self._is_repeated = True
+                continue
             try:
-                row = split_record(text, self._delimiter, following)
-                if not any(row) or self._is_comment(row):
-                    continue
                 samples.append(_whole_number(row, self._sample))
                 positions.append(_whole_number(row, self._position))
                 symbols.append(_symbol(row[self._symbol], vocabulary))
@@ -78,60 +90,72 @@ class Layout:
             lines.append(line)
         return _Rows(lines, np.array(samples, np.int64), np.array(positions, np.int64), symbols)
 
-    def _is_comment(self, row: list[str]) -> bool:
+    def _is_full(self, row: list[str]) -> bool:
         """A full row that starts like #DIV/0! or #### is a broken one, and a symbol may be #."""
-        if self._symbol == 0 or not row[0].startswith("#"):
-            return False
-        return " " in row[0] or len(row) < self._width or not row[self._symbol]
+        if self._symbol == 0:
+            return len(row) > 1
+        return " " not in row[0] and len(row) >= len(self._names) and row[self._symbol] != ""
 
 
-def find_header(opening: str, name: str) -> Layout | None:
-    """None if this is no such CSV."""
-    lines = []
-    for number, line in enumerate(opening.split("\n", _HEADER_LINES)[:_HEADER_LINES], 1):
-        if not line.strip(",;\t| ") or line.lstrip().startswith("#"):
-            continue
-        lines.append((number, line))
-        if layout := _as_header(line, name, number):
-            count_titles(lines, name, lambda above: True, most=_HEADER_LINES)
-            return layout
+def read_table(
+    file: InputFile, vocabulary: Vocabulary, *, from_zero: bool
+) -> Iterator[tuple[int, Labels]] | None:
+    """Chunks of symbols, each with the number that the file gives its sample.
+
+    Gives None, and leaves the file unread, if it is text without the header of such a table.
+    """
+    passages, stated = table_passages(file, _CYCLE_TABLE)
+    # Text is judged by its first block, so that it can still be read from the start.
+    if file.is_workbook:
+        held = list(passages)
+        passages, top = iter(held), chain.from_iterable(map(Passage.lines, held))
+    else:
+        top = chain(enumerate(file.opening.split("\n", _HEADER_LINES), 1))
+    short = [line for line in islice(top, _HEADER_LINES) if len(line[1]) < _HEADER_CHARACTERS]
+    if any("symbol" in text.lower() for _, text in short):
+        sample = dialect.sample_lines(short)
+        delimiter = stated or dialect.find_delimiter(sample, _CYCLE_TABLE) or ","
+        rows = [(n, dialect.split_leniently(t, delimiter)) for n, t in short if t in sample]
+        for index, (number, cells) in enumerate(rows):
+            if _names_columns(cells):
+                titles.count_titles(rows, file.name, lambda _: True, most=index)
+                columns = _Columns(file.name, cells, delimiter)
+                return _chunks(_after_line(number, passages), columns, vocabulary, from_zero)
+    if file.is_workbook:
+        raise InputError(f"{file.name} has no header with `symbol`, and `sample` or `position`")
     return None
 
 
-def read_rows(
-    blocks: Iterable[str], layout: Layout, vocabulary: Vocabulary, *, from_zero: bool
+def _after_line(number: int, passages: Iterable[Passage]) -> Iterator[Passage]:
+    for first_line, text in passages:
+        skipped = max(0, number + 1 - first_line)
+        if rest := text.split("\n", skipped)[-1]:
+            yield Passage(first_line + skipped, rest)
+
+
+def _chunks(
+    passages: Iterable[Passage], columns: _Columns, vocabulary: Vocabulary, from_zero: bool
 ) -> Iterator[tuple[int, Labels]]:
-    """Chunks of symbols, each with the number that the file gives its sample."""
-    lines = islice(split_lines(blocks), layout.header_line, None)
-    first_line = layout.header_line + 1
     last_sample = last_position = -1
-    while batch := list(islice(lines, _ROWS)):
-        rows = layout.split_plain(batch, first_line) or layout.parse(batch, first_line, vocabulary)
-        first_line += len(batch)
+    origin = None  # The position at which a sample must begin, if one is required.
+    for passage in passages:
+        rows = columns.split_plain(passage) or columns.parse(passage, vocabulary)
         if not rows.symbols:
             continue
         begins = np.diff(rows.samples, prepend=last_sample) != 0
-        if layout.has_positions:
+        if columns.has_positions:
             expected = np.concatenate([[last_position], rows.positions[:-1]]) + 1
-            expected[begins] = 0 if from_zero else rows.positions[begins]
-            _require_positions(layout.name, rows, expected)
+            if from_zero and origin is None:
+                origin = 1 if rows.positions[0] == 1 else 0
+                if origin:
+                    message = "the file counts positions from 1, but those given here count from 0"
+                    notify(columns.name, rows.lines[0], message)
+            expected[begins] = rows.positions[begins] if origin is None else origin
+            _require_positions(columns.name, rows, expected)
         last_sample, last_position = int(rows.samples[-1]), int(rows.positions[-1])
         cuts = np.flatnonzero(begins[1:]) + 1
         parts = np.split(vocabulary.of_names(rows.symbols), cuts)
         yield from zip(rows.samples[[0, *cuts]].tolist(), parts, strict=True)
-
-
-def _as_header(line: str, name: str, number: int) -> Layout | None:
-    if len(line) >= _HEADER_CHARACTERS or "symbol" not in line.lower():
-        return None
-    for delimiter in ",;\t|":
-        try:
-            columns = split_record(line.lower(), delimiter)
-        except QuoteError:
-            continue
-        if "symbol" in columns and ("sample" in columns or "position" in columns):
-            return Layout(name, number, columns, delimiter)
-    return None
 
 
 def _require_positions(name: str, rows: _Rows, expected: NDArray[np.int64]) -> None:
@@ -143,7 +167,7 @@ def _require_positions(name: str, rows: _Rows, expected: NDArray[np.int64]) -> N
     if found < wanted:
         advice = "a row comes twice, or the rows are out of order; sort them by sample and position"
     elif wanted == 0:
-        advice = "a row is missing, or the positions do not count from 0"
+        advice = "a row is missing, or the positions count from neither 0 nor 1"
     else:
         advice = "a row is missing, or the rows are out of order"
     raise InputError(
@@ -155,7 +179,8 @@ def _symbol(cell: str, vocabulary: Vocabulary) -> str:
     if not cell:
         raise ValueError("the row has no symbol")
     if cell not in vocabulary and _FAILED_FORMULA.fullmatch(cell):
-        raise ValueError(f"the symbol {shown(cell)} is a spreadsheet's error; see --alphabet")
+        advice = f"if it is a symbol, name it in {option('alphabet')}"
+        raise ValueError(f"the symbol {shown(cell)} is a spreadsheet's error; {advice}")
     return unprotect(cell)
 
 

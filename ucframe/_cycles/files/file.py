@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 
 import attrs
@@ -11,17 +11,12 @@ from ucframe._cycles.files import binary, csv, text
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.json import JsonCycles
 from ucframe._cycles.files.recipe import recorded
-from ucframe._cycles.files.writing import BITS_MAGIC
 from ucframe._errors import InputError
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._io.text import text_blocks, whole_text
+from ucframe._io import formats
+from ucframe._io.text import InputFile, whole_text
 
-# Any comments, and then the start of an object or of a list of symbols.
-_JSON_START = re.compile(
-    r"""((?:\s*+(?:\#|//).*+)*+) \s*
-        (?: \{\s*" | \[\s*(?:\[\s*)?(?:"|-?\d+(?:\.\d+)?\s*[,\]]) )""",
-    re.VERBOSE,
-)
+_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _CYCLES_MEMBER = re.compile(r'"cycles"\s*:\s*\[')
 
 
@@ -43,31 +38,20 @@ def read_cycles(
     *,
     sep: str | None = None,
     encoding: str | None = None,
-    option: str = "--encoding",
     from_zero: bool = False,
 ) -> CycleFile:
     """Without an `alphabet`, the symbols are learnt from the file.
 
-    With `from_zero`, a file that numbers its positions must start them at 0.
+    With `from_zero`, a file that numbers its positions must start them at 0, or all at 1.
     """
-    head = stream.peek(len(BITS_MAGIC))
-    if head.startswith(BITS_MAGIC):
-        header = binary.read_bits_header(stream, name)
-        vocabulary = Vocabulary(alphabet.names if alphabet else header.names_or_places(name))
-        chunks = binary.read_bits(stream, name, header, vocabulary)
-        return CycleFile(chunks, vocabulary, linear=header.linear)
-    vocabulary = Vocabulary(alphabet.names if alphabet else [])
-    if head.startswith(binary.NPY_MAGIC):
-        return CycleFile(binary.read_npy(stream, name, vocabulary), vocabulary)
-
-    rest = text_blocks(stream, name, encoding, option)
-    opening = next(rest, "")
-    is_bracketed = alphabet and any(symbol[0] in "[{" for symbol in alphabet.names)
-    if (not is_bracketed or 'cycles"' in opening) and (found := _as_json(opening, rest, name)):
-        return cycles_in(found, name, vocabulary)
-    blocks: Iterable[str] = chain([opening], rest)
-    if layout := csv.find_header(opening, name):
-        return CycleFile(csv.read_rows(blocks, layout, vocabulary, from_zero=from_zero), vocabulary)
+    file = InputFile(stream, name, encoding)
+    if marked := _format_of(file, alphabet):
+        cycles: CycleFile = marked.read("cycles", file, alphabet)
+        return cycles
+    vocabulary = _vocabulary_of(alphabet)
+    if chunks := csv.read_table(file, vocabulary, from_zero=from_zero):
+        return CycleFile(chunks, vocabulary)
+    blocks: Iterable[str] = file.blocks()
     if alphabet is None:
         blocks = [whole_text(blocks, name)]
         alphabet = text.learn_alphabet(blocks[0], sep)
@@ -75,14 +59,27 @@ def read_cycles(
     return CycleFile(text.labelled_lines(blocks, name, alphabet, vocabulary), vocabulary, alphabet)
 
 
-def open_json(
-    stream: io.BufferedReader, name: str, encoding: str | None, option: str
-) -> JsonCycles | None:
-    """The file with its leading members read, or None if it is no JSON."""
-    if stream.peek(len(BITS_MAGIC)).startswith((BITS_MAGIC, binary.NPY_MAGIC)):
-        return None
-    rest = text_blocks(stream, name, encoding, option)
-    return _as_json(next(rest, ""), rest, name)
+def read_bits(file: InputFile, alphabet: Alphabet | None) -> CycleFile:
+    header = binary.read_bits_header(file.stream, file.name)
+    vocabulary = Vocabulary(alphabet.names if alphabet else header.names_or_places(file.name))
+    chunks = binary.read_bits(file.stream, file.name, header, vocabulary)
+    return CycleFile(chunks, vocabulary, linear=header.linear)
+
+
+def read_npy(file: InputFile, alphabet: Alphabet | None) -> CycleFile:
+    vocabulary = _vocabulary_of(alphabet)
+    return CycleFile(binary.read_npy(file.stream, file.name, vocabulary), vocabulary)
+
+
+def read_json(file: InputFile, alphabet: Alphabet | None) -> CycleFile:
+    return cycles_in(_as_json(file), file.name, _vocabulary_of(alphabet))
+
+
+def open_json(stream: io.BufferedReader, name: str, encoding: str | None) -> JsonCycles | None:
+    """The file with its leading members read, or None if it has another format of cycles."""
+    file = InputFile(stream, name, encoding)
+    marked = _format_of(file, None)
+    return _as_json(file) if marked and marked.key == "json" else None
 
 
 def cycles_in(file: JsonCycles, name: str, vocabulary: Vocabulary) -> CycleFile:
@@ -92,11 +89,26 @@ def cycles_in(file: JsonCycles, name: str, vocabulary: Vocabulary) -> CycleFile:
     return CycleFile(file.chunks(vocabulary), vocabulary, **declared)
 
 
-def _as_json(opening: str, rest: Iterator[str], name: str) -> JsonCycles | None:
-    if not (start := _JSON_START.match(opening)):
-        if _CYCLES_MEMBER.search(opening):  # As text, its every character would be a symbol.
-            raise InputError(f"{name} holds JSON after other text; remove what stands around it")
-        return None
+def _format_of(file: InputFile, alphabet: Alphabet | None) -> formats.FileFormat | None:
+    # A cycle of symbols such as [ or > may open as another format does.
+    marks = tuple(name[0] for name in alphabet.names if not name[0].isalnum()) if alphabet else ()
+
+    def is_plain(opening: str) -> bool:
+        return opening.lstrip().startswith(marks) and 'cycles"' not in opening
+
+    marked = formats.recognise(file, "cycles", is_plain)
+    # As text, its every character would be a symbol.
+    if marked is None and not file.is_workbook and _CYCLES_MEMBER.search(file.opening):
+        raise InputError(f"{file.name} holds JSON after other text; remove what stands around it")
+    return marked
+
+
+def _vocabulary_of(alphabet: Alphabet | None) -> Vocabulary:
+    return Vocabulary(alphabet.names if alphabet else [])
+
+
+def _as_json(file: InputFile) -> JsonCycles:
+    blocks = file.blocks()
     # The comments go, but not their lines, which messages count.
-    bare = "\n" * start[1].count("\n") + opening[start.end(1) :]
-    return JsonCycles(chain([bare], rest), name)
+    bare = _COMMENTS.sub(lambda comments: "\n" * comments[0].count("\n"), next(blocks), count=1)
+    return JsonCycles(chain([bare], blocks), file.name)

@@ -35,8 +35,8 @@ def labelled_lines(
     table = bytes(min(known.get(byte, _FOREIGN), _FOREIGN) for byte in range(256))
     ignored = alphabet.ignored.encode("ascii", "ignore")
     tokens = cache(lambda: lexer.Lexer([symbol + alphabet.sep for symbol in alphabet.spellings]))
-    stretches = _stretches(blocks, name, alphabet)
-    for number, text in _without_titles(stretches, name, alphabet, vocabulary):
+    parts = _line_parts(blocks, name, alphabet)
+    for number, text in _without_titles(parts, name, alphabet, vocabulary):
         labels: Labels | None = None
         if alphabet.single and text.isascii():
             quick = text.encode().translate(table, ignored)
@@ -87,7 +87,7 @@ def learn_alphabet(text: str, sep: str | None) -> Alphabet:
     return Alphabet(names or ["0"], sep)
 
 
-def _stretches(blocks: Iterable[str], name: str, alphabet: Alphabet) -> Iterator[tuple[int, str]]:
+def _line_parts(blocks: Iterable[str], name: str, alphabet: Alphabet) -> Iterator[tuple[int, str]]:
     """Numbered lines without their comments; a long line comes in parts, cut between symbols."""
     number, held, in_comment = 1, "", False
     for block in chain(blocks, "\n"):

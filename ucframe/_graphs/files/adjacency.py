@@ -7,11 +7,13 @@ from itertools import pairwise
 from ucframe._errors import InputError
 from ucframe._graphs.files.listed import EdgeList, check_comments, check_size, undirected
 from ucframe._graphs.files.source import Source
+from ucframe._io.dialect import is_comment, sample_lines, without_trailing_comment
+from ucframe._io.lines import Line
 from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
-from ucframe._io.rows import Line, is_comment, sample_lines, without_trailing_comment
 from ucframe._io.text import notify, shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 from ucframe._runtime import memory
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
 _ARROW = r"<?--?>|=>|→|(?<=\s)(?:--|<-|↔)(?=\s)"
@@ -43,12 +45,10 @@ def looks_like_adjacency(sample: list[str]) -> bool:
 
 def read_adjacency(source: Source) -> EdgeList:
     """Read the edges. A chain `a -> b -> c` is a walk; without arrows, a line's tail is first."""
-    name, lines = source.name, source.lines
-    # Excel's sep= line is dropped, but says nothing about what separates the targets.
-    delimiter = source.stated_delimiter
-    if not source.delimiter:
-        delimiter = None
-    line_count = sum(stretch.text.count("\n") for stretch in lines.stretches)
+    name, lines = source.name, source.table.lines
+    # Excel's sep= line says nothing about what separates the targets.
+    delimiter = source.table.stated_delimiter if source.delimiter else None
+    line_count = sum(passage.text.count("\n") for passage in lines.passages)
     memory.require(line_count * _BYTES_PER_LINE, f"reading {name}")
     report("splitting lines")
     sample = "\n".join(sample_lines(lines))
@@ -147,7 +147,7 @@ def _entries(
         else:
             raise InputError(
                 f"{place}: {shown(text)} has no arrow; indent it if it continues "
-                "the line above, or give --input-format edges"
+                f"the line above, or give {option('input_format', 'edges')}"
             )
         before = text
     if pieces:

@@ -1,10 +1,12 @@
 """Read a table with one edge a row."""
 
+import warnings
+
+import attrs
 import numpy as np
 
-from ucframe._errors import InputError
-from ucframe._graphs.columns import end_columns
-from ucframe._graphs.files.header import split_header
+from ucframe._errors import InputError, Notice
+from ucframe._graphs.files.header import EdgeEvidence
 from ucframe._graphs.files.listed import (
     EdgeList,
     check_comments,
@@ -13,40 +15,81 @@ from ucframe._graphs.files.listed import (
     unique_names,
 )
 from ucframe._graphs.files.source import Source
+from ucframe._io import titles
 from ucframe._io.cells import Rows
 from ucframe._io.csv_text import unprotect
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.text import notify, shown
+from ucframe._runtime.options import option
+
+# The columns that mark an edge as undirected, in Gephi's files and in GMNS, with those marks.
+_UNDIRECTED_MARKS = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
 
 
 def read_edge_list(source: Source) -> EdgeList:
     name, table = source.name, source.table
-    names, rows = split_header(table.rows, name, source.header)
+    names, rows = _header_and_edges(source)
     width = max(len(names), 2, int(rows.widths.max(initial=0)))
     check_size(name, len(rows), width - 2)
-    tail, head = end_columns(names)
+    tail, head = source.ends.under(names, width, name)
+    rows = _without_total(rows, (tail, head), name)
     columns = [rows.column(index) for index in range(width)]
     for end in (tail, head):
         if not columns[end].all():
             number, cells = rows[int(columns[end].argmin())]
             raise InputError(
-                f"{name}, line {number}: {shown(*cells)} lacks a source or a target; "
-                "if the file is read wrongly, give --header, --delimiter or --input-format"
+                f"{name}, line {number}: {shown(*cells)} lacks a source or a target; if the file "
+                f"is read wrongly, give {option('header', True)}, {option('delimiter')} or "
+                f"{option('input_format')}"
             )
     if table.delimiter != " ":
         columns = unprotected(rows.texts, columns)
-    others = [index for index in range(width) if index not in (tail, head)]
     given = dict(enumerate(names))
-    titles = unique_names(unprotect(given.get(i) or f"column{i + 1}") for i in others)
-    extras = {title: columns[i] for title, i in zip(titles, others, strict=True)}
+    called = [unprotect(given.get(index) or f"column{index + 1}") for index in range(width)]
+    others = [index for index in range(width) if index not in (tail, head)]
+    unique = unique_names(called[index] for index in others)
+    extras = {title: columns[index] for title, index in zip(unique, others, strict=True)}
     edges = EdgeList(rows.texts, columns[tail], columns[head], rows.lines, extras)
     check_comments(table.comments, edges, name)
-    if source.detected:
-        _check_unnamed_cells(rows, columns, max(len(names), 2), edges, name)
-    if source.header is None and not names:
-        _check_numbered_header(rows, edges, source)
-    _check_known_columns(edges, source)
-    return edges
+    if not source.ends.given:
+        if source.detected:
+            _check_unnamed_cells(rows, columns, max(len(names), 2), edges, name)
+        if source.header is None and not names:
+            _note_numbers_above(rows, edges, source)
+        if others and not source.ends.named_in(names):
+            guess = (
+                f"took the columns {shown(called[tail])} and {shown(called[head])} as the ends; "
+                f"{option('source')} and {option('target')} name others"
+            )
+            edges = attrs.evolve(edges, guess=guess)
+            if names:  # Without a header, the first two columns are the rule and no guess.
+                warnings.warn(f"{name}: {guess}", Notice, stacklevel=2)
+    return _with_known_columns(edges, source)
+
+
+def _header_and_edges(source: Source) -> tuple[titles.Cells, Rows]:
+    name, rows = source.name, source.table.rows
+    header = True if source.header is None and source.ends.needs_header else source.header
+    evidence = EdgeEvidence(rows, source.ends)
+    names, start = titles.split_header(rows.first(titles.OPENING_ROWS), name, header, evidence)
+    edges = rows.after(start)
+    again = edges.equal_to(names)
+    if again.any() and evidence.is_clear_header(names, start - 1):
+        titles.note_repeated_header(name, edges.lines[again.argmax()])
+        edges = edges.only(~again)
+    return names, edges
+
+
+def _without_total(rows: Rows, ends: tuple[int, int], name: str) -> Rows:
+    """Drop a last row that has the name of a total where an edge has its two ends."""
+    if len(rows) < 2:
+        return rows
+    number, cells = rows[len(rows) - 1]
+    named = [cells[end] for end in ends if end < len(cells) and cells[end]]
+    if len(named) == 2 or not titles.is_total_name(next(filter(None, cells))):
+        return rows
+    notify(name, number, f"skipped the total {shown(*filter(None, cells))}")
+    return rows.only(slice(-1))
 
 
 def unprotected(texts: Texts, columns: list[Codes]) -> list[Codes]:
@@ -67,7 +110,7 @@ def _check_unnamed_cells(
         return
     is_vertex = edges.texts.among(edges.tails, edges.heads)
     holds_vertex = np.column_stack([is_vertex[column] for column in columns[named:]])
-    options = "give --input-format adjacency or --input-format edges"
+    options = f"give {option('input_format', 'adjacency')} or {option('input_format', 'edges')}"
     if rows.widths.min() != rows.widths.max():
         if holds_vertex.any():
             number, cells = rows[int(holds_vertex.any(axis=1).argmax())]
@@ -79,11 +122,18 @@ def _check_unnamed_cells(
         notify(name, rows.lines[0], f"read as one edge with extra columns; to be sure, {options}")
 
 
-def _check_numbered_header(rows: Rows, edges: EdgeList, source: Source) -> None:
-    """pandas heads unnamed columns 0, 1, ..., which also makes a common first edge."""
+def _note_numbers_above(rows: Rows, edges: EdgeList, source: Source) -> None:
+    """Two kinds of header look just like a first edge."""
     if len(rows) < 2:
         return
     number, cells = rows[0]
+    as_edge, advice = f"read {shown(*cells)} as an edge", f"give {option('header', True)}"
+    # Exercises and contests open a graph with the line "n m".
+    if cells[1] == str(len(rows) - 1):
+        vertex_count = edges.texts.among(edges.tails[1:], edges.heads[1:]).sum()
+        if cells[0] == str(vertex_count):
+            notify(source.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
+    # pandas heads unnamed columns 0, 1, ...
     if number > 1 or cells != tuple(map(str, range(len(cells)))):
         return
 
@@ -94,18 +144,24 @@ def _check_numbered_header(rows: Rows, edges: EdgeList, source: Source) -> None:
     tail, head = surplus(edges.tails[0]), surplus(edges.heads[0])
     balances_the_graph = abs(tail) + abs(head) < abs(tail - 1) + abs(head + 1)
     if source.both_ways or not balances_the_graph:
-        message = f"read {shown(*cells)} as an edge; if it is pandas' header, give --header"
-        notify(source.name, number, message)
+        notify(source.name, number, f"{as_edge}; if it is pandas' header, {advice}")
 
 
-def _check_known_columns(edges: EdgeList, source: Source) -> None:
-    """Heed the columns of Gephi's files and of our own output that change what a row means."""
+def _with_known_columns(edges: EdgeList, source: Source) -> EdgeList:
+    """Heed the columns that change what a row means."""
     columns = {title.lower(): codes for title, codes in edges.columns.items()}
-    if "type" in columns and not source.both_ways:
-        is_undirected = np.array([text.lower() == "undirected" for text in edges.texts.by_code])
-        lines = edges.lines[is_undirected[columns["type"]]]
-        if len(lines):
-            raise undirected(f"{source.name}, line {lines[0]}", "the edge")
-    if "step" in columns and "sample" in columns and edges.texts.among(columns["sample"]).sum() > 1:
-        message = "the file holds several samples, and every row counts as an edge"
-        notify(source.name, edges.lines[0], message)
+    if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
+        if edges.texts.among(columns["sample"]).sum() > 1:
+            message = "the file holds several samples, and every row counts as an edge"
+            notify(source.name, edges.lines[0], message)
+        return edges
+    is_undirected = np.zeros(len(edges.tails), bool)
+    for title, marks in _UNDIRECTED_MARKS.items():
+        if title in columns:
+            is_mark = np.array([text.lower() in marks for text in edges.texts.by_code])
+            is_undirected |= is_mark[columns[title]]
+    if not is_undirected.any():
+        return edges
+    if not source.both_ways:
+        raise undirected(f"{source.name}, line {edges.lines[is_undirected.argmax()]}", "the edge")
+    return attrs.evolve(edges, two_way=is_undirected)

@@ -13,11 +13,12 @@ from ucframe._engine.table import require_storable
 from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.edges import NOT_UNIFORM, Edges, objects, of_codes
 from ucframe._io.cells import Row
+from ucframe._io.dialect import COMMENT_MARKS, is_comment
 from ucframe._io.interning import Codes, Texts
-from ucframe._io.rows import COMMENT_MARKS, is_comment
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import notify, shown
 from ucframe._runtime import memory
+from ucframe._runtime.options import option
 
 # As many as a table may have lines. Counts may multiply them, as far as memory allows.
 MAX_LISTED_EDGES = 5_000_000
@@ -41,6 +42,8 @@ class EdgeList:
         columns: Further values of the edges, by their column's name.
         counts: How many parallel edges each stands for; None means one.
         word_separator: Set for a list of words, whose last symbols are the column "symbol".
+        two_way: Which edges go both ways, if the file says so edge by edge.
+        guess: What was assumed in reading, to be said if the graph turns out to have no walk.
     """
 
     texts: Texts
@@ -50,6 +53,8 @@ class EdgeList:
     columns: dict[str, Codes] = attrs.Factory(dict)
     counts: NDArray[np.int64] | None = None
     word_separator: str | None = None
+    two_way: NDArray[np.bool_] | None = None
+    guess: str = ""
 
     @classmethod
     def of_names(
@@ -68,19 +73,22 @@ class EdgeList:
     def graph(self, *, both_ways: bool) -> Edges:
         """One edge for each count and direction, with its place in this list as its key."""
         ends = np.column_stack([self.tails, self.heads])
-        places = None
-        if self.counts is not None or both_ways:
-            total = len(ends) if self.counts is None else int(self.counts.sum())
-            total = 2 * total if both_ways else total
+        places, two_way = None, self.two_way
+        if two_way is None and both_ways:
+            two_way = np.ones(len(ends), bool)
+        if self.counts is not None or two_way is not None:
+            counts = np.ones(len(ends), np.int64) if self.counts is None else self.counts
+            total = int(counts.sum()) + (0 if two_way is None else int(counts[two_way].sum()))
             require_storable(total)
             memory.require(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
-            places = np.arange(len(ends), dtype=np.int32)
-            if self.counts is not None:
-                places = places.repeat(self.counts)
+            places = np.arange(len(ends), dtype=np.int32).repeat(counts)
             ends = ends[places]
-            if both_ways:
-                # Each edge, and then its reverse.
+            if two_way is not None:
+                # Each edge, and then its reverse if it has one.
+                kept = np.column_stack([np.ones(len(places), bool), two_way[places]]).ravel()
                 ends, places = np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2), places.repeat(2)
+                if not two_way.all():
+                    ends, places = ends[kept], places[kept]
         return attrs.evolve(of_codes(objects(self.texts.by_code), ends), keys=places)
 
 
@@ -98,18 +106,19 @@ def check_size(place: str, edges: int, extra_columns: int = 0) -> None:
 def undirected(place: str, what: str) -> InputError:
     return InputError(
         f"{place}: {what} is undirected, and {NOT_UNIFORM}; "
-        "--both-ways takes every edge once in each direction"
+        f"{option('both_ways', True)} takes such an edge once in each direction"
     )
 
 
 def unique_names(names: Iterable[str]) -> list[str]:
     """Add _2, _3, ... to names that come again."""
     unique: dict[str, None] = {}
+    counts: dict[str, int] = {}
     for name in names:
-        candidate, count = name, 1
+        candidate = name
         while candidate in unique:
-            count += 1
-            candidate = f"{name}_{count}"
+            counts[name] = counts.get(name, 1) + 1
+            candidate = f"{name}_{counts[name]}"
         unique[candidate] = None
     return list(unique)
 
@@ -148,11 +157,13 @@ def relabelled(edges: EdgeList, labels: Mapping[str, str], key: str, name: str) 
     for vertex in edges.texts.decode(codes):
         label = labels.get(vertex, "")
         if not label:
-            raise InputError(f"{name}: the vertex {shown(vertex)} has no {shown(key)} for --labels")
+            raise InputError(
+                f"{name}: the vertex {shown(vertex)} has no {shown(key)} for {option('labels')}"
+            )
         if label in vertex_of:
             raise InputError(
                 f"{name}: the vertices {shown(vertex_of[label])} and {shown(vertex)} both have the "
-                f"label {shown(label)}; make the labels distinct, or leave out --labels"
+                f"label {shown(label)}; make the labels distinct, or leave out {option('labels')}"
             )
         vertex_of[label] = vertex
     renamed = np.zeros(len(edges.texts), np.int32)
@@ -175,7 +186,7 @@ def check_comments(comments: Iterable[Row], edges: EdgeList, name: str) -> None:
         if is_vertex(tail):
             raise InputError(
                 f"{name}, line {number}: is this a comment, or an edge from {shown(tail)}? "
-                "Put the name in double quotes, or remove the line"
+                "Rename the vertex or put it in double quotes, or remove the line"
             )
     numbers = [
         number

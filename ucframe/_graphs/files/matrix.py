@@ -1,10 +1,12 @@
 """Read a square table in which the cell in row a and column b counts the edges from a to b."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,14 +26,15 @@ from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import notify, shown
-from ucframe._io.titles import TITLE_LINES, count_titles
+from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
+from ucframe._runtime.options import option
 
-# What pandas, R and Excel call the margins of a cross table.
-_TOTAL_NAMES = {"all", "sum", "total", "grand total"}
-_LAYOUT = "a matrix is square, with names above its columns, beside its rows, both or neither"
+# What R calls the columns of a matrix that has no names.
+_R_COLUMN = re.compile(r"[VX]([0-9]+)")
+_SHAPES = "a matrix is square, with names above its columns, beside its rows, both or neither"
 
 
-class _Layout(NamedTuple):
+class _Parts(NamedTuple):
     """Where the names and the counts are. `body` has the names of the rows, if any, first."""
 
     column_names: Codes | None
@@ -47,14 +50,20 @@ class _Layout(NamedTuple):
 
 def is_labelled_matrix(rows: Rows) -> bool:
     """Whether the names above the columns are those beside the rows, totals aside."""
-    layout = _with_both_names(rows.after(_title_count(rows)))
-    if layout is None:
+    rows = rows.after(_title_count(rows))
+    parts = _with_both_names(rows)
+    if parts is None:
+        return _is_r_matrix(rows)
+    # Three rows that each end in a number, with some text before it, are weighted edges.
+    _, first = rows[0]
+    is_weighted = len(rows) == len(first) == 3 and first[0] and NUMBER.fullmatch(first[2])
+    if is_weighted and not _are_counts(rows.texts.decode(rows.column(1))):
         return False
     beside, above = (
-        sorted(name for name in rows.texts.decode(side) if name.lower() not in _TOTAL_NAMES)
-        for side in layout.names
+        sorted(name for name in rows.texts.decode(side) if not is_total_name(name))
+        for side in parts.names
     )
-    return len(layout.body) > 1 and beside == above
+    return len(parts.body) > 1 and beside == above
 
 
 def resembles_matrix(rows: Rows) -> bool:
@@ -63,7 +72,7 @@ def resembles_matrix(rows: Rows) -> bool:
     if len(rows) < 2 or named_ends(rows[0][1][:MAX_COLUMNS]):
         return False
     if _with_both_names(rows):
-        return True
+        return _are_counts(rows.texts.decode(rows.column(1)[1:]))
     width = int(rows.widths[0])
     if abs(len(rows) - width) > 1 or (rows.widths != width).any():
         return False
@@ -85,26 +94,27 @@ def read_matrix(source: Source) -> EdgeList:
     rows = rows.after(count_titles(rows.first(titles + 1), name, lambda index: index < titles))
     if not len(rows):
         raise InputError(f"{name} holds no edges")
-    layout = None
+    parts = None
     if source.header is not False:
-        layout = _with_both_names(rows, certain=bool(source.header))
-    layout = layout or _with_fewer_names(rows, source.header)
-    if layout is None:
+        parts = _with_both_names(rows, certain=bool(source.header))
+        parts = parts or _matched_by_place(rows, name)
+    parts = parts or _with_fewer_names(rows, source.header)
+    if parts is None:
         raise InputError(
             f"{name}: cannot read {len(rows):,} rows of up to {rows.widths.max():,} cells as a "
-            f"matrix; {_LAYOUT}, and the names of rows and columns match"
+            f"matrix; {_SHAPES}, and the names of rows and columns match"
         )
-    tails, heads = _vertices(layout, source)
+    tails, heads = _vertices(parts, source)
     if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
         raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
-    counts = _counts(layout, len(heads), name)
-    if layout.names:
-        counts = _without_totals(counts, tails, heads, layout.body, name)
+    counts = _counts(parts, len(heads), name)
+    if parts.names:
+        counts = _without_totals(counts, tails, heads, parts.body, name)
         tails, heads = tails[: counts.shape[0]], heads[: counts.shape[1]]
-    _note_doubtful_names(layout, tails, heads, source)
+    _note_doubtful_names(parts, tails, heads, source)
     in_rows, in_columns = np.nonzero(counts)
     check_size(name, len(in_rows))
-    lines = layout.body.lines[in_rows]
+    lines = parts.body.lines[in_rows]
     edges = EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
     check_comments(source.table.comments, edges, name)
     return edges
@@ -131,8 +141,8 @@ def _title_count(rows: Rows) -> int:
     return len(list(takewhile(is_title, range(min(TITLE_LINES, len(opening) - 2)))))
 
 
-def _with_both_names(rows: Rows, *, certain: bool = False) -> _Layout | None:
-    """The layout if the first row and the first column have most of their names in common."""
+def _with_both_names(rows: Rows, *, certain: bool = False) -> _Parts | None:
+    """The parts, if the first row and the first column have most of their names in common."""
     if len(rows) < 2:
         return None
     _, header = rows[0]
@@ -152,26 +162,66 @@ def _with_both_names(rows: Rows, *, certain: bool = False) -> _Layout | None:
         numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
         if NUMBER.fullmatch(corner) or 2 * numbers < len(cells) or len(set(row_names)) < len(body):
             return None
-    return _Layout(rows.texts.encode(names), True, body)
+    return _Parts(rows.texts.encode(names), True, body)
 
 
-def _with_fewer_names(rows: Rows, header: bool | None) -> _Layout | None:
-    """The layout of a square with names on one side or none."""
+def _numbered_sides(rows: Rows) -> tuple[bool, bool]:
+    """For a square with names on both sides, whether its rows and its columns are just numbered."""
+    size = len(rows) - 1
+    if size < 2 or (rows.widths[1:] != size + 1).any() or rows.widths[0] not in (size, size + 1):
+        return False, False
+    _, header = rows[0]
+    if any(header[:-size]):
+        return False, False
+    from_one, beside = list(map(str, range(1, size + 1))), rows.texts.decode(rows.column(0)[1:])
+    above = [match[1] if (match := _R_COLUMN.fullmatch(name)) else name for name in header[-size:]]
+    return beside in (from_one, ["0", *from_one[:-1]]), above == from_one
+
+
+def _is_r_matrix(rows: Rows) -> bool:
+    """R writes a matrix without names and a short list of edges alike, under V1, V2 and so on."""
+    if not all(_numbered_sides(rows)):
+        return False
+    texts = rows.texts.decode(rows.after(1).grid(len(rows))[:, 1:].ravel())
+    if not all(text.isdecimal() and len(text) < 10 for text in texts):
+        return False
+    counts = np.array(list(map(int, texts))).reshape(len(rows) - 1, -1)
+    is_balanced = len(counts) > 2 and np.array_equal(counts.sum(axis=0), counts.sum(axis=1))
+    return is_balanced or not counts[:, :2].all()  # R numbers vertices from 1.
+
+
+def _matched_by_place(rows: Rows, name: str) -> _Parts | None:
+    """Where one side is only numbered, the other names both."""
+    beside, above = _numbered_sides(rows)
+    if not beside and not above:
+        return None
+    edges = f"{option('input_format', 'edges')} {option('header', True)}"
+    message = f"matched the matrix's rows and columns by place; if rows are edges, give {edges}"
+    notify(name, rows.lines[0], message)
+    body = rows.after(1)
+    if above:
+        return _Parts(None, True, body)
+    counts = attrs.evolve(body, starts=body.starts + 1, widths=body.widths - 1)
+    return _Parts(rows.texts.encode(rows[0][1][-len(body) :]), False, counts)
+
+
+def _with_fewer_names(rows: Rows, header: bool | None) -> _Parts | None:
+    """The parts of a square with names on one side or none."""
     width = int(rows.widths.max())
     if len(rows) == width and not header:
         # Names on both sides that do not match have this shape too.
-        return _Layout(None, False, rows) if _are_counts(rows[0][1][1:]) and rows[0][1][0] else None
+        return _Parts(None, False, rows) if _are_counts(rows[0][1][1:]) and rows[0][1][0] else None
     if len(rows) == width + 1 and header is not False and rows.widths[0] == width:
-        return _Layout(rows.texts.encode(rows[0][1]), False, rows.after(1))
+        return _Parts(rows.texts.encode(rows[0][1]), False, rows.after(1))
     if len(rows) == width - 1 and not header and not _are_counts(rows.texts.decode(rows.column(0))):
-        return _Layout(None, True, rows)
+        return _Parts(None, True, rows)
     return None
 
 
-def _vertices(layout: _Layout, source: Source) -> tuple[Codes, Codes]:
+def _vertices(parts: _Parts, source: Source) -> tuple[Codes, Codes]:
     """The vertex of each row and of each column. Without names, they count from 0."""
-    texts = layout.body.texts
-    sides = layout.names or [texts.encode(map(str, range(len(layout.body))))]
+    texts = parts.body.texts
+    sides = parts.names or [texts.encode(map(str, range(len(parts.body))))]
     if source.table.delimiter != " ":
         sides = unprotected(texts, sides)
     for side in sides:
@@ -183,22 +233,24 @@ def _vertices(layout: _Layout, source: Source) -> tuple[Codes, Codes]:
     return sides[0], sides[-1]
 
 
-def _note_doubtful_names(layout: _Layout, tails: Codes, heads: Codes, source: Source) -> None:
-    texts, line = layout.body.texts, layout.body.lines[0]
-    has_numbered_columns = layout.column_names is not None and _are_counts(texts.decode(heads))
+def _note_doubtful_names(parts: _Parts, tails: Codes, heads: Codes, source: Source) -> None:
+    texts, line = parts.body.texts, parts.body.lines[0]
+    has_numbered_columns = parts.column_names is not None and _are_counts(texts.decode(heads))
     if len(odd := np.setxor1d(tails, heads)):
         message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
         notify(source.name, line, message)
     elif has_numbered_columns and source.detected and len(tails) == 2:
-        # Two edges under pandas' default header and index look just like this.
-        message = "read as a matrix; if each row is an edge, give --input-format edges --header"
+        # Three weighted edges look just like this, as do two under pandas' header and index.
+        _, first = source.table.rows[len(source.table.rows) - len(parts.body) - 1]
+        options = f"{option('input_format', 'edges')} {option('header', not first[0])}"
+        notify(source.name, line, f"read as a matrix; if each row is an edge, give {options}")
+    elif has_numbered_columns and not parts.has_row_names and source.header is None:
+        message = f"took the numbers above as names; {option('header', True)} confirms it"
         notify(source.name, line, message)
-    elif has_numbered_columns and not layout.has_row_names and source.header is None:
-        notify(source.name, line, "took the numbers above as names; --header confirms it")
 
 
-def _counts(layout: _Layout, columns: int, name: str) -> NDArray[np.int64]:
-    body, first = layout.body, int(layout.has_row_names)
+def _counts(parts: _Parts, columns: int, name: str) -> NDArray[np.int64]:
+    body, first = parts.body, int(parts.has_row_names)
     cells = body.grid(first + columns)[:, first:].astype(np.int32)
     if (is_blank := cells == EMPTY).any():
         notify(name, body.lines[is_blank.any(axis=1).argmax()], "read blank cells as 0")
@@ -217,9 +269,9 @@ def _without_totals(
     if last_row == last_column:  # Then both are totals, or neither is.
         adds_rows = adds_columns = adds_rows and adds_columns
     kept = counts
-    if adds_rows and last_row.lower() in _TOTAL_NAMES:
+    if adds_rows and is_total_name(last_row):
         kept = kept[:-1]
-    if adds_columns and last_column.lower() in _TOTAL_NAMES:
+    if adds_columns and is_total_name(last_column):
         kept = kept[:, :-1]
     if kept.shape != counts.shape:
         notify(name, body.lines[-1], "skipped the totals at the end of the rows or columns")

@@ -11,17 +11,17 @@ from ucframe._graphs.files.source import Source
 from ucframe._io.cells import Rows
 from ucframe._io.interning import Codes
 from ucframe._io.splitting import split_rows
-from ucframe._io.text import shown
+from ucframe._io.text import notify, shown
 
 # Some collections write the banner with one percent sign.
-BANNER = re.compile(r"\s*+%%?MatrixMarket\b", re.IGNORECASE)
+_BANNER = re.compile(r"\s*+%%?MatrixMarket\b", re.IGNORECASE)
 _INDEX = re.compile(r"[0-9]{1,18}")
 
 
 def read_matrix_market(source: Source) -> EdgeList:
     name = source.name
     storage, field, is_symmetric = _read_banner(source)
-    rows, _ = split_rows(source.lines, name, " ")
+    rows, _ = split_rows(source.table.lines, name, " ")
     is_dense = storage == "array"
     form = "rows columns" if is_dense else "rows columns entries"
     number, sizes = rows[0] if len(rows) else (1, ())
@@ -57,15 +57,20 @@ def read_matrix_market(source: Source) -> EdgeList:
         heads, tails = (vertices[place.ravel()] for place in places)
     else:
         tails, heads = (_vertices(entries, column, order, name) for column in (0, 1))
-    return EdgeList(texts, tails, heads, entries.lines, {}, counts)
+    # SciPy chooses this storage for any matrix that allows it, so with counts it says no more.
+    two_way = tails != heads if is_symmetric and counts is not None else None
+    if two_way is not None and not source.both_ways:
+        message = "the matrix is symmetric, so an entry off the diagonal counts edges each way"
+        notify(name, number, message)
+    return EdgeList(texts, tails, heads, entries.lines, {}, counts, two_way=two_way)
 
 
 def _read_banner(source: Source) -> tuple[str, str, bool]:
     """The storage, the type of the entries, and whether the matrix is symmetric."""
-    number, banner = next(((n, text) for n, text in source.lines if text.strip()), (1, ""))
+    number, banner = next(((n, text) for n, text in source.table.lines if text.strip()), (1, ""))
     place = f"{source.name}, line {number}"
     words = banner.lower().split()
-    is_banner = BANNER.match(banner) and len(words) == 5 and words[1] == "matrix"
+    is_banner = _BANNER.match(banner) and len(words) == 5 and words[1] == "matrix"
     if (
         not is_banner
         or words[2] not in ("coordinate", "array")
@@ -79,8 +84,8 @@ def _read_banner(source: Source) -> tuple[str, str, bool]:
         raise InputError(f"{place}: entries of type {shown(field)} cannot count edges")
     if symmetry not in ("general", "symmetric"):
         raise InputError(f"{place}: a {shown(symmetry)} matrix cannot count edges")
-    if symmetry == "symmetric" and not source.both_ways:
-        raise undirected(place, "a symmetric matrix")
+    if symmetry == "symmetric" and field == "pattern" and not source.both_ways:
+        raise undirected(place, "a symmetric pattern")
     return storage, field, symmetry == "symmetric"
 
 

@@ -20,7 +20,7 @@ _BYTES_PER_VERTEX = 120
 
 
 def read_word_graph(source: Source) -> EdgeList:
-    words = parse_words(source.lines, source.name, source.delimiter, source.header, "--delimiter")
+    words = parse_words(source.file, source.delimiter, source.header)
     memory.require(
         len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {source.name}"
     )

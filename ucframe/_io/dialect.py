@@ -1,0 +1,203 @@
+"""How the lines of a table are written: which are comments, and what separates the cells."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import attrs
+
+from ucframe._errors import InputError
+from ucframe._io.lines import Line, Lines, Passage
+from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
+from ucframe._io.text import shown
+from ucframe._io.titles import TITLE_LINES
+from ucframe._runtime.options import option
+from ucframe._runtime.progress import report
+
+# A dialect is told from this many lines, enough to outvote any title.
+SAMPLE_LINES = 200
+COMMENT_MARKS = ("#", "%", "//")
+# Markdown's fence, and its rule below a header, are no data either.
+MARKDOWN = r"```\w*+$|(?=.*\|)[|: ]*+---[-|: ]*+$"
+COMMENT = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)}|{MARKDOWN})", re.MULTILINE)
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_EMPTY_ROW = re.compile(r'(?:[,;\s]|"")*+')
+_LONE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
+_TRAILING_COMMENT = re.compile(rf'((?:[^"#]|{QUOTED}|(?<!\s)#|#(?!\s))*+)#')
+# The two ends of something like (0, 1) that was split in the middle.
+_OPENS_BRACKET = re.compile(r"""[(\[{]++[-\w'"][^)\]}]*+""")
+_CLOSES_BRACKET = re.compile(r"[^(\[{)\]}]++[)\]}]")
+
+
+@attrs.frozen(kw_only=True)
+class TableKind:
+    """What the reader must know about one kind of table, such as an edge list.
+
+    Attributes:
+        delimiters: The candidates, in order of preference. The semicolon comes before the comma,
+            since its tables may hold decimal commas.
+        names_columns: Whether a row has the usual names of the columns.
+        hangs_together: Whether rows make sense as they were split.
+        comment: How a comment starts.
+        has_one_column: Whether a single column is such a table. If not, its cells are split again.
+        splits_characters: Whether the cells are single characters where no delimiter is found.
+    """
+
+    delimiters: str = "\t;,|"
+    names_columns: Callable[[Sequence[str]], bool] = lambda cells: False
+    hangs_together: Callable[[list[list[str]]], bool] = lambda rows: False
+    comment: re.Pattern[str] = COMMENT
+    has_one_column: bool = False
+    splits_characters: bool = False
+
+
+class Record(NamedTuple):
+    """A row with its trimmed cells. If it looks like a comment, `comment` holds its line."""
+
+    number: int
+    cells: list[str]
+    comment: str = ""
+
+
+def records_of(
+    lines: Iterator[Line], name: str, delimiter: str, comment: re.Pattern[str] = COMMENT
+) -> Iterator[Record]:
+    """Split lines into cells. This defines the rules, and `splitting` has a quicker way."""
+    following = (text for _, text in lines)
+    for number, text in lines:
+        if comment.match(text):
+            yield Record(number, split_leniently(text, delimiter), text)
+            continue
+        try:
+            yield Record(number, _split(text, delimiter, following))
+        except QuoteError as error:
+            raise InputError(f"{name}, line {number}: {error}") from None
+
+
+def split_leniently(text: str, delimiter: str) -> list[str]:
+    """The cells of a line that may be prose, in which an open quote means nothing."""
+    if not delimiter:
+        return _characters(text.strip())
+    try:
+        return _split(text, delimiter)
+    except QuoteError:
+        return [cell.strip() for cell in text.split(delimiter.strip(" ") or None)]
+
+
+def is_comment(text: str) -> bool:
+    return COMMENT.match(text) is not None
+
+
+def without_trailing_comment(text: str) -> str:
+    """Cut a line at the first unquoted "#" that has white space on both sides."""
+    match = _TRAILING_COMMENT.match(text) if "#" in text else None
+    return match[1] if match else text
+
+
+def sample_lines(lines: Iterable[Line], comment: re.Pattern[str] = COMMENT) -> list[str]:
+    """The first lines that hold data."""
+    data = (text for _, text in lines if not comment.match(text) and not _EMPTY_ROW.fullmatch(text))
+    return list(islice(data, SAMPLE_LINES))
+
+
+def checked_delimiter(given: str) -> str:
+    delimiter = _DELIMITER_NAMES.get(given, given)
+    if len(delimiter) > 1 or delimiter in ('"', "\r", "\n", "\0"):
+        raise InputError(
+            f"{delimiter!r} cannot separate cells; "
+            f"{option('delimiter')} takes one character other than a quote, or tab or space"
+        )
+    return delimiter
+
+
+def take_excel_hint(lines: Lines) -> str | None:
+    """The delimiter that a first line such as `sep=;` names. That line is made blank."""
+    number, first = next(iter(lines), (1, ""))
+    if not (hint := _EXCEL_HINT.fullmatch(first)):
+        return None
+    lines.passages[0] = Passage(number, lines.passages[0].text.removeprefix(first))
+    return checked_delimiter(hint[1])
+
+
+def find_delimiter(sample: list[str], kind: TableKind) -> str | None:
+    """The candidate that fits best, or None if the lines are a single column."""
+    ranks = {}
+    for mark in kind.delimiters:
+        rows = _rows_split_by(mark, sample)
+        shows_header = any(map(kind.names_columns, rows[: TITLE_LINES + 1]))
+        splits_most = 2 * len(rows) > len(sample)
+        if (kind.has_one_column or kind.splits_characters) and not (splits_most or shows_header):
+            continue
+        # Spaces also set off the words of a title, and names may hold spaces and bars.
+        is_telling = mark in "\t;," or kind.has_one_column
+        ranks[mark] = (
+            shows_header and is_telling,
+            min(2 * len(rows), len(sample)),
+            shows_header,
+            kind.hangs_together(rows),
+            len(rows) if is_telling else 0,
+        )
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def require_whole_brackets(sample: list[str], delimiter: str, name: str) -> None:
+    """Refuse a delimiter that cuts most lines inside brackets, as the comma does in (a, b)."""
+    cut = [
+        cells
+        for cells in _rows_split_by(delimiter, sample)
+        if any(map(_OPENS_BRACKET.fullmatch, cells[:2])) and any(map(_CLOSES_BRACKET.match, cells))
+    ]
+    if 2 * len(cut) > len(sample):
+        raise InputError(
+            f"{name}: the brackets would be cut in two, into cells such as {shown(cut[0][0])};"
+            " put each name that has brackets in double quotes, or remove those around a row"
+        )
+
+
+def unwrap_single_column(lines: Lines) -> Lines:
+    """Drop the quotes and empty cells that a spreadsheet puts around a lone column of text."""
+    sample = sample_lines(lines)
+    lone = [text for text in sample if _LONE_CELL.fullmatch(text)]
+    wrapped = any(mark in text for text in lone for mark in '",;')
+    if not wrapped or 2 * len(lone) <= len(sample):
+        return lines
+    unwrapped: list[Passage] = []
+    for passage in lines.passages:
+        report("reading the file", len(unwrapped), len(lines.passages))
+        cells = "".join([_lone_cell(text) + "\n" for _, text in passage.lines()])
+        unwrapped.append(Passage(passage.first_line, cells))
+    return Lines(unwrapped)
+
+
+def _lone_cell(text: str) -> str:
+    match = _LONE_CELL.fullmatch(text)
+    return unquote(match[1] or match[2]) if match else text
+
+
+def _rows_split_by(delimiter: str, sample: list[str]) -> list[list[str]]:
+    """The filled cells of each line that has several."""
+    rows = (list(filter(None, split_leniently(text, delimiter))) for text in sample)
+    return [cells for cells in rows if len(cells) > 1]
+
+
+def _split(text: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
+    """Like `split_record`. A space stands for any run of white space, and "" for characters."""
+    if not delimiter:
+        return _characters(without_trailing_comment(text).strip())
+    if delimiter == " ":
+        text = without_trailing_comment(text).strip().replace("\t", " ")
+        if '"' not in text:
+            return text.split()
+    return split_record(text, delimiter, following)
+
+
+def _characters(word: str) -> list[str]:
+    """The characters of a word. An accent without a composed form stays with its letter."""
+    if word.isascii():
+        return list(word)
+    starts = [i for i, c in enumerate(word) if not i or unicodedata.category(c)[0] != "M"]
+    return [word[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)]

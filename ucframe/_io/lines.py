@@ -1,0 +1,68 @@
+"""The text of a file as numbered lines, which are held many to a string."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import attrs
+
+from ucframe._errors import TooLargeError
+
+# For text that is held whole. They keep it, and the arrays made of it, near a gigabyte.
+MAX_LINES = 5_000_000
+MAX_LINE_CHARACTERS = 1 << 24
+# Small enough to stay in the processor's cache, and for one odd line to slow down few others.
+PASSAGE_CHARACTERS = 1 << 16
+
+Line = tuple[int, str]
+
+
+class Passage(NamedTuple):
+    """Whole lines, each with its line end."""
+
+    first_line: int
+    text: str
+
+    def lines(self) -> Iterator[Line]:
+        return enumerate(self.text[:-1].split("\n"), self.first_line)
+
+
+@attrs.frozen
+class Lines:
+    """All the lines of a file. Held in passages, they cost no object each."""
+
+    passages: list[Passage]
+
+    def __iter__(self) -> Iterator[Line]:
+        for passage in self.passages:
+            yield from passage.lines()
+
+
+def passages_of(blocks: Iterable[str]) -> Iterator[Passage]:
+    number = 1
+    unfinished: list[str] = []
+    for block in blocks:
+        for start in range(0, len(block), PASSAGE_CHARACTERS):
+            whole, line_end, rest = block[start : start + PASSAGE_CHARACTERS].rpartition("\n")
+            if line_end:
+                yield Passage(number, "".join([*unfinished, whole, line_end]))
+                number += whole.count("\n") + 1
+                unfinished.clear()
+            unfinished.append(rest)
+    if rest := "".join(unfinished):
+        yield Passage(number, rest + "\n")
+
+
+def held_whole(passages: Iterable[Passage], name: str) -> Lines:
+    """Accents and no-break spaces get one form, so that names which look alike are alike."""
+    held = []
+    for first_line, text in passages:
+        if len(text) > MAX_LINE_CHARACTERS:
+            for number, line in Passage(first_line, text).lines():
+                if len(line) > MAX_LINE_CHARACTERS:
+                    limit = f"the limit of {MAX_LINE_CHARACTERS:,} characters"
+                    raise TooLargeError(f"{name}, line {number}: past {limit}")
+        if first_line + len(text) > MAX_LINES and first_line + text.count("\n") - 1 > MAX_LINES:
+            raise TooLargeError(f"{name} is past the limit of {MAX_LINES:,} lines")
+        held.append(Passage(first_line, unicodedata.normalize("NFC", text).replace("\xa0", " ")))
+    return Lines(held)

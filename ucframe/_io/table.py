@@ -1,0 +1,105 @@
+"""The one reader of tables, for text and workbooks. docs/input-files.md states its rules.
+
+    bytes -> lines (`text`, `workbook`) -> cells (`dialect`) -> titles and header (`titles`)
+
+A feature describes its `TableKind`, and gives meaning to the columns.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import attrs
+
+from ucframe._io import dialect, workbook
+from ucframe._io.cells import Row, Rows
+from ucframe._io.dialect import Record, TableKind
+from ucframe._io.lines import Lines, Passage, held_whole, passages_of
+from ucframe._io.splitting import split_rows
+from ucframe._io.text import InputFile
+
+
+class InputTable:
+    """A file as lines, as records, or as arrays of cells. Each is made when first asked for."""
+
+    def __init__(self, file: InputFile, kind: TableKind, delimiter: str | None = None) -> None:
+        self.name, self.kind, self._file = file.name, kind, file
+        self._given = None if delimiter is None else dialect.checked_delimiter(delimiter)
+
+    @cached_property
+    def lines(self) -> Lines:
+        """The whole text, without Excel's `sep=` line."""
+        return self._text[0]
+
+    @property
+    def stated_delimiter(self) -> str | None:
+        """The one that the user gives, or else the file."""
+        _, of_file = self._text
+        if self._file.is_workbook and of_file:
+            return of_file
+        return of_file if self._given is None else self._given
+
+    @property
+    def delimiter(self) -> str:
+        """A space stands for any run of white space, and "" for a cell to each character."""
+        return self._dialect[1]
+
+    def records(self) -> Iterator[Record]:
+        """The rows that hold something, comments included, as lists of strings."""
+        lines, delimiter = self._dialect
+        found = dialect.records_of(iter(lines), self.name, delimiter, self.kind.comment)
+        return (record for record in found if any(record.cells))
+
+    @property
+    def rows(self) -> Rows:
+        """The rows without the comments, in a fraction of the time and memory of `records`."""
+        return self._split[0]
+
+    @property
+    def comments(self) -> list[Row]:
+        """What `rows` leaves out. Only the caller can tell whether one of them is data."""
+        return self._split[1]
+
+    @cached_property
+    def _text(self) -> tuple[Lines, str | None]:
+        passages, of_workbook = table_passages(self._file, self.kind, whole=True)
+        lines = held_whole(passages, self.name)
+        return lines, of_workbook or dialect.take_excel_hint(lines)
+
+    @cached_property
+    def _dialect(self) -> tuple[Lines, str]:
+        kind, lines, stated = self.kind, self.lines, self.stated_delimiter
+        # Excel's sep= line may stand above a single column, whose cells are then the lines.
+        is_only_a_hint = kind.splits_characters and self._given is None
+        if stated and (self._file.is_workbook or not is_only_a_hint):
+            return lines, stated
+        if stated == "" and kind.splits_characters:
+            # A comma may then be a symbol, so only a column in quotes is unwrapped.
+            is_quoted = all(text.lstrip().startswith('"') for text in dialect.sample_lines(lines))
+            return dialect.unwrap_single_column(lines) if is_quoted else lines, ""
+        if not kind.has_one_column:
+            lines = dialect.unwrap_single_column(lines)
+        sample = dialect.sample_lines(lines, kind.comment)
+        kind = attrs.evolve(kind, delimiters=(stated or "") + kind.delimiters)
+        if delimiter := dialect.find_delimiter(sample, kind):
+            dialect.require_whole_brackets(sample, delimiter, self.name)
+            return lines, delimiter
+        if kind.splits_characters:
+            return lines, ""
+        # A spreadsheet may have padded the single column with empty cells.
+        padded = sum(text.rstrip().endswith(";") for text in sample)
+        return lines, ";" if 2 * padded > len(sample) else ","
+
+    @cached_property
+    def _split(self) -> tuple[Rows, list[Row]]:
+        lines, delimiter = self._dialect
+        rows, comments = split_rows(lines, self.name, delimiter)
+        return rows.without_margin(), comments
+
+
+def table_passages(
+    file: InputFile, kind: TableKind, *, whole: bool = False
+) -> tuple[Iterator[Passage], str | None]:
+    """The lines of a table as they are read, and the delimiter if the format settles it."""
+    if file.is_workbook:
+        return workbook.read_as_text(file, splits_one_column=not kind.has_one_column)
+    return passages_of(file.all_blocks() if whole else file.blocks()), None
