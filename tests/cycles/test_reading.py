@@ -230,6 +230,11 @@ def test_binary_files_past_one_chunk(cli, monkeypatch, reading, form, names):
         assert symbols_in(cli(line, form).data) == [(i, s) for i in range(3) for s in cycles[i]]
 
 
+def test_json_values_that_python_finds_equal_stay_apart(reading):
+    read = symbols_in(b'[[1, "1"], [1, true, 1.0]]', ["1", "1.0"])
+    assert [symbol for _, symbol in read] == ["1", "1", "1", "True", "1.0"]
+
+
 @pytest.mark.parametrize("kind", ["u1", ">i8", "f4", "U2"])
 def test_npy_in_fortran_order(reading, kind):
     cycles = [[0, 0, 1, 1], [0, 1, 1, 0], [1, 1, 0, 0]]

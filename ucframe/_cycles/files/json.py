@@ -110,15 +110,15 @@ class JsonCycles:
             raise InputError(f"{self._name} has JSON format {version}: update ucframe")
 
 
-class _NumbersByName(dict[str, int]):
-    """Each name's place in a list, to which a new name is added when it is first looked up."""
+class _NumbersByValue(dict[int | str, int]):
+    """Numbers each value when it is first looked up, and adds it to `names` as text."""
 
     def __init__(self, names: list[str]) -> None:
         self._names = names
 
-    def __missing__(self, name: str) -> int:
-        number = self[name] = len(self._names)
-        self._names.append(name)
+    def __missing__(self, value: int | str) -> int:
+        number = self[value] = len(self._names)
+        self._names.append(str(value))
         return number
 
 
@@ -135,7 +135,7 @@ class _Items:
     def __init__(self, cursor: Cursor) -> None:
         self.names: list[str] = []
         self._cursor = cursor
-        self._by_name = _NumbersByName(self.names)
+        self._by_value = _NumbersByValue(self.names)
         self._by_spelling: dict[str, int] = {}
         self._lexer: lexer.Lexer | None = None
 
@@ -171,7 +171,10 @@ class _Items:
         """Pass at least one item, and as a rule all of `run`."""
         start = self._cursor.offset
         values = self._cursor.items(len(run))
-        numbers = list(map(self._by_name.__getitem__, map(str, values)))
+        # As keys, 1.0 and true would be taken for 1, and a list would fail.
+        if not set(map(type, values)) <= {int, str}:
+            values = list(map(str, values))
+        numbers = list(map(self._by_value.__getitem__, values))
         if self._cursor.offset == start + len(run):
             self._remember(run, numbers)
         return np.array(numbers, label_type(len(self.names)))
