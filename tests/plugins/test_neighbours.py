@@ -10,6 +10,7 @@ import pytest
 
 import ucframe
 from ucframe._plugins import family_file
+from ucframe._plugins.neighbours import Neighbours
 from ucframe._runtime import sending
 
 # The number of binary words of length 4 with at most this many ones.
@@ -58,7 +59,7 @@ def write(plugin, tmp_path):
 
 def as_a_new_process():
     family_file._loaded.clear()
-    sys.meta_path[:] = [f for f in sys.meta_path if not isinstance(f, family_file.FamilyFile)]
+    sys.meta_path[:] = [f for f in sys.meta_path if not isinstance(f, Neighbours)]
     for name in [name for name in sys.modules if name.startswith("ucframe_file_")]:
         del sys.modules[name]
 
@@ -128,3 +129,17 @@ def test_a_pickle_is_refused_if_an_installed_plugin_has_another_set(plugin, dist
     sys.modules["outside"].contains = any
     with pytest.raises(ucframe.FamilyError, match="another set"):
         pickle.loads(kept)
+
+
+def test_a_worker_gets_a_built_family_whose_class_lies_beside_the_file(plugin, tmp_path):
+    plugin(
+        name="kinds.py", body="from tests.pickled_objects import FewOnes\nclass Own(FewOnes): ..."
+    )
+    edits = {
+        "n: int = 4": "read: pathlib.Path",
+        "return ucframe.from_predicate(given.n, 2, contains)": "import kinds; return kinds.Own()",
+    }
+    sent = sending.pack(ucframe.family(plugin(edits), read=tmp_path / "kinds.py"))
+    (tmp_path / "kinds.py").unlink()
+    as_a_new_process()
+    assert pickle.loads(sent).size == SIZE[2]

@@ -7,8 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from ucframe._errors import FamilyError, InputError
-from ucframe._plugins import blame, files
-from ucframe._plugins.family_file import FamilyFile
+from ucframe._plugins import blame, family_file, files
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.registry import IN_PROCESS, Entry, Origin, registry
 from ucframe._runtime import sending
@@ -18,7 +17,7 @@ def pack(entry: Entry) -> dict[str, Any]:
     origin = entry.origin
     packed: dict[str, Any] = {"name": entry.spec.name}
     if file := origin.file:
-        sources = {"source": file.source, "neighbours": dict(file.neighbours)}
+        sources = {"source": file.source, "neighbours": dict(file.neighbours.sources)}
         return packed | {"path": str(file.path), "module": file.name} | sources
     if origin.distribution == IN_PROCESS:
         return packed | _registration(entry)
@@ -33,8 +32,8 @@ def unpack(packed: dict[str, Any]) -> Entry:
     if "source" in packed:
         path, source = Path(packed["path"]), packed["source"]
         if "neighbours" not in packed:
-            return files.choose(FamilyFile.on_disk(path, source), name)
-        file = FamilyFile.carried(path, source, packed["neighbours"], packed["module"])
+            return files.choose(family_file.on_disk(path, source), name)
+        file = family_file.carried(packed["module"], path, source, packed["neighbours"])
         return files.choose(file, name)
     if "spec" in packed and (entry := _registered_again(packed)):
         return entry

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ucframe._errors import FamilyError, InputError
-from ucframe._plugins.family_file import FamilyFile, version_of
+from ucframe._plugins.family_file import FamilyFile, on_disk, version_of
 from ucframe._plugins.registry import Entry, Origin, Plugin, Registry
 
 _ARGUMENT = re.compile(r"(?P<path>.+\.py)(:(?P<name>[^:/\\]+))?", re.DOTALL)
@@ -24,7 +24,7 @@ def find(argument: str) -> Entry:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return choose(FamilyFile.on_disk(path.absolute(), source), match["name"])
+    return choose(on_disk(path.absolute(), source), match["name"])
 
 
 def choose(file: FamilyFile, name: str | None) -> Entry:

@@ -107,7 +107,7 @@ class NamedFamily:
         from ucframe._plugins import fingerprints
 
         marks: dict[str, Any] = {}
-        with contextlib.suppress(UcframeError):  # Such a family fails wherever it is used.
+        with contextlib.suppress(Exception):  # A faulty family is blamed where it is used.
             marks["outline"] = fingerprints.outline(self)
             if self._entry.origin.file and fingerprints.is_cheap(self):
                 marks["fingerprint"] = fingerprints.fingerprint(self)
