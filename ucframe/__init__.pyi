@@ -9,8 +9,8 @@ from ._cycles.locating import Location, WindowIndex
 from ._cycles.sample import Sample
 from ._cycles.sampling import sample, sample_many, stream
 from ._cycles.verifying import Verdict, verify
-from ._designs.design import Design
-from ._designs.source import design
+from ._designs.design import design
+from ._designs.trials import Design
 from ._errors import (
     FamilyError,
     InputError,

@@ -1,11 +1,15 @@
 import csv
 import io
 import sys
+import time
 
+import openpyxl
 import pytest
 from defusedxml import ElementTree
+from openpyxl.utils.escape import unescape
 
 import ucframe
+from ucframe._designs import xlsx
 
 
 def rows_of(text):
@@ -58,8 +62,12 @@ def test_the_plot_counts_each_transition(cli, tmp_path):
     ("arguments", "cause"),
     [
         ("go:3,stop:1 --max-run 3", "use --max-run 4"),
-        ("go:3,stop:1 --order 3 --max-run 1", "equal weights, --order 2 or --max-run 2"),
+        ("go:3,stop:1 --order 3 --max-run 1", "use --max-run 2, or --order 2, or equal weights"),
+        ("a:5,b --order 1 --max-run a:2,b:1 --start b", "use --max-run a:5,b:1"),
+        ("a,b --max-run 0", "--max-run must be at least 1"),
+        ("a,b --trials 6", "use --trials 4 or --trials 8"),
         ("a,b --start A", "'a'"),
+        ("t.csv --by side", "--by names the column 'side'"),
         ("missing.csv", "cannot read missing.csv"),
         ("a,b --plot p.gif", ".png"),
         ("a,b --plot p.png -o p.png", "different files"),
@@ -75,8 +83,58 @@ def test_refusals_lose_nothing(cli, tmp_path, arguments, cause):
 
 
 def test_a_workbook_without_openpyxl_names_the_extra(cli, tmp_path, monkeypatch):
-    import openpyxl
-
     openpyxl.Workbook().save(tmp_path / "t.xlsx")
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     cli("design t.xlsx").refused("`xlsx` extra")
+    cli("design missing.csv -o trials.xlsx").refused("`xlsx` extra")
+
+
+def test_a_workbook_holds_the_trials_with_text_as_text(cli, tmp_path):
+    table = "condition,cue\n007,=1+1\n1e3,#N/A\n+,\nTRUE,a\x1bb_x000D_\n"
+    assert cli("design - --seed 1 --blocks 2 -o t.xlsx", stdin=table).status == 0
+    header, *rows = openpyxl.load_workbook(tmp_path / "t.xlsx").active.iter_rows()
+    expected = rows_of(cli("design - --seed 1 --blocks 2 --raw-names", stdin=table).out)
+    assert [cell.value for cell in header] == list(expected[0])
+    for row, trial in zip(rows, expected, strict=True):
+        *place, name, cue = trial.values()
+        assert [cell.value for cell in row[:4]] == list(map(int, place))
+        assert [unescape(cell.value or "") for cell in row[4:]] == [name, cue]
+        assert {cell.data_type for cell in row[4:] if cell.value} == {"s"}
+
+
+def test_the_same_seed_gives_the_same_workbook_at_another_time(cli, tmp_path, monkeypatch):
+    cli("design a,b --seed 1 -o first.xlsx")
+    monkeypatch.setattr(time, "time", lambda: 2_000_000_000.0)
+    cli("design a,b --seed 1 -o second.xlsx")
+    assert (tmp_path / "first.xlsx").read_bytes() == (tmp_path / "second.xlsx").read_bytes()
+    assert openpyxl.load_workbook(tmp_path / "first.xlsx").properties.modified.year == 1980
+
+
+def test_what_a_workbook_cannot_hold_is_refused(cli, tmp_path, monkeypatch):
+    cli("design - -o t.xlsx", stdin=f"condition,text\na,{'x' * 40_000}\nb,y\n").refused("32,767")
+    monkeypatch.setattr(xlsx, "_MOST_ROWS", 12)
+    cli("design a,b --participants 2 --blocks 2 -o t.xlsx").refused("would have 13 ")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_options_for_tables_and_limits_mean_the_same_in_python(cli, tmp_path):
+    (tmp_path / "t.txt").write_text("oak;tree\nelm;tree\ncod;fish\neel;fish\n")
+    result = cli(
+        "design t.txt --no-header --delimiter ; --by column2 --order 1 --trials 12 --max-run 3"
+        " --min-run tree:2 --blocks 2 --balance block --seed 1"
+    )
+    drawn = ucframe.design(
+        tmp_path / "t.txt",
+        1,
+        header=False,
+        delimiter=";",
+        by="column2",
+        order=1,
+        trials=12,
+        max_run=3,
+        min_run={"tree": 2},
+        blocks=2,
+        balance="block",
+    )
+    assert rows_of(result.out) == [{k: str(v) for k, v in row.items()} for row in drawn.trials()]
+    assert result.err.endswith("tree 50%, fish 50%; each of 4 items 6 times\n")

@@ -31,7 +31,7 @@ def read(path, content=None, **options):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        found = reading.read_conditions(path, **options)
+        found = reading.read_conditions(path, **options).conditions()
     notes = "\n".join(str(warning.message) for warning in caught)
     return [(each.name, each.weight, each.carried) for each in found], notes
 
@@ -90,7 +90,6 @@ def test_names(path, content, names):
         ("go,3\nstop,1\nwait,1\n", "line 1: 'go, 3' is no header"),
         ("condition weight\ngo 3\nstop 1\n", "not spaces"),
         ("condition,weight\ngo,1.000\n", "line 2: the weight"),
-        ("condition,word\ngo,a\ngo,b\n", "line 3: an earlier row"),
         ("condition,word\n,a\n", "line 2: the condition has no name"),
         ("condition,text\ngo,one, two\n", "line 2: 3 cells"),
         ('condition,text\ngo,"one\nstop,two\n', "line 2: a quote"),

@@ -7,57 +7,132 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._designs import writing
-from ucframe._designs.design import draw_design
+from ucframe._designs.design import Balance, design
 from ucframe._designs.plot import picture
-from ucframe._designs.request import Request
-from ucframe._designs.source import conditions_of
+from ucframe._designs.xlsx import require_xlsx_extra
+from ucframe._io.file_names import format_suffix
 from ucframe._io.pictures import require_plottable
 
 
 def design_command(
     conditions: Annotated[
-        str, Argument(metavar="CONDITIONS", help="A list such as go:3,stop:1, or a table's file.")
+        str,
+        Argument(
+            metavar="CONDITIONS",
+            help="A list of names with weights, such as go:3,stop:1, or the file of a table.",
+        ),
     ],
     order: Annotated[
-        int, Option(min=1, metavar="N", help="Balance the runs of this many trials.")
+        int,
+        Option(
+            min=1,
+            metavar="N",
+            help="How many successive trials are balanced together. With 2, each condition follows"
+            " each as often as the weights say. With 1, only the shares are fixed.",
+        ),
     ] = 2,
+    trials: Annotated[
+        int | None,
+        Option(min=1, metavar="T", help="The number of trials in an order, lead-in aside."),
+    ] = None,
     repeats: Annotated[
-        int, Option(min=1, metavar="R", help="A run occurs R times the product of its weights.")
-    ] = 1,
+        int | None,
+        Option(
+            min=1,
+            metavar="R",
+            help="Make an order R times as long as it is by default. Give this or --trials.",
+        ),
+    ] = None,
     max_run: Annotated[
-        int | None, Option(min=1, metavar="M", help="The most equal trials in a row.")
+        str | None,
+        Option(
+            metavar="LIMIT",
+            help="The most equal trials in a row: one number, or by condition, as in go:6,stop:1.",
+        ),
+    ] = None,
+    min_run: Annotated[
+        str | None,
+        Option(metavar="LIMIT", help="The fewest equal trials in a row, written like --max-run."),
     ] = None,
     start: Annotated[
-        str | None, Option(metavar="NAME", help="The condition of the first trial.")
+        str | None, Option(metavar="NAME", help="The condition that each order begins with.")
     ] = None,
-    participants: Annotated[int, Option(min=1, metavar="P", help="How many orders to draw.")] = 1,
-    blocks: Annotated[
-        int, Option(min=1, metavar="B", help="Cut each order into blocks, each with a lead-in.")
+    by: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMNS",
+            help="The table's column, or columns with commas between, whose values are the"
+            " conditions. Rows that share a condition are its items.",
+        ),
+    ] = None,
+    participants: Annotated[
+        int, Option(min=1, metavar="P", help="How many participants to draw trials for.")
     ] = 1,
+    blocks: Annotated[
+        int, Option(min=1, metavar="B", help="How many blocks each participant has.")
+    ] = 1,
+    balance: Annotated[
+        Balance,
+        Option(
+            help="With participant, one order is cut into the blocks. With block, each block is an"
+            " order of its own."
+        ),
+    ] = "participant",
     seed: options.Seed = None,
     plot: Annotated[
         Path | None,
-        Option(metavar="FILE", readable=False, help="Picture the orders: .png, .svg or .pdf."),
+        Option(
+            metavar="FILE",
+            readable=False,
+            help="Also draw a picture of the orders into this .png, .svg or .pdf file.",
+        ),
     ] = None,
     output: options.Output = None,
     raw_names: options.RawNames = False,
+    header: Annotated[
+        bool | None,
+        Option("--header/--no-header", help="Whether the table's first row names its columns."),
+    ] = None,
     delimiter: Annotated[
-        str | None, Option(metavar="C", help="What separates the table's columns.")
+        str | None, Option(metavar="C", help="The character that separates the table's columns.")
     ] = None,
     encoding: options.Encoding = None,
 ) -> None:
-    """Counterbalance the trials of an experiment, as CSV.
+    """Draw counterbalanced orders for the trials of an experiment.
 
-    A table is CSV or xlsx with a row for each condition, or - for standard input. Its columns
-    `condition` and `weight` are optional, and the others are carried to the output.
+    The result has a row for each trial. It is CSV, or a workbook if its name ends in .xlsx.
+
+    A table of conditions is a CSV or xlsx file, or - for standard input. Its columns `condition`
+    and `weight` are optional, and its other columns are copied to each trial.
     """
+    is_workbook = format_suffix(output) == "xlsx"
+    if is_workbook:
+        require_xlsx_extra(output)
     if plot:
         require_plottable(plot)
-    found = conditions_of(conditions, delimiter=delimiter, encoding=encoding)
-    request = Request(found, order=order, repeats=repeats, max_run=max_run, start=start)
-    design = draw_design(request, seed, participants, blocks)
-    parts = terminal.announcing(seed, design.seed, writing.csv_parts(design, raw_names=raw_names))
-    terminal.emit_with_plot(
-        output, parts, plot, lambda path: picture(design, path.suffix[1:]), "csv"
+    drawn = design(
+        conditions,
+        seed,
+        order=order,
+        repeats=repeats,
+        trials=trials,
+        max_run=max_run,
+        min_run=min_run,
+        start=start,
+        by=by,
+        participants=participants,
+        blocks=blocks,
+        balance=balance,
+        header=header,
+        delimiter=delimiter,
+        encoding=encoding,
     )
-    terminal.say(str(design))
+    if is_workbook:
+        written, parts = "xlsx", writing.xlsx_parts(drawn)
+    else:
+        written, parts = "csv", writing.csv_parts(drawn, raw_names=raw_names)
+    parts = terminal.announcing(seed, drawn.seed, parts)
+    terminal.emit_with_plot(
+        output, parts, plot, lambda path: picture(drawn, path.suffix[1:]), written
+    )
+    terminal.say(str(drawn))

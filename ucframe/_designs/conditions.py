@@ -1,21 +1,32 @@
-"""The conditions of an experiment, from a list, from rows of a table, or from Python values."""
+"""The conditions of an experiment, and how the rows of a table become their items."""
 
+import difflib
+import hashlib
 import re
 import unicodedata
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
-from numbers import Number
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
 from ucframe._errors import InputError, Notice
+from ucframe._io import titles
+from ucframe._runtime.options import option
 
 NAME_COLUMN, WEIGHT_COLUMN = "condition", "weight"
 # What the output says of each trial, before its condition.
 PLACE_COLUMNS = "participant", "block", "trial", "lead_in"
-_TOTAL_NAMES = "total", "totals", "sum"
+# Where a table's own column of names is carried, if other columns name the conditions.
+_DISPLACED_COLUMN = "original_condition"
+# What people call a column that is meant to say how often a row occurs.
+_LIKE_WEIGHT = re.compile(
+    r"(?:n|num|number)?[ _.]?(?:of[ _.])?"
+    r"(?:n|(?:weight|count|rep|repeat|repetition|share|ratio|proportion)s?|trials|times"
+    r"|freq(?:uency)?|prob(?:ability)?|percent(?:age)?)"
+)
+_AMOUNT = re.compile(r"[0-9]*[.,]?[0-9]+ ?%?")
 
 # Spreadsheets write 3 as 3.0 or 3,00. With three zeros, the mark may set off thousands.
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,](?!000\Z)0*)?")
@@ -25,10 +36,166 @@ Row = tuple[str, Sequence[Any]]
 
 
 @attrs.frozen
+class Item:
+    """One thing that a trial can show: a row of the table, with its cells by column."""
+
+    weight: int
+    cells: dict[str, Any] = attrs.Factory(dict)
+
+
+@attrs.frozen
 class Condition:
     name: str
-    weight: int
-    carried: dict[str, Any] = attrs.Factory(dict)
+    items: Sequence[Item]
+
+    @property
+    def weight(self) -> int:
+        return sum(item.weight for item in self.items)
+
+    @property
+    def carried(self) -> dict[str, Any]:
+        """The cells that all of its items have in common."""
+        first, *others = self.items
+        return {
+            column: cell
+            for column, cell in first.cells.items()
+            if all(repr(other.cells[column]) == repr(cell) for other in others)
+        }
+
+
+@attrs.frozen
+class ConditionRows:
+    """A table as it was read, before its rows are grouped into conditions."""
+
+    source: str
+    header: Sequence[str]
+    rows: Sequence[Row]
+
+    def conditions(self, by: str | Sequence[str] | None = None) -> list[Condition]:
+        """Rows that share a name are the items of one condition. Rows that are alike are one."""
+        name_at, weight_at = self._column(NAME_COLUMN), self._column(WEIGHT_COLUMN)
+        carried = {
+            title: at for at, title in enumerate(self.header) if at not in (name_at, weight_at)
+        }
+        naming = [] if name_at is None else [name_at]
+        if by is not None:
+            naming = self._columns_named(by)
+        names = self._names_under(naming) if naming else self._made_names(carried)
+        if name_at is not None and naming != [name_at]:
+            carried = {self._displaced_title(name_at): name_at} | carried
+        if weight_at is None:
+            self._note_unused_weights(carried, naming)
+
+        # For each condition, its items by the text of their cells.
+        found: dict[str, dict[str, Item]] = defaultdict(dict)
+        weight_above = 0
+        for name, (place, cells) in zip(names, self.rows, strict=True):
+            if not name:
+                raise InputError(f"{place}: the condition has no name")
+            stated = None if weight_at is None else cells[weight_at]
+            weight = 1 if stated is None else whole_weight(stated, place)
+            if weight == 0:
+                notify(f"{place}: left out {name!r}, whose weight is 0")
+                continue
+            if stated is not None and weight == weight_above and _is_surely_a_total(name):
+                titles.note_total(place, name)
+                continue
+            weight_above += weight
+            shown = {title: cells[at] for title, at in carried.items()}
+            if earlier := found[name].get(repr(shown)):
+                notify(f"{place}: {name!r} is there again, so the rows' weights are added")
+                weight += earlier.weight
+            found[name][repr(shown)] = Item(weight, shown)
+        return [Condition(name, list(items.values())) for name, items in found.items()]
+
+    def _column(self, name: str) -> int | None:
+        """Where the column `name` is, in any case of letters unless the exact one is there."""
+        if name in self.header:
+            return self.header.index(name)
+        lowered = [title.lower() for title in self.header]
+        return lowered.index(name.lower()) if name.lower() in lowered else None
+
+    def _columns_named(self, by: Any) -> list[int]:
+        if isinstance(by, str):
+            by = [by] if self._column(plain_name(by)) is not None else by.split(",")
+        if not isinstance(by, Sequence) or not by:
+            raise InputError(f"{option('by')} takes the names of columns, not {by!r}")
+        places = []
+        for title in by:
+            at = self._column(plain_name(title))
+            if at is None:
+                raise InputError(
+                    f"{option('by')} names the column {title!r}, which {self.source} lacks;"
+                    f" {nearest_names(str(title), self.header)}"
+                )
+            places.append(at)
+        return list(dict.fromkeys(places))
+
+    def _texts_under(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
+        return [
+            tuple("" if cells[at] is None else plain_name(cells[at]) for at in columns)
+            for _, cells in self.rows
+        ]
+
+    def _names_under(self, columns: Sequence[int]) -> list[str]:
+        texts = self._texts_under(columns)
+        names = list(map(_joined, texts))
+        text_of: dict[str, tuple[str, ...]] = {}
+        for name, text, (place, _) in zip(names, texts, self.rows, strict=True):
+            if text_of.setdefault(name, text) != text:
+                raise InputError(
+                    f"{place}: the cells {text} and {text_of[name]} would both name a condition"
+                    f" {name!r}; change one of them"
+                )
+        return names
+
+    def _made_names(self, carried: dict[str, int]) -> list[str]:
+        """Each row's first cells, as few as tell the different rows apart."""
+        if not carried:
+            raise InputError(f"{self.source} needs a column called {NAME_COLUMN!r}")
+        texts = self._texts_under(list(carried.values()))
+        numbers = {text: number for number, text in enumerate(dict.fromkeys(texts), 1)}
+        lacks = f"{self.source} has no column called {NAME_COLUMN!r}"
+        if count := _cells_that_tell_apart(list(numbers), len(carried)):
+            used = ", ".join(map(repr, list(carried)[:count]))
+            notify(f"{lacks}, so names are made from the cells under {used}")
+            return [_joined(text[:count]) for text in texts]
+        notify(f"{lacks}, so the conditions are numbered")
+        return [f"row{numbers[text]}" for text in texts]
+
+    def _displaced_title(self, name_at: int) -> str:
+        if _DISPLACED_COLUMN in self.header:
+            raise InputError(
+                f"{self.source} has a column {_DISPLACED_COLUMN!r}, and so has the output;"
+                " rename it"
+            )
+        notify(
+            f"{option('by')} names the conditions, so the column {self.header[name_at]!r} of"
+            f" {self.source} is carried as {_DISPLACED_COLUMN!r}"
+        )
+        return _DISPLACED_COLUMN
+
+    def _note_unused_weights(self, carried: dict[str, int], naming: Sequence[int]) -> None:
+        for title, at in carried.items():
+            if at in naming or not _LIKE_WEIGHT.fullmatch(title.lower()):
+                continue
+            filled = [text for (text,) in self._texts_under([at]) if text]
+            if filled and all(map(_AMOUNT.fullmatch, filled)):
+                notify(
+                    f"{self.source}: only a column called {WEIGHT_COLUMN!r} sets the shares;"
+                    f" rename {title!r} if it says how often each row is to occur"
+                )
+                return
+
+
+def of_rows(source: str, header: Sequence[str], rows: Sequence[Row]) -> ConditionRows:
+    """The rows of any reader, once their header is known to fit into the output."""
+    for title, times in Counter(header).items():
+        if times > 1:
+            raise InputError(f"{source} has {times} columns called {title!r}; rename one")
+        if title in PLACE_COLUMNS:
+            raise InputError(f"{source} has a column {title!r}, and so has the output; rename it")
+    return ConditionRows(source, header, rows)
 
 
 def plain_name(value: Any) -> str:
@@ -36,90 +203,13 @@ def plain_name(value: Any) -> str:
     return unicodedata.normalize("NFC", str(value)).replace("\xa0", " ").strip()
 
 
-def of_text(text: str) -> list[Condition]:
-    """A list such as `go:3,stop:1`. The last colon of an item sets off its weight."""
-    return _of_pairs(item.rsplit(":", 1) if ":" in item else (item, 1) for item in text.split(","))
+def nearest_names(given: str, names: Sequence[str]) -> str:
+    """The end of a message about a name that is none of `names`."""
+    nearest = difflib.get_close_matches(given, names, cutoff=0)
+    return f"the nearest names are {', '.join(map(repr, nearest))}"
 
 
-def of_values(given: Any) -> list[Condition]:
-    """A DataFrame, a mapping of names to weights, rows as mappings, or just names."""
-    if hasattr(given, "columns") and hasattr(given, "notna"):
-        frame = given.reset_index() if given.index.name else given
-        cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-        return _of_cells(list(frame.columns), cells)
-    if hasattr(given, "items"):
-        return _of_pairs(given.items())
-    if isinstance(given, bytes) or not isinstance(given, Iterable):
-        raise InputError(f"conditions must be names, weights by name, or a table, not {given!r}")
-    # The order of a set differs between processes, and with it what a seed gives.
-    items = sorted(given, key=str) if isinstance(given, Set) else list(given)
-    if items and all(isinstance(item, Mapping) for item in items):
-        header = list(dict.fromkeys(column for row in items for column in row))
-        return _of_cells(header, [[row.get(column) for column in header] for row in items])
-    for item in items:
-        if not isinstance(item, str | Number):
-            raise InputError(f"{item!r} is no name; give weights as a dict, and rows as dicts")
-    return _of_pairs((item, 1) for item in items)
-
-
-def of_rows(source: str, header: Sequence[str], rows: Sequence[Row]) -> list[Condition]:
-    """One condition for each row. Rows that are alike are one, with their weights added."""
-    _require_usable(source, header)
-    name_at, weight_at = _column(header, NAME_COLUMN), _column(header, WEIGHT_COLUMN)
-    carried = [at for at in range(len(header)) if at not in (name_at, weight_at)]
-    if name_at is None:
-        names = _made_names(source, header, rows, carried)
-    else:
-        names = ["" if cells[name_at] is None else plain_name(cells[name_at]) for _, cells in rows]
-
-    found: dict[str, Condition] = {}
-    for name, (place, cells) in zip(names, rows, strict=True):
-        if not name:
-            raise InputError(f"{place}: the condition has no name")
-        stated = None if weight_at is None else cells[weight_at]
-        weight = 1 if stated is None else _weight(stated, place)
-        if weight == 0:
-            _notify(f"{place}: left out {name!r}, whose weight is 0")
-            continue
-        is_total = name.lower() in _TOTAL_NAMES and stated is not None
-        if is_total and weight == sum(each.weight for each in found.values()):
-            _notify(f"{place}: left out {name!r}, which adds up the weights above it")
-            continue
-        condition = Condition(name, weight, {header[at]: cells[at] for at in carried})
-        if earlier := found.get(name):
-            if repr(earlier.carried) != repr(condition.carried):
-                raise InputError(
-                    f"{place}: an earlier row is also called {name!r}; give each row a name of its"
-                    f" own, or rename the column {NAME_COLUMN!r} to have names made"
-                )
-            _notify(f"{place}: {name!r} is there again, so the rows' weights are added")
-            condition = attrs.evolve(earlier, weight=earlier.weight + weight)
-        found[name] = condition
-    return list(found.values())
-
-
-def _of_cells(header: list[Any], rows: list[list[Any]]) -> list[Condition]:
-    placed = [(f"the table, row {number}", cells) for number, cells in enumerate(rows)]
-    return of_rows("the table", list(map(str, header)), placed)
-
-
-def _of_pairs(pairs: Iterable[Sequence[Any]]) -> list[Condition]:
-    found: dict[str, Condition] = {}
-    for given, stated in pairs:
-        name = plain_name(given)
-        if not name:
-            raise InputError("a condition has no name")
-        if any("\ud800" <= character <= "\udfff" for character in name):
-            raise InputError(f"the name {name!r} holds bytes that are no text")
-        if name in found:
-            raise InputError(f"{name!r} is listed twice; give it a weight instead")
-        if (weight := _weight(stated, repr(name))) == 0:
-            raise InputError(f"{name!r}: the weight must be at least 1")
-        found[name] = Condition(name, weight)
-    return list(found.values())
-
-
-def _weight(stated: Any, place: str) -> int:
+def whole_weight(stated: Any, place: str) -> int:
     if match := _WHOLE_NUMBER.fullmatch(str(stated).strip()):
         return int(match[1])
     raise InputError(
@@ -128,42 +218,29 @@ def _weight(stated: Any, place: str) -> int:
     )
 
 
-def _require_usable(source: str, header: Sequence[str]) -> None:
-    for column, times in Counter(header).items():
-        if times > 1:
-            raise InputError(f"{source} has {times} columns called {column!r}; rename one")
-        if column in PLACE_COLUMNS:
-            raise InputError(f"{source} has a column {column!r}, and so has the output; rename it")
-
-
-def _column(header: Sequence[str], name: str) -> int | None:
-    """Where the column `name` is, in any case of letters unless the exact one is there."""
-    if name in header:
-        return header.index(name)
-    return next((at for at, column in enumerate(header) if column.lower() == name), None)
-
-
-def _made_names(
-    source: str, header: Sequence[str], rows: Sequence[Row], carried: list[int]
-) -> list[str]:
-    """Each row's first cells, as few as tell the different rows apart."""
-    if not carried:
-        raise InputError(f"{source} needs a column called {NAME_COLUMN!r}")
-    texts = [
-        tuple("" if cells[at] is None else plain_name(cells[at]) for at in carried)
-        for _, cells in rows
-    ]
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts), 1)}
-    lacks = f"{source} has no column called {NAME_COLUMN!r}"
-    for count in range(1, len(carried) + 1):
-        names = ["_".join(filter(None, text[:count])) for text in texts]
-        if all(names) and len(set(names)) == len(numbers):
-            used = ", ".join(repr(header[at]) for at in carried[:count])
-            _notify(f"{lacks}, so names are made from the cells under {used}")
-            return names
-    _notify(f"{lacks}, so the conditions are numbered")
-    return [f"row{numbers[text]}" for text in texts]
-
-
-def _notify(message: str) -> None:
+def notify(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=3)
+
+
+def _is_surely_a_total(name: str) -> bool:
+    return titles.is_total_name(name) and name.lower() != "all"
+
+
+def _joined(cells: Sequence[str]) -> str:
+    return "_".join(filter(None, cells))
+
+
+def _cells_that_tell_apart(rows: Sequence[Sequence[str]], width: int) -> int | None:
+    """How many first cells, joined, give each row a name of its own.
+
+    A running digest stands for each name, since joining them anew would take quadratic time.
+    """
+    names = [hashlib.blake2b() for _ in rows]
+    no_name = hashlib.blake2b().digest()
+    for at in range(width):
+        for name, cells in zip(names, rows, strict=True):
+            if cells[at]:
+                name.update(f"_{cells[at]}".encode(errors="surrogatepass"))
+        if len({name.digest() for name in names} - {no_name}) == len(rows):
+            return at + 1
+    return None

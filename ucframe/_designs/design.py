@@ -1,140 +1,150 @@
-"""Orders of trials for the participants of an experiment."""
+"""The function `design`, which draws counterbalanced orders of trials."""
 
-from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, Literal, TypeAlias, get_args
 
-import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from ucframe._designs import orders, runs
-from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS
-from ucframe._designs.request import Request
+from ucframe._designs.items import Dealer
+from ucframe._designs.notes import note_surprises
+from ucframe._designs.orders import Order, draw_orders
+from ucframe._designs.refusals import require_possible
+from ucframe._designs.request import Request, request_of
+from ucframe._designs.source import conditions_of
+from ucframe._designs.trials import Design, block_slices
 from ucframe._errors import InputError
-from ucframe._random import SeedLike, resolve_seed
+from ucframe._family.symbols import label_type
+from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option
-from ucframe._runtime.public import public
+from ucframe._runtime.progress import report
 
-# More shares than this fill several lines, so they are summed up if they are all equal.
-_LISTED_SHARES = 12
+Balance: TypeAlias = Literal["participant", "block"]
+RunLimit: TypeAlias = int | str | Mapping[Any, int] | None
+
+# Each participant's items have a stream from here on, which no order's number can reach.
+_ITEM_STREAMS = 1 << 60
 
 
-@public
-@attrs.frozen(eq=False, repr=False)
-class Design:
-    """The orders of trials that `design` drew. It prints as the number of trials and the shares.
+def design(
+    conditions: Any,
+    rng: SeedLike = None,
+    *,
+    order: int = 2,
+    repeats: int | None = None,
+    trials: int | None = None,
+    max_run: RunLimit = None,
+    min_run: RunLimit = None,
+    start: str | None = None,
+    by: str | Sequence[str] | None = None,
+    participants: int = 1,
+    blocks: int = 1,
+    balance: Balance = "participant",
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+) -> Design:
+    """Draw counterbalanced orders of trials, uniformly over all that meet the request.
 
-    Attributes:
-        conditions: For each condition's name, the cells that its trials carry, by column.
-        indices: An array with a row for each participant: their order, as places among
-            `conditions`. It has the opening lead-in, but not those of later blocks.
-        lead_in: How many trials open each block without completing a run.
-        blocks: How many blocks each order is cut into.
-        seed: The integer that draws this design again as `rng`.
+    A *window* is `order` successive trials, and each window occurs in proportion to the product of
+    its conditions' weights. An order opens with `order - 1` trials of lead-in. A *run* is a row of
+    trials of one condition.
+
+    Args:
+        conditions: A list such as `"go:3,stop:1"`, names, a dict of weights by name, or a table:
+            the path of a CSV or xlsx file, a DataFrame, or rows as dicts. In a table, the columns
+            `condition` and `weight` are optional, and the others are carried to the trials. Rows
+            that share a condition are its *items*. Names are taken as text.
+        rng: A seed, a NumPy Generator, or None for a seed from the operating system.
+        order: How many successive trials are balanced together. With 1, only the shares are.
+        repeats: Multiplies the number of trials. In one repeat, which is the default, each window
+            occurs as often as the product of its weights. With items, one repeat is the fewest
+            trials that balance the windows and use the items in whole rounds.
+        trials: The number of trials, lead-in aside, in place of `repeats`.
+        max_run: The longest run: one number, or numbers by condition, as a dict or as a text such
+            as `"go:6,stop:1"`. Windows that break it are dropped, with a `Notice`.
+        min_run: The shortest run, in the same forms. It holds for the first and last run too.
+        start: The condition of the first trial of each order.
+        by: The column, or columns, of the table whose values are the conditions.
+        participants: How many participants to draw for. With the same seed, adding participants
+            leaves the earlier ones unchanged.
+        blocks: How many blocks each participant has. Each block opens with a lead-in.
+        balance: With "participant", one order is cut into nearly equal blocks. With "block", each
+            block is an order of its own, with `repeats` or `trials` as its size.
+        header: Whether the first row of a file names its columns. By default it does.
+        delimiter: What separates the columns of a text file. By default it is detected.
+        encoding: The encoding of a text file. By default it is detected.
+
+    Returns:
+        A `Design`, whose `trials()` are the rows that `ucframe design` writes for the same seed.
+
+    Raises:
+        InputError: An argument or the table is not valid, or `trials` cannot be balanced.
+        NoCycleError: No order meets the limits. The message names the nearest ones that work.
+        TooLargeError: An order is past a limit on its size.
 
     Examples:
         >>> import ucframe
-        >>> plan = ucframe.design({"go": 3, "stop": 1}, rng=1, participants=20)
-        >>> print(plan)
-        17 trials a participant (16 and 1 of lead-in): go 75%, stop 25%
-        >>> plan.indices.shape
-        (20, 17)
+        >>> ucframe.design("go:2,stop:1", rng=1, start="stop").orders
+        [['stop', 'go', 'go', 'go', 'go', 'stop', 'go', 'go', 'stop', 'stop']]
+        >>> print(ucframe.design("left,right", rng=1, trials=100, max_run=3))
+        101 trials a participant (100 and 1 of lead-in): left 50%, right 50%
     """
-
-    conditions: dict[str, dict[str, Any]]
-    indices: NDArray[Any]
-    lead_in: int
-    blocks: int
-    seed: int
-
-    @property
-    def orders(self) -> list[list[str]]:
-        """`indices` with the conditions' names in place of numbers."""
-        names = list(self.conditions)
-        return [[names[index] for index in order] for order in self.indices.tolist()]
-
-    def trials(self, participant: int | None = None) -> list[dict[str, Any]]:
-        """The rows that the command writes, for `pandas.DataFrame` or PsychoPy's `TrialHandler`.
-
-        Args:
-            participant: Whose trials to give, counting from 1. By default, everyone's.
-
-        Returns:
-            A dict for each trial, with `participant`, `block`, `trial`, `lead_in`, `condition`
-            and the carried columns.
-
-        Raises:
-            InputError: There is no such participant.
-
-        Examples:
-            >>> import ucframe
-            >>> ucframe.design("go:3,stop:1", rng=1, start="stop").trials(1)[0]
-            {'participant': 1, 'block': 1, 'trial': 1, 'lead_in': 1, 'condition': 'stop'}
-        """
-        numbers = range(1, len(self.indices) + 1)
-        if participant is not None:
-            if whole_number("participant", participant, 1) not in numbers:
-                raise InputError(f"there is no participant {participant}, only {len(numbers)}")
-            numbers = range(participant, participant + 1)
-        cells = [{NAME_COLUMN: name, **carried} for name, carried in self.conditions.items()]
-        return [
-            dict(zip(PLACE_COLUMNS, place, strict=True)) | cells[index]
-            for number in numbers
-            for place, index in placed_trials(self, number)
-        ]
-
-    def __str__(self) -> str:
-        counts = np.bincount(self.indices[0, self.lead_in :])
-        counted, leading = int(counts.sum()), self.blocks * self.lead_in
-        shares = [f"{100 * count / counted:.3g}%" for count in counts]
-        if len(shares) > _LISTED_SHARES and counts.min() == counts.max():
-            listed = f"{len(shares):,} conditions, {shares[0]} each"
-        else:
-            listed = ", ".join(map(" ".join, zip(self.conditions, shares, strict=True)))
-        blocks = f" in {self.blocks:,} blocks" if self.blocks > 1 else ""
-        parts = f" ({counted:,} and {leading:,} of lead-in)" if leading else ""
-        return f"{counted + leading:,} trials a participant{blocks}{parts}: {listed}"
-
-    def __repr__(self) -> str:
-        return f"<Design: participants={len(self.indices)}, seed={self.seed}; {self}>"
-
-
-def draw_design(request: Request, rng: SeedLike, participants: int, blocks: int) -> Design:
-    participants = whole_number("participants", participants, 1)
-    blocks = whole_number("blocks", blocks, 1)
+    request = request_of(
+        conditions_of(conditions, by=by, header=header, delimiter=delimiter, encoding=encoding),
+        order=order,
+        repeats=repeats,
+        trials=trials,
+        max_run=max_run,
+        min_run=min_run,
+        start=start,
+    )
+    participants = whole_number(option("participants"), participants, 1)
+    blocks = whole_number(option("blocks"), blocks, 1)
+    if balance not in get_args(Balance):
+        raise InputError(f"{option('balance')} must be 'participant' or 'block', not {balance!r}")
     seed = resolve_seed(rng)
-    table = runs.graph_of(request)
-    if blocks > table.size:
+    require_possible(request)
+    return _draw(request, seed, participants, blocks, blocks if balance == "block" else 1)
+
+
+def _draw(request: Request, seed: int, participants: int, blocks: int, orders_each: int) -> Design:
+    """Each participant has `orders_each` orders: one for all blocks, or one for each."""
+    size, lead_in = request.windows.size, request.lead_in
+    counted = size * orders_each
+    if blocks > counted:
         raise InputError(
-            f"{table.size:,} trials cannot fill {blocks:,} blocks;"
+            f"{counted:,} trials cannot fill {blocks:,} blocks;"
             f" lower {option('blocks')} or raise {option('repeats')}"
         )
-    order_bytes = (table.size + request.lead_in) * np.dtype(table.label_type).itemsize
-    memory.require(participants * order_bytes, f"a design for {participants:,} participants")
-    orders.require_likely(request, table)
-    runs.note_surprises(request)
-    indices = orders.draw_orders(request, table, seed, participants)
+    items = [(each.name, item.cells) for each in request.conditions for item in each.items]
+    number_type = np.dtype(label_type(len(items)))
+    has_sessions = request.has_items or orders_each > 1
+    session_size = counted + blocks * lead_in if has_sessions else 0
+    needed = participants * (counted + lead_in + session_size) * number_type.itemsize
+    memory.require(needed, f"a design for {participants:,} participants")
+
+    orders = draw_orders(request, seed, participants * orders_each, is_per_block=orders_each > 1)
+    note_surprises(request)
+    indices = np.empty((participants, counted + lead_in), label_type(len(request.conditions)))
+    sessions = np.empty((participants, session_size), number_type)
+    for participant in range(participants):
+        report("drawing orders", participant, participants)
+        own = list(islice(orders, orders_each))
+        indices[participant] = np.concatenate([own[0], *(each[lead_in:] for each in own[1:])])
+        if has_sessions:
+            dealer = Dealer(request, Random(seed, _ITEM_STREAMS + participant))
+            sessions[participant] = list(_session(own, dealer, lead_in, blocks))
     conditions = {condition.name: condition.carried for condition in request.conditions}
-    return Design(conditions, indices, request.lead_in, blocks, seed)
+    presented = (items, sessions) if has_sessions else ()
+    return Design(conditions, indices, lead_in, blocks, seed, *presented)
 
 
-def block_slices(design: Design) -> list[slice]:
-    """Where each block lies in an order. Its lead-in is the end of the block before.
-
-    With 9 runs, a lead-in of 1 and 2 blocks, the first has the runs 0 to 3, which are the trials
-    0 to 4. The second has the runs 4 to 8, which are the trials 4 to 9.
-    """
-    run_count = design.indices.shape[1] - design.lead_in
-    bounds = [block * run_count // design.blocks for block in range(design.blocks + 1)]
-    return [slice(first, stop + design.lead_in) for first, stop in pairwise(bounds)]
-
-
-def placed_trials(design: Design, participant: int) -> Iterator[tuple[tuple[int, ...], int]]:
-    """For each trial of a participant, the cells under PLACE_COLUMNS, and its condition."""
-    order = design.indices[participant - 1].tolist()
-    for block, part in enumerate(block_slices(design), 1):
-        for trial, index in enumerate(order[part], 1):
-            yield (participant, block, trial, int(trial <= design.lead_in)), index
+def _session(orders: Sequence[Order], dealer: Dealer, lead_in: int, blocks: int) -> Iterator[int]:
+    """The items of all trials of one participant, with every block's lead-in."""
+    for order in orders:
+        items = dealer.deal(order)
+        for part in block_slices(len(items) - lead_in, lead_in, blocks // len(orders)):
+            yield from items[part]

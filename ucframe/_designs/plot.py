@@ -2,11 +2,13 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ucframe._designs.design import Design, block_slices
+from ucframe._designs.trials import Design, blocks_of, items_of
 from ucframe._errors import Notice
 
 # Past these, a cell is under two pixels wide or a row too low to follow, so the rest is left out.
@@ -41,11 +43,11 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
-    blocks = [np.arange(part.start, part.stop) for part in block_slices(design)]
-    places = np.concatenate(blocks)
-    leading = np.concatenate([block - block[0] < design.lead_in for block in blocks])
+    sessions = list(islice(_sessions(design), _SHOWN_PARTICIPANTS))
+    blocks = sessions[0]
+    leading = np.concatenate([np.arange(len(block)) < design.lead_in for block in blocks])
     colours = _colours(len(names))
-    cells = colours[design.indices[:_SHOWN_PARTICIPANTS, places[:_SHOWN_TRIALS]]]
+    cells = colours[np.stack([np.concatenate(each)[:_SHOWN_TRIALS] for each in sessions])]
     cells[:, leading[:_SHOWN_TRIALS], 3] = 0.4
     rows, columns = cells.shape[:2]
     extent = 0.5, columns + 0.5, rows + 0.5, 0.5
@@ -54,7 +56,7 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
     breaks = np.cumsum([len(block) for block in blocks])
     axes.vlines(breaks[breaks < columns] + 0.5, 0.5, rows + 0.5, color="black", lw=1.5)
 
-    trial_label = _axis_label("trial of the session", columns, len(places))
+    trial_label = _axis_label("trial of the session", columns, len(leading))
     if design.lead_in:
         trial_label += "; lead-in trials are pale"
     if design.blocks > 1:
@@ -69,21 +71,21 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
 
 
 def _transitions(axes: Any, design: Design, names: list[str]) -> None:
-    """Counted over the trials that complete a run, so that every participant has the same.
+    """Counted over the trials after the lead-in, so that every participant has the same.
 
     With order 1 they differ, and the counts are summed.
     """
     if design.lead_in:
         title = "Transitions of each participant"
-        parts = [design.indices[:1, design.lead_in - 1 :]]
+        parts = (block[design.lead_in - 1 :] for block in next(_sessions(design)))
     else:
         title = "Transitions of all participants"
-        parts = [design.indices[:, part] for part in block_slices(design)]
+        parts = (block for blocks in _sessions(design) for block in blocks)
     shown = min(len(names), _SHOWN_CONDITIONS)
     counts = np.zeros((shown, shown), np.int64)
     for part in parts:
-        before, after = part[:, :-1], part[:, 1:]
-        kept = np.maximum(before, after).astype(np.int32) < shown
+        before, after = part[:-1], part[1:]
+        kept = np.maximum(before, after) < shown
         np.add.at(counts, (before[kept], after[kept]), 1)
 
     extent = 0.5, shown + 0.5, shown + 0.5, 0.5
@@ -100,6 +102,14 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
     for (row, column), count in np.ndenumerate(counts):
         colour = "white" if count > 0.7 * counts.max() else "black"
         axes.text(column + 1, row + 1, f"{count:,}", ha="center", va="center", color=colour)
+
+
+def _sessions(design: Design) -> Iterator[list[Any]]:
+    """For each participant, the conditions of each block's trials."""
+    places = {name: place for place, name in enumerate(design.conditions)}
+    condition_of = np.array([places[name] for name, _ in items_of(design)])
+    for participant in range(1, len(design.indices) + 1):
+        yield [condition_of[items] for items in blocks_of(design, participant)]
 
 
 def _colours(count: int) -> Any:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import attrs
 
-from ucframe._designs.conditions import NAME_COLUMN, WEIGHT_COLUMN, Condition, of_rows
+from ucframe._designs.conditions import NAME_COLUMN, WEIGHT_COLUMN, ConditionRows, of_rows
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import Record, TableKind
@@ -30,7 +30,7 @@ def read_conditions(
     delimiter: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
-) -> list[Condition]:
+) -> ConditionRows:
     """Without a header, a single column holds names, and several are called column1 and so on."""
     name = input_name(path)
     with open_input(path) as stream:

@@ -1,59 +1,189 @@
-"""What an experimenter asks for, checked."""
+"""What an experimenter asks of each order, and the counts and run lengths that follow from it."""
 
-import difflib
-from collections.abc import Sequence
+import math
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
-from ucframe._designs.conditions import Condition, plain_name
+import attrs
+
+from ucframe._designs.conditions import Condition, nearest_names, plain_name
+from ucframe._designs.lengths import RunLengths
+from ucframe._designs.windows import MAX_TRIALS, Windows, windows_of
 from ucframe._errors import InputError, TooLargeError
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option
 
-# Weeks of trials for one participant, and still drawn in a moment.
-MAX_TRIALS = 1_000_000
-# Past this, even two conditions have more than MAX_TRIALS runs.
+# Past this, even two conditions have more than MAX_TRIALS windows.
 MAX_ORDER = 19
+# Longer than any order with its lead-in, so as good as no limit.
+ENDLESS_RUN = MAX_TRIALS + MAX_ORDER
+
+LIMIT_KINDS = "max_run", "min_run"
+
+_NUMBER = r"\s*([0-9]{1,18})\s*"
+# A name may hold commas and colons, so only a number after a colon ends it.
+_NAMED_LIMIT = re.compile(rf"(.+?):{_NUMBER}(?:,|\Z)", re.DOTALL)
 
 
+@attrs.frozen
+class Limit:
+    """One number of the option `max_run` or `min_run`, for one condition or else for all."""
+
+    kind: str
+    condition: int | None
+    length: int
+
+
+@attrs.frozen(eq=False)
 class Request:
-    """The options that decide which orders are allowed. `start` is a place in `conditions`."""
+    """The options that decide which orders are allowed. Conditions go by their places.
 
-    def __init__(
-        self,
-        conditions: Sequence[Condition],
-        *,
-        order: int,
-        repeats: int,
-        max_run: int | None,
-        start: Any,
-    ) -> None:
-        self.conditions = conditions
-        self.names = [condition.name for condition in conditions]
-        self.weights = [condition.weight for condition in conditions]
-        if len(conditions) < 2:
-            found = f"only {self.names[0]!r}" if conditions else "none"
-            raise InputError(f"a design needs two conditions, as in go:3,stop:1, but has {found}")
-        self.order = whole_number("order", order, 1)
-        if self.order > MAX_ORDER:
-            raise TooLargeError(f"{option('order', order)} is past the limit of {MAX_ORDER}")
-        self.repeats = whole_number("repeats", repeats, 1)
-        self.max_run = None if max_run is None else whole_number("max_run", max_run, 1)
-        self.start = None if start is None else self._place_of(plain_name(start))
+    `trials` is None if `repeats` sets the size.
+    """
+
+    conditions: Sequence[Condition]
+    order: int
+    repeats: int
+    trials: int | None
+    limits: Sequence[Limit]
+    start: int | None
 
     @property
     def lead_in(self) -> int:
         return self.order - 1
 
-    @property
-    def drops_runs(self) -> bool:
-        return self.max_run is not None and self.max_run < self.order
+    @cached_property
+    def names(self) -> list[str]:
+        return [condition.name for condition in self.conditions]
 
-    @property
-    def rejects_orders(self) -> bool:
-        return self.max_run is not None and self.max_run >= self.order
+    @cached_property
+    def weights(self) -> list[int]:
+        return [condition.weight for condition in self.conditions]
 
-    def _place_of(self, start: str) -> int:
-        if start in self.names:
-            return self.names.index(start)
-        nearest = ", ".join(map(repr, difflib.get_close_matches(start, self.names, cutoff=0)))
-        raise InputError(f"cannot start with {start!r}: it is no condition; nearest are {nearest}")
+    @cached_property
+    def has_items(self) -> bool:
+        return any(len(condition.items) > 1 for condition in self.conditions)
+
+    @cached_property
+    def lengths(self) -> list[RunLengths]:
+        """What the limits allow each condition. Drawing, refusing and notes all go by this."""
+        stated = {(each.kind, each.condition): each.length for each in self.limits}
+
+        def length(kind: str, condition: int, default: int) -> int:
+            return min(
+                stated.get((kind, condition), stated.get((kind, None), default)), ENDLESS_RUN
+            )
+
+        return [
+            RunLengths(length("min_run", condition, 1), length("max_run", condition, ENDLESS_RUN))
+            for condition in range(len(self.conditions))
+        ]
+
+    @cached_property
+    def windows(self) -> Windows:
+        """The windows of one order. If `trials` does not fit them, the next size above it."""
+        if self.trials is None and not self.has_items:
+            once = windows_of(self.weights, self.order, self.lengths)
+            return once.rescaled(self.repeats * once.size)
+        common = math.gcd(*self.weights)
+        shares = windows_of([each // common for each in self.weights], self.order, self.lengths)
+        least = shares.rescaled(shares.least_size)
+        if self.trials is not None:
+            return least.rescaled(self.trials + (-self.trials) % least.size)
+        # The fewest times that give each condition whole rounds of its items.
+        pairs = zip(self.weights, least.trial_counts, strict=True)
+        times = math.lcm(*(weight // math.gcd(weight, count) for weight, count in pairs))
+        return least.rescaled(self.repeats * times * least.size)
+
+    def longest_unlimited_run(self, condition: int) -> int:
+        """The longest run that the windows allow, which takes all of the condition's loops."""
+        return self.lead_in + self.windows.loops[condition]
+
+    @cached_property
+    def liable_to_long_runs(self) -> list[int]:
+        """The conditions whose windows allow a longer run than their limit does."""
+        return [
+            condition
+            for condition in self.windows.homes
+            if self.longest_unlimited_run(condition) > self.lengths[condition].longest
+        ]
+
+    def spelled(self, kind: str) -> str:
+        """The option `kind` with its limits, as the caller would write it. Empty if it has none."""
+        parts = [
+            each.length if each.condition is None else f"{self.names[each.condition]}:{each.length}"
+            for each in self.limits
+            if each.kind == kind
+        ]
+        if not parts:
+            return ""
+        return option(kind, parts[0] if len(parts) == 1 else ",".join(map(str, parts)))
+
+
+def request_of(
+    conditions: Sequence[Condition],
+    *,
+    order: Any,
+    repeats: Any,
+    trials: Any,
+    max_run: Any,
+    min_run: Any,
+    start: Any,
+) -> Request:
+    """Check the caller's values, each by itself."""
+    names = [condition.name for condition in conditions]
+    if len(names) < 2:
+        found = f"only {names[0]!r}" if names else "none"
+        raise InputError(f"a design needs two conditions, as in go:3,stop:1, but has {found}")
+    if whole_number(option("order"), order, 1) > MAX_ORDER:
+        raise TooLargeError(f"{option('order', order)} is past the limit of {MAX_ORDER}")
+    if repeats is not None and trials is not None:
+        raise InputError(f"give either {option('repeats')} or {option('trials')}, not both")
+    places = {name: place for place, name in enumerate(names)}
+    return Request(
+        conditions,
+        order=int(order),
+        repeats=1 if repeats is None else whole_number(option("repeats"), repeats, 1),
+        trials=None if trials is None else whole_number(option("trials"), trials, 1),
+        limits=_limits("max_run", max_run, places) + _limits("min_run", min_run, places),
+        start=None if start is None else _place_of(start, places, "start"),
+    )
+
+
+def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
+    """From one number, a text such as `go:6,stop:1`, or a mapping of names to numbers."""
+    if given is None:
+        return []
+    if isinstance(given, str) and re.fullmatch(_NUMBER, given):
+        given = int(given)
+    if isinstance(given, str):
+        pairs = [(name, int(length)) for name, length in _NAMED_LIMIT.findall(given)]
+        if not pairs or _NAMED_LIMIT.sub("", given):
+            raise InputError(
+                f"{option(kind)} takes a whole number, or limits by condition such as"
+                f" go:6,stop:1, not {given!r}"
+            )
+    elif hasattr(given, "items"):
+        pairs = list(given.items())
+    else:
+        return [Limit(kind, None, whole_number(option(kind), given, 1))]
+
+    found: dict[int, Limit] = {}
+    for name, length in pairs:
+        place = _place_of(name, places, kind)
+        if place in found:
+            raise InputError(f"{option(kind)} names {name!r} twice")
+        found[place] = Limit(kind, place, whole_number(f"{option(kind)} of {name!r}", length, 1))
+    return list(found.values())
+
+
+def _place_of(given: Any, places: Mapping[str, int], option_name: str) -> int:
+    name = plain_name(given)
+    if name not in places:
+        raise InputError(
+            f"{option(option_name)} names {name!r}, which is no condition;"
+            f" {nearest_names(name, list(places))}"
+        )
+    return places[name]

@@ -1,74 +1,48 @@
-"""`design`, which takes conditions from a file as well as from Python."""
+"""Takes conditions in any form: a list, a file, a DataFrame or other Python values."""
 
 import os
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
-from ucframe._designs.conditions import Condition, of_text, of_values
-from ucframe._designs.design import Design, draw_design
+from ucframe._designs.conditions import (
+    Condition,
+    ConditionRows,
+    Item,
+    notify,
+    of_rows,
+    plain_name,
+    whole_weight,
+)
 from ucframe._designs.reading import read_conditions
-from ucframe._designs.request import Request
-from ucframe._random import SeedLike
-
-
-def design(
-    conditions: Any,
-    rng: SeedLike = None,
-    *,
-    order: int = 2,
-    repeats: int = 1,
-    max_run: int | None = None,
-    start: str | None = None,
-    participants: int = 1,
-    blocks: int = 1,
-) -> Design:
-    """Draw counterbalanced orders of trials, uniformly over all that meet the request.
-
-    Each run of `order` conditions occurs `repeats` times the product of its weights. An order is
-    linear, and opens with `order - 1` trials of lead-in.
-
-    Args:
-        conditions: A list such as `"go:3,stop:1"`, names, a dict of weights by name, or a table:
-            the path of a CSV or xlsx file, a DataFrame, or rows as dicts. In a table, the columns
-            `condition` and `weight` are optional, and the others are carried to the trials.
-            Names are taken as text.
-        rng: A seed, a NumPy Generator, or None for a seed from the operating system.
-        order: The length of the runs that are balanced.
-        repeats: Multiplies how often each run occurs.
-        max_run: The most equal trials in a row. Below `order`, the runs that hold more are
-            dropped, with a `Notice`. Otherwise the counts stay, and whole orders are rejected.
-        start: The condition of the very first trial.
-        participants: How many orders to draw. Each depends only on the seed and its number.
-        blocks: How many nearly equal blocks to cut each order into, each with its own lead-in.
-
-    Returns:
-        A `Design`, whose `trials()` are the rows that `ucframe design` writes for the same seed.
-
-    Raises:
-        InputError: An argument or the table is not valid.
-        NoCycleError: `max_run` is impossible, or leaves runs that are unbalanced.
-        TooLargeError: `max_run` is too unlikely, or an order has over a million trials.
-
-    Examples:
-        >>> import ucframe
-        >>> ucframe.design("go:2,stop:1", rng=1, start="stop").orders
-        [['stop', 'go', 'go', 'go', 'go', 'stop', 'go', 'go', 'stop', 'stop']]
-    """
-    request = Request(
-        conditions_of(conditions), order=order, repeats=repeats, max_run=max_run, start=start
-    )
-    return draw_design(request, rng, participants, blocks)
+from ucframe._errors import InputError
+from ucframe._runtime.options import option
 
 
 def conditions_of(
-    given: Any, *, delimiter: str | None = None, encoding: str | None = None
+    given: Any,
+    *,
+    by: str | Sequence[str] | None,
+    header: bool | None,
+    delimiter: str | None,
+    encoding: str | None,
 ) -> list[Condition]:
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and is_path(given)):
-        return read_conditions(os.fspath(given), delimiter=delimiter, encoding=encoding)
-    return of_text(given) if isinstance(given, str) else of_values(given)
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and _is_path(given)):
+        path = os.fspath(given)
+        if header is None and by is not None:
+            header = True  # Whoever names a column has said that there is a header.
+        rows = read_conditions(path, header=header, delimiter=delimiter, encoding=encoding)
+        return rows.conditions(by)
+    found = _of_text(given) if isinstance(given, str) else _of_values(given)
+    if isinstance(found, ConditionRows):
+        return found.conditions(by)
+    if by is not None:
+        raise InputError(f"{option('by')} names columns, so it needs a table and not a list")
+    return found
 
 
-def is_path(text: str) -> bool:
+def _is_path(text: str) -> bool:
     """A list has a comma. A path may have one too, and is then known by its file or its ending."""
     if "," not in text:
         return text == "-" or bool(Path(text).suffix) or os.path.lexists(text)
@@ -76,3 +50,74 @@ def is_path(text: str) -> bool:
     first = text.partition(",")[0].lower()
     names_one_table = text.lower().endswith(endings) and not first.endswith(endings)
     return names_one_table or os.path.lexists(text)
+
+
+def _of_text(text: str) -> list[Condition]:
+    """A list such as `go:3,stop:1`. The last colon of an entry sets off its weight."""
+    entries = text.split(",")
+    return _of_pairs(entry.rsplit(":", 1) if ":" in entry else (entry, 1) for entry in entries)
+
+
+def _of_values(given: Any) -> list[Condition] | ConditionRows:
+    """A DataFrame, a mapping of names to weights, rows as mappings, or just names."""
+    if hasattr(given, "columns") and hasattr(given, "notna"):
+        return _of_frame(given)
+    if hasattr(given, "items") and not _is_series_of_names(given):
+        return _of_pairs(given.items())
+    if isinstance(given, bytes) or not isinstance(given, Iterable):
+        raise InputError(f"conditions must be names, weights by name, or a table, not {given!r}")
+    # The order of a set differs between processes, and with it what a seed gives.
+    entries = sorted(given, key=str) if isinstance(given, Set) else list(given)
+    if entries and all(isinstance(entry, Mapping) for entry in entries):
+        header = list(dict.fromkeys(column for row in entries for column in row))
+        return _of_cells(header, [[row.get(column) for column in header] for row in entries])
+    for entry in entries:
+        if not isinstance(entry, str | Number):
+            raise InputError(f"{entry!r} is no name; give weights as a dict, and rows as dicts")
+    return _of_pairs((entry, 1) for entry in entries)
+
+
+def _is_series_of_names(given: Any) -> bool:
+    """Whether the index of a Series only numbers its rows, which filtering may have thinned."""
+    if not hasattr(given, "notna") or given.index.name is not None:
+        return False
+    if type(given.index).__name__ == "RangeIndex":
+        if given.dtype.kind in "iuf":
+            notify("took the numbers in the Series for names; to make them weights, give a dict")
+        return True
+    return given.index.dtype.kind == "i" and all(
+        isinstance(value, str) and not value.isdigit() for value in given
+    )
+
+
+def _of_frame(frame: Any) -> ConditionRows:
+    """The levels of the index count as columns, if they have names."""
+    levels = frame.index.names
+    if len(levels) > 1 and None in levels:
+        notify("left out the levels of the table's index that have no name")
+    named = [level for level in levels if level is not None and level not in frame.columns]
+    if named:
+        frame = frame.reset_index(named)
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return _of_cells(list(frame.columns), cells)
+
+
+def _of_cells(header: list[Any], rows: list[list[Any]]) -> ConditionRows:
+    placed = [(f"the table, row {number}", cells) for number, cells in enumerate(rows)]
+    return of_rows("the table", list(map(str, header)), placed)
+
+
+def _of_pairs(pairs: Iterable[Sequence[Any]]) -> list[Condition]:
+    found: dict[str, Condition] = {}
+    for given, stated in pairs:
+        name = plain_name(given)
+        if not name:
+            raise InputError("a condition has no name")
+        if any("\ud800" <= character <= "\udfff" for character in name):
+            raise InputError(f"the name {name!r} holds bytes that are no text")
+        if name in found:
+            raise InputError(f"{name!r} is listed twice; give it a weight instead")
+        if (weight := whole_weight(stated, repr(name))) == 0:
+            raise InputError(f"{name!r}: the weight must be at least 1")
+        found[name] = Condition(name, [Item(weight)])
+    return list(found.values())

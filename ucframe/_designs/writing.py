@@ -1,10 +1,12 @@
-"""Writes a design as CSV, one row a trial."""
+"""Writes a design with one row for each trial, as CSV or as a workbook."""
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS
-from ucframe._designs.design import Design, placed_trials
+from ucframe._designs.trials import Design, items_of, placed_trials
+from ucframe._designs.xlsx import workbook_bytes
 from ucframe._io.csv_text import CsvWriter
 from ucframe._runtime.progress import report
 
@@ -14,14 +16,33 @@ _LINES_AT_ONCE = 1000
 
 def csv_parts(design: Design, *, raw_names: bool) -> Iterator[bytes]:
     writer = CsvWriter(raw_names=raw_names)
-    columns = next(iter(design.conditions.values()))
-    header = writer.lines([[*PLACE_COLUMNS, NAME_COLUMN, *columns]])
-    endings = [writer.lines([[name, *cells.values()]]) for name, cells in design.conditions.items()]
+    header = writer.lines([_header(design)])
+    endings = [writer.lines([cells]) for cells in _item_cells(design)]
     yield header.encode()
+    lines = (f"{','.join(map(str, place))},{endings[item]}" for place, item in _trials(design))
+    while part := "".join(islice(lines, _LINES_AT_ONCE)):
+        yield part.encode()
+
+
+def xlsx_parts(design: Design) -> Iterator[bytes]:
+    endings = _item_cells(design)
+    rows = ([*place, *endings[item]] for place, item in _trials(design))
+    participants, first_order = design.indices.shape
+    row_count = participants * (first_order + (design.blocks - 1) * design.lead_in)
+    yield workbook_bytes("trials", _header(design), rows, row_count)
+
+
+def _header(design: Design) -> list[str]:
+    _, cells = items_of(design)[0]
+    return [*PLACE_COLUMNS, NAME_COLUMN, *cells]
+
+
+def _item_cells(design: Design) -> list[list[Any]]:
+    return [[name, *cells.values()] for name, cells in items_of(design)]
+
+
+def _trials(design: Design) -> Iterator[tuple[tuple[int, ...], int]]:
     participants = len(design.indices)
     for done in range(participants):
         report("writing trials", done, participants)
-        trials = placed_trials(design, done + 1)
-        lines = (f"{','.join(map(str, place))},{endings[index]}" for place, index in trials)
-        while part := "".join(islice(lines, _LINES_AT_ONCE)):
-            yield part.encode()
+        yield from placed_trials(design, done + 1)

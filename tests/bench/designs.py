@@ -1,0 +1,51 @@
+"""The part of the benchmark that times `design`, as whole processes."""
+
+import os
+import tempfile
+from functools import partial
+
+from tests.bench.measuring import in_turns, ucframe_process
+from tests.bench.tables import cells, row, table
+
+TEN = ",".join("abcdefghij")
+ODDBALL = "usual:4,rare:1 --order 1 --max-run rare:1 --min-run usual:2"
+
+# Each for 30 participants, with about 500 trials.
+STUDIES = [
+    "go:3,stop:1 --trials 512 --max-run 5",
+    "left,right --repeats 125 --max-run 3",
+    "a,b,c --order 3 --trials 486 --max-run 3",
+    f"{ODDBALL} --trials 500",
+    "a,b,c,d --order 1 --trials 500 --max-run 2",
+    f"{TEN} --order 1 --trials 500 --max-run 1",
+    "go:3,stop:1 --trials 128 --max-run 5 --blocks 4 --balance block",
+    # Rejection draws these, with one order in about 50 and in about 3,000 accepted.
+    "left,right --repeats 125 --max-run 6",
+    "left,right --repeats 125 --max-run 5",
+]
+# Each for one participant.
+LONG_ORDERS = [
+    "left,right --trials 5000 --max-run 3",
+    "go:3,stop:1 --trials 5008 --max-run 5",
+    "go:3,stop:1 --trials 20000 --max-run 5",
+    f"{ODDBALL} --trials 5000",
+    "a,b,c,d --order 1 --trials 5000 --max-run 2",
+]
+
+
+def designed(line, cache, seed):
+    environment = os.environ | {"UCFRAME_CACHE_DIR": str(cache)}
+    return ucframe_process(f"design {line} --seed {seed}", env=environment)
+
+
+def designed_from_empty_cache(line, seed):
+    with tempfile.TemporaryDirectory() as cache:
+        return designed(line, cache, seed)
+
+
+def designs(options, folder):
+    table("`design`, whole process", "request", "first run s", "MB", "later s", "MB")
+    for line in [f"{line} --participants 30" for line in STUDIES] + LONG_ORDERS:
+        jobs = partial(designed_from_empty_cache, line), partial(designed, line, folder / "cache")
+        first, later = in_turns(jobs, options.seeds)
+        row(line, *cells(first), *cells(later))

@@ -1,0 +1,61 @@
+"""Says where a request does less, or something else, than it seems to."""
+
+import math
+
+from ucframe._designs.conditions import notify
+from ucframe._designs.request import Limit, Request
+from ucframe._runtime.options import option
+
+
+def note_surprises(request: Request) -> None:
+    _note_dropped_windows(request)
+    for limit in request.limits:
+        _note_idle_limit(request, limit)
+    common = math.gcd(*request.weights)
+    if common > 1 and request.trials is None and not request.has_items:
+        notify(
+            f"the weights share the factor {common}; without it, the same shares take"
+            f" {common**request.order:,} times fewer trials"
+        )
+
+
+def _note_dropped_windows(request: Request) -> None:
+    causes = []
+    if any(lengths.longest < request.order for lengths in request.lengths):
+        causes.append(request.spelled("max_run"))
+    if request.order > 2 and any(lengths.shortest > 1 for lengths in request.lengths):
+        causes.append(request.spelled("min_run"))
+    if not causes:
+        return
+    message = f"the windows of {request.order} trials that break {' or '.join(causes)} are dropped"
+    size, total_weight = request.windows.size, sum(request.weights)
+    pairs = zip(request.windows.trial_counts, request.weights, strict=True)
+    if any(count * total_weight != weight * size for count, weight in pairs):
+        message += f", and the shares no longer follow the weights; {option('order', 1)} keeps them"
+    notify(message)
+
+
+def _note_idle_limit(request: Request, limit: Limit) -> None:
+    if limit.condition is None:
+        bound, subject = list(range(len(request.names))), "no condition can occur"
+        spelled = option(limit.kind, limit.length)
+    else:
+        name = request.names[limit.condition]
+        bound, subject = [limit.condition], f"{name!r} cannot occur"
+        spelled = option(limit.kind, f"{name}:{limit.length}")
+
+    if limit.kind == "min_run":
+        if limit.length == 1:
+            notify(f"{spelled} has no effect, since every run has at least one trial")
+        return
+    longest = max(map(request.longest_unlimited_run, bound))
+    if limit.length < max(longest, request.order):
+        return
+    times = "once" if longest == 1 else f"{longest:,} times"
+    message = f"{spelled} has no effect, since {subject} more than {times} in a row"
+    if not request.has_items and len(request.conditions[0].carried) > 1:
+        message += (
+            f"; each row is a condition of its own, unless {option('by')} names the column"
+            " that groups them"
+        )
+    notify(message)
