@@ -3,6 +3,7 @@
 import io
 import tarfile
 import zipfile
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import get_args
 
@@ -13,13 +14,13 @@ from ucframe._graphs.files.detection import GraphFormat
 from ucframe._io.formats import FORMATS
 
 COMMANDS = {
-    "euler -": "a graph",
-    "design -": "conditions",
-    "shuffle -": "sequences",
-    "verify debruijn --n 2 -": "cycles",
-    "locate - 0": "cycles",
-    "replay -": "cycles",
-    "run words --file -": "words",
+    "euler FILE": "a graph",
+    "design FILE": "conditions",
+    "shuffle FILE": "sequences",
+    "verify debruijn --n 2 FILE": "cycles",
+    "locate FILE 0": "cycles",
+    "replay FILE": "cycles",
+    "run words --file FILE": "words",
 }
 
 
@@ -74,9 +75,12 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("format", FORMATS, ids=lambda format: format.name)
 def test_a_foreign_format_is_named(cli, format):
+    example = EXAMPLES[format.name]
+    path = Path("example.sif" if "SIF" in format.name else "example")
+    path.write_bytes(example.encode() if isinstance(example, str) else example)
     for command, wanted in COMMANDS.items():
         if wanted not in format.readers:
-            result = cli(command, stdin=EXAMPLES[format.name])
+            result = cli(command.replace("FILE", path.name))
             result.refused(f"is {format.name}, which cannot be read as {wanted}")
             assert (";" in result.err) == (wanted in format.advice)
 
@@ -92,3 +96,7 @@ def test_each_reader_exists_and_each_of_graphs_can_be_asked_for():
 def test_one_fasta_record_is_a_cycle_below_a_title(cli):
     result = cli("verify debruijn --n 1 --k 4 --alphabet ACGT -", stdin=">my cycle\nACGT\n")
     assert (result.status, result.out) == (0, "valid: 1 universal cycle\n")
+
+
+def test_symbols_may_have_the_names_of_another_format(cli):
+    assert cli("locate - mp", stdin="ff pp mp\n").out == "mp\t2\n"

@@ -36,7 +36,9 @@ def read_conditions(
     with open_input(path) as stream:
         file = InputFile(stream, name, encoding, MAX_TABLE_CHARACTERS)
         formats.recognise(file, "conditions")
-        kind = TableKind(names_columns=_names_a_known_column, comment=_REMARK, has_one_column=True)
+        kind = TableKind(
+            names_columns=_names_a_known_column, comment=_REMARK, keeps_lone_column=True
+        )
         table = InputTable(file, kind, delimiter)
         records = list(table.records())
     rows = [record for record in records if not record.comment]
@@ -72,6 +74,9 @@ class _Evidence:
             return True
         # In a single column, `condition` may be a word among the stimuli, but not below prose.
         if len(cells) == 1 and " " in cells[0] and any(map(_names_a_known_column, below[:3])):
+            return False
+        # A merged cell that groups the columns of a header stands above each of them.
+        if len(set(cells)) < len(cells) and any(map(_names_a_known_column, below[:1])):
             return False
         return None if any(len(later) > len(cells) for later in below) else True
 
@@ -173,7 +178,8 @@ def _use_decimal_points(name: str, first: Record, body: list[Record]) -> None:
         if not is_carried or not all(_NUMBER.fullmatch(cells[at]) for cells in filled):
             continue
         if any("," in cells[at] and not _LIKE_THOUSANDS.fullmatch(cells[at]) for cells in filled):
-            notify(name, first.number, f"took the commas under {shown(title)} for decimal points")
+            message = f"took the commas under {shown(title)} for decimal points"
+            notify(name, first.number, f"{message}; they stay in a file with commas between cells")
             for cells in filled:
                 cells[at] = cells[at].replace(",", ".")
 

@@ -20,7 +20,7 @@ from ucframe._runtime.progress import report
 SAMPLE_LINES = 200
 COMMENT_MARKS = ("#", "%", "//")
 # Markdown's fence, and its rule below a header, are no data either.
-MARKDOWN = r"```\w*+$|(?=.*\|)[|: ]*+---[-|: ]*+$"
+MARKDOWN = r"```\w*+$|(?=[|: ]*+---)(?=.*\|)[-|: ]*+$"
 COMMENT = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)}|{MARKDOWN})", re.MULTILINE)
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -43,7 +43,7 @@ class TableKind:
         names_columns: Whether a row has the usual names of the columns.
         hangs_together: Whether rows make sense as they were split.
         comment: How a comment starts.
-        has_one_column: Whether a single column is such a table. If not, its cells are split again.
+        keeps_lone_column: Whether a single column stays one. If not, its cells are split again.
         splits_characters: Whether the cells are single characters where no delimiter is found.
     """
 
@@ -51,7 +51,7 @@ class TableKind:
     names_columns: Callable[[Sequence[str]], bool] = lambda cells: False
     hangs_together: Callable[[list[list[str]]], bool] = lambda rows: False
     comment: re.Pattern[str] = COMMENT
-    has_one_column: bool = False
+    keeps_lone_column: bool = False
     splits_characters: bool = False
 
 
@@ -130,10 +130,10 @@ def find_delimiter(sample: list[str], kind: TableKind) -> str | None:
         rows = _rows_split_by(mark, sample)
         shows_header = any(map(kind.names_columns, rows[: TITLE_LINES + 1]))
         splits_most = 2 * len(rows) > len(sample)
-        if (kind.has_one_column or kind.splits_characters) and not (splits_most or shows_header):
+        if (kind.keeps_lone_column or kind.splits_characters) and not (splits_most or shows_header):
             continue
         # Spaces also set off the words of a title, and names may hold spaces and bars.
-        is_telling = mark in "\t;," or kind.has_one_column
+        is_telling = mark in "\t;," or kind.keeps_lone_column
         ranks[mark] = (
             shows_header and is_telling,
             min(2 * len(rows), len(sample)),

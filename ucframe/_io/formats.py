@@ -122,10 +122,10 @@ def _is_json(file: InputFile, wanted: Content) -> object:
     return is_one_value and _starts(_JSON_OF_VALUES)(file, wanted)
 
 
-def _is_sif(file: InputFile, _: Content) -> bool:
+def _is_sif(file: InputFile, wanted: Content) -> bool:
     if re.search(r"(?i)\.sif(?:\.(?:gz|bz2|xz))?$", file.name):
         return True
-    if not re.search(r"\s(?:pp|pd|pr|rc|cr|gl|pm|mp)\s", file.opening[: 1 << 14]):
+    if wanted in ("cycles", "words"):  # Their symbols may well be called pp and mp.
         return False
     sample = sample_lines(enumerate(file.opening.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]))
     rows = [text.split() for text in sample]

@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cache
+from itertools import chain
 
 # One quoted name, for use in larger patterns. It has no group.
-QUOTED = r'"(?:[^"]|"")*+"'
+QUOTED = r'"[^"]*+(?:""[^"]*+)*+"'
 _QUOTED = re.compile(QUOTED)
 
 
@@ -48,45 +50,30 @@ def cut(text: str, separators: re.Pattern[str]) -> list[str]:
 def split_record(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
     """The cells of the CSV record that starts with `line`, trimmed and without their quotes.
 
-    While a quote is open, further lines are taken from `following`. Raises QuoteError.
+    While a quote is open, further lines are taken from `following`. Raises QuoteError. Where
+    text follows a closing quote, as in `"Stop" now`, the quotes are part of the cell.
 
     >>> split_record('a, "b,', ",", ['c",d'])
     ['a', 'b,\\nc', 'd']
     """
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
-    record = [line + "\n"]
-
-    def feed() -> Iterator[str]:
-        yield record[0]
-        for more in following:
-            record.append(more + "\n")
-            yield record[-1]
-        raise csv.Error
-
+    found = _cell_pattern(delimiter).findall(line + delimiter)
+    if not found[-1][2]:
+        return [(bare or quoted[1:-1].replace('""', '"')).strip() for quoted, bare, _ in found]
+    lines = (text + "\n" for text in chain([line], following))
     try:
-        cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True))
+        # Strictly, or a stray quote would swallow rows.
+        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        # A stray quote must not swallow rows, so only a single line gets a second try.
-        if len(record) > 1:
-            raise _not_closed() from None
-        cells = _split_loosely(line, re.escape(delimiter))
+        limit = f"the limit of {csv.field_size_limit():,} characters"
+        raise QuoteError(f"a quote is not closed, or a cell is past {limit}") from None
     return [cell.strip() for cell in cells]
 
 
-def _split_loosely(line: str, delimiter: str) -> list[str]:
-    """Padding may follow a closing quote. Where text does, as in `"Stop" now`, the quotes stay."""
-    cells = []
-    for match in re.finditer(rf" *+({QUOTED})?+([^{delimiter}]*+)({delimiter}|\Z)", line):
-        quoted, rest, ending = match.groups("")
-        if rest.startswith('"'):
-            raise _not_closed()
-        cells.append(unquote((quoted + rest).rstrip()))
-        if not ending:
-            break
-    return cells
-
-
-def _not_closed() -> QuoteError:
-    limit = f"the limit of {csv.field_size_limit():,} characters"
-    return QuoteError(f"a quote is not closed, or a cell is past {limit}")
+@cache
+def _cell_pattern(delimiter: str) -> re.Pattern[str]:
+    """A cell with its delimiter. The groups are: all in quotes, any other, and an open quote."""
+    mark = re.escape(delimiter)
+    quoted, bare = rf"({QUOTED})[^\S{mark}]*+", rf'((?:{QUOTED}|(?!"))[^{mark}]*+)'
+    return re.compile(rf' *+(?:{quoted}|{bare}|(").*){mark}')

@@ -29,8 +29,6 @@ _BYTES_PER_TEXT = 120
 # Fewer distinct texts than this need too little memory to ask about.
 _MANY_TEXTS = 1 << 20
 
-# A passage without any of these has no comment, which a search for them shows quickly.
-_COMMENT_SIGNS = "#%/`|"
 _LINE_END, _SPACE, _QUOTE, _LAST_ASCII = ord("\n"), ord(" "), ord('"'), 127
 
 
@@ -122,7 +120,8 @@ def _split_carefully(
 
 def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _Part | None:
     text = passage.text
-    has_marks = any(sign in text for sign in _COMMENT_SIGNS)
+    # Searching for single characters is many times faster than the pattern.
+    has_marks = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
     if (has_marks and COMMENT.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)

@@ -76,7 +76,7 @@ class InputTable:
             # A comma may then be a symbol, so only a column in quotes is unwrapped.
             is_quoted = all(text.lstrip().startswith('"') for text in dialect.sample_lines(lines))
             return dialect.unwrap_single_column(lines) if is_quoted else lines, ""
-        if not kind.has_one_column:
+        if not kind.keeps_lone_column:
             lines = dialect.unwrap_single_column(lines)
         sample = dialect.sample_lines(lines, kind.comment)
         kind = attrs.evolve(kind, delimiters=(stated or "") + kind.delimiters)
@@ -101,5 +101,5 @@ def table_passages(
 ) -> tuple[Iterator[Passage], str | None]:
     """The lines of a table as they are read, and the delimiter if the format settles it."""
     if file.is_workbook:
-        return workbook.read_as_text(file, splits_one_column=not kind.has_one_column)
+        return workbook.read_as_text(file, splits_one_column=not kind.keeps_lone_column)
     return passages_of(file.all_blocks() if whole else file.blocks()), None

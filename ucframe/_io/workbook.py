@@ -81,7 +81,7 @@ def _read_texts(content: bytes, name: str) -> dict[_Place, str]:
         _fill_merged(texts, _MERGED.findall(xml), name)
     if len(sheets) > 1:
         message = f"{name} has {len(sheets)} sheets; read the first, {sheets[0].title!r}"
-        warnings.warn(message, Notice, stacklevel=2)
+        warnings.warn(f"{message}; to read another, move it to the front", Notice, stacklevel=2)
     if _HIDDEN.search(xml):
         message = f"{name} has hidden rows or columns, which are read too; delete any to leave out"
         warnings.warn(message, Notice, stacklevel=2)

@@ -39,7 +39,7 @@ def _names_columns(cells: Sequence[str]) -> bool:
     return "symbol" in names and not names.isdisjoint(("sample", "position"))
 
 
-_CYCLE_TABLE = TableKind(names_columns=_names_columns, has_one_column=True)
+_CYCLE_TABLE = TableKind(names_columns=_names_columns, keeps_lone_column=True)
 
 
 class _Columns:
