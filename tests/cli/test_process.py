@@ -11,7 +11,7 @@ import pytest
 import ucframe
 
 COMMAND = [sys.executable, "-m", "ucframe"]
-LARGE = "run debruijn --n 17 --seed 1"
+LARGE = "run debruijn --n 20 --seed 1"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 
@@ -41,7 +41,7 @@ def test_the_cache_is_used_mended_and_optional(process, tmp_path):
         result = process(LARGE, flags=["-X", "importtime"], env={"UCFRAME_CACHE_DIR": folder})
         return result.out.strip(), "numba" in imported(result)
 
-    cycle = "".join(map(str, ucframe.sample(ucframe.family("debruijn", n=17), 1).symbols))
+    cycle = "".join(map(str, ucframe.sample(ucframe.family("debruijn", n=20), 1).symbols))
     folder = tmp_path / "cache"
     assert [run(folder), run(folder)] == [(cycle, True), (cycle, False)]
     entry = next(folder.iterdir())

@@ -10,8 +10,9 @@ from ucframe._engine.computed import Computed
 from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
 from ucframe._engine.table_view import TableView
+from ucframe._engine.view import View
 from ucframe._family.symbols import Labels
-from ucframe._native.kernel import Kernel
+from ucframe._native.kernel import Constant, Kernel, interpreted
 from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
 from ucframe._runtime.progress import report
@@ -21,6 +22,10 @@ CHUNK = 1 << 20
 # Each step of a traversal waits for the one before, so a batch has several take turns. More
 # than three would not fit in the registers.
 _LANES = 3
+# A batch on a regular graph of up to this degree gets machine code for just that degree.
+_MOST_UNROLLED_EXITS = 4
+# Several times what either method takes on a well-connected graph.
+_USUAL_DRAWS_AN_EDGE = 64
 
 _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
@@ -33,13 +38,17 @@ def draw(
     *,
     backward: bool = False,
     start: int | None = None,
+    root_exit: int = -1,
 ) -> Iterator[Labels]:
     """Steps 2 to 4 of Algorithm R: the labels of a uniform circuit from `root`, in chunks.
 
-    With `start`, it is a uniform trail from there to `root` instead.
+    With `start`, it is a uniform trail from there to `root` instead. With `root_exit`, the
+    root is left last by that exit.
     """
     state, size = state_of(rng), graph.size
     view = trees.view_with_tree(graph, root, state, backward=backward)
+    if root_exit >= 0:
+        interpreted(_set_last_exit, view, root, root_exit)
 
     report("ordering the edges")
     _arrange(view, state, work=size)
@@ -52,42 +61,56 @@ def draw(
         yield labels
 
 
+def _set_last_exit(graph: View, vertex: int, choice: int) -> int:
+    slot, _ = graph.locate(vertex)
+    graph.set_last_exit(slot, choice)
+    return 0
+
+
 def draw_rows(
-    table: Table, seed: int, streams: range, *, backward: bool, root: int = -1, start: int = -1
+    table: Table,
+    seed: int,
+    streams: range,
+    *,
+    backward: bool,
+    root: int = -1,
+    start: int = -1,
+    root_exit: int = -1,
 ) -> Labels:
     """One row for each stream, as `draw` would give it, without returning to Python between.
 
     A negative `root` means the tail of a uniform edge, and a negative `start` means the root.
     """
     labels = np.empty((len(streams), table.size), table.label_type)
-    ends = np.array([root, start], np.int64)
+    view = table.view(backward=backward, lanes=_LANES)
+    if view.common_degree <= _MOST_UNROLLED_EXITS:
+        view = view._replace(common_degree=Constant(view.common_degree))
+    ends = np.array([root, start, root_exit], np.int64)
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
-    drawn = _draw_rows(
-        table.view(backward=backward, lanes=_LANES),
-        table.tails,
-        ends,
-        backward,
-        UNLIMITED if backward else trees.most_draws(table.size),
-        make_key(seed),
-        streams.start,
-        streams.stop,
-        *scratch,
-        labels,
-        # A slow walk cannot leave the interpreter midway, and may take a step for each pair.
-        work=len(streams) * max(table.size, table.size * table.vertex_count // 100),
-    )
+    job = view, table.tails, ends, Constant(backward), make_key(seed), *scratch
+
+    # A walk cannot leave the kernel midway, and a slow one may take a step for each pair of
+    # vertices. So the rows are first tried on the assumption that no walk is slow.
+    most_draws = UNLIMITED if backward else trees.most_draws(table.size)
+    few_draws = min(most_draws, _USUAL_DRAWS_AN_EDGE * table.size)
+    drawn = _draw_quick_rows(*job, few_draws, streams.start, streams.stop, labels, work=labels.size)
+    if drawn < len(streams):
+        first, rest = streams[drawn], labels[drawn:]
+        work = rest.size * max(1, table.vertex_count // 100)
+        drawn += _draw_slow_rows(*job, most_draws, first, streams.stop, rest, work=work)
+
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):
         rng = Random(seed, streams[row])
         end = root if root >= 0 else int(table.tails[rng.below(table.size)])
-        labels[row] = np.concatenate(
-            list(draw(table, end, rng, start=start if start >= 0 else end))
-        )
+        chunks = draw(table, end, rng, start=start if start >= 0 else end, root_exit=root_exit)
+        labels[row] = np.concatenate(list(chunks))
     return labels
 
 
 def order_edges(graph: Any, root: int, state: Buffer, cursor: Buffer) -> None:
     """Steps 2 and 3 on a table view, from inside a kernel. Wilson's method never gives up here."""
+    graph.clear_tree()
     steps.plant(graph, root, state, cursor, 0)
     steps.wilson(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
     steps.arrange(graph, state)
@@ -98,6 +121,7 @@ def _grow_within(
 ) -> bool:
     """Whether the tree is finished with no more than `most_draws` random numbers."""
     last_draw = state[trees.DRAW_COUNT] + most_draws
+    graph.clear_tree()
     steps.plant(graph, root, state, cursor, backward)
     outside = 1
     while outside and state[trees.DRAW_COUNT] <= last_draw:
@@ -108,24 +132,24 @@ def _grow_within(
     return state[trees.DRAW_COUNT] <= last_draw
 
 
-@Kernel
 def _draw_rows(
     graph: TableView,
     tails: Buffer,
     ends: Buffer,
     backward: int,
-    most_draws: int,
     key: Buffer,
-    first: int,
-    stop: int,
     state: Buffer,
     cursor: Buffer,
     at: Buffer,
+    most_draws: int,
+    first: int,
+    stop: int,
     labels: Buffer,
 ) -> int:
     """Fill `labels` with a row for each stream. Return how many rows are done.
 
-    `ends` is the root and the start, and `at` is where each lane's traversal begins.
+    `ends` is the root, the start and the root's last exit, each negative if it is not given.
+    `at` is where each lane's traversal begins.
     """
     size = graph.offsets[graph.vertex_count[0]]
     a, b, c = graph.lane(0), graph.lane(1), graph.lane(2)
@@ -136,6 +160,8 @@ def _draw_rows(
             root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
             if not _grow_within(graph.lane(lane), root, backward, most_draws, state, cursor):
                 return group - first
+            if ends[2] >= 0:
+                graph.lane(lane).set_last_exit(root, ends[2])
             steps.arrange(graph.lane(lane), state)
             at[lane] = ends[1] if ends[1] >= 0 else root
         if lanes < _LANES:
@@ -150,3 +176,7 @@ def _draw_rows(
             v, labels[i + size] = b.leave_in_cache(v)
             w, labels[i + 2 * size] = c.leave_in_cache(w)
     return stop - first
+
+
+_draw_quick_rows = Kernel(_draw_rows, resumable=True)
+_draw_slow_rows = Kernel(_draw_rows)

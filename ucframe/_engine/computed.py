@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import codes
-from ucframe._engine.auditing import Audited, Operations
+from ucframe._engine.auditing import Audited
 from ucframe._engine.computed_view import view_class
 from ucframe._engine.layouts import layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
-from ucframe._native.kernel import Kernel
+from ucframe._native.kernel import Constant, Kernel
 from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
 from ucframe._runtime.progress import report
 
@@ -45,7 +45,8 @@ class Computed:
         self._code_bits = self.symbol_bits * self._vertex_length
         self.max_degree, self.repeats = operations.max_degree, repeats
         self.rank_bound = self.audited.rank_bound
-        self.layout = layout_for(self.rank_bound, min(self.max_degree, symbol_count), repeats)
+        most_exits = min(self.max_degree, symbol_count)
+        self.layout = layout_for(self.rank_bound, most_exits, repeats, symbol_count)
         self.label_type = label_type(symbol_count)
         self.size = self.vertex_count = 0
         # The default rank is at most the code, which the view cuts to length.
@@ -80,11 +81,11 @@ class Computed:
 
     def reader(self) -> Any:
         """A view without state, for looking at any code."""
-        return self._view(self.audited.checked, self.audited.cells, self.layout.without_state())
+        return self._view(self.layout.without_state(), is_surveyed=False)
 
     def view(self, *, backward: bool) -> Any:
         """Only after `survey`, which runs every vertex through the checked operations."""
-        return self._view(self.audited.unchecked, self.audited.data, self.layout.new_state())
+        return self._view(self.layout.new_state(), is_surveyed=True)
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
         """The graph without its repeats, and its vertices' codes. It must have passed `survey`."""
@@ -95,10 +96,12 @@ class Computed:
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
-    def _view(self, operations: Operations, data: NDArray[np.int64], state: Any) -> Any:
-        return view_class(operations, self.audited.checked, self._ranks_are_safe)(
-            data,
-            self.audited.cells,
+    def _view(self, state: Any, *, is_surveyed: bool) -> Any:
+        audited = self.audited
+        return view_class(audited.unchecked, audited.checked, self._ranks_are_safe)(
+            audited.data,
+            audited.cells,
+            Constant(is_surveyed),
             self._symbol_count,
             self.symbol_bits,
             self._code_bits,

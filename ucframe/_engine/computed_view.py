@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from ucframe._engine.auditing import Operations
+from ucframe._native.fence import as_integer, trusted
 from ucframe._native.primitives import Buffer, count_ones
 
 
@@ -16,14 +17,15 @@ from ucframe._native.primitives import Buffer, count_ones
 def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool) -> Any:
     """The view specialised to these operations, which compile into the kernels that use it.
 
-    `checked` serves the two methods that meet codes which the survey may not have met.
+    `checked` serves the survey, and the methods that meet codes which it may not have met.
     """
     exits_of, rank, next_code = operations
-    checked_exits, checked_rank, _ = checked
+    checked_exits, checked_rank, checked_next = checked
 
     class ComputedView(NamedTuple):
         data: Buffer  # For `operations`.
         cells: Buffer  # For `checked`.
+        is_surveyed: int  # A `Constant`, so that the checks are compiled away after the survey.
         symbol_count: int
         symbol_bits: int
         code_bits: int
@@ -37,7 +39,10 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
 
         def following(self, vertex: int) -> int:
             while True:
-                code = next_code(self.data, vertex)
+                if self.is_surveyed:
+                    code = as_integer(next_code(trusted(self.data), vertex), "following")
+                else:
+                    code = checked_next(self.cells, vertex)
                 if code <= vertex or code >> self.code_bits:
                     return -1
                 if self.probe(code)[1]:
@@ -50,14 +55,22 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
 
         def probe(self, code: int) -> tuple[int, int]:
             """Like `locate`, for a code that may be no vertex: it then has no exits."""
-            slot = rank(self.data, code)
-            return (slot, exits_of(self.data, code, slot)) if self.is_slot(slot) else (0, 0)
+            if not self.is_surveyed:
+                return self.checked_probe(code)
+            slot = as_integer(rank(trusted(self.data), code), "rank")
+            if not self.is_slot(slot):
+                return 0, 0
+            return slot, as_integer(exits_of(trusted(self.data), code, slot), "exits")
+
+        def checked_probe(self, code: int) -> tuple[int, int]:
+            slot = checked_rank(self.cells, code)
+            return (slot, checked_exits(self.cells, code, slot)) if self.is_slot(slot) else (0, 0)
 
         def locate(self, vertex: int) -> tuple[int, int]:
             # The exits do not hang on the test, so the compiler can fold constant ones away.
-            slot = rank(self.data, vertex)
+            slot = as_integer(rank(trusted(self.data), vertex), "rank")
             slot = slot if self.is_slot(slot) else 0
-            return slot, exits_of(self.data, vertex, slot)
+            return slot, as_integer(exits_of(trusted(self.data), vertex, slot), "exits")
 
         def degree(self, slot: int, exits: int) -> Any:
             return self.layout.edge_count(exits)
@@ -73,8 +86,7 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
             label = vertex & ((1 << self.symbol_bits) - 1)
             for symbol in range(self.symbol_count):
                 tail = ((symbol << self.code_bits) | vertex) >> self.symbol_bits
-                slot = checked_rank(self.cells, tail)
-                exits = checked_exits(self.cells, tail, slot) if self.is_slot(slot) else 0
+                _, exits = self.checked_probe(tail)
                 copies = ((exits >> label) & 1) * self.repeats
                 if choice < copies:
                     earlier_exits = count_ones(exits & ((1 << label) - 1))
@@ -82,14 +94,14 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
                 choice -= copies
             return vertex, 0
 
-        def clear_tree(self) -> None:
-            self.layout.clear_tree()
-
         def in_tree(self, slot: int) -> Any:
             return self.layout.in_tree(slot)
 
         def join(self, slot: int) -> None:
             self.layout.join(slot)
+
+        def unjoin(self, slot: int) -> None:
+            self.layout.unjoin(slot)
 
         def last_exit(self, slot: int) -> Any:
             return self.layout.last_exit(slot)

@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
+from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, beyond, count_ones, lowest_one, prefetch
 from ucframe._random import below
 from ucframe._runtime import memory
@@ -45,15 +47,14 @@ class Toggles(NamedTuple):
         second = lowest_one(exits & (exits + 1 - count_ones(exits)))
         return first + choice * (second - first)
 
-    def clear_tree(self) -> None:
-        for i in range(2 * self.groups):
-            self.items[i] = 0
-
     def in_tree(self, slot: int) -> int:
         return (self.items[_joined_byte(slot)] >> (slot & 7)) & 1
 
     def join(self, slot: int) -> None:
         self.items[_joined_byte(slot)] |= 1 << (slot & 7)
+
+    def unjoin(self, slot: int) -> None:
+        self.items[_joined_byte(slot)] &= ~(1 << (slot & 7))
 
     def last_exit(self, slot: int) -> int:
         return (self.items[_exit_byte(slot)] >> (slot & 7)) & 1
@@ -116,7 +117,6 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
 
         repeats: int
         in_order: int  # The queue of a vertex's edges before they are shuffled.
-        slots: int
         items: Buffer
 
         def edge_count(self, exits: int) -> int:
@@ -125,15 +125,14 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
         def chosen_label(self, exits: int, choice: int) -> int:
             return label_of(exits, choice // self.repeats if is_repeated else choice)
 
-        def clear_tree(self) -> None:
-            for slot in range(self.slots):
-                self.items[slot] = 0
-
         def in_tree(self, slot: int) -> int:
             return self.items[slot] & _IN_TREE
 
         def join(self, slot: int) -> None:
             self.items[slot] |= _IN_TREE
+
+        def unjoin(self, slot: int) -> None:
+            self.items[slot] &= ~_IN_TREE
 
         def last_exit(self, slot: int) -> int:
             return self.items[slot] & (_IN_TREE - 1)
@@ -187,9 +186,10 @@ class Lists(NamedTuple):
     ring to be refilled some steps later.
     """
 
-    repeats: int
+    repeats: int  # A `Constant` if it is 1, which spares a division.
+    mask_bits: int  # A `Constant`: 8, 16, 32 or 64, enough for every symbol.
+    nth_one: Buffer  # At 8 * byte + n, the position of the byte's one number n.
     width: int
-    slots: int
     upcoming: Buffer
     counters: Buffer
     lists: Buffer
@@ -199,24 +199,25 @@ class Lists(NamedTuple):
         return count_ones(exits) * self.repeats
 
     def chosen_label(self, exits: int, choice: int) -> int:
-        """A binary search by counts of ones."""
+        """A binary search by counts of ones finds the byte, and a table the bit in it."""
         number, label = choice // self.repeats, 0
-        for half in (32, 16, 8, 4, 2, 1):
+        half = self.mask_bits >> 1
+        while half >= 8:
             lower = count_ones((exits >> label) & ((1 << half) - 1))
             is_higher = lower <= number
             label += half if is_higher else 0
             number -= lower if is_higher else 0
-        return label
-
-    def clear_tree(self) -> None:
-        for slot in range(self.slots):
-            self.upcoming[slot] = 0
+            half >>= 1
+        return label + self.nth_one[(((exits >> label) & 255) << 3) | number]
 
     def in_tree(self, slot: int) -> int:
         return self.upcoming[slot]
 
     def join(self, slot: int) -> None:
         self.upcoming[slot] = 1
+
+    def unjoin(self, slot: int) -> None:
+        self.upcoming[slot] = 0
 
     def last_exit(self, slot: int) -> int:
         return self.counters[slot]
@@ -263,6 +264,12 @@ class Lists(NamedTuple):
         prefetch(self.counters, slot)
 
 
+@cache
+def _nth_one() -> NDArray[np.uint8]:
+    bits = (np.arange(256)[:, None] >> np.arange(8)) & 1
+    return np.argsort(1 - bits, axis=1, kind="stable").astype(np.uint8)
+
+
 def _list_labels(labels: Buffer, exits: int, repeats: int) -> int:
     """Write the label of each of a vertex's edges, in order. Return how many there are."""
     count = copies = 0
@@ -293,7 +300,7 @@ class Layout:
     """How to make the state of one sample, and what it will take."""
 
     _kind: Callable[..., Any]
-    _constants: tuple[int, ...]
+    _constants: tuple[Any, ...]
     _arrays: tuple[tuple[int, Any], ...]  # The length and type of each.
     hot_bits: int  # The bits of a slot that a step of the traversal waits for.
 
@@ -308,7 +315,7 @@ class Layout:
         return self._kind(*self._constants, *(np.zeros(0, kind) for _, kind in self._arrays))
 
 
-def layout_for(slots: int, most_exits: int, repeats: int) -> Layout:
+def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> Layout:
     """The best layout for vertices with up to `most_exits` exits."""
     edges = most_exits * repeats
     if most_exits <= 2 and repeats == 1:
@@ -321,12 +328,12 @@ def layout_for(slots: int, most_exits: int, repeats: int) -> Layout:
         kind = _ITEM_TYPES[min(bits for bits in _ITEM_TYPES if bits >= edges * exit_bits)]
         in_order = sum((choice // repeats) << (choice * exit_bits) for choice in range(edges))
         queues = _queues(exit_bits, repeats > 1)
-        return Layout(
-            queues, (repeats, in_order, slots), ((slots, kind),), 8 * np.dtype(kind).itemsize
-        )
+        return Layout(queues, (repeats, in_order), ((slots, kind),), 8 * np.dtype(kind).itemsize)
 
     counter = np.uint8 if edges <= np.iinfo(np.uint8).max else np.int32
     # The last use of a vertex reads one label past its own.
     arrays = (slots, np.uint8), (slots, counter), (slots * edges + 1, np.uint8)
     ring = _OLDEST + 1, np.int64
-    return Layout(Lists, (repeats, edges, slots), (*arrays, ring), hot_bits=8)
+    mask_bits = Constant(max(8, 1 << (symbol_count - 1).bit_length()))
+    constants = Constant(1) if repeats == 1 else repeats, mask_bits, _nth_one(), edges
+    return Layout(Lists, constants, (*arrays, ring), hot_bits=8)

@@ -43,7 +43,9 @@ class Plan:
     @cached_property
     def computed(self) -> Computed | None:
         family = self.family
-        is_small = self.words <= PLAIN_EDGES and (self._must_store or self.size <= STORED_EDGES)
+        # A family's own table is quicker than its compiled operations, even warm.
+        most_words = STORED_EDGES if hasattr(family, "edge_table") else PLAIN_EDGES
+        is_small = self.words <= most_words and (self._must_store or self.size <= STORED_EDGES)
         if is_small or not codes.fits(len(family.symbols), family.word_length):
             return None
         operations = members.optional(family, "compiled")

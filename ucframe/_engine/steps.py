@@ -19,12 +19,14 @@ _STARTS = 3  # From here on, the starts gathered for the next walks.
 _GATHERED = 32
 CURSOR_CELLS = _STARTS + _GATHERED
 
+# Machine code shifts the highest bit into the sign, which the tests of it do not mind.
+_PASSED_MASK = 63
+
 UNLIMITED = 1 << 62
 
 
 def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) -> int:
-    """Start a tree at `root`, whose last exit is uniform because it has no tree edge."""
-    graph.clear_tree()
+    """Start a tree, in a view that has none. The root has no tree edge, so any exit may be last."""
     slot, exits = graph.locate(root)
     graph.set_last_exit(slot, below(state, graph.degree(slot, exits)))
     graph.join(slot)
@@ -37,35 +39,70 @@ def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) 
 def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
     """Grow the tree by loop-erased walks. Return how many vertices are still outside it.
 
-    From each vertex in order of rank: `_walk_to_tree`, then `_join_path` (Wilson, 1996).
+    From each vertex in order of rank: `_walk_to_tree`, then `_join_path` (Wilson, 1996). Most
+    walks are short and have no loop, and for those `_walk_joining` does both in one pass. If it
+    may have met itself, its joining is undone, and the walk goes on in the ordinary way.
     """
     upcoming, paused_at, joined = cursor[START], cursor[AT], cursor[JOINED]
-    while joined < vertices and upcoming >= 0:
+    while joined < vertices and upcoming >= 0 and budget > 0:
         count, upcoming = _gather_starts(graph, upcoming, cursor)
         for i in range(count):
             start = cursor[_STARTS + i]
-            vertex = start if paused_at < 0 else paused_at
-            paused_at = -1
+            vertex, paused_at = paused_at, -1
+            if vertex < 0:
+                vertex, length, may_have_loop = _walk_joining(graph, start, state)
+                budget -= length
+                if not may_have_loop:
+                    joined += length
+                    continue
+                _unjoin_path(graph, start, length)
             end, budget = _walk_to_tree(graph, vertex, state, budget)
-            if budget < 0:
+            if budget <= 0:
                 _pause(cursor, start, end, joined)
                 return vertices - joined
             joined += _join_path(graph, start, end)
-    _pause(cursor, upcoming, -1, joined)
+    _pause(cursor, upcoming, paused_at, joined)
     return vertices - joined
 
 
-def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple[int, int]:
-    """Walk at random. Return the vertex reached and the budget left, which is -1 if it ran out."""
+def _walk_joining(graph: View, vertex: int, state: Buffer) -> tuple[int, int, int]:
+    """Walk at random and join each vertex at once, until the walk meets the tree or itself.
+
+    Return the vertex met, the steps taken, and whether that vertex may be one of the walk's own.
+    """
+    length = 0
+    passed = 0  # A bit for each value of a slot's lowest bits that the walk has passed.
     slot, exits = graph.locate(vertex)
     while not graph.in_tree(slot):
-        if budget == 0:
-            return vertex, -1
+        passed |= 1 << (slot & _PASSED_MASK)
+        length += 1
+        vertex = _step(graph, vertex, slot, exits, state)
+        graph.join(slot)
+        slot, exits = graph.locate(vertex)
+    return vertex, length, (passed >> (slot & _PASSED_MASK)) & 1
+
+
+def _unjoin_path(graph: View, vertex: int, length: int) -> None:
+    for _ in range(length):
+        slot, exits = graph.locate(vertex)
+        graph.unjoin(slot)
+        vertex = graph.head(vertex, exits, graph.last_exit(slot))
+
+
+def _step(graph: View, vertex: int, slot: int, exits: int, state: Buffer) -> int:
+    """Leave a vertex by a random exit, which it remembers. Return where that leads."""
+    graph.prefetch_tree(vertex)
+    choice = below(state, graph.degree(slot, exits))
+    graph.set_last_exit(slot, choice)
+    return graph.head(vertex, exits, choice)
+
+
+def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple[int, int]:
+    """Walk at random. Return the vertex reached and the budget left."""
+    slot, exits = graph.locate(vertex)
+    while budget > 0 and not graph.in_tree(slot):
         budget -= 1
-        graph.prefetch_tree(vertex)
-        choice = below(state, graph.degree(slot, exits))
-        graph.set_last_exit(slot, choice)
-        vertex = graph.head(vertex, exits, choice)
+        vertex = _step(graph, vertex, slot, exits, state)
         slot, exits = graph.locate(vertex)
     return vertex, budget
 

@@ -78,6 +78,9 @@ class TableView(NamedTuple):
     def join(self, slot: int) -> None:
         self.tree[slot] = 1
 
+    def unjoin(self, slot: int) -> None:
+        self.tree[slot] = 0
+
     def last_exit(self, slot: int) -> int:
         return self.marks[slot]
 
@@ -94,7 +97,8 @@ class TableView(NamedTuple):
     def arrange_vertex(self, vertex: int, state: Buffer) -> None:
         """`arranged` must hold a copy of the vertex's records."""
         records, arranged = self.records, self.arranged
-        begin, last = self.offsets[vertex], self.offsets[vertex + 1] - 1
+        _, begin = self.locate(vertex)
+        last = begin + self.degree(vertex, begin) - 1
         chosen = begin + self.marks[vertex]
         if last >= begin:  # The end of a trail may have no exit.
             arranged[chosen], arranged[last] = records[last], records[chosen]

@@ -10,7 +10,7 @@ from ucframe._engine import leap, steps
 from ucframe._engine.computed import Computed
 from ucframe._engine.forks import Forks
 from ucframe._engine.table import Indices, Table
-from ucframe._native.kernel import Kernel
+from ucframe._native.kernel import Kernel, interpreted
 from ucframe._native.primitives import Buffer
 from ucframe._random import below, open_stream
 from ucframe._runtime.progress import report
@@ -30,7 +30,6 @@ _ROUND = 1 << 20
 # Skipping forced vertices costs about a traversal, so it pays only if they are this many to a fork.
 _FORCED_TO_A_FORK = 4
 
-_plant = Kernel(steps.plant)
 _leap = Kernel(leap.advance, resumable=True)
 _wilson = Kernel(steps.wilson, resumable=True)
 _backward_walk = Kernel(steps.backward_walk, resumable=True)
@@ -117,7 +116,7 @@ def _rounds(
 ) -> Iterator[int]:
     """Grow the tree in `view`. While it is unfinished, yield the steps taken now and then."""
     cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
-    _plant(view, root, state, cursor, backward, work=work)
+    interpreted(steps.plant, view, root, state, cursor, backward)
     # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
     budget = min(_ROUND, 16 * graph.size + 1000)
     taken, vertices = 0, graph.vertex_count

@@ -29,16 +29,16 @@ class View(Protocol):
     def entry(self, vertex: int, choice: int) -> tuple[int, int]:
         """The tail of an edge into `vertex`, and which of the tail's exits that edge is."""
 
-    def clear_tree(self) -> None: ...
-
     def in_tree(self, slot: int) -> int: ...
 
     def join(self, slot: int) -> None: ...
 
+    def unjoin(self, slot: int) -> None: ...
+
     def last_exit(self, slot: int) -> int: ...
 
     def set_last_exit(self, slot: int, choice: int) -> None:
-        """Only for a vertex outside the tree."""
+        """It may take the vertex out of the tree, so call it before `join`."""
 
     def arrange(self, state: Buffer) -> None:
         """Fix the order of each vertex's exits: the last one last, the others shuffled."""

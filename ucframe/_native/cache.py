@@ -29,13 +29,34 @@ _addresses: dict[str, int] = {}
 _compiled: list[object] = []
 
 
-def kernel_address(function: Callable[..., int], shape: Any) -> int:
-    """The address of machine code for `function`, loaded from the cache or else compiled."""
-    description = reach.describe((function, shape))
-    if description.digest not in _addresses:
-        entry = _entry(description)
-        _addresses[description.digest] = _load(entry) or _compile(function, shape, entry)
-    return _addresses[description.digest]
+class MachineCode:
+    """The machine code of a function for one shape of arguments, which may not exist yet.
+
+    Attributes:
+        address: Where it is loaded, or None if it has to be compiled.
+        debt_file: Where to keep what interpreting it has cost, or None if it is never stored.
+    """
+
+    def __init__(self, function: Callable[..., int], shape: Any) -> None:
+        self._source = function, shape
+        description = reach.describe(self._source)
+        self._digest, self._entry = description.digest, _entry(description)
+        self.debt_file = self._entry.with_suffix(".debt") if self._entry else None
+        self.address = self._find()
+
+    def compile(self) -> int:
+        """Another thread or process may have done it in the meantime."""
+        self.address = self._find() or _compile(*self._source, self._entry)
+        _addresses[self._digest] = self.address
+        if self.debt_file:
+            with contextlib.suppress(OSError):
+                self.debt_file.unlink()
+        return self.address
+
+    def _find(self) -> int | None:
+        if self._digest not in _addresses and (address := _load(self._entry)):
+            _addresses[self._digest] = address
+        return _addresses.get(self._digest)
 
 
 def _entry(description: reach.Description) -> Path | None:
@@ -60,17 +81,17 @@ def _load(entry: Path | None) -> int | None:
 
 
 def _compile(function: Callable[..., int], shape: Any, entry: Path | None) -> int:
-    from ucframe._native.compiler import compile_kernel
+    from ucframe._native import compiler
     from ucframe._native.snapshot import snapshot
 
     frozen = snapshot((function, shape))
-    compiled = compile_kernel(*frozen)
     if entry:
         with contextlib.suppress(*_LOADER_ERRORS):
-            code = loader.standalone_object(compiled, _symbol(entry))
+            code = loader.standalone_object(*compiler.translate(*frozen), _symbol(entry))
             if code and (address := loader.load(code, _symbol(entry))):
                 _write(entry, code)
                 return address
+    compiled = compiler.compile_for_process(*frozen)
     _compiled.append(compiled)
     return int(compiled.address)
 

@@ -1,32 +1,67 @@
 """Compiles a kernel with Numba. Only a cache miss imports this module."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import ModuleType
 from typing import Any
 
 import numba
-import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
 from ucframe._errors import FamilyError
-from ucframe._native import fence_lowering, jitted, method_lowering, reach  # noqa: F401 (they teach Numba)
+from ucframe._native import fence_lowering, jitted, reach  # noqa: F401 (it teaches Numba)
 from ucframe._native.fence import ABANDONED
-from ucframe._native.lowering import JIT_OPTIONS, BufferType, arguments_from_frame
+from ucframe._native.tuple_lowering import argument_reader
 
 # Kernels index buffers, so only an operation that reads a NumPy array pays for the bounds check.
-_OPTIONS = JIT_OPTIONS | {"boundscheck": True}
+_OPTIONS = {
+    "error_model": "numpy",
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "boundscheck": True,
+}
+_SIGNATURE = types.int64(types.CPointer(types.int64))
 
 _taught: set[object] = set()
 
 
-def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
-    """A Numba `cfunc` that calls `function` with arguments of `shape`, read from a frame.
+def translate(function: Callable[..., int], shape: Any) -> tuple[str, str]:
+    """LLVM's code for a C function that calls `function` with a frame of `shape`, and its name.
 
-    Both must be snapshots, because Numba keeps the machine code of every helper for good.
+    Both must be snapshots, because Numba keeps the code of every helper for good.
     """
+    with _compiling():
+        entry = _entry(function, shape)
+        if shortcut := _shortcut():
+            return shortcut.llvm_code(entry, _SIGNATURE)  # type: ignore[no-any-return]
+        compiled = numba.cfunc(_SIGNATURE, error_model="numpy")(entry)
+        return compiled.inspect_llvm(), compiled.native_name
+
+
+def compile_for_process(function: Callable[..., int], shape: Any) -> Any:
+    """The same C function as a Numba `cfunc`, which may use anything of this process."""
+    with _compiling():
+        return numba.cfunc(_SIGNATURE, error_model="numpy")(_entry(function, shape))
+
+
+def teach(root: object) -> None:
+    """Let machine code call the plain functions and methods within reach of a snapshot."""
+    shortcut = _shortcut()
+    for value in reach.describe(root).parts:
+        if jitted.is_plain_function(value) and value not in _taught:
+            _taught.add(value)
+            if shortcut and str(value.__module__).startswith("ucframe."):
+                shortcut.teach(value)
+            else:
+                register_jitable(**_OPTIONS)(value)
+
+
+def _entry(function: Callable[..., int], shape: Any) -> Callable[[Any], int]:
     teach((function, shape))
-    read_arguments = arguments_from_frame(_numba_type(shape))
+    read_arguments = argument_reader(shape)
 
     def entry(frame: Any) -> int:
         try:
@@ -34,11 +69,28 @@ def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
         except Exception:
             return ABANDONED
 
+    return entry
+
+
+@cache
+def _shortcut() -> ModuleType | None:
+    """None if this Numba lacks, or has changed, something that the shortcut uses."""
+    try:
+        from ucframe._native import shortcut
+
+        shortcut.rehearse()
+    except Exception:
+        return None
+    return shortcut
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
     # Numba makes so many objects that collecting them as it goes adds a tenth to its time.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        return numba.cfunc(types.int64(types.CPointer(types.int64)), error_model="numpy")(entry)
+        yield
     except FamilyError:
         raise
     except Exception as error:  # Not all of Numba's complaints are a NumbaError.
@@ -48,23 +100,6 @@ def compile_kernel(function: Callable[..., int], shape: Any) -> Any:
     finally:
         if was_collecting:
             gc.enable()
-
-
-def teach(root: object) -> None:
-    """Let machine code call the plain functions and methods within reach of a snapshot."""
-    for value in reach.describe(root).parts:
-        if jitted.is_plain_function(value) and value not in _taught:
-            _taught.add(value)
-            register_jitable(**_OPTIONS)(value)
-
-
-def _numba_type(shape: Any) -> Any:
-    if shape is int:
-        return types.int64
-    if isinstance(shape, np.dtype):
-        return BufferType(shape)
-    kind, *fields = shape
-    return types.BaseTuple.from_types([_numba_type(field) for field in fields], kind)
 
 
 def _cause(error: Exception) -> str:

@@ -52,8 +52,15 @@ def fenced(cells: Buffer) -> Buffer:
     return cast(Buffer, np.asarray(cells)[HEADER_CELLS:].view(_Fenced))
 
 
+def trusted(data: Buffer) -> Buffer:
+    """Unchecked data. Machine code gives it the type of `fenced`, so operations compile once."""
+    return data
+
+
 def as_integer(value: Any, operation: str) -> int:
     """The result of `operation`. Machine code refuses any other type as it is compiled."""
+    if type(value) is int:
+        return value
     if isinstance(value, np.bool_):
         return int(value)
     if not hasattr(value, "__index__"):

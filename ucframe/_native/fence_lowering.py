@@ -15,28 +15,32 @@ from ucframe._errors import FamilyError
 from ucframe._native import fence
 from ucframe._native.lowering import tagged
 
-_I64 = ir.IntType(64)
+_I1, _I64 = ir.IntType(1), ir.IntType(64)
+_PAIR = ir.LiteralStructType([_I64.as_pointer(), _I1])
 
 
 class _FencedType(types.Type):  # type: ignore[misc]
-    """A pointer to the header of a fenced array."""
+    """A pointer to the header of a fenced array, and a constant: whether to check an index."""
 
 
 class _FencedModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _FencedType) -> None:
-        super().__init__(manager, kind, _I64.as_pointer())
+        super().__init__(manager, kind, _PAIR)
 
 
 _FENCED = _FencedType("fenced")
 
 
-def _checked_address(context: Any, builder: Any, header: Any, index: Any) -> Any:
+def _checked_address(context: Any, builder: Any, data: Any, index: Any) -> Any:
+    header, is_checked = builder.extract_value(data, 0), builder.extract_value(data, 1)
+
     def cell(place: int) -> Any:
         return builder.gep(header, [_I64(place)])
 
     length = tagged(builder, "length", builder.load(cell(fence.LENGTH)))
     # Read as unsigned, a negative index is too large as well.
-    with builder.if_then(builder.icmp_unsigned(">=", index, length), likely=False):
+    is_outside = builder.icmp_unsigned(">=", index, length)
+    with builder.if_then(builder.and_(is_checked, is_outside), likely=False):
         builder.store(_I64(1), cell(fence.STRAYED))
         builder.store(index, cell(fence.STRAY_INDEX))
         context.call_conv.return_user_exc(builder, IndexError)
@@ -48,7 +52,12 @@ def _type_fenced(context: Any) -> Any:
 
 
 def _fenced(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return values[0]
+    return builder.insert_value(_PAIR([None, _I1(1)]), values[0], 0)
+
+
+def _trusted(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    header = builder.gep(values[0], [_I64(-fence.HEADER_CELLS)])
+    return builder.insert_value(_PAIR([None, _I1(0)]), header, 0)
 
 
 def _type_load(context: Any) -> Any:
@@ -65,8 +74,8 @@ def _type_store(context: Any) -> Any:
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    header, index, value = values
-    tagged(builder, "data", builder.store(value, _checked_address(context, builder, header, index)))
+    data, index, value = values
+    tagged(builder, "data", builder.store(value, _checked_address(context, builder, data, index)))
     return context.get_dummy_value()
 
 
@@ -94,7 +103,7 @@ def _type_abandon(context: Any) -> Any:
 
 def _abandon(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     # Numba goes on writing code after a call, which needs a block that is still open.
-    with builder.if_then(ir.IntType(1)(1)):
+    with builder.if_then(_I1(1)):
         context.call_conv.return_user_exc(builder, RuntimeError)
     return _I64(0)
 
@@ -102,6 +111,7 @@ def _abandon(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 register_model(_FencedType)(_FencedModel)
 for _function, _typer, _writer, _arguments in (
     (fence.fenced, _type_fenced, _fenced, [types.Any]),
+    (fence.trusted, _type_fenced, _trusted, [types.Any]),
     (operator.getitem, _type_load, _load, [_FencedType, types.int64]),
     (operator.setitem, _type_store, _store, [_FencedType, types.int64, types.int64]),
     (fence.as_integer, _type_as_integer, _as_integer, [types.Any, types.Any]),

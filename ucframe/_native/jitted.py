@@ -69,6 +69,10 @@ def is_plain_function(value: object) -> TypeGuard[FunctionType]:
 
     kinds = [kind for function, kind in builtin_registry.globals if function is value]
     templates = [template for kind in kinds for template in getattr(kind, "templates", ())]
-    # `register_jitable` makes an overload too, but one that compiles the function itself.
-    makers = [getattr(template, "_overload_func", None) for template in templates]
-    return all(getattr(maker, "__module__", None) == "numba.core.extending" for maker in makers)
+    return all(map(_compiles_the_function, templates))
+
+
+def _compiles_the_function(template: Any) -> bool:
+    """`register_jitable` and our shortcut teach Numba a function too, but as it is written."""
+    maker = getattr(template, "_overload_func", template)
+    return maker.__module__ in ("numba.core.extending", "ucframe._native.shortcut")

@@ -1,4 +1,4 @@
-"""Calls a kernel: in the interpreter while the work is small, as machine code after that.
+"""Calls a kernel: as machine code if loading or compiling that pays, and else in the interpreter.
 
 A kernel is a function of integers, flat integer arrays and NamedTuples of those, which returns
 an integer. It allocates nothing. If it raises an exception, its caller gets an AbandonedError.
@@ -11,13 +11,16 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ucframe._native.debt import debt
 from ucframe._native.fence import finished
 from ucframe._runtime.progress import interlude
+
+if TYPE_CHECKING:
+    from ucframe._native.cache import MachineCode
 
 # Interpreting about this many edges costs as much as loading machine code.
 INTERPRETED_WORK = 20_000
@@ -39,6 +42,15 @@ def compiling(choice: bool) -> Iterator[None]:
         _forced.reset(token)
 
 
+class Constant(int):
+    """An argument that is compiled in, so that each of its values has machine code of its own."""
+
+
+def interpreted(function: Callable[..., int], *arguments: Any) -> int:
+    """Run a kernel's function in Python."""
+    return function(*map(_for_interpreter, arguments))
+
+
 class Kernel:
     """A kernel function with its compiled forms, one for each shape of arguments.
 
@@ -50,15 +62,17 @@ class Kernel:
         self._function = function
         self._resumable = resumable
         self._entries: dict[object, Callable[[int], int]] = {}
+        self._codes: dict[object, MachineCode] = {}
         self._work_done = 0
 
     def __call__(self, *arguments: Any, work: int) -> int:
         """Run the kernel. `work` is roughly how many edges the job has."""
-        self._work_done += work
-        if self._interprets():
-            return self._function(*map(_for_interpreter, arguments))
+        if self._is_small(work):
+            return interpreted(self._function, *arguments)
         frame = array("q")
-        entry = self._entry(_flatten(arguments, frame))
+        entry = self._entry(_flatten(arguments, frame), work)
+        if not entry:
+            return self._interpret_on_credit(*arguments)
         if self._resumable or work < _UNINTERRUPTED_WORK or not _in_main_thread():
             return finished(entry(frame.buffer_info()[0]))
         return finished(_call_in_thread(entry, frame, arguments))
@@ -71,30 +85,50 @@ class Kernel:
         prefix = array("q")
         shape = _flatten(leading, prefix)
         assert isinstance(shape, tuple)
-        entry = cache(lambda count: self._entry(shape + (int,) * count))
+        entries: dict[int, Callable[[int], int] | None] = {}
 
         def call(*integers: int, work: int) -> int:
-            self._work_done += work
-            if self._interprets():
-                return self._function(*map(_for_interpreter, leading), *integers)
+            if self._is_small(work):
+                return interpreted(self._function, *leading, *integers)
+            count = len(integers)
+            entry = entries[count] = entries.get(count) or self._entry(shape + (int,) * count, work)
+            if not entry:
+                return self._interpret_on_credit(*leading, *integers)
             frame = prefix + array("q", integers)
-            return finished(entry(len(integers))(frame.buffer_info()[0]))
+            return finished(entry(frame.buffer_info()[0]))
 
         return call
 
-    def _interprets(self) -> bool:
+    def _is_small(self, work: int) -> bool:
+        """Whether to interpret without even looking in the cache."""
+        self._work_done += work
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
             return True
         forced = _forced.get()
         return self._work_done <= INTERPRETED_WORK if forced is None else not forced
 
-    def _entry(self, shape: object) -> Callable[[int], int]:
-        if shape not in self._entries:
-            with interlude("preparing machine code"), _loading:
-                from ucframe._native.cache import kernel_address
+    def _entry(self, shape: object, work: int) -> Callable[[int], int] | None:
+        """The machine code, or None while it is not worth compiling."""
+        if entry := self._entries.get(shape):
+            return entry
+        with _loading:
+            if shape not in self._codes:
+                from ucframe._native.cache import MachineCode
 
-                self._entries[shape] = _Entry(kernel_address(self._function, shape))
+                self._codes[shape] = MachineCode(self._function, shape)
+            code = self._codes[shape]
+            if not code.address:
+                if not (_forced.get() or debt.is_due(work, code.debt_file)):
+                    return None
+                with interlude("preparing machine code"):
+                    code.compile()
+        assert code.address
+        self._entries[shape] = _Entry(code.address)
         return self._entries[shape]
+
+    def _interpret_on_credit(self, *arguments: Any) -> int:
+        with debt.growing():
+            return interpreted(self._function, *arguments)
 
 
 def _for_interpreter(value: Any) -> Any:
@@ -116,7 +150,7 @@ def _flatten(value: Any, frame: "array[int]") -> object:
     if isinstance(value, tuple):
         return type(value), *[_flatten(field, frame) for field in value]
     frame.append(int(value))
-    return int
+    return int(value) if isinstance(value, Constant) else int
 
 
 def _in_main_thread() -> bool:

@@ -19,10 +19,13 @@ def target() -> tuple[str, str, str, object]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, llvm.llvm_version_info
 
 
-def standalone_object(compiled: Any, symbol: str) -> bytes | None:
-    """Object code exporting `symbol`, or None if the kernel needs anything of this process."""
-    module = llvm.parse_assembly(compiled.inspect_llvm())
-    module.get_function(compiled.native_name).name = symbol
+def standalone_object(llvm_code: str, name: str, symbol: str) -> bytes | None:
+    """Object code that exports the function `name` as `symbol`.
+
+    It is None if the kernel needs anything of this process.
+    """
+    module = llvm.parse_assembly(llvm_code)
+    module.get_function(name).name = symbol
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith(_ADDRESS_PREFIX):
             return None

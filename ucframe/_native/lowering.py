@@ -13,11 +13,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ucframe._native import primitives
 
-JIT_OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _STATE_WORDS = 4
 
@@ -119,33 +118,6 @@ def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer:
 
     type_callable(function)(lambda context: typer)
     lower_builtin(function, BufferType if on_buffer else types.int64, *integers)(emit)
-
-
-def arguments_from_frame(kind: Any) -> Any:
-    """An intrinsic that reads a nested tuple of type `kind` from a flat array of int64s.
-
-    The arguments `(3, View(array, 5))` arrive as the frame `[3, address of array, 5]`.
-    """
-
-    def typed(context: Any, frame: Any) -> Any:
-        def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-            position = 0
-
-            def read(part: Any) -> Any:
-                nonlocal position
-                if isinstance(part, types.BaseTuple):
-                    return target.make_tuple(builder, part, [read(field) for field in part])
-                word = builder.load(builder.gep(values[0], [_I64(position)]))
-                position += 1
-                if isinstance(part, BufferType):
-                    return builder.inttoptr(word, part.item.as_pointer())
-                return word
-
-            return read(kind)
-
-        return kind(frame), emit
-
-    return intrinsic(typed)
 
 
 register_model(BufferType)(_BufferModel)

@@ -55,14 +55,14 @@ class ShiftView(NamedTuple):
     def entry(self, vertex: int, choice: int) -> tuple[int, int]:
         raise NotImplementedError("shuffles never walk backwards")
 
-    def clear_tree(self) -> None:
-        self.table.clear_tree()
-
     def in_tree(self, slot: int) -> int:
         return self.table.in_tree(slot)
 
     def join(self, slot: int) -> None:
         self.table.join(slot)
+
+    def unjoin(self, slot: int) -> None:
+        self.table.unjoin(slot)
 
     def last_exit(self, slot: int) -> int:
         return self.table.last_exit(slot)

@@ -126,7 +126,8 @@ def is_only_trail(passes: Passes, path: Buffer, edges: int) -> bool:
     Another exists just when the path leaves some vertex in two ways, and after the second comes
     back to a vertex that it has passed since its first visit there.
     """
-    first, latest, final, returning = passes
+    first, latest, final = passes.first, passes.latest, passes.final
+    returning = passes.returning
     for step in range(edges + 1):
         first[path[step]], final[path[step]] = _UNSEEN, step
     depth = 0
