@@ -87,17 +87,18 @@ def test_circuits_are_uniform_whether_all_or_some_give_up(
 ):
     monkeypatch.setattr(trees, "most_draws", lambda edges: most_draws)
     table, expected = table_of(edges), euler_walks(edges)
-    batch = circuits.draw_rows(table, 2, range(max(800, 15 * len(expected))), backward=False)
+    batch = circuits.draw_rows(table, circuits.FREE, 2, range(max(800, 15 * len(expected))))
     assert_uniform(map(tuple, batch.tolist()), expected)
 
 
 def test_a_batch_gives_up_just_where_single_samples_do(monkeypatch, machine_code):
     table = table_of(both_ways("01234560"))
-    patient = circuits.draw_rows(table, 5, range(60), backward=False, root=0)
+    ends = circuits.Ends(root=0)
+    patient = circuits.draw_rows(table, ends, 5, range(60))
     monkeypatch.setattr(trees, "most_draws", lambda edges: 20)
-    singles = [next(circuits.draw(table, 0, ucframe.Random(5, i))).tolist() for i in range(60)]
+    singles = [next(circuits.draw(table, ends, ucframe.Random(5, i))).tolist() for i in range(60)]
     for first in range(0, 60, 3):
-        batch = circuits.draw_rows(table, 5, range(first, first + 3), backward=False, root=0)
+        batch = circuits.draw_rows(table, ends, 5, range(first, first + 3))
         assert batch.tolist() == singles[first : first + 3]
     assert 10 < sum(a == b for a, b in zip(singles, patient.tolist(), strict=True)) < 55
 

@@ -12,6 +12,7 @@ from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
 from ucframe._cycles.files.recipe import Recipe
 from ucframe._cycles.sampling import Piece, Sampler
+from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._io.provenance import versions
@@ -34,6 +35,13 @@ def run_command(
     ] = None,
     method: options.Method = "wilson",
     repeats: options.Repeats = 1,
+    start: Annotated[
+        str | None,
+        Option(
+            metavar="WORD",
+            help="Draw only among the cycles that begin with this word of the set, such as 0000.",
+        ),
+    ] = None,
     linear: options.Linear = False,
     alphabet: options.AlphabetNames = None,
     sep: options.Sep = None,
@@ -49,6 +57,10 @@ def run_command(
     """
     family = choice.family()
     sizes.runnable_size(family)
+    names = None if alphabet is None else parse_names(alphabet, len(family.symbols))
+    first_word = None
+    if start is not None:
+        first_word = list(start_word(family, start, Alphabet(names or family.symbols, sep)))
     recipe = Recipe(
         family=family.name,
         parameters=family.parameters,
@@ -57,8 +69,9 @@ def run_command(
         samples=samples or 1,
         repeats=repeats,
         linear=linear,
-        alphabet=None if alphabet is None else parse_names(alphabet, len(family.symbols)),
+        alphabet=names,
         versions=versions_with(choice),
+        start=first_word,
         given=given_unless_implied(family) if format == "json" else None,
     )
     style = writing.Style(format or "text", sep, raw_names, is_batch=samples is not None)
@@ -79,7 +92,8 @@ def drawn(
     inspector: Inspector | None = None,
 ) -> Iterator[bytes]:
     """The bytes of a recipe's cycles. An `inspector` sees each piece before it is written."""
-    sampler = Sampler(family, recipe.seed, recipe.method, recipe.repeats, min(jobs, recipe.samples))
+    jobs = min(jobs, recipe.samples)
+    sampler = Sampler(family, recipe.seed, recipe.method, recipe.repeats, jobs, start=recipe.start)
     alphabet = Alphabet(recipe.alphabet or family.symbols, style.sep)
     output = writing.Output(family, alphabet, sampler.size, recipe, style)
     with executor_for(scheduler) as executor:

@@ -1,6 +1,6 @@
 """Drawing universal cycles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Literal, TypeAlias, get_args
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._cycles.sample import Sample
+from ucframe._cycles.start import start_word
 from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.plan import Plan
@@ -27,7 +28,12 @@ BLOCK_SYMBOLS = 1 << 19
 
 
 def sample(
-    family: Family, rng: SeedLike = None, *, method: Method = "wilson", repeats: int = 1
+    family: Family,
+    rng: SeedLike = None,
+    *,
+    method: Method = "wilson",
+    repeats: int = 1,
+    start: Sequence[Any] | None = None,
 ) -> Sample:
     """Draw a universal cycle of `family`, uniformly over all of them in all their rotations.
 
@@ -40,6 +46,8 @@ def sample(
         method: How to draw the tree: by Wilson's loop-erased walks, or by the paper's slower
             backward walk. Both give the same distribution.
         repeats: How often each word is to occur.
+        start: A word of the set, as text or as a sequence of symbols. The draw is then uniform
+            among the cycles that begin with it.
 
     Returns:
         The cycle, with the seed that draws it again.
@@ -54,9 +62,11 @@ def sample(
         >>> import ucframe
         >>> print(ucframe.sample(ucframe.family("debruijn", n=3), rng=1))
         00101110
+        >>> print(ucframe.sample(ucframe.family("debruijn", n=3), rng=1, start="000"))
+        00010111
     """
     seed = resolve_seed(rng)
-    symbols = sample_many(family, 1, seed, method=method, repeats=repeats)[0]
+    symbols = sample_many(family, 1, seed, method=method, repeats=repeats, start=start)[0]
     return Sample(symbols, seed, family=family)
 
 
@@ -67,6 +77,7 @@ def sample_many(
     *,
     method: Method = "wilson",
     repeats: int = 1,
+    start: Sequence[Any] | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> NDArray[Any]:
@@ -78,6 +89,7 @@ def sample_many(
         rng: As for `sample`. Row i depends only on the seed and i.
         method: As for `sample`.
         repeats: As for `sample`.
+        start: As for `sample`.
         jobs: How many threads share the work.
         executor: Runs the work in place of those threads, in other processes if it likes.
 
@@ -94,7 +106,7 @@ def sample_many(
                [2, 1, 3, 2, 3, 1]], dtype=uint8)
     """
     count = whole_number("count", count, 0)
-    sampler = Sampler(family, rng, method, repeats, jobs, kept_samples=count)
+    sampler = Sampler(family, rng, method, repeats, jobs, start=start, kept_samples=count)
     values = symbol_array(family.symbols)
     cycles = np.empty((count, sampler.size), values.dtype)
     for piece in sampler.pieces(count, executor):
@@ -105,7 +117,12 @@ def sample_many(
 
 
 def stream(
-    family: Family, rng: SeedLike = None, *, method: Method = "wilson", repeats: int = 1
+    family: Family,
+    rng: SeedLike = None,
+    *,
+    method: Method = "wilson",
+    repeats: int = 1,
+    start: Sequence[Any] | None = None,
 ) -> Iterator[NDArray[Any]]:
     """The cycle that `sample` draws, in consecutive chunks, never all in memory at once.
 
@@ -114,6 +131,7 @@ def stream(
         rng: As for `sample`.
         method: As for `sample`.
         repeats: As for `sample`.
+        start: As for `sample`.
 
     Returns:
         An iterator over arrays of up to 2^20 symbols.
@@ -126,7 +144,7 @@ def stream(
         >>> list(ucframe.stream(ucframe.family("debruijn", n=3), rng=1))
         [array([0, 0, 1, 0, 1, 1, 1, 0], dtype=uint8)]
     """
-    sampler = Sampler(family, rng, method, repeats)
+    sampler = Sampler(family, rng, method, repeats, start=start)
     values = symbol_array(family.symbols)
     return (to_symbols(values, piece.labels[0]) for piece in sampler.pieces(1))
 
@@ -152,6 +170,7 @@ class Sampler:
         repeats: int,
         jobs: int = 1,
         *,
+        start: Sequence[Any] | None = None,
         kept_samples: int = 0,
     ) -> None:
         if method not in get_args(Method):
@@ -161,6 +180,7 @@ class Sampler:
         self.jobs = whole_number("jobs", jobs, 1)
         plan = Plan(family, repeats)
         self.size = plan.size
+        self.start = None if start is None else start_word(family, start)
         plan.require_room(self.jobs, held_bytes(plan, self.jobs, kept_samples))
         self.graph = FamilyGraph(plan)
 
@@ -172,12 +192,13 @@ class Sampler:
     def _one_by_one(self, count: int) -> Iterator[Piece]:
         for number in range(count):
             offset = 0
-            for chunk in self.graph.draw(self.seed, number, backward=self.backward):
+            chunks = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
+            for chunk in chunks:
                 yield Piece(number, offset, chunk[None], offset + len(chunk) == self.size)
                 offset += len(chunk)
 
     def _in_blocks(self, count: int, executor: Executor | None) -> Iterator[Piece]:
-        task = partial(self.graph.draw_rows, self.seed, backward=self.backward)
+        task = partial(self.graph.draw_rows, self.seed, backward=self.backward, start=self.start)
         # Each block has a fixed cost, so they are small only where threads must share them evenly.
         on_threads = executor is None and self.jobs > 1
         rows = max(1, (BLOCK_SYMBOLS if on_threads else CHUNK) // self.size)

@@ -73,7 +73,7 @@ def _candidates(request: Request, seed: int, wanted: int) -> Iterator[Labels]:
     most_rows = max(1, circuits.CHUNK // size)
     first, rows = 0, min(wanted, most_rows)
     while True:
-        cycles = circuits.draw_rows(table, seed, range(first, first + rows), backward=False)
+        cycles = circuits.draw_rows(table, circuits.FREE, seed, range(first, first + rows))
         cuts = np.zeros(rows, np.int32)
         if request.start is not None:
             times = request.windows.trial_counts[request.start]

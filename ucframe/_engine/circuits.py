@@ -1,7 +1,7 @@
 """Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,21 +31,33 @@ _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
 
 
-def draw(
-    graph: Table | Computed,
-    root: int,
-    rng: Random,
-    *,
-    backward: bool = False,
-    start: int | None = None,
-    root_exit: int = -1,
-) -> Iterator[Labels]:
-    """Steps 2 to 4 of Algorithm R: the labels of a uniform circuit from `root`, in chunks.
+class Ends(NamedTuple):
+    """What is fixed of a walk. A negative value leaves that part free.
 
-    With `start`, it is a uniform trail from there to `root` instead. With `root_exit`, the
-    root is left last by that exit.
+    Attributes:
+        root: The root of the tree. If it is free, it is the tail of a uniform edge of a table.
+        start: Where the walk starts, if not at the root.
+        root_exit: The exit by which the root is left last. If that exit leads to `start`, the
+            walk is a circuit that ends with this edge.
     """
+
+    root: int = -1
+    start: int = -1
+    root_exit: int = -1
+
+
+FREE = Ends()
+
+
+def draw(
+    graph: Table | Computed, ends: Ends, rng: Random, *, backward: bool = False
+) -> Iterator[Labels]:
+    """Algorithm R: the labels of a uniform walk over all edges, in chunks."""
     state, size = state_of(rng), graph.size
+    root, start, root_exit = ends
+    if root < 0:
+        assert isinstance(graph, Table)
+        root = int(graph.tails[rng.below(size)])
     view = trees.view_with_tree(graph, root, state, backward=backward)
     if root_exit >= 0:
         interpreted(_set_last_exit, view, root, root_exit)
@@ -53,7 +65,7 @@ def draw(
     report("ordering the edges")
     _arrange(view, state, work=size)
 
-    vertex = root if start is None else start
+    vertex = root if start < 0 else start
     for done in range(0, size, CHUNK):
         report("walking the cycle", done, size)
         labels = np.empty(min(CHUNK, size - done), graph.label_type)
@@ -68,24 +80,13 @@ def _set_last_exit(graph: View, vertex: int, choice: int) -> int:
 
 
 def draw_rows(
-    table: Table,
-    seed: int,
-    streams: range,
-    *,
-    backward: bool,
-    root: int = -1,
-    start: int = -1,
-    root_exit: int = -1,
+    table: Table, ends: Ends, seed: int, streams: range, *, backward: bool = False
 ) -> Labels:
-    """One row for each stream, as `draw` would give it, without returning to Python between.
-
-    A negative `root` means the tail of a uniform edge, and a negative `start` means the root.
-    """
+    """One row for each stream, as `draw` would give it, without returning to Python between."""
     labels = np.empty((len(streams), table.size), table.label_type)
     view = table.view(backward=backward, lanes=_LANES)
     if view.common_degree <= _MOST_UNROLLED_EXITS:
         view = view._replace(common_degree=Constant(view.common_degree))
-    ends = np.array([root, start, root_exit], np.int64)
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
     job = view, table.tails, ends, Constant(backward), make_key(seed), *scratch
 
@@ -101,10 +102,7 @@ def draw_rows(
 
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):
-        rng = Random(seed, streams[row])
-        end = root if root >= 0 else int(table.tails[rng.below(table.size)])
-        chunks = draw(table, end, rng, start=start if start >= 0 else end, root_exit=root_exit)
-        labels[row] = np.concatenate(list(chunks))
+        labels[row] = np.concatenate(list(draw(table, ends, Random(seed, streams[row]))))
     return labels
 
 
@@ -135,7 +133,7 @@ def _grow_within(
 def _draw_rows(
     graph: TableView,
     tails: Buffer,
-    ends: Buffer,
+    ends: Ends,
     backward: int,
     key: Buffer,
     state: Buffer,
@@ -148,7 +146,6 @@ def _draw_rows(
 ) -> int:
     """Fill `labels` with a row for each stream. Return how many rows are done.
 
-    `ends` is the root, the start and the root's last exit, each negative if it is not given.
     `at` is where each lane's traversal begins.
     """
     size = graph.offsets[graph.vertex_count[0]]
@@ -157,13 +154,13 @@ def _draw_rows(
         lanes, begin = min(_LANES, stop - group), (group - first) * size
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
-            root = ends[0] if ends[0] >= 0 else tails[below(state, size)]
+            root = ends.root if ends.root >= 0 else tails[below(state, size)]
             if not _grow_within(graph.lane(lane), root, backward, most_draws, state, cursor):
                 return group - first
-            if ends[2] >= 0:
-                graph.lane(lane).set_last_exit(root, ends[2])
+            if ends.root_exit >= 0:
+                graph.lane(lane).set_last_exit(root, ends.root_exit)
             steps.arrange(graph.lane(lane), state)
-            at[lane] = ends[1] if ends[1] >= 0 else root
+            at[lane] = ends.start if ends.start >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
                 steps.traverse(

@@ -79,6 +79,13 @@ class Computed:
     def has_vertex(self, code: int) -> bool:
         return bool(self.audited.interpreted_exits(code))
 
+    def first_exit(self, code: int, label: int) -> int:
+        """Which of the vertex's edges is the first with this label, or -1."""
+        exits = self.audited.interpreted_exits(code)
+        if not (exits >> label) & 1:
+            return -1
+        return count_ones(exits & ((1 << label) - 1)) * self.repeats
+
     def reader(self) -> Any:
         """A view without state, for looking at any code."""
         return self._view(self.layout.without_state(), is_surveyed=False)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ucframe._engine import circuits, codes, storing, table, trees
+from ucframe._engine.circuits import FREE, Ends
 from ucframe._engine.computed import Computed
 from ucframe._engine.plan import Plan
 from ucframe._engine.table import Table
 from ucframe._errors import FamilyError, TooLargeError
-from ucframe._family.protocol import Family
+from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, spell
 from ucframe._random import Random
 
@@ -46,34 +47,58 @@ class FamilyGraph:
         graph = self._stored_after_all[1] if self._is_slow else self.graph
         return isinstance(graph, Table) and graph.was_reduced
 
-    def draw(self, seed: int, stream: int, *, backward: bool) -> Iterator[Labels]:
-        """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols."""
-        rng = Random(seed, stream)
+    def draw(
+        self, seed: int, stream: int, *, backward: bool, start: Word | None = None
+    ) -> Iterator[Labels]:
+        """Algorithm R: one uniform cycle, as chunks of positions in the family's symbols.
+
+        A cycle that begins with the word `start` is drawn as one that ends with it, and turned.
+        """
+        chunks = self._circuit(seed, stream, backward, start)
+        if start is None:
+            return chunks
+        return _shifted(np.array(self._labels(start), self.graph.label_type), chunks)
+
+    def draw_rows(
+        self, seed: int, streams: range, *, backward: bool, start: Word | None = None
+    ) -> Labels:
+        """The cycles that `draw` gives for `streams`, one a row."""
+        if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES and len(streams) > 1:
+            if start is None:
+                return circuits.draw_rows(self.graph, FREE, seed, streams, backward=backward)
+            ends = self._ending_with(start, self.graph, self.stored)
+            rows = circuits.draw_rows(self.graph, ends, seed, streams, backward=backward)
+            return np.roll(rows, len(start), axis=1)
+        rows = np.empty((len(streams), self.size), self.graph.label_type)
+        for row, stream in zip(rows, streams, strict=True):
+            filled = 0
+            for chunk in self.draw(seed, stream, backward=backward, start=start):
+                row[filled : filled + len(chunk)] = chunk
+                filled += len(chunk)
+        return rows
+
+    def _circuit(
+        self, seed: int, stream: int, backward: bool, last: Word | None
+    ) -> Iterator[Labels]:
+        def on(graph: Table | Computed, stored: storing.Stored | None) -> Iterator[Labels]:
+            rng = Random(seed, stream)
+            if last is None:
+                ends = self._random_root(rng, stored)
+            else:
+                ends = self._ending_with(last, graph, stored)
+            return circuits.draw(graph, ends, rng, backward=backward)
+
         if isinstance(self.graph, Table):
-            yield from circuits.draw(self.graph, self._random_root(rng), rng, backward=backward)
+            yield from on(self.graph, self.stored)
             return
         if not self._is_slow:
             with contextlib.suppress(trees.SlowWalk), self.graph.audited.explaining_faults():
-                yield from circuits.draw(self.graph, self._random_root(rng), rng, backward=backward)
+                yield from on(self.graph, None)
                 return
             self._is_slow = True
         # The table makes the same draws again, but can be checked and has ways around slow walks.
         stored, graph = self._stored_after_all
-        rng = Random(seed, stream)
-        root = stored.number(storing.random_root(self.family, rng))
-        yield from circuits.draw(graph, root, rng, backward=backward)
-
-    def draw_rows(self, seed: int, streams: range, *, backward: bool) -> Labels:
-        """The cycles that `draw` gives for `streams`, one a row."""
-        if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES and len(streams) > 1:
-            return circuits.draw_rows(self.graph, seed, streams, backward=backward)
-        rows = np.empty((len(streams), self.size), self.graph.label_type)
-        for row, stream in zip(rows, streams, strict=True):
-            filled = 0
-            for chunk in self.draw(seed, stream, backward=backward):
-                row[filled : filled + len(chunk)] = chunk
-                filled += len(chunk)
-        return rows
+        yield from on(graph, stored)
 
     @cached_property
     def _stored_after_all(self) -> tuple[storing.Stored, Table]:
@@ -84,17 +109,41 @@ class FamilyGraph:
         stored = storing.store(self.family, self._plan.words, self._plan.computed)
         return stored, stored.table.repeated(self._plan.repeats)
 
-    def _random_root(self, rng: Random) -> int:
+    def _random_root(self, rng: Random, stored: storing.Stored | None) -> Ends:
         if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES:
-            return int(self.graph.tails[rng.below(self.size)])
-        root = storing.random_root(self.family, rng)
-        if self.stored:
-            return self.stored.number(root)
+            return FREE
+        return Ends(root=self._number(storing.random_root(self.family, rng), stored))
+
+    def _ending_with(
+        self, word: Word, graph: Table | Computed, stored: storing.Stored | None
+    ) -> Ends:
+        """Any copy of a repeated word will do, since every cycle ends with each equally often."""
+        tail, head = self._number(word[:-1], stored), self._number(word[1:], stored)
+        root_exit = graph.first_exit(tail, self._labels(word)[-1])
+        if root_exit < 0:
+            raise FamilyError(f"the family contains {spell(word)}, but its graph has no such edge")
+        return Ends(root=tail, start=head, root_exit=root_exit)
+
+    def _number(self, vertex: Word, stored: storing.Stored | None) -> int:
+        """The vertex as the engine knows it: by its number in a table, or else by its code."""
+        if stored:
+            return stored.number(vertex)
         assert isinstance(self.graph, Computed)
-        code = codes.pack(map(self.family.symbols.index, root), self.graph.symbol_bits)
+        code = codes.pack(self._labels(vertex), self.graph.symbol_bits)
         if not self.graph.has_vertex(code):
-            raise FamilyError(f"the family's compiled operations lack its vertex {spell(root)}")
+            raise FamilyError(f"the family's compiled operations lack its vertex {spell(vertex)}")
         return code
+
+    def _labels(self, word: Word) -> list[int]:
+        return [self.family.symbols.index(symbol) for symbol in word]
+
+
+def _shifted(opening: Labels, chunks: Iterator[Labels]) -> Iterator[Labels]:
+    """Chunks of the same lengths, with `opening` put in front and as much cut from the end."""
+    for chunk in chunks:
+        joined = np.concatenate([opening, chunk])
+        opening = joined[len(chunk) :]
+        yield joined[: len(chunk)]
 
 
 def load(family: Family, repeats: int = 1, stored: bool = False) -> FamilyGraph:

@@ -65,6 +65,11 @@ class Table:
         entries = self.entries if backward else NO_ENTRIES
         return new_view(self.offsets, self._records, self._head_bits, entries, lanes)
 
+    def first_exit(self, vertex: int, label: int) -> int:
+        """Which of the vertex's edges is the first with this label, or -1."""
+        labels = self.labels[self.offsets[vertex] : self.offsets[vertex + 1]].tolist()
+        return labels.index(label) if label in labels else -1
+
     @cached_property
     def entries(self) -> tuple[Indices, Indices]:
         """For the edges sorted by head: each one's tail, and which exit of the tail it is."""

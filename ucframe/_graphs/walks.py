@@ -229,22 +229,16 @@ class EulerGraph:
             self._start = first
 
     def walks(self, seed: int, count: int) -> Iterator[EulerWalk]:
-        table = self._table
+        table, ends = self._table, circuits.Ends(self._end, self._start)
         rows = _BATCH_EDGES // table.size
         if count > 1 and rows > 1:
             for first in range(0, count, rows):
                 streams = range(first, min(first + rows, count))
-                block = circuits.draw_rows(
-                    table, seed, streams, backward=False, root=self._end, start=self._start
-                )
+                block = circuits.draw_rows(table, ends, seed, streams)
                 yield from (EulerWalk(self._edges, row.astype(np.intp), seed) for row in block)
             return
         for stream in range(count):
-            rng = Random(seed, stream)
-            root = self._end if self._end >= 0 else int(table.tails[rng.below(table.size)])
-            chunks = circuits.draw(
-                table, root, rng, start=self._start if self._start >= 0 else root
-            )
+            chunks = circuits.draw(table, ends, Random(seed, stream))
             yield EulerWalk(self._edges, np.concatenate(list(chunks), dtype=np.intp), seed)
 
     def count(self, *, log10: bool) -> int | float:

@@ -23,17 +23,20 @@ class Recipe:
     linear: bool
     alphabet: list[str] | None  # None if the symbols are the family's own.
     versions: Mapping[str, str]
-    # The parameters before their converters. It is written only if `parameters` will not do.
-    given: Mapping[str, Any] | None = None
+    # The rest is written only where it is not None.
+    start: list[Any] | None = None  # The first word, in the family's own symbols.
+    given: Mapping[str, Any] | None = None  # If `parameters` must not be converted again.
 
     def members(self) -> dict[str, Any]:
         members = attrs.asdict(self, recurse=False)
-        if self.given is None:
-            del members["given"]
-        return members
+        return {
+            key: value
+            for key, value in members.items()
+            if key in RECIPE_FIELDS or value is not None
+        }
 
 
-RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe)) - {"given"}
+RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe)) - {"start", "given"}
 
 
 def _is_count(value: Any) -> bool:
@@ -56,6 +59,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "linear": ("true or false", lambda value: isinstance(value, bool)),
     "alphabet": ("null or a list of distinct names", _is_alphabet),
     "versions": ("an object", lambda value: isinstance(value, dict)),
+    "start": ("a list of symbols", lambda value: isinstance(value, list)),
     "given": ("an object", lambda value: isinstance(value, dict)),
 }
 
