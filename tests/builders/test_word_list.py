@@ -117,3 +117,8 @@ def test_a_listed_family_pickles_under_public_names():
     assert b"ucframe._" not in data
     family = pickle.loads(data)
     assert (family.symbols, family.size, family.successors(("a",))) == (tuple("cab"), 4, ("c", "a"))
+
+
+def test_a_spaced_word_may_start_with_two_comment_marks(tmp_path):
+    (tmp_path / "words").write_text("# # .\n. . #\n")
+    assert read_words(tmp_path / "words") == [tuple("##."), tuple("..#")]

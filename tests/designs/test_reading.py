@@ -51,6 +51,7 @@ FORMS = {
     "fenced": (f"```csv\n{CLEAN}```\n", "comment"),
     "total": (CLEAN + ",Total,4,\n", "adds up"),
     "grouped columns": ("look,look,share,share\n" + CLEAN, "title"),
+    "two rows of header": ("look,name,share,answer\n" + CLEAN, "title"),
     "pivot table": (CLEAN + ",Grand Total,4,\n", "to keep it"),
     "joined": (CLEAN.replace("#ff", "colour,condition,weight,key\n#ff"), "skipped the header"),
     "prose": (CLEAN + "# red, green, blue, grey\n", "comment"),

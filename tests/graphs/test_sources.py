@@ -57,6 +57,7 @@ def there_and_back(a, b, types):
         (sparse.coo_array((np.float32([2**24, 1, -(2**24)]), ([0] * 3, [0] * 3))), [(0, 0)]),
         (pd.DataFrame(NAMED, list("abcdef"), ["a", "b"]), NAMED),
         (pd.DataFrame(NAMED, columns=pd.Index([0, 1], name="end")), NAMED),
+        (pd.DataFrame(NUMBERED, columns=pd.Index([0, 1], name="end")), NUMBERED),
     ],
 )
 def test_edges(graph, edges):
@@ -92,6 +93,12 @@ def test_duplicate_entries_never_wrap(kind):
 def test_a_frame_that_may_be_two_edges_gets_a_note():
     with pytest.warns(ucframe.Notice, match="as a matrix of counts; give matrix=False"):
         assert walked(pd.DataFrame([[2, 0], [0, 1]], columns=[1, 0])) == {(0, 1): 2, (1, 0): 1}
+
+
+def test_a_head_before_its_tail_gets_a_note():
+    with pytest.warns(ucframe.Notice, match="from its tail to its head"):
+        walk = ucframe.random_euler_trail(pd.DataFrame({"head": ["ox"], "tail": ["hay"]}))
+    assert walk.vertices == ["hay", "ox"]
 
 
 def test_an_array_keeps_its_dates():

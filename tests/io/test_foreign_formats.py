@@ -100,3 +100,8 @@ def test_one_fasta_record_is_a_cycle_below_a_title(cli):
 
 def test_symbols_may_have_the_names_of_another_format(cli):
     assert cli("locate - mp", stdin="ff pp mp\n").out == "mp\t2\n"
+
+
+@pytest.mark.parametrize("command", ["locate - oak", "verify debruijn --n 2 -"])
+def test_a_json_list_of_trials_is_no_cycle(cli, command):
+    cli(command, stdin='[\n {"word": "oak"}\n]').refused("a JSON list of objects")

@@ -75,8 +75,7 @@ class _Evidence:
         # In a single column, `condition` may be a word among the stimuli, but not below prose.
         if len(cells) == 1 and " " in cells[0] and any(map(_names_a_known_column, below[:3])):
             return False
-        # A merged cell that groups the columns of a header stands above each of them.
-        if len(set(cells)) < len(cells) and any(map(_names_a_known_column, below[:1])):
+        if below and _groups_columns(cells, *below):
             return False
         return None if any(len(later) > len(cells) for later in below) else True
 
@@ -102,6 +101,18 @@ class _Evidence:
 
 def _names_a_known_column(cells: Cells) -> bool:
     return any(cell.lower() in (NAME_COLUMN, WEIGHT_COLUMN) for cell in cells)
+
+
+def _groups_columns(cells: Cells, header: Cells, *body: Cells) -> bool:
+    """Whether `cells` are the upper row of a header that has two."""
+    if len(set(cells)) < len(cells):  # A merged cell stands above each column of its group.
+        return _names_a_known_column(header)
+    names = [cell.lower() for cell in header]
+    if NAME_COLUMN not in names or WEIGHT_COLUMN not in names:
+        return False
+    # Both words might be stimuli, but not with numbers below the second.
+    at = names.index(WEIGHT_COLUMN)
+    return bool(body) and all(_NUMBER.fullmatch(row[at]) for row in body if at < len(row))
 
 
 def _width(cells: list[str]) -> int:

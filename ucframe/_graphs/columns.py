@@ -16,7 +16,7 @@ _PADDING = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The columns with a usual name for the source and for the target, if there are both."""
-    keys = [_PADDING.sub("", _PUNCTUATION.sub("", name.lower())) for name in names]
+    keys = list(map(_key, names))
     tails = [keys.index(key) for key in _TAIL_NAMES if key in keys]
     heads = [keys.index(key) for key in _HEAD_NAMES if key in keys]
     return (tails[0], heads[0]) if tails and heads else None
@@ -27,3 +27,13 @@ def end_columns(names: Sequence[str]) -> tuple[int, int]:
     # An unnamed first column is the row index that pandas and R write.
     has_index = len(names) > 2 and names[0] in ("", "Unnamed: 0")
     return named_ends(names) or ((1, 2) if has_index else (0, 1))
+
+
+def is_head_before_tail(names: Sequence[str]) -> bool:
+    """An edge leads from its tail to its head, but knowledge graphs mean the opposite."""
+    source, target = end_columns(names)
+    return target < source and (_key(names[source]), _key(names[target])) == ("tail", "head")
+
+
+def _key(name: str) -> str:
+    return _PADDING.sub("", _PUNCTUATION.sub("", name.lower()))

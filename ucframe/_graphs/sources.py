@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, Notice
-from ucframe._graphs.columns import end_columns, named_ends
+from ucframe._graphs.columns import end_columns, is_head_before_tail, named_ends
 from ucframe._graphs.edges import (
     NOT_UNIFORM,
     Edges,
@@ -204,10 +204,9 @@ def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
     """Whether the frame is meant as a matrix, though perhaps one that lacks a row or a column."""
     if len(columns) == 2 and all(map(_is_word, np.asarray(frame.iloc[:1]).flat)):
         return False
-    # `pd.crosstab` names the axis, which tells its labels 0, 1, ... from the default ones.
-    is_crosstab = frame.columns.name is not None
+    # `pd.crosstab` names the axes, which tells its labels 0, 1, ... from the default ones.
     if len(frame) == len(columns) and set(frame.index) == set(columns):
-        if columns == [0, 1] and not is_crosstab:
+        if columns == [0, 1] and frame.columns.name is None:
             _note_two_by_two(np.asarray(frame))
             return False
         if set(columns) == {0, 1} and frame.index.name is None:
@@ -218,6 +217,7 @@ def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
         return True
     if named_ends([str(column) for column in columns]):
         return False
+    is_crosstab = frame.columns.name is not None and frame.index.name is not None
     labels = [column for column in columns if is_crosstab or isinstance(column, str)]
     return frame.index.nlevels == 1 and bool(frame.index.isin(labels).any())
 
@@ -232,6 +232,11 @@ def _of_edge_frame(frame: Any, names: list[str]) -> Edges:
         raise InputError("a DataFrame of edges needs a column of sources and one of targets")
     by_place = frame.iloc if _has(frame, "iloc") else frame
     ends = end_columns(names)
+    if is_head_before_tail(names):
+        _notice(
+            "took each edge to lead from its tail to its head; to say which way they lead, call"
+            " the columns source and target"
+        )
     for place, name in enumerate(names):
         if name.lower() == "type" and place not in ends:
             kinds = {str(kind).lower() for kind in by_place[:, place].to_list()}

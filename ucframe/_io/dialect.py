@@ -29,7 +29,7 @@ _EMPTY_ROW = re.compile(r'(?:[,;\s]|"")*+')
 _LONE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
 _TRAILING_COMMENT = re.compile(rf'((?:[^"#]|{QUOTED}|(?<!\s)#|#(?!\s))*+)#')
 # The two ends of something like (0, 1) that was split in the middle.
-_OPENS_BRACKET = re.compile(r"""[(\[{]++[-\w'"][^)\]}]*+""")
+_OPENS_BRACKET = re.compile(r"""[(\[{]++[-\w'.][^)\]}]*+""")
 _CLOSES_BRACKET = re.compile(r"[^(\[{)\]}]++[)\]}]")
 
 
@@ -80,8 +80,6 @@ def records_of(
 
 def split_leniently(text: str, delimiter: str) -> list[str]:
     """The cells of a line that may be prose, in which an open quote means nothing."""
-    if not delimiter:
-        return _characters(text.strip())
     try:
         return _split(text, delimiter)
     except QuoteError:
@@ -93,8 +91,11 @@ def is_comment(text: str) -> bool:
 
 
 def without_trailing_comment(text: str) -> str:
-    """Cut a line at the first unquoted "#" that has white space on both sides."""
-    match = _TRAILING_COMMENT.match(text) if "#" in text else None
+    """Cut a line at the first unquoted "#" that has white space on both sides.
+
+    A line that starts like a comment stays whole, since it may be a word such as `# # .`.
+    """
+    match = _TRAILING_COMMENT.match(text) if "#" in text and not is_comment(text) else None
     return match[1] if match else text
 
 
@@ -146,14 +147,14 @@ def find_delimiter(sample: list[str], kind: TableKind) -> str | None:
 
 def require_whole_brackets(sample: list[str], delimiter: str, name: str) -> None:
     """Refuse a delimiter that cuts most lines inside brackets, as the comma does in (a, b)."""
-    cut = [
-        cells
-        for cells in _rows_split_by(delimiter, sample)
-        if any(map(_OPENS_BRACKET.fullmatch, cells[:2])) and any(map(_CLOSES_BRACKET.match, cells))
-    ]
+    cut = []
+    for cells in _rows_split_by(delimiter, [re.sub(QUOTED, "...", text) for text in sample]):
+        opening = next(filter(_OPENS_BRACKET.fullmatch, cells[:2]), None)
+        if opening and any(map(_CLOSES_BRACKET.match, cells[cells.index(opening) :])):
+            cut.append(opening)
     if 2 * len(cut) > len(sample):
         raise InputError(
-            f"{name}: the brackets would be cut in two, into cells such as {shown(cut[0][0])};"
+            f"{name}: the brackets would be cut in two, into cells such as {shown(cut[0])};"
             " put each name that has brackets in double quotes, or remove those around a row"
         )
 

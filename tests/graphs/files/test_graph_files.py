@@ -221,3 +221,24 @@ def test_our_own_csv_reads_back(path, edges):
 def test_any_walk_reads_back_without_options(read, walk, link):
     edges = read("\n".join(map(link.join, pairwise(walk))))
     assert edges.pairs == "|".join(map(">".join, pairwise(walk)))
+
+
+def test_a_row_that_shares_a_vertex_is_a_title_only_above_a_header(read):
+    assert read("0,2\n2,1,closed\n1,3\n").pairs == "0>2|2>1|1>3"
+    assert read("c,a\na,a,7\n").pairs == "c>a|a>a"
+    with pytest.warns(Notice, match="skipped the title 'Roads"):
+        assert read("Roads,a,draft\nfrom,to\nc,a\n").pairs == "c>a"
+
+
+def test_a_head_before_its_tail_gets_a_note(read):
+    triples = "head,relation,tail\nox,eats,hay\n"
+    with pytest.warns(Notice, match="--source head --target tail reverses them"):
+        assert read(triples).pairs == "hay>ox"
+    assert read(triples, source="head", target="tail").pairs == "ox>hay"
+    assert read("tail,head\nox,hay\n").pairs == "ox>hay"
+
+
+def test_quotes_keep_half_a_bracket(read):
+    assert read('"(a","b)"\n"b)","(a"\n').pairs == "(a>b)|b)>(a"
+    with pytest.raises(InputError, match="brackets would be cut"):
+        read('("a", "b")\n("b", "a")\n')

@@ -18,6 +18,7 @@ from ucframe._io.text import InputFile, whole_text
 
 _COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _CYCLES_MEMBER = re.compile(r'"cycles"\s*:\s*\[')
+_LIST_OF_OBJECTS = re.compile(r"\s*+\[\s*+\{")
 
 
 @attrs.frozen
@@ -72,6 +73,8 @@ def read_npy(file: InputFile, alphabet: Alphabet | None) -> CycleFile:
 
 
 def read_json(file: InputFile, alphabet: Alphabet | None) -> CycleFile:
+    if _LIST_OF_OBJECTS.match(file.opening):
+        raise InputError(f"{file.name} is a JSON list of objects, which cannot be read as cycles")
     return cycles_in(_as_json(file), file.name, _vocabulary_of(alphabet))
 
 

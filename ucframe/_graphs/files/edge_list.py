@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from ucframe._errors import InputError, Notice
+from ucframe._graphs.columns import is_head_before_tail
 from ucframe._graphs.files.header import EdgeEvidence
 from ucframe._graphs.files.listed import (
     EdgeList,
@@ -56,6 +57,10 @@ def read_edge_list(source: Source) -> EdgeList:
             _check_unnamed_cells(rows, columns, max(len(names), 2), edges, name)
         if source.header is None and not names:
             _note_numbers_above(rows, edges, source)
+        if is_head_before_tail(names):
+            reverse = f"{option('source', names[head])} {option('target', names[tail])}"
+            message = f"took each edge to lead from its tail to its head; {reverse} reverses them"
+            warnings.warn(f"{name}: {message}", Notice, stacklevel=2)
         if others and not source.ends.named_in(names):
             guess = (
                 f"took the columns {shown(called[tail])} and {shown(called[head])} as the ends; "
@@ -119,7 +124,11 @@ def _check_unnamed_cells(
                 f"several; put names that hold the delimiter in quotes, or {options}"
             )
     elif holds_vertex.all() and edges.texts.among(edges.tails).sum() == len(rows):
-        notify(name, rows.lines[0], f"read as one edge with extra columns; to be sure, {options}")
+        notify(
+            name,
+            rows.lines[0],
+            f"read each row as one edge with extra columns; to be sure, {options}",
+        )
 
 
 def _note_numbers_above(rows: Rows, edges: EdgeList, source: Source) -> None:

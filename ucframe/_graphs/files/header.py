@@ -35,9 +35,11 @@ class EdgeEvidence:
         if len(filled := tuple(filter(None, cells))) == 1:
             return bool(self._shared_ends(filled, index)) or not (widths[:TITLE_LINES] > 1).any()
         shared = self._shared_ends(cells, index)
-        # One of a title's words may happen to be a vertex; its width then gives it away.
-        is_usual = shared == 1 and len(cells) == Counter(widths.tolist()).most_common(1)[0][0]
-        return True if shared == 2 or is_usual else None
+        if shared == 1 and len(cells) != Counter(widths.tolist()).most_common(1)[0][0]:
+            # One of a title's words may happen to be a vertex, but only a header below proves it.
+            below = self.rows.after(index + 1).first(TITLE_LINES)
+            return not any(self.is_clear_header(later, index) for _, later in below)
+        return True if shared else None
 
     def is_clear_header(self, cells: Cells, index: int) -> bool:
         """It has the names of the ends, and they are no vertices."""
