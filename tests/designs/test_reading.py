@@ -122,6 +122,7 @@ def test_decimal_commas_become_points(path):
         ("red\ngreen\nblue", {}, "green blue", "took 'red' as the header; header=False"),
         ("red\ngreen\nblue", {"header": False}, "red green blue", ""),
         ("oak,tree\ncod,fish", {"header": False}, "oak cod", "column1"),
+        ("condition,count\ngo,3\nstop,1", {}, "go stop", "only a column called 'weight'"),
         ("word,2020\na,x\nb,y", {"header": True}, "a b", "'word'"),
         ("Row Labels,n\ngo,3\nstop,1\nGrand Total,4", {}, "go stop", "adds up"),
         ("condition,weight\na,1\nb,1\nsum,2", {}, "a b", "to keep it, put it first"),

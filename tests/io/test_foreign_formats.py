@@ -105,3 +105,8 @@ def test_symbols_may_have_the_names_of_another_format(cli):
 @pytest.mark.parametrize("command", ["locate - oak", "verify debruijn --n 2 -"])
 def test_a_json_list_of_trials_is_no_cycle(cli, command):
     cli(command, stdin='[\n {"word": "oak"}\n]').refused("a JSON list of objects")
+
+
+def test_a_workbook_is_no_dot_file(cli):
+    result = cli("euler - --input-format dot", stdin=EXAMPLES["an xlsx workbook"])
+    result.refused("is an xlsx workbook, which cannot be read as dot")

@@ -1,6 +1,6 @@
-"""Three ways to give each window of a stretch of labels a number that no other word has.
+"""Three ways to give each window of a segment of labels a number that no other word has.
 
-A stretch of `length` labels has `length - n + 1` windows, and gets one number for each. Nothing
+A segment of `length` labels has `length - n + 1` windows, and gets one number for each. Nothing
 here uses a family's rank, neighbours or compiled operations, which drew the cycle.
 """
 
@@ -24,7 +24,7 @@ _STRIDE_CELLS = 1 << 19
 _LOOK_UPS_AN_EDGE = 32
 
 
-class Numbering(Protocol):
+class WindowNumbering(Protocol):
     bound: int  # Every number is below this.
 
     def __call__(self, labels: Labels) -> Numbers:

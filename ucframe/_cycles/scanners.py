@@ -1,13 +1,13 @@
 """Finds the first window that is not in the set, or is there once too often.
 
-A scanner is restarted for each cycle, and then given overlapping stretches of its labels, each
-with the position at which it starts. It answers with a place in the stretch, or with None.
+A scanner is restarted for each cycle, and then given overlapping segments of its labels, each
+with the position at which it starts. It answers with a place in the segment, or with None.
 """
 
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ucframe._cycles.definition import Definition
-from ucframe._cycles.numbering import ByAutomaton, ByList, ByValue, Numbering, has_values
+from ucframe._cycles.numbering import ByAutomaton, ByList, ByValue, WindowNumbering, has_values
 from ucframe._cycles.tallies import Ledger, Stock
 from ucframe._family.symbols import Labels, count_symbols
 
@@ -62,7 +62,11 @@ class NumberScanner:
     """
 
     def __init__(
-        self, definition: Definition, numbering: Numbering, tally: Stock | Ledger, step: int | None
+        self,
+        definition: Definition,
+        numbering: WindowNumbering,
+        tally: Stock | Ledger,
+        step: int | None,
     ) -> None:
         self._definition, self._numbering, self._tally = definition, numbering, tally
         self._n, self._step = definition.family.word_length, step
@@ -101,7 +105,7 @@ class NumberScanner:
         """Whether no window is bad in any row. Each row is a cycle with its wrap-around."""
         assert isinstance(self._tally, Stock)
         width = cycles.shape[1]
-        # The rows are numbered as one stretch, and the windows that span two are left out.
+        # The rows are numbered as one segment, and the windows that span two are left out.
         numbers = self._numbering(cycles.ravel())
         return self._tally.covers_each(sliding_window_view(numbers, width - self._n + 1)[::width])
 
@@ -124,7 +128,9 @@ def scanner_for(
         return NumberScanner(definition, listed, Stock(listed.bound, listed.counts * repeats), step)
     if definition.layers:
         is_every_string = has_values(k, n) and k**n == size
-        ranks: Numbering = ByValue(k, n) if is_every_string else ByAutomaton(definition.layers, k)
+        ranks: WindowNumbering = (
+            ByValue(k, n) if is_every_string else ByAutomaton(definition.layers, k)
+        )
         return NumberScanner(definition, ranks, Stock(size, repeats), step)
     if has_values(k, n) and not definition.has_multiplicities:
         if k**n <= _DENSE_STRINGS * size:

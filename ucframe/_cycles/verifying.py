@@ -130,7 +130,7 @@ class Verifier:
     def check(self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool) -> Verdict:
         """The verdict on one cycle. A wrong length comes before any other fault.
 
-        Each chunk is judged in a *stretch* that holds every window that ends in it. With n=3,
+        Each chunk is judged in a *segment* that holds every window that ends in it. With n=3,
         the cycle 00010111 in two chunks gives:
 
             carried   chunk   closing   windows at
@@ -150,10 +150,10 @@ class Verifier:
             length += len(chunk)
             if length == expected and not linear:
                 parts.append(opening)
-            stretch = np.concatenate(parts)
-            carried = stretch[len(stretch) - overlap :]
+            segment = np.concatenate(parts)
+            carried = segment[len(segment) - overlap :]
             if verdict and length <= expected:
-                verdict = self._judge(stretch, start, vocabulary)
+                verdict = self._judge(segment, start, vocabulary)
         if length != expected:
             return self._wrong_length(length, linear=linear)
         if not verdict:
@@ -213,20 +213,20 @@ class Verifier:
         closes = np.array_equal(cycles[:, self._windows :], openings)
         return closes and self._scanner.all_pass(cycles.astype(label_type(self._k), copy=False))
 
-    def _judge(self, stretch: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
-        """The verdict on the windows in `stretch`, the first of which is at `start`."""
-        known = len(stretch) if stretch.max() < self._k else int(np.argmax(stretch >= self._k))
-        labels = stretch[:known].astype(label_type(self._k), copy=False)
+    def _judge(self, segment: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
+        """The verdict on the windows in `segment`, the first of which is at `start`."""
+        known = len(segment) if segment.max() < self._k else int(np.argmax(segment >= self._k))
+        labels = segment[:known].astype(label_type(self._k), copy=False)
         for offset in range(0, known - self._overlap, _BLOCK):
             block = labels[offset : offset + _BLOCK + self._overlap]
             if (place := self._scanner.first_bad(block, start + offset)) is not None:
-                return self._fault(stretch, start, offset + place, vocabulary)
-        if known < len(stretch):
-            return self._fault(stretch, start, max(0, known - self._overlap), vocabulary)
+                return self._fault(segment, start, offset + place, vocabulary)
+        if known < len(segment):
+            return self._fault(segment, start, max(0, known - self._overlap), vocabulary)
         return Verdict()
 
-    def _fault(self, stretch: Labels, start: int, place: int, vocabulary: Vocabulary) -> Verdict:
-        labels = stretch[place : place + self._overlap + 1].tolist()
+    def _fault(self, segment: Labels, start: int, place: int, vocabulary: Vocabulary) -> Verdict:
+        labels = segment[place : place + self._overlap + 1].tolist()
         allowed = 0
         if max(labels) < self._k:
             allowed = self._repeats * self._definition.count(self._definition.word(labels))

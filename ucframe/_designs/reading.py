@@ -8,7 +8,7 @@ import attrs
 from ucframe._designs.conditions import NAME_COLUMN, WEIGHT_COLUMN, ConditionRows, of_rows
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import dialect, formats, titles
-from ucframe._io.dialect import Record, TableKind
+from ucframe._io.dialect import CsvRecord, TableKind
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, input_name, notify, open_input, shown
 from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
@@ -120,11 +120,11 @@ def _width(cells: list[str]) -> int:
     return len(cells) if cells[-1] else max(at for at, cell in enumerate(cells, 1) if cell)
 
 
-def _cell(row: Record, at: int) -> str:
+def _cell(row: CsvRecord, at: int) -> str:
     return row.cells[at] if at < len(row.cells) else ""
 
 
-def _refuse_split_sentences(table: InputTable, rows: list[Record], header: bool | None) -> None:
+def _refuse_split_sentences(table: InputTable, rows: list[CsvRecord], header: bool | None) -> None:
     """One column of sentences looks like a title above a table with a space after each comma."""
     top = [row.cells for row in rows[:TITLE_LINES]]
     if table.stated_delimiter or table.delimiter != "," or any(map(_names_a_known_column, top)):
@@ -141,17 +141,19 @@ def _refuse_split_sentences(table: InputTable, rows: list[Record], header: bool 
         )
 
 
-def _made_header(rows: list[Record]) -> Record:
+def _made_header(rows: list[CsvRecord]) -> CsvRecord:
     filled = {at for row in rows for at, cell in enumerate(row.cells) if cell}
     names = [""] * (max(filled) + 1)
     for at in filled:
         names[at] = NAME_COLUMN if len(filled) == 1 else f"column{at + 1}"
-    return Record(rows[0].number, names)
+    return CsvRecord(rows[0].number, names)
 
 
-def _body(table: InputTable, records: list[Record], first: Record, after: int) -> list[Record]:
+def _body(
+    table: InputTable, records: list[CsvRecord], first: CsvRecord, after: int
+) -> list[CsvRecord]:
     """The rows of data below line `after`. A comment that fills every column is one of them."""
-    width, body, repeats = _width(first.cells), list[Record](), list[Record]()
+    width, body, repeats = _width(first.cells), list[CsvRecord](), list[CsvRecord]()
     for row in records:
         if row.comment:
             is_prose = f"{table.delimiter} " in row.comment or "---" in row.comment
@@ -167,7 +169,7 @@ def _body(table: InputTable, records: list[Record], first: Record, after: int) -
     return body
 
 
-def _named_columns(name: str, first: Record, body: list[Record]) -> list[int]:
+def _named_columns(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[int]:
     names, unnamed = first.cells, set()
     for number, cells, _ in body:
         if _width(cells) > len(names):
@@ -181,7 +183,7 @@ def _named_columns(name: str, first: Record, body: list[Record]) -> list[int]:
     return [at for at, title in enumerate(names) if title]
 
 
-def _use_decimal_points(name: str, first: Record, body: list[Record]) -> None:
+def _use_decimal_points(name: str, first: CsvRecord, body: list[CsvRecord]) -> None:
     """The output has commas between cells, and PsychoPy then needs points in numbers."""
     for at, title in enumerate(first.cells):
         filled = [row.cells for row in body if _cell(row, at)]
@@ -195,7 +197,7 @@ def _use_decimal_points(name: str, first: Record, body: list[Record]) -> None:
                 cells[at] = cells[at].replace(",", ".")
 
 
-def _without_total(name: str, body: list[Record], columns: list[int]) -> list[Record]:
+def _without_total(name: str, body: list[CsvRecord], columns: list[int]) -> list[CsvRecord]:
     """Drop a last row that has the name of a total, and otherwise only sums of its columns."""
     filled = [at for at in columns if body and _cell(body[-1], at)]
     if len(body) < 3 or len(filled) < 2 or not titles.is_total_name(body[-1].cells[filled[0]]):

@@ -55,7 +55,7 @@ class TableKind:
     splits_characters: bool = False
 
 
-class Record(NamedTuple):
+class CsvRecord(NamedTuple):
     """A row with its trimmed cells. If it looks like a comment, `comment` holds its line."""
 
     number: int
@@ -65,15 +65,15 @@ class Record(NamedTuple):
 
 def records_of(
     lines: Iterator[Line], name: str, delimiter: str, comment: re.Pattern[str] = COMMENT
-) -> Iterator[Record]:
+) -> Iterator[CsvRecord]:
     """Split lines into cells. This defines the rules, and `splitting` has a quicker way."""
     following = (text for _, text in lines)
     for number, text in lines:
         if comment.match(text):
-            yield Record(number, split_leniently(text, delimiter), text)
+            yield CsvRecord(number, split_leniently(text, delimiter), text)
             continue
         try:
-            yield Record(number, _split(text, delimiter, following))
+            yield CsvRecord(number, _split(text, delimiter, following))
         except QuoteError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
 

@@ -32,7 +32,7 @@ _MANY_TEXTS = 1 << 20
 _LINE_END, _SPACE, _QUOTE, _LAST_ASCII = ord("\n"), ord(" "), ord('"'), 127
 
 
-class _Part(NamedTuple):
+class _RowBatch(NamedTuple):
     """Consecutive rows: all their cells, and each one's width and line."""
 
     codes: Codes
@@ -50,7 +50,7 @@ def split_rows(lines: Lines, name: str, delimiter: str) -> tuple[Rows, list[Row]
     _check_cell_count(lines, name, delimiter)
     texts = Texts()
     comments: list[Row] = []
-    parts = [_Part(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
+    parts = [_RowBatch(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
     remaining = deque(lines.passages)
     texts_allowed = _MANY_TEXTS
     while remaining:
@@ -92,7 +92,7 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
 
 def _split_carefully(
     remaining: deque[Passage], name: str, delimiter: str, texts: Texts, comments: list[Row]
-) -> _Part:
+) -> _RowBatch:
     """Take the next passage, and further ones while a quote is open. Appends to `comments`."""
     pending = deque(remaining.popleft().lines())
 
@@ -115,10 +115,10 @@ def _split_carefully(
             numbers.append(number)
         if not pending:
             break
-    return _Part(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
+    return _RowBatch(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
 
 
-def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _Part | None:
+def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _RowBatch | None:
     text = passage.text
     # Searching for single characters is many times faster than the pattern.
     has_marks = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
@@ -148,7 +148,7 @@ def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _Part | No
             codes = texts.encode_packed(np.where(ends_cell, np.uint8(0), data))
         widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
     numbers = np.arange(passage.first_line, passage.first_line + len(widths), dtype=np.int32)
-    return _Part(codes, widths.astype(np.int32), numbers)
+    return _RowBatch(codes, widths.astype(np.int32), numbers)
 
 
 def _ends_cell(data: NDArray[np.uint8], delimiter: str) -> NDArray[np.bool_]:
@@ -176,7 +176,7 @@ def _quotes_only_wrap_cells(data: NDArray[np.uint8], ends_cell: NDArray[np.bool_
     return bool((opens_cell & closes_same_cell).all())
 
 
-def _trimmed(part: _Part, text_count: int) -> _Part:
+def _trimmed(part: _RowBatch, text_count: int) -> _RowBatch:
     """Drop the empty cells that end a row, and then empty rows. Codes take the narrowest type."""
     codes, widths, lines = part
     if not codes.all():
@@ -187,4 +187,4 @@ def _trimmed(part: _Part, text_count: int) -> _Part:
         np.maximum.at(widths, row_of_cell[filled], column_of_cell[filled].astype(np.int32) + 1)
         codes = codes[column_of_cell < widths[row_of_cell]]
     kept = widths > 0
-    return _Part(codes.astype(np.min_scalar_type(text_count)), widths[kept], lines[kept])
+    return _RowBatch(codes.astype(np.min_scalar_type(text_count)), widths[kept], lines[kept])

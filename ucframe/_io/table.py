@@ -12,7 +12,7 @@ import attrs
 
 from ucframe._io import dialect, workbook
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import Record, TableKind
+from ucframe._io.dialect import CsvRecord, TableKind
 from ucframe._io.lines import Lines, Passage, held_whole, passages_of
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import InputFile
@@ -43,7 +43,7 @@ class InputTable:
         """A space stands for any run of white space, and "" for a cell to each character."""
         return self._dialect[1]
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[CsvRecord]:
         """The rows that hold something, comments included, as lists of strings."""
         lines, delimiter = self._dialect
         found = dialect.records_of(iter(lines), self.name, delimiter, self.kind.comment)

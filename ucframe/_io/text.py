@@ -81,7 +81,7 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
             raise InputError(f"{name} is not open; give a file name")
         else:
             will_read_standard_input()
-        source = _Source(cast(io.BufferedIOBase, file), name)
+        source = _CheckedBytes(cast(io.BufferedIOBase, file), name)
         stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
         head = stream.peek(PEEK_BYTES)
         if module := next((key for key in _PACKINGS if re.match(_PACKINGS[key], head)), None):
@@ -89,7 +89,7 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
                 unpacked = stack.enter_context(import_module(module).open(stream))
             except ImportError:
                 raise InputError(f"this Python lacks {module}, so unpack {name} first") from None
-            stream = stack.enter_context(io.BufferedReader(_Source(unpacked, name, source)))
+            stream = stack.enter_context(io.BufferedReader(_CheckedBytes(unpacked, name, source)))
         yield stream
 
 
@@ -196,10 +196,12 @@ def _read_errors(name: str, *, is_packed: bool = False) -> Iterator[None]:
         raise InputError(f"cannot read {name}: {reason}") from None
 
 
-class _Source(io.RawIOBase):
+class _CheckedBytes(io.RawIOBase):
     """Raw bytes that come short only at the end of the file, and fail only with InputError."""
 
-    def __init__(self, file: io.BufferedIOBase, name: str, packed: "_Source | None" = None) -> None:
+    def __init__(
+        self, file: io.BufferedIOBase, name: str, packed: "_CheckedBytes | None" = None
+    ) -> None:
         # One read at a time, or a terminal's end of input would be swallowed.
         self._read_once = getattr(file, "readinto1", file.readinto)
         self._name = name

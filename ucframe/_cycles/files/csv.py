@@ -14,7 +14,7 @@ from ucframe._family.vocabulary import Vocabulary
 from ucframe._io import dialect, titles
 from ucframe._io.csv_text import unprotect
 from ucframe._io.dialect import TableKind
-from ucframe._io.lines import Passage
+from ucframe._io.lines import Line, Passage
 from ucframe._io.table import table_passages
 from ucframe._io.text import InputFile, notify, shown
 from ucframe._runtime.options import option
@@ -27,7 +27,7 @@ _FAILED_FORMULA = re.compile(r"#(?:N/A|[A-Z/0]{3,}[!?])")
 _SPELLED_NUMBER = re.compile(r"(\d{1,9}(?:[,.' \xa0]\d{3}){0,3})(?:[.,]0{1,2})?")
 
 
-class _Rows(NamedTuple):
+class _SymbolRows(NamedTuple):
     lines: Sequence[int]
     samples: NDArray[np.int64]
     positions: NDArray[np.int64]
@@ -54,7 +54,7 @@ class _Columns:
         self._position = columns.index("position") if self.has_positions else None
         self._is_repeated = False
 
-    def split_plain(self, passage: Passage) -> _Rows | None:
+    def split_plain(self, passage: Passage) -> _SymbolRows | None:
         """Rows as `run` writes them, many times faster than `parse`; None for any others."""
         if (self._sample, self._position, self._symbol) != (0, 1, 2):
             return None
@@ -68,9 +68,11 @@ class _Columns:
             samples, positions = (np.array(cells[i::3], np.int64) for i in (0, 1))
         except (ValueError, OverflowError):
             return None
-        return _Rows(range(first_line, first_line + len(symbols)), samples, positions, symbols)
+        return _SymbolRows(
+            range(first_line, first_line + len(symbols)), samples, positions, symbols
+        )
 
-    def parse(self, passage: Passage, vocabulary: Vocabulary) -> _Rows:
+    def parse(self, passage: Passage, vocabulary: Vocabulary) -> _SymbolRows:
         lines, samples, positions, symbols = [], [], [], []
         for line, row, comment in dialect.records_of(passage.lines(), self.name, self._delimiter):
             if not any(row) or (comment and not self._is_full(row)):
@@ -88,7 +90,9 @@ class _Columns:
                 cause = "the row has too few cells" if isinstance(error, IndexError) else error
                 raise InputError(f"{self.name}, line {line}: {cause}") from None
             lines.append(line)
-        return _Rows(lines, np.array(samples, np.int64), np.array(positions, np.int64), symbols)
+        return _SymbolRows(
+            lines, np.array(samples, np.int64), np.array(positions, np.int64), symbols
+        )
 
     def _is_full(self, row: list[str]) -> bool:
         """A full row that starts like #DIV/0! or #### is a broken one, and a symbol may be #."""
@@ -105,12 +109,13 @@ def read_table(
     Gives None, and leaves the file unread, if it is text without the header of such a table.
     """
     passages, stated = table_passages(file, _CYCLE_TABLE)
+    top: Iterator[Line]
     # Text is judged by its first block, so that it can still be read from the start.
     if file.is_workbook:
         held = list(passages)
         passages, top = iter(held), chain.from_iterable(map(Passage.lines, held))
     else:
-        top = chain(enumerate(file.opening.split("\n", _HEADER_LINES), 1))
+        top = enumerate(file.opening.split("\n", _HEADER_LINES), 1)
     short = [line for line in islice(top, _HEADER_LINES) if len(line[1]) < _HEADER_CHARACTERS]
     if any("symbol" in text.lower() for _, text in short):
         sample = dialect.sample_lines(short)
@@ -158,7 +163,7 @@ def _chunks(
         yield from zip(rows.samples[[0, *cuts]].tolist(), parts, strict=True)
 
 
-def _require_positions(name: str, rows: _Rows, expected: NDArray[np.int64]) -> None:
+def _require_positions(name: str, rows: _SymbolRows, expected: NDArray[np.int64]) -> None:
     is_wrong = rows.positions != expected
     if not is_wrong.any():
         return

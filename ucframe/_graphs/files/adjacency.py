@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ucframe._errors import InputError
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_comments, check_size, undirected
-from ucframe._graphs.files.source import Source
 from ucframe._io.dialect import is_comment, sample_lines, without_trailing_comment
 from ucframe._io.lines import Line
 from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
@@ -43,11 +43,11 @@ def looks_like_adjacency(sample: list[str]) -> bool:
     return sum(votes + votes[-1:]) > 0
 
 
-def read_adjacency(source: Source) -> EdgeList:
+def read_adjacency(opened: GraphInput) -> EdgeList:
     """Read the edges. A chain `a -> b -> c` is a walk; without arrows, a line's tail is first."""
-    name, lines = source.name, source.table.lines
+    name, lines = opened.name, opened.table.lines
     # Excel's sep= line says nothing about what separates the targets.
-    delimiter = source.table.stated_delimiter if source.delimiter else None
+    delimiter = opened.table.stated_delimiter if opened.delimiter else None
     line_count = sum(passage.text.count("\n") for passage in lines.passages)
     memory.require(line_count * _BYTES_PER_LINE, f"reading {name}")
     report("splitting lines")
@@ -62,12 +62,12 @@ def read_adjacency(source: Source) -> EdgeList:
         for number, text in lines
         if not is_comment(text) and text.strip(_SEPARATORS + " ")
     ]
-    if source.header:
+    if opened.header:
         del data[:1]
     if link:
         opening = data[: TITLE_LINES + 1]
         del data[: count_titles(opening, name, lambda i: not any(links.findall(opening[i][1])))]
-        entries = list(_entries(data, links, source))
+        entries = list(_entries(data, links, opened))
     else:
         entries = [
             (number, _first_and_rest(text.strip(), separators, spaces)) for number, text in data
@@ -120,17 +120,17 @@ def _is_wrapped(before: str, text: str) -> bool:
 
 
 def _entries(
-    lines: list[Line], links: re.Pattern[str], source: Source
+    lines: list[Line], links: re.Pattern[str], opened: GraphInput
 ) -> Iterator[tuple[int, list[str]]]:
     """Join wrapped lines, and give each entry's line number and the texts between its arrows."""
     start, before, arrows = 0, "", 0
     pieces: list[str] = []
     for number, text in lines:
-        place = f"{source.name}, line {number}"
+        place = f"{opened.name}, line {number}"
         found = [arrow for arrow in links.findall(text) if arrow]
         if "<-" in found:
             raise InputError(f"{place}: <- is not a forward arrow; write it from tail to head")
-        if not source.both_ways and (odd := [arrow for arrow in found if arrow not in _FORWARD]):
+        if not opened.both_ways and (odd := [arrow for arrow in found if arrow not in _FORWARD]):
             raise undirected(place, f"the link {odd[0]}")
         if found:
             inside_chain = arrows > 1 and before.rstrip().endswith(_FORWARD)

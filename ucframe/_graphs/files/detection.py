@@ -7,8 +7,8 @@ from typing import Literal
 from ucframe._errors import InputError
 from ucframe._graphs.files import matrix
 from ucframe._graphs.files.adjacency import looks_like_adjacency
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import undirected
-from ucframe._graphs.files.source import Source
 from ucframe._io.dialect import SAMPLE_LINES, sample_lines
 from ucframe._io.text import notify
 from ucframe._runtime.options import option
@@ -21,37 +21,37 @@ _BIPARTITE = re.compile(r"\s*+%\s*+bip\b")
 _ONE_WORD = re.compile(r'[^\s,;"]++')
 
 
-def detect_format(source: Source) -> GraphFormat:
-    _check_declared_kind(source)
-    if source.ends.given:
+def detect_format(opened: GraphInput) -> GraphFormat:
+    _check_declared_kind(opened)
+    if opened.ends.given:
         return "edges"
-    table = source.table
+    table = opened.table
     sample = sample_lines(table.lines)
     if looks_like_adjacency(sample):
         return "adjacency"
     is_unspaced = len(sample) > 1 and all(map(_ONE_WORD.fullmatch, sample))
     if is_unspaced and not table.stated_delimiter and table.delimiter != "|":
         raise InputError(
-            f"{source.name} has one column, where an edge list has two; give "
+            f"{opened.name} has one column, where an edge list has two; give "
             f"{option('input_format', 'words')} if each line is a word, or else "
             f"{option('delimiter')}"
         )
-    if source.header is not False and matrix.is_labelled_matrix(table.rows):
+    if opened.header is not False and matrix.is_labelled_matrix(table.rows):
         return "matrix"
     if matrix.resembles_matrix(table.rows):
         advice = f"if it is a matrix of counts, give {option('input_format', 'matrix')}"
-        notify(source.name, table.rows.lines[0], f"read as one edge a row; {advice}")
+        notify(opened.name, table.rows.lines[0], f"read as one edge a row; {advice}")
     return "edges"
 
 
-def _check_declared_kind(source: Source) -> None:
-    for number, text in islice(source.table.lines, SAMPLE_LINES):
-        place = f"{source.name}, line {number}"
+def _check_declared_kind(opened: GraphInput) -> None:
+    for number, text in islice(opened.table.lines, SAMPLE_LINES):
+        place = f"{opened.name}, line {number}"
         if _BIPARTITE.match(text):
             raise InputError(
                 f"{place}: the graph is bipartite, so undirected, and its two sides reuse the same "
                 "numbers; give them distinct names, remove this line, and add "
                 + option("both_ways", True)
             )
-        if _UNDIRECTED.match(text) and not source.both_ways:
+        if _UNDIRECTED.match(text) and not opened.both_ways:
             raise undirected(place, "the file says that its graph")

@@ -14,10 +14,9 @@ from collections.abc import Collection, Iterable
 import attrs
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._graphs.files.attributes import with_attributes
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
-from ucframe._graphs.files.source import Source
 from ucframe._io.text import notify
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
@@ -31,18 +30,18 @@ _STATEMENTS_PER_REPORT = 1 << 14
 Attributes = dict[str, str]
 
 
-def read_dot(source: Source) -> EdgeList:
+def read_dot(opened: GraphInput) -> EdgeList:
     """Edge attributes, defaults included, become extra columns."""
-    memory.require(sum(map(len, source.blocks)) * _BYTES_PER_CHARACTER, f"reading {source.name}")
-    parser = _Parser(source)
+    memory.require(sum(map(len, opened.blocks)) * _BYTES_PER_CHARACTER, f"reading {opened.name}")
+    parser = _Parser(opened)
     edges = parser.read_graph()
-    if not source.both_ways and (line := edges.first_redrawn_line()):
+    if not opened.both_ways and (line := edges.first_redrawn_line()):
         message = "the attribute dir only draws arrows; a -> b is one edge from a to b"
-        notify(source.name, line, message)
-    if source.labels is None:
+        notify(opened.name, line, message)
+    if opened.labels is None:
         return edges.edge_list()
     labels = {node: _as_drawn(label, node) for node, label in parser.labels.items()}
-    return relabelled(edges.edge_list(), labels, source.labels, source.name)
+    return relabelled(edges.edge_list(), labels, opened.labels, opened.name)
 
 
 class _StatedEdges:
@@ -94,8 +93,8 @@ class _StatedEdges:
         def column(key: str) -> Iterable[str]:
             return (attributes.get(key, "") for attributes in self._attributes)
 
-        edges = EdgeList.of_names(self._tails, self._heads, self._lines)
-        return with_attributes(edges, [(key, column(key)) for key in self._columns])
+        columns = [(key, column(key)) for key in self._columns]
+        return EdgeList.of_names(self._tails, self._heads, self._lines, columns)
 
     def _restate(self, tail: str, head: str, key: str, given: Attributes) -> bool:
         """Update the edge if it is known. If it is not, it will be added next."""
@@ -150,13 +149,13 @@ class _Parser:
     """Has a method for each rule of the grammar.
 
     Attributes:
-        labels: Each node's value of the attribute that `source.labels` names, if it names one.
+        labels: Each node's value of the attribute that `opened.labels` names, if it names one.
     """
 
-    def __init__(self, source: Source) -> None:
-        text = "".join(source.blocks)
-        self._source, self._length = source, len(text)
-        self._tokens = Tokens(text, source.name)
+    def __init__(self, opened: GraphInput) -> None:
+        text = "".join(opened.blocks)
+        self._input, self._length = opened, len(text)
+        self._tokens = Tokens(text, opened.name)
         self.labels: dict[str, str] = {}
         self._mentions: list[str] = []  # Every node inside a subgraph, each time that it is named.
         self._statements = self._depth = 0
@@ -164,14 +163,14 @@ class _Parser:
     def read_graph(self) -> _StatedEdges:
         tokens = self._tokens
         is_strict = tokens.take("strict")
-        if tokens.kind == "graph" and not self._source.both_ways:
+        if tokens.kind == "graph" and not self._input.both_ways:
             raise undirected(self._place(), "a 'graph', unlike a 'digraph',")
         is_directed = not tokens.take("graph")
         if is_directed:
             tokens.expect("digraph")
         tokens.take(ID)
         self._arrow = "->" if is_directed else "--"
-        self._edges = _StatedEdges(self._source.name, is_directed=is_directed, is_strict=is_strict)
+        self._edges = _StatedEdges(self._input.name, is_directed=is_directed, is_strict=is_strict)
         self._read_block(_Scope())
         if tokens.kind in ("strict", "graph", "digraph"):
             raise InputError(f"{self._place()}: a second graph; save each in a file of its own")
@@ -211,7 +210,7 @@ class _Parser:
         attributes = self._tokens.attributes()
         if keyword == "edge":
             scope.set_defaults("edge", attributes)
-        elif keyword == "node" and (key := self._source.labels) in attributes:
+        elif keyword == "node" and (key := self._input.labels) in attributes:
             scope.set_defaults("node", {key: attributes[key]})
 
     def _read_chain(self, first: list[str] | _Scope, scope: _Scope) -> None:
@@ -232,7 +231,7 @@ class _Parser:
             )
         given = tokens.attributes()
         if not steps:
-            if isinstance(first, list) and (key := self._source.labels) in given:
+            if isinstance(first, list) and (key := self._input.labels) in given:
                 self.labels.update(dict.fromkeys(first, given[key]))
             return
         # A subgraph's nodes are known only now, since the chain may have named it twice.
@@ -254,7 +253,7 @@ class _Parser:
                 tokens.expect(ID)
         if self._depth:
             self._mentions += nodes
-        if (key := self._source.labels) is not None:
+        if (key := self._input.labels) is not None:
             for node in nodes:
                 self.labels.setdefault(node, scope.defaults("node").get(key, ""))
         return nodes
@@ -278,7 +277,7 @@ class _Parser:
         return end if isinstance(end, list) else end.nodes(self._mentions)
 
     def _place(self) -> str:
-        return f"{self._source.name}, line {self._tokens.line()}"
+        return f"{self._input.name}, line {self._tokens.line()}"
 
 
 def _as_drawn(label: str, node: str) -> str:

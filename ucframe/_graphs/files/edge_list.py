@@ -7,6 +7,7 @@ import numpy as np
 
 from ucframe._errors import InputError, Notice
 from ucframe._graphs.columns import is_head_before_tail
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.header import EdgeEvidence
 from ucframe._graphs.files.listed import (
     EdgeList,
@@ -15,7 +16,6 @@ from ucframe._graphs.files.listed import (
     undirected,
     unique_names,
 )
-from ucframe._graphs.files.source import Source
 from ucframe._io import titles
 from ucframe._io.cells import Rows
 from ucframe._io.csv_text import unprotect
@@ -27,12 +27,12 @@ from ucframe._runtime.options import option
 _UNDIRECTED_MARKS = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
 
 
-def read_edge_list(source: Source) -> EdgeList:
-    name, table = source.name, source.table
-    names, rows = _header_and_edges(source)
+def read_edge_list(opened: GraphInput) -> EdgeList:
+    name, table = opened.name, opened.table
+    names, rows = _header_and_edges(opened)
     width = max(len(names), 2, int(rows.widths.max(initial=0)))
     check_size(name, len(rows), width - 2)
-    tail, head = source.ends.under(names, width, name)
+    tail, head = opened.ends.under(names, width, name)
     rows = _without_total(rows, (tail, head), name)
     columns = [rows.column(index) for index in range(width)]
     for end in (tail, head):
@@ -52,16 +52,16 @@ def read_edge_list(source: Source) -> EdgeList:
     extras = {title: columns[index] for title, index in zip(unique, others, strict=True)}
     edges = EdgeList(rows.texts, columns[tail], columns[head], rows.lines, extras)
     check_comments(table.comments, edges, name)
-    if not source.ends.given:
-        if source.detected:
+    if not opened.ends.given:
+        if opened.detected:
             _check_unnamed_cells(rows, columns, max(len(names), 2), edges, name)
-        if source.header is None and not names:
-            _note_numbers_above(rows, edges, source)
+        if opened.header is None and not names:
+            _note_numbers_above(rows, edges, opened)
         if is_head_before_tail(names):
             reverse = f"{option('source', names[head])} {option('target', names[tail])}"
             message = f"took each edge to lead from its tail to its head; {reverse} reverses them"
             warnings.warn(f"{name}: {message}", Notice, stacklevel=2)
-        if others and not source.ends.named_in(names):
+        if others and not opened.ends.named_in(names):
             guess = (
                 f"took the columns {shown(called[tail])} and {shown(called[head])} as the ends; "
                 f"{option('source')} and {option('target')} name others"
@@ -69,13 +69,13 @@ def read_edge_list(source: Source) -> EdgeList:
             edges = attrs.evolve(edges, guess=guess)
             if names:  # Without a header, the first two columns are the rule and no guess.
                 warnings.warn(f"{name}: {guess}", Notice, stacklevel=2)
-    return _with_known_columns(edges, source)
+    return _with_known_columns(edges, opened)
 
 
-def _header_and_edges(source: Source) -> tuple[titles.Cells, Rows]:
-    name, rows = source.name, source.table.rows
-    header = True if source.header is None and source.ends.needs_header else source.header
-    evidence = EdgeEvidence(rows, source.ends)
+def _header_and_edges(opened: GraphInput) -> tuple[titles.Cells, Rows]:
+    name, rows = opened.name, opened.table.rows
+    header = True if opened.header is None and opened.ends.needs_header else opened.header
+    evidence = EdgeEvidence(rows, opened.ends)
     names, start = titles.split_header(rows.first(titles.OPENING_ROWS), name, header, evidence)
     edges = rows.after(start)
     again = edges.equal_to(names)
@@ -131,7 +131,7 @@ def _check_unnamed_cells(
         )
 
 
-def _note_numbers_above(rows: Rows, edges: EdgeList, source: Source) -> None:
+def _note_numbers_above(rows: Rows, edges: EdgeList, opened: GraphInput) -> None:
     """Two kinds of header look just like a first edge."""
     if len(rows) < 2:
         return
@@ -141,7 +141,7 @@ def _note_numbers_above(rows: Rows, edges: EdgeList, source: Source) -> None:
     if cells[1] == str(len(rows) - 1):
         vertex_count = edges.texts.among(edges.tails[1:], edges.heads[1:]).sum()
         if cells[0] == str(vertex_count):
-            notify(source.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
+            notify(opened.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
     # pandas heads unnamed columns 0, 1, ...
     if number > 1 or cells != tuple(map(str, range(len(cells)))):
         return
@@ -152,17 +152,17 @@ def _note_numbers_above(rows: Rows, edges: EdgeList, source: Source) -> None:
     # Without the row, vertex 0 has one edge less leaving it, and vertex 1 one less entering.
     tail, head = surplus(edges.tails[0]), surplus(edges.heads[0])
     balances_the_graph = abs(tail) + abs(head) < abs(tail - 1) + abs(head + 1)
-    if source.both_ways or not balances_the_graph:
-        notify(source.name, number, f"{as_edge}; if it is pandas' header, {advice}")
+    if opened.both_ways or not balances_the_graph:
+        notify(opened.name, number, f"{as_edge}; if it is pandas' header, {advice}")
 
 
-def _with_known_columns(edges: EdgeList, source: Source) -> EdgeList:
+def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
     """Heed the columns that change what a row means."""
     columns = {title.lower(): codes for title, codes in edges.columns.items()}
     if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
         if edges.texts.among(columns["sample"]).sum() > 1:
             message = "the file holds several samples, and every row counts as an edge"
-            notify(source.name, edges.lines[0], message)
+            notify(opened.name, edges.lines[0], message)
         return edges
     is_undirected = np.zeros(len(edges.tails), bool)
     for title, marks in _UNDIRECTED_MARKS.items():
@@ -171,6 +171,6 @@ def _with_known_columns(edges: EdgeList, source: Source) -> EdgeList:
             is_undirected |= is_mark[columns[title]]
     if not is_undirected.any():
         return edges
-    if not source.both_ways:
-        raise undirected(f"{source.name}, line {edges.lines[is_undirected.argmax()]}", "the edge")
+    if not opened.both_ways:
+        raise undirected(f"{opened.name}, line {edges.lines[is_undirected.argmax()]}", "the edge")
     return attrs.evolve(edges, two_way=is_undirected)

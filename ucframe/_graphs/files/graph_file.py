@@ -9,9 +9,9 @@ from ucframe._graphs.files.adjacency import read_adjacency
 from ucframe._graphs.files.detection import GraphFormat, detect_format
 from ucframe._graphs.files.edge_list import read_edge_list
 from ucframe._graphs.files.ends import Ends
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, parse_counts
 from ucframe._graphs.files.matrix import read_matrix
-from ucframe._graphs.files.source import Source
 from ucframe._graphs.files.words import read_word_graph
 from ucframe._io import formats
 from ucframe._io.text import InputFile, input_name, notify, open_input, shown
@@ -43,7 +43,7 @@ def read_graph(
     """The options are those of `euler`. The result lists at least one edge."""
     name, ends, detected = input_name(path), Ends.of_options(source, target), format == "auto"
     with open_input(path) as stream:
-        given = Source(
+        opened = GraphInput(
             file=InputFile(stream, name, encoding),
             detected=detected,
             header=header,
@@ -52,10 +52,10 @@ def read_graph(
             labels=labels,
             both_ways=both_ways,
         )
-        if marked := formats.recognise(given.file, "a graph", is_plain=lambda _: not detected):
-            edges = _read(given, marked.key)
+        if marked := formats.recognise(opened.file, "a graph", is_plain=lambda _: not detected):
+            edges = _read(opened, marked.key)
         else:
-            edges = _read(given, detect_format(given) if detected else format)
+            edges = _read(opened, detect_format(opened) if detected else format)
     if not len(edges.tails):
         raise InputError(f"{name} holds no edges")
     if counts is not None:
@@ -65,18 +65,20 @@ def read_graph(
     return edges
 
 
-def _read(source: Source, format: str) -> EdgeList:
-    read_as = f"but {source.name} is read as {format}"
-    if source.labels is not None and format not in ("graphml", "dot"):
+def _read(opened: GraphInput, format: str) -> EdgeList:
+    read_as = f"but {opened.name} is read as {format}"
+    if opened.labels is not None and format not in ("graphml", "dot"):
         raise InputError(f"{option('labels')} is for GraphML and DOT, {read_as}")
-    if source.ends.given and format != "edges":
+    if opened.ends.given and format != "edges":
         raise InputError(f"{option('source')} and {option('target')} are for edge lists, {read_as}")
-    if source.both_ways and format == "words":
+    if opened.both_ways and format == "words":
         raise InputError(f"a word leads only one way, so words take no {option('both_ways', True)}")
     if format in _PLAIN_READERS:
-        return _PLAIN_READERS[format](source)
+        return _PLAIN_READERS[format](opened)
+    if opened.file.is_workbook:
+        raise InputError(f"{opened.name} is an xlsx workbook, which cannot be read as {format}")
     marked = next(each for each in formats.FORMATS if each.key == format)
-    edges: EdgeList = marked.read("a graph", source)
+    edges: EdgeList = marked.read("a graph", opened)
     return edges
 
 

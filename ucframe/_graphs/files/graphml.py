@@ -11,9 +11,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._graphs.files.attributes import with_attributes
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
-from ucframe._graphs.files.source import Source
 from ucframe._io.text import shown
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
@@ -28,13 +27,13 @@ _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 _YED_LABEL = "NodeLabel"
 
 
-def read_graphml(source: Source) -> EdgeList:
+def read_graphml(opened: GraphInput) -> EdgeList:
     """Read the one directed graph. Edge ids and edge data become extra columns."""
-    graph = _Graph(source)
+    graph = _Graph(opened)
     fed = 0
     try:
-        for done, block in enumerate(dropwhile(str.isspace, source.blocks)):
-            report("parsing XML", done, len(source.blocks))
+        for done, block in enumerate(dropwhile(str.isspace, opened.blocks)):
+            report("parsing XML", done, len(opened.blocks))
             if not fed:  # XML allows nothing before its declaration, but people leave blank lines
                 graph.blank_lines = block.count("\n", 0, len(block) - len(block.lstrip()))
                 block = block.lstrip()
@@ -51,9 +50,9 @@ def read_graphml(source: Source) -> EdgeList:
         reason = str(error).partition(": line")[0]
         raise InputError(f"{graph.place}: not valid XML: {reason}") from None
     edges = graph.edge_list()
-    if source.labels is None:
+    if opened.labels is None:
         return edges
-    return relabelled(edges, graph.labels(edges), source.labels, source.name)
+    return relabelled(edges, graph.labels(edges), opened.labels, opened.name)
 
 
 @attrs.define
@@ -85,14 +84,18 @@ def _joined(columns: Iterable[_Column]) -> list[_Column]:
 class _Graph:
     """A parser target that keeps only edges, their data, and the labels that were asked for."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, opened: GraphInput) -> None:
         self.parser = XMLParser(target=self)
         self.expat = self.parser.parser
         self.expat.StartNamespaceDeclHandler = self._declare_namespace
         self.expat.AttlistDeclHandler = self._declare_attribute
         self._declared_characters = 0
         self.blank_lines = 0
-        self._name, self._both_ways, self._wanted = source.name, source.both_ways, source.labels
+        self._name, self._both_ways, self._wanted = (
+            opened.name,
+            opened.both_ways,
+            opened.labels,
+        )
         self._namespaces = {"", _GRAPHML}
         self._open: list[str] = []  # Foreign elements keep their namespace here.
         self._directed: bool | None = None  # None until the graph opens
@@ -164,8 +167,8 @@ class _Graph:
         columns = _joined(by_key)
         if self._ids:
             columns.insert(0, _Column("id", "", self._ids))
-        edges = EdgeList.of_names(self._tails, self._heads, self._lines)
-        return with_attributes(edges, [(column.title, cells(column)) for column in columns])
+        titled = [(column.title, cells(column)) for column in columns]
+        return EdgeList.of_names(self._tails, self._heads, self._lines, titled)
 
     def labels(self, edges: EdgeList) -> dict[str, str]:
         keys = [key for key in self._node_keys if self._is_wanted(key)]

@@ -64,11 +64,16 @@ class EdgeList:
         lines: Sequence[int] | NDArray[Any],
         columns: Sequence[tuple[str, Iterable[str]]] = (),
     ) -> "EdgeList":
+        """Each column is a title, and a value for each edge."""
         texts = Texts()
-        titles = unique_names(title for title, _ in columns)
-        values = [texts.encode(cells) for _, cells in columns]
-        named = dict(zip(titles, values, strict=True))
-        return cls(texts, texts.encode(tails), texts.encode(heads), np.asarray(lines), named)
+        ends = texts.encode(tails), texts.encode(heads)
+        titles, named = unique_names(title for title, _ in columns), {}
+        for title, (_, values) in zip(titles, columns, strict=True):
+            # A default stands once in the file, so it must not be spelled out for every edge.
+            distinct: dict[str, int] = {}
+            places = [distinct.setdefault(value, len(distinct)) for value in values]
+            named[title] = texts.encode(distinct)[places]
+        return cls(texts, *ends, np.asarray(lines), named)
 
     def graph(self, *, both_ways: bool) -> Edges:
         """One edge for each count and direction, with its place in this list as its key."""

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.columns import named_ends
 from ucframe._graphs.files.edge_list import unprotected
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import (
     MAX_COLUMNS,
     NUMBER,
@@ -21,7 +22,6 @@ from ucframe._graphs.files.listed import (
     check_size,
     parse_counts,
 )
-from ucframe._graphs.files.source import Source
 from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.splitting import MAX_CELLS
@@ -88,35 +88,35 @@ def resembles_matrix(rows: Rows) -> bool:
     return counts.shape[0] == counts.shape[1] > 1 and are_counts(counts)
 
 
-def read_matrix(source: Source) -> EdgeList:
-    name, rows = source.name, source.table.rows
+def read_matrix(opened: GraphInput) -> EdgeList:
+    name, rows = opened.name, opened.table.rows
     titles = _title_count(rows)
     rows = rows.after(count_titles(rows.first(titles + 1), name, lambda index: index < titles))
     if not len(rows):
         raise InputError(f"{name} holds no edges")
     parts = None
-    if source.header is not False:
-        parts = _with_both_names(rows, certain=bool(source.header))
+    if opened.header is not False:
+        parts = _with_both_names(rows, certain=bool(opened.header))
         parts = parts or _matched_by_place(rows, name)
-    parts = parts or _with_fewer_names(rows, source.header)
+    parts = parts or _with_fewer_names(rows, opened.header)
     if parts is None:
         raise InputError(
             f"{name}: cannot read {len(rows):,} rows of up to {rows.widths.max():,} cells as a "
             f"matrix; {_SHAPES}, and the names of rows and columns match"
         )
-    tails, heads = _vertices(parts, source)
+    tails, heads = _vertices(parts, opened)
     if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
         raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
     counts = _counts(parts, len(heads), name)
     if parts.names:
         counts = _without_totals(counts, tails, heads, parts.body, name)
         tails, heads = tails[: counts.shape[0]], heads[: counts.shape[1]]
-    _note_doubtful_names(parts, tails, heads, source)
+    _note_doubtful_names(parts, tails, heads, opened)
     in_rows, in_columns = np.nonzero(counts)
     check_size(name, len(in_rows))
     lines = parts.body.lines[in_rows]
     edges = EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
-    check_comments(source.table.comments, edges, name)
+    check_comments(opened.table.comments, edges, name)
     return edges
 
 
@@ -218,35 +218,35 @@ def _with_fewer_names(rows: Rows, header: bool | None) -> _Parts | None:
     return None
 
 
-def _vertices(parts: _Parts, source: Source) -> tuple[Codes, Codes]:
+def _vertices(parts: _Parts, opened: GraphInput) -> tuple[Codes, Codes]:
     """The vertex of each row and of each column. Without names, they count from 0."""
     texts = parts.body.texts
     sides = parts.names or [texts.encode(map(str, range(len(parts.body))))]
-    if source.table.delimiter != " ":
+    if opened.table.delimiter != " ":
         sides = unprotected(texts, sides)
     for side in sides:
         if EMPTY in side:
-            raise InputError(f"{source.name}: a row or column of the matrix has no name")
+            raise InputError(f"{opened.name}: a row or column of the matrix has no name")
         vertex, times = Counter(texts.decode(side)).most_common(1)[0]
         if times > 1:
-            raise InputError(f"{source.name}: {times} rows or columns are named {shown(vertex)}")
+            raise InputError(f"{opened.name}: {times} rows or columns are named {shown(vertex)}")
     return sides[0], sides[-1]
 
 
-def _note_doubtful_names(parts: _Parts, tails: Codes, heads: Codes, source: Source) -> None:
+def _note_doubtful_names(parts: _Parts, tails: Codes, heads: Codes, opened: GraphInput) -> None:
     texts, line = parts.body.texts, parts.body.lines[0]
     has_numbered_columns = parts.column_names is not None and _are_counts(texts.decode(heads))
     if len(odd := np.setxor1d(tails, heads)):
         message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
-        notify(source.name, line, message)
-    elif has_numbered_columns and source.detected and len(tails) == 2:
+        notify(opened.name, line, message)
+    elif has_numbered_columns and opened.detected and len(tails) == 2:
         # Three weighted edges look just like this, as do two under pandas' header and index.
-        _, first = source.table.rows[len(source.table.rows) - len(parts.body) - 1]
+        _, first = opened.table.rows[len(opened.table.rows) - len(parts.body) - 1]
         options = f"{option('input_format', 'edges')} {option('header', not first[0])}"
-        notify(source.name, line, f"read as a matrix; if each row is an edge, give {options}")
-    elif has_numbered_columns and not parts.has_row_names and source.header is None:
+        notify(opened.name, line, f"read as a matrix; if each row is an edge, give {options}")
+    elif has_numbered_columns and not parts.has_row_names and opened.header is None:
         message = f"took the numbers above as names; {option('header', True)} confirms it"
-        notify(source.name, line, message)
+        notify(opened.name, line, message)
 
 
 def _counts(parts: _Parts, columns: int, name: str) -> NDArray[np.int64]:

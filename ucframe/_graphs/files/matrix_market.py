@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, parse_counts, undirected
-from ucframe._graphs.files.source import Source
 from ucframe._io.cells import Rows
 from ucframe._io.interning import Codes
 from ucframe._io.splitting import split_rows
@@ -18,10 +18,10 @@ _BANNER = re.compile(r"\s*+%%?MatrixMarket\b", re.IGNORECASE)
 _INDEX = re.compile(r"[0-9]{1,18}")
 
 
-def read_matrix_market(source: Source) -> EdgeList:
-    name = source.name
-    storage, field, is_symmetric = _read_banner(source)
-    rows, _ = split_rows(source.table.lines, name, " ")
+def read_matrix_market(opened: GraphInput) -> EdgeList:
+    name = opened.name
+    storage, field, is_symmetric = _read_banner(opened)
+    rows, _ = split_rows(opened.table.lines, name, " ")
     is_dense = storage == "array"
     form = "rows columns" if is_dense else "rows columns entries"
     number, sizes = rows[0] if len(rows) else (1, ())
@@ -59,16 +59,16 @@ def read_matrix_market(source: Source) -> EdgeList:
         tails, heads = (_vertices(entries, column, order, name) for column in (0, 1))
     # SciPy chooses this storage for any matrix that allows it, so with counts it says no more.
     two_way = tails != heads if is_symmetric and counts is not None else None
-    if two_way is not None and not source.both_ways:
+    if two_way is not None and not opened.both_ways:
         message = "the matrix is symmetric, so an entry off the diagonal counts edges each way"
         notify(name, number, message)
     return EdgeList(texts, tails, heads, entries.lines, {}, counts, two_way=two_way)
 
 
-def _read_banner(source: Source) -> tuple[str, str, bool]:
+def _read_banner(opened: GraphInput) -> tuple[str, str, bool]:
     """The storage, the type of the entries, and whether the matrix is symmetric."""
-    number, banner = next(((n, text) for n, text in source.table.lines if text.strip()), (1, ""))
-    place = f"{source.name}, line {number}"
+    number, banner = next(((n, text) for n, text in opened.table.lines if text.strip()), (1, ""))
+    place = f"{opened.name}, line {number}"
     words = banner.lower().split()
     is_banner = _BANNER.match(banner) and len(words) == 5 and words[1] == "matrix"
     if (
@@ -84,7 +84,7 @@ def _read_banner(source: Source) -> tuple[str, str, bool]:
         raise InputError(f"{place}: entries of type {shown(field)} cannot count edges")
     if symmetry not in ("general", "symmetric"):
         raise InputError(f"{place}: a {shown(symmetry)} matrix cannot count edges")
-    if symmetry == "symmetric" and field == "pattern" and not source.both_ways:
+    if symmetry == "symmetric" and field == "pattern" and not opened.both_ways:
         raise undirected(place, "a symmetric pattern")
     return storage, field, symmetry == "symmetric"
 

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from ucframe._builders.word_list import parse_words
+from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList
-from ucframe._graphs.files.source import Source
 from ucframe._graphs.files.walk_writing import spell
 from ucframe._io.interning import Codes
 from ucframe._runtime import memory
@@ -19,10 +19,10 @@ _BATCH = 1 << 14
 _BYTES_PER_VERTEX = 120
 
 
-def read_word_graph(source: Source) -> EdgeList:
-    words = parse_words(source.file, source.delimiter, source.header)
+def read_word_graph(opened: GraphInput) -> EdgeList:
+    words = parse_words(opened.file, opened.delimiter, opened.header)
     memory.require(
-        len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {source.name}"
+        len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {opened.name}"
     )
     run_together = not words.separator or all(len(symbol) == 1 for symbol in words.symbols)
     separator = "" if run_together else " "
@@ -34,5 +34,6 @@ def read_word_graph(source: Source) -> EdgeList:
             yield from map(separator.join, symbols[rows[start : start + _BATCH]].tolist())
 
     tails, heads = spelled(words.rows[:, :-1]), spelled(words.rows[:, 1:])
-    edges = EdgeList.of_names(tails, heads, words.lines, [("symbol", symbols[words.rows[:, -1]])])
-    return attrs.evolve(edges, word_separator=separator)
+    edges = EdgeList.of_names(tails, heads, words.lines)
+    last_symbols = edges.texts.encode(symbols)[words.rows[:, -1]]
+    return attrs.evolve(edges, columns={"symbol": last_symbols}, word_separator=separator)

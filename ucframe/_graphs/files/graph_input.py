@@ -11,7 +11,7 @@ from ucframe._io.text import InputFile
 
 
 @attrs.define(slots=False, kw_only=True)
-class Source:
+class GraphInput:
     """A reader takes either the blocks or the table.
 
     Attributes:
