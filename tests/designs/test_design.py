@@ -171,6 +171,7 @@ def test_by_several_columns_keeps_the_tables_own_names(by):
         ([{"condition": "a", "n_trials": "3"}, {"condition": "b"}], {}, "rename 'n_trials'"),
         ([{"condition": "a", "count": "high"}, {"condition": "b", "count": "low"}], {}, ""),
         (pd.Series([2, 4]), {}, "for names"),
+        ([*FACTORS, {"side": "Left"}], {"by": "side"}, "'left' and 'Left' are two conditions"),
     ],
 )
 def test_notes(given, options, note):

@@ -73,7 +73,7 @@ def design(
         blocks: How many blocks each participant has. Each block opens with a lead-in.
         balance: With "participant", one order is cut into nearly equal blocks. With "block", each
             block is an order of its own, with `repeats` or `trials` as its size.
-        header: Whether the first row of a file names its columns. By default it does.
+        header: Whether the first row of a file names its columns. By default it is detected.
         delimiter: What separates the columns of a text file. By default it is detected.
         encoding: The encoding of a text file. By default it is detected.
 
@@ -115,9 +115,10 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
     size, lead_in = request.windows.size, request.lead_in
     counted = size * orders_each
     if blocks > counted:
+        size_option = option("repeats" if request.trials is None else "trials")
         raise InputError(
             f"{counted:,} trials cannot fill {blocks:,} blocks;"
-            f" lower {option('blocks')} or raise {option('repeats')}"
+            f" lower {option('blocks')} or raise {size_option}"
         )
     items = [(each.name, item.cells) for each in request.conditions for item in each.items]
     number_type = np.dtype(label_type(len(items)))

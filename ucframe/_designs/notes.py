@@ -2,7 +2,10 @@
 
 import math
 
+import attrs
+
 from ucframe._designs.conditions import notify
+from ucframe._designs.refusals import is_possible
 from ucframe._designs.request import Limit, Request
 from ucframe._runtime.options import option
 
@@ -11,12 +14,24 @@ def note_surprises(request: Request) -> None:
     _note_dropped_windows(request)
     for limit in request.limits:
         _note_idle_limit(request, limit)
+    if request.has_items:
+        _note_like_names(request.names)
     common = math.gcd(*request.weights)
     if common > 1 and request.trials is None and not request.has_items:
         notify(
             f"the weights share the factor {common}; without it, the same shares take"
             f" {common**request.order:,} times fewer trials"
         )
+
+
+def _note_like_names(names: list[str]) -> None:
+    """Items repeat their condition's name on every row, so one slip makes another condition."""
+    first_spellings: dict[str, str] = {}
+    for name in names:
+        first = first_spellings.setdefault(name.casefold(), name)
+        if first != name:
+            notify(f"{first!r} and {name!r} are two conditions; spell them alike if they are one")
+            return
 
 
 def _note_dropped_windows(request: Request) -> None:
@@ -31,7 +46,9 @@ def _note_dropped_windows(request: Request) -> None:
     size, total_weight = request.windows.size, sum(request.weights)
     pairs = zip(request.windows.trial_counts, request.weights, strict=True)
     if any(count * total_weight != weight * size for count, weight in pairs):
-        message += f", and the shares no longer follow the weights; {option('order', 1)} keeps them"
+        message += ", and the shares no longer follow the weights"
+        if is_possible(attrs.evolve(request, order=1)):
+            message += f"; {option('order', 1)} keeps them"
     notify(message)
 
 

@@ -85,7 +85,7 @@ def _obstacle_to_insertion(request: Request) -> str | None:
     return None
 
 
-def _is_possible(request: Request) -> bool:
+def is_possible(request: Request) -> bool:
     try:
         return not (_obstacle_to_windows(request) or _obstacle_to_runs(request))
     except TooLargeError:
@@ -100,7 +100,7 @@ def _loosened(request: Request) -> list[Request]:
     loose = request
     for at, limit in enumerate(request.limits):
         loose = _with_length(loose, at, ENDLESS_RUN if limit.kind == "max_run" else 1)
-    if not _is_possible(loose):
+    if not is_possible(loose):
         return []
     for at, limit in enumerate(request.limits):
         loose = _nearest(loose, at, limit.length) or loose
@@ -122,7 +122,7 @@ def _nearest(request: Request, at: int, asked: int) -> Request | None:
         spans += [range(each, each + 1) for each in range(min(asked, order - 1), 0, -1)]
 
     def works(length: int) -> bool:
-        return _is_possible(_with_length(request, at, length))
+        return is_possible(_with_length(request, at, length))
 
     for span in spans:
         if span and works(span[-1]):
@@ -139,14 +139,14 @@ def _with_length(request: Request, at: int, length: int) -> Request:
 def _lowered(request: Request) -> list[Request]:
     """The request at the nearest lower order at which it is possible, if there is one."""
     lower = (attrs.evolve(request, order=order) for order in range(request.order - 1, 0, -1))
-    return list(islice(filter(_is_possible, lower), 1))
+    return list(islice(filter(is_possible, lower), 1))
 
 
 def _do_equal_weights_balance(request: Request) -> bool:
     if request.trials is not None or request.has_items or not _obstacle_to_windows(request):
         return False
     equal = [Condition(name, [Item(1)]) for name in request.names]
-    return _is_possible(attrs.evolve(request, conditions=equal))
+    return is_possible(attrs.evolve(request, conditions=equal))
 
 
 def _changes(request: Request, other: Request) -> str:

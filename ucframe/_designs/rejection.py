@@ -79,7 +79,7 @@ def _candidates(request: Request, seed: int, wanted: int) -> Iterator[Labels]:
             times = request.windows.trial_counts[request.start]
             _choose_cuts(cycles, rows, size, request.start, times, state, cuts, work=cycles.size)
         # Enough laps of each cycle to hold an order from any cut.
-        laps = np.tile(cycles, 2 + length // size)
+        laps = np.hstack([cycles] * (1 + math.ceil(length / size)))
         yield sliding_window_view(laps, length, axis=1)[np.arange(rows), cuts]
         first, rows = first + rows, min(2 * rows, most_rows)
 
