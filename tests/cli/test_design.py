@@ -58,6 +58,16 @@ def test_the_plot_counts_each_transition(cli, tmp_path):
     assert (texts.count("$a$"), texts.count("_b")) == (3, 3)  # Two axes and the legend.
 
 
+def test_the_plot_numbers_long_names_and_spells_them_out_once(cli, tmp_path):
+    from matplotlib import rc_context
+
+    names = [f"incongruent_cue_{side}_of_the_fixation_cross" for side in ("left", "right")]
+    with rc_context({"svg.fonttype": "none"}):
+        assert cli(f"design {','.join(names)} --plot p.svg -o t.csv").status == 0
+    texts = [node.text or "" for node in ElementTree.parse(tmp_path / "p.svg").iter()]
+    assert [text for text in texts if "cue" in text] == [f"1: {names[0]}", f"2: {names[1]}"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

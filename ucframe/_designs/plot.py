@@ -12,10 +12,12 @@ from ucframe._designs.trials import Design, blocks_of, items_of
 from ucframe._errors import Notice
 
 # Past these, a cell is under two pixels wide or a row too low to follow, so the rest is left out.
-_SHOWN_TRIALS, _SHOWN_PARTICIPANTS, _SHOWN_CONDITIONS = 400, 60, 150
-# Past these, names and then counts no longer fit beside or in the cells.
-_NAMED_CONDITIONS, _NUMBERED_CONDITIONS = 20, 10
-_NAME_CHARACTERS = 24
+_SHOWN_TRIALS, _SHOWN_PARTICIPANTS, _SHOWN_CONDITIONS = 600, 60, 150
+# Past these, names no longer fit beside the cells, and a row of counts no longer fits in them.
+_NAMED_CONDITIONS, _ROW_CHARACTERS = 20, 40
+# Longer names would crowd out the counts, so their numbers in the legend stand for them there.
+_TICK_CHARACTERS = 12
+_NAME_CHARACTERS, _LEGEND_CHARACTERS = 48, 180
 # Okabe and Ito's colours, which people with any kind of colour vision can tell apart.
 _COLOURS = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000"
 
@@ -25,13 +27,17 @@ def picture(design: Design, picture_format: str) -> bytes:
     from matplotlib.figure import Figure
 
     names = [_shortened(name) for name in design.conditions]
+    ticks = names
+    if max(map(len, names)) > _TICK_CHARACTERS:
+        ticks = [str(number) for number in range(1, len(names) + 1)]
+        names = [f"{tick}: {name}" for tick, name in zip(ticks, names, strict=True)]
     buffer = io.BytesIO()
     # Names are text, even with dollar signs in them.
     with rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
-        figure = Figure(figsize=(12, 5), layout="constrained")
-        left, right = figure.subplots(1, 2, width_ratios=[2.2, 1])
+        figure = Figure(figsize=(14, 5.5), layout="constrained")
+        left, right = figure.subplots(1, 2, width_ratios=[2.6, 1])
         _orders(left, design, names)
-        _transitions(right, design, names)
+        _transitions(right, design, ticks)
         figure.savefig(buffer, format=picture_format.lower(), dpi=110)
     if any("Glyph" in str(warning.message) for warning in caught):
         warnings.warn("the plot's font lacks some letters of the names", Notice, stacklevel=2)
@@ -59,7 +65,7 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
     trial_label = _axis_label("trial of the session", columns, len(leading))
     if design.lead_in:
         trial_label += "; lead-in trials are pale"
-    if design.blocks > 1:
+    if breaks[0] < columns:
         trial_label += "; lines part the blocks"
     participant_label = _axis_label("participant", rows, len(design.indices))
     axes.set(title="Orders", xlabel=trial_label, ylabel=participant_label)
@@ -67,7 +73,9 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     if len(names) <= _NAMED_CONDITIONS:
         patches = [Patch(color=colour) for colour in colours]
-        axes.figure.legend(patches, names, loc="outside lower left", ncols=5, frameon=False)
+        # A patch and its margins are as wide as about eight characters.
+        abreast = _LEGEND_CHARACTERS // (max(map(len, names)) + 8)
+        axes.figure.legend(patches, names, loc="outside lower left", ncols=abreast, frameon=False)
 
 
 def _transitions(axes: Any, design: Design, names: list[str]) -> None:
@@ -75,6 +83,8 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
 
     With order 1 they differ, and the counts are summed.
     """
+    from matplotlib.ticker import MaxNLocator
+
     if design.lead_in:
         title = "Transitions of each participant"
         parts = (block[design.lead_in - 1 :] for block in next(_sessions(design)))
@@ -92,12 +102,14 @@ def _transitions(axes: Any, design: Design, names: list[str]) -> None:
     image = axes.imshow(counts, cmap="Greys", vmin=0, vmax=1.3 * counts.max() or 1, extent=extent)
     axes.set(title=title, xlabel=_axis_label("next trial", shown, len(names)), ylabel="trial")
     if shown <= _NAMED_CONDITIONS:
-        axes.set_xticks(range(1, shown + 1), names, rotation=45, ha="right")
+        slant = {"rotation": 45, "ha": "right"} if max(map(len, names)) > 2 else {}
+        axes.set_xticks(range(1, shown + 1), names, **slant)
         axes.set_yticks(range(1, shown + 1), names)
+        axes.tick_params(labelsize=min(10, 150 / shown))
         for draw_lines in axes.hlines, axes.vlines:
             draw_lines(np.arange(1, shown) + 0.5, 0.5, shown + 0.5, color="white", lw=1)
-    if shown > _NUMBERED_CONDITIONS:
-        axes.figure.colorbar(image, shrink=0.6)
+    if shown * len(f"{counts.max():2,} ") > _ROW_CHARACTERS:
+        axes.figure.colorbar(image, shrink=0.6, ticks=MaxNLocator(integer=True))
         return
     for (row, column), count in np.ndenumerate(counts):
         colour = "white" if count > 0.7 * counts.max() else "black"
