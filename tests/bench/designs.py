@@ -16,6 +16,7 @@ STUDIES = [
     "left,right --repeats 125 --max-run 3",
     "a,b,c --order 3 --trials 486 --max-run 3",
     f"{ODDBALL} --trials 500",
+    "go:3,stop:1 --trials 512 --max-run 12",
     "a,b,c,d --order 1 --trials 500 --max-run 2",
     f"{TEN} --order 1 --trials 500 --max-run 1",
     "go:3,stop:1 --trials 128 --max-run 5 --blocks 4 --balance block",

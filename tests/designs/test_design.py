@@ -158,7 +158,7 @@ def test_by_several_columns_keeps_the_tables_own_names(by):
     ("given", "options", "note"),
     [
         (WORDS, {"order": 1, "max_run": 1}, "more than once in a row; each row is a condition"),
-        (WORDS, {"order": 1, "max_run": 1}, "unless by names"),
+        (WORDS, {"order": 1, "max_run": 1}, "unless the option by names"),
         (WORDS, {"order": 1, "max_run": 1, "by": "kind"}, ""),
         (GO_STOP, {"max_run": 5}, "max_run=5 has no effect"),
         (GO_STOP, {"max_run": 4}, ""),
@@ -253,6 +253,7 @@ def test_a_limit_names_a_condition_that_holds_commas_and_colons():
         ("a,b", {"max_run": 0}, "at least 1"),
         ("a,b", {"max_run": "a:0"}, "at least 1"),
         ("a,b", {"max_run": "a:2,b"}, "limits by condition"),
+        ("a,b", {"max_run": "6,b:1"}, "either one whole number or limits by condition"),
         ("a,b", {"max_run": "a:2,a:3"}, "twice"),
         ("a,b", {"min_run": {"A": 2}}, "no condition; the nearest names are"),
         ("a,b", {"min_run": 1.5}, "whole number"),

@@ -31,6 +31,7 @@ def interpreted():
 @pytest.fixture
 def no_rejection(monkeypatch, interpreted):
     monkeypatch.setattr(orders, "_can_reject", lambda request: False)
+    monkeypatch.setattr(rejection, "accepted_orders", lambda *arguments: None)
 
 
 def assert_draws_all_evenly(weights, options, participants):
@@ -68,7 +69,9 @@ def test_the_definition_gives_known_counts():
     ids=str,
 )
 def test_rejection_is_uniform(weights, options, monkeypatch):
-    monkeypatch.setattr(rejection, "passes_pilot", lambda request, candidates: True)
+    monkeypatch.setattr(orders, "_QUICK_ACCEPTANCE", 0)
+    monkeypatch.delattr(LoopSharing, "draw")
+    monkeypatch.delattr(Insertion, "draw")
     assert_draws_all_evenly(weights, options, 6000)
 
 
@@ -108,13 +111,13 @@ def test_the_counting_methods_are_uniform(weights, options, no_rejection):
 
 
 @pytest.mark.parametrize(("weights", "options"), COUNTED, ids=str)
-def test_the_counting_methods_know_the_share_that_meets_the_limits(weights, options):
+def test_the_counting_methods_know_the_part_that_meets_the_limits(weights, options):
     unset = dict.fromkeys(["repeats", "trials", "max_run", "min_run", "start"])
     conditions = [Condition(name, [Item(weight)]) for name, weight in weights.items()]
     request = request_of(conditions, **{"order": 2, **unset, **options})
     method = Insertion(request) if request.order == 1 else LoopSharing(request)
     unlimited = all_orders(weights, **options | {"max_run": None, "min_run": None})
-    assert method.share() == len(all_orders(weights, **options)) / len(unlimited)
+    assert method.acceptance() == len(all_orders(weights, **options)) / len(unlimited)
 
 
 def test_products_of_polynomials_draw_what_single_products_do(monkeypatch):
@@ -144,6 +147,17 @@ def test_requests_that_chance_never_meets_are_drawn_with_no_pilot(weights, optio
     for trials in many:
         assert meets(trials, **limits)
         assert windows_of(trials, order) == wanted_windows(weights, order, options["repeats"])
+
+
+@pytest.mark.parametrize(("max_run", "unused"), [(7, "rejection"), (9, "counting")])
+def test_the_acceptance_chooses_the_quicker_method_with_no_pilot(max_run, unused, monkeypatch):
+    """About a seventh of all orders meet the first limit, and more than half meet the second."""
+    monkeypatch.delattr(rejection, "passes_pilot")
+    if unused == "rejection":
+        monkeypatch.delattr(rejection, "_candidates")
+    else:
+        monkeypatch.delattr(LoopSharing, "draw")
+    assert meets(ucframe.design(AB, 1, trials=500, max_run=max_run).orders[0], max_run)
 
 
 def advice_in(refusal):
@@ -196,6 +210,7 @@ def test_the_limit_that_a_refusal_names_is_the_nearest(weights, options, kind, l
     ("given", "options", "most"),
     [
         ("a,b", {"repeats": 5001, "max_run": 3}, "20,000"),
+        ("a,b", {"trials": 100_000, "max_run": 11}, "20,000"),
         ("a:2,b", {"trials": 900_000, "min_run": "a:2"}, "20,000"),
         ("a,b", {"order": 1, "repeats": 2501, "max_run": 3}, "5,000"),
         (range(100), {"order": 1, "repeats": 26, "min_run": 2}, "2,500"),

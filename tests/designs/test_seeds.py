@@ -28,7 +28,7 @@ def spelled(conditions, **options):
         (
             "a:3,b",
             {"trials": 32, "max_run": 5},
-            ["aaaaabbaaabbaaabaabaaaabaaaaabaaa", "aabbaaabaaaabaaaaabbaaaaababaaaaa"],
+            ["aaabbaaaaabaaaababbaaaabaaabaaaaa", "aaabbaaabaaaaabaaabaaaaababbaaaaa"],
         ),
         (
             "a:3,b:2,c",

@@ -27,27 +27,28 @@ def design_command(
         Option(
             min=1,
             metavar="N",
-            help="How many successive trials are balanced together. With 2, each condition follows"
-            " each as often as the weights say. With 1, only the shares are fixed.",
+            help="Balance the windows of N successive trials. With 2, each condition follows each"
+            " as often as the weights say. With 1, only the conditions' shares are fixed.",
         ),
     ] = 2,
     trials: Annotated[
         int | None,
-        Option(min=1, metavar="T", help="The number of trials in an order, lead-in aside."),
+        Option(min=1, metavar="T", help="The number of trials in an order, without its lead-in."),
     ] = None,
     repeats: Annotated[
         int | None,
         Option(
             min=1,
             metavar="R",
-            help="Make an order R times as long as it is by default. Give this or --trials.",
+            help="In place of --trials, make an order R times as long as it is by default.",
         ),
     ] = None,
     max_run: Annotated[
         str | None,
         Option(
             metavar="LIMIT",
-            help="The most equal trials in a row: one number, or by condition, as in go:6,stop:1.",
+            help="The most equal trials in a row. Give one number, or limits by condition such as"
+            " go:6,stop:1.",
         ),
     ] = None,
     min_run: Annotated[
@@ -100,7 +101,10 @@ def design_command(
 ) -> None:
     """Draw counterbalanced orders for the trials of an experiment.
 
-    The result has a row for each trial. It is CSV, or a workbook if its name ends in .xlsx.
+    Try: ucframe design go:3,stop:1 --trials 160 --max-run 5 --participants 24 -o trials.csv
+
+    The result has a row for each trial. It is CSV, or a workbook if its name ends in .xlsx. With
+    --order N, each block opens with N - 1 extra trials of lead-in, to be left out of the analysis.
 
     A table of conditions is a CSV or xlsx file, or - for standard input. Its columns `condition`
     and `weight` are optional, and its other columns are copied to each trial.

@@ -119,14 +119,14 @@ class ConditionRows:
         if isinstance(by, str):
             by = [by] if self._column(plain_name(by)) is not None else by.split(",")
         if not isinstance(by, Sequence) or not by:
-            raise InputError(f"{option('by')} takes the names of columns, not {by!r}")
+            raise InputError(f"the option {option('by')} takes the names of columns, not {by!r}")
         places = []
         for title in by:
             at = self._column(plain_name(title))
             if at is None:
                 raise InputError(
-                    f"{option('by')} names the column {title!r}, which {self.source} lacks;"
-                    f" {nearest_names(str(title), self.header)}"
+                    f"the option {option('by')} names the column {title!r}, which {self.source}"
+                    f" lacks; {nearest_names(str(title), self.header)}"
                 )
             places.append(at)
         return list(dict.fromkeys(places))
@@ -170,8 +170,8 @@ class ConditionRows:
                 " rename it"
             )
         notify(
-            f"{option('by')} names the conditions, so the column {self.header[name_at]!r} of"
-            f" {self.source} is carried as {_DISPLACED_COLUMN!r}"
+            f"the option {option('by')} names the conditions, so the column"
+            f" {self.header[name_at]!r} of {self.source} is carried as {_DISPLACED_COLUMN!r}"
         )
         return _DISPLACED_COLUMN
 

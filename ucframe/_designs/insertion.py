@@ -33,7 +33,7 @@ class Insertion:
             later = later.mixed_with(Bundles.of_runs(ways_by_runs, opens=opens))
         self._total = int(sum(later.counts()))
 
-    def share(self) -> float:
+    def acceptance(self) -> float:
         counts = [len(trials) for trials, _ in self._steps]
         counts[0] -= self._has_start
         shuffles = math.factorial(sum(counts)) // math.prod(map(math.factorial, counts))

@@ -41,7 +41,7 @@ class LoopSharing:
         ]
         self._ways = [len(tails) * self._cutting_ways(home_of) for home_of, tails in self._groups]
 
-    def share(self) -> float:
+    def acceptance(self) -> float:
         """This holds only for a graph whose walks are closed."""
         windows, request = self._windows, self._request
         free_cuts = math.prod(

@@ -72,7 +72,7 @@ def _note_idle_limit(request: Request, limit: Limit) -> None:
     message = f"{spelled} has no effect, since {subject} more than {times} in a row"
     if not request.has_items and len(request.conditions[0].carried) > 1:
         message += (
-            f"; each row is a condition of its own, unless {option('by')} names the column"
-            " that groups them"
+            f"; each row is a condition of its own, unless the option {option('by')} names the"
+            " column that groups them"
         )
     notify(message)

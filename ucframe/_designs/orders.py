@@ -27,13 +27,14 @@ MAX_TRIALS_TIMES_CONDITIONS = 250_000
 # The peak of insertion, for each square of the number of trials.
 _INSERTION_BYTES = 32
 
-# Rejection is the quicker method if a short pilot of this many candidates passes.
-_SHORT_PILOT = 100
+# Where rejection accepts more than this part of its candidates, it is quicker than counting.
+_QUICK_ACCEPTANCE = 0.25
+# Counting is slow at order 1, so rejection also serves there if a pilot of this many candidates
+# passes. That pilot is tried only if a candidate is expected to have few long runs.
+_SHORT_PILOT, _FEW_LONG_RUNS = 100, 5
 # A plain request keeps the orders that rejection gives it if a pilot of this many trials passes.
 # Its seeds were promised before there was another method.
 _LONG_PILOT_TRIALS = 50_000_000
-# A pilot is tried only if a candidate is expected to have fewer long runs than this.
-_LONG_RUNS_FOR_SHORT_PILOT, _LONG_RUNS_FOR_LONG_PILOT = 5, 30
 # A pilot that expects hits outside this range has the other verdict less than once in 10^8.
 _HOPELESS_HITS, _CERTAIN_HITS = 0.02, 40
 # The engine numbers its streams from 0, and the other choices for each order from here.
@@ -41,8 +42,8 @@ _CHOICE_STREAMS = 1 << 61
 
 
 class _CountingMethod(Protocol):
-    def share(self) -> float:
-        """The part of all orders that meets the limits."""
+    def acceptance(self) -> float:
+        """The part of all orders that meets the limits, as one quotient of exact counts."""
 
     def draw(self, seed: int, number: int, rng: Random) -> Order:
         """The engine may use the stream `number` of `seed`. All other choices come from `rng`."""
@@ -54,29 +55,41 @@ def draw_orders(request: Request, seed: int, wanted: int, *, is_per_block: bool)
     `wanted` is only a hint of how many will be taken. A request that is too large is refused here,
     before the first order is asked for.
     """
-    rejected = rejection.accepted_orders(request, seed, wanted)
+    by_rejection = rejection.accepted_orders(request, seed, wanted)
+    if _can_reject(request) and not request.liable_to_long_runs:
+        return by_rejection
+
     long_runs = rejection.expected_long_runs(request) if _can_reject(request) else math.inf
     long_pilot = _LONG_PILOT_TRIALS // request.windows.size
-    if long_runs < _LONG_RUNS_FOR_SHORT_PILOT and (
-        not request.liable_to_long_runs
-        or rejection.passes_pilot(request, min(_SHORT_PILOT, long_pilot))
-    ):
-        return rejected
-
-    may_pass_long_pilot = long_runs < _LONG_RUNS_FOR_LONG_PILOT
+    # Otherwise the hits, at most long_pilot * e^-long_runs, are hopeless. Machines differ in how
+    # they round a logarithm, so the number of bits stands in for it.
+    may_pass_long_pilot = long_runs < long_pilot.bit_length() + 4
     if refusal := _size_refusal(request):
         if may_pass_long_pilot and rejection.passes_pilot(request, long_pilot):
-            return rejected
+            return by_rejection
         raise refusal
 
+    may_pass_short_pilot = request.order == 1 and long_runs < _FEW_LONG_RUNS
+    if may_pass_short_pilot and rejection.passes_pilot(request, _SHORT_PILOT):
+        return by_rejection
+
     method = _counting_method(request)
-    if may_pass_long_pilot and _is_plain(request) and not is_per_block:
-        hits = method.share() * long_pilot
-        if hits > _CERTAIN_HITS:
-            return rejected
-        if hits > _HOPELESS_HITS and rejection.passes_pilot(request, long_pilot):
-            return rejected
+    if may_pass_long_pilot:
+        acceptance = method.acceptance()
+        is_promised = _is_plain(request) and not is_per_block
+        if acceptance > _QUICK_ACCEPTANCE or (
+            is_promised and _would_pass_pilot(request, long_pilot, acceptance)
+        ):
+            return by_rejection
     return (method.draw(seed, number, Random(seed, _CHOICE_STREAMS + number)) for number in count())
+
+
+def _would_pass_pilot(request: Request, candidates: int, acceptance: float) -> bool:
+    """The pilot is run only if the exact counts leave its verdict open."""
+    hits = acceptance * candidates
+    if _HOPELESS_HITS < hits <= _CERTAIN_HITS:
+        return rejection.passes_pilot(request, candidates)
+    return hits > _CERTAIN_HITS
 
 
 def _counting_method(request: Request) -> _CountingMethod:

@@ -13,7 +13,7 @@ from ucframe._runtime.options import option
 
 _MOST_ALTERNATIVES = 3
 _TOO_CROWDED = "the other conditions have too few runs to break up the trials of {!r}"
-_TOO_SPARSE = "{!r} has too few trials to make each of its runs that long"
+_TOO_BROKEN = "the balance breaks the trials of {!r} into too many runs for each to be that long"
 
 
 def require_possible(request: Request) -> None:
@@ -48,8 +48,8 @@ def _obstacle_to_windows(request: Request) -> str | None:
     # An open walk may leave its first vertex once more than it enters, and its last once less.
     if abs(request.windows.surplus).sum() > 2:
         return (
-            f"the windows of {request.order} trials that are left are unbalanced, so no order"
-            " holds them all"
+            f"once the windows of {request.order} trials that break a limit are dropped, no order"
+            " can balance the others"
         )
     return None
 
@@ -63,8 +63,8 @@ def _obstacle_to_runs(request: Request) -> str | None:
         if not loop_sharing.can_be_cut(request, condition, opens):
             trials, runs = loop_sharing.home_runs(request, condition, opens)
             is_crowded = trials > runs * request.lengths[condition].longest
-            return (_TOO_CROWDED if is_crowded else _TOO_SPARSE).format(request.names[condition])
-    return "no order of the windows that are left begins and ends as asked"
+            return (_TOO_CROWDED if is_crowded else _TOO_BROKEN).format(request.names[condition])
+    return "no balanced order can begin and end as asked"
 
 
 def _obstacle_to_insertion(request: Request) -> str | None:
@@ -73,7 +73,7 @@ def _obstacle_to_insertion(request: Request) -> str | None:
     counts = request.windows.trial_counts
     for name, lengths, count in zip(request.names, request.lengths, counts, strict=True):
         if count < lengths.shortest:
-            return _TOO_SPARSE.format(name)
+            return f"{name!r} has too few trials for a run that long"
         options.append(lengths.run_counts(count))
         if not options[-1]:
             return f"the {count:,} trials of {name!r} cannot be cut into runs of such lengths"

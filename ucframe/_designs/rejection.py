@@ -26,7 +26,7 @@ from ucframe._native.primitives import Buffer
 from ucframe._random import Random, below, state_of
 from ucframe._runtime.progress import report
 
-PILOT_HITS = 4
+_PILOT_HITS = 4
 # With a seed of its own, a pilot has the same verdict for every seed and number of participants.
 _PILOT_SEED = 0
 # Cuts use a stream that no candidate's number can reach.
@@ -41,14 +41,14 @@ def accepted_orders(request: Request, seed: int, wanted: int) -> Iterator[list[i
 
 
 def passes_pilot(request: Request, candidates: int) -> bool:
-    """Whether PILOT_HITS of so many candidates are accepted."""
+    """Whether _PILOT_HITS of so many candidates are accepted."""
     hits = tried = 0
-    batches = _candidates(request, _PILOT_SEED, PILOT_HITS)
-    while hits < PILOT_HITS and tried < candidates:
+    batches = _candidates(request, _PILOT_SEED, _PILOT_HITS)
+    while hits < _PILOT_HITS and tried < candidates:
         report("trying the limit on runs", tried, candidates)
         verdicts = _are_accepted(request, next(batches)[: candidates - tried])
         hits, tried = hits + int(verdicts.sum()), tried + len(verdicts)
-    return hits >= PILOT_HITS
+    return hits >= _PILOT_HITS
 
 
 def expected_long_runs(request: Request) -> float:

@@ -160,10 +160,12 @@ def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
         given = int(given)
     if isinstance(given, str):
         pairs = [(name, int(length)) for name, length in _NAMED_LIMIT.findall(given)]
-        if not pairs or _NAMED_LIMIT.sub("", given):
+        # In 6,stop:1 or go,stop:3, what looks like one name is a list.
+        has_list = any("," in name and plain_name(name) not in places for name, _ in pairs)
+        if not pairs or has_list or _NAMED_LIMIT.sub("", given):
             raise InputError(
-                f"{option(kind)} takes a whole number, or limits by condition such as"
-                f" go:6,stop:1, not {given!r}"
+                f"{option(kind)} takes either one whole number or limits by condition, such as"
+                f" go:6,stop:1, but not {given!r}"
             )
     elif hasattr(given, "items"):
         pairs = list(given.items())
@@ -183,7 +185,7 @@ def _place_of(given: Any, places: Mapping[str, int], option_name: str) -> int:
     name = plain_name(given)
     if name not in places:
         raise InputError(
-            f"{option(option_name)} names {name!r}, which is no condition;"
+            f"the option {option(option_name)} names {name!r}, which is no condition;"
             f" {nearest_names(name, list(places))}"
         )
     return places[name]

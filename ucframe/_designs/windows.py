@@ -79,7 +79,7 @@ class Windows:
 
     def rescaled(self, size: int) -> "Windows":
         """The same proportions with `size` trials, which must be a multiple of `least_size`."""
-        require_few(size)
+        _require_few(size)
         return attrs.evolve(self, counts=self.counts * size // self.size)
 
     @property
@@ -104,7 +104,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
     The windows grow by one trial a round, so those that are dropped never multiply.
     """
     base = len(weights)
-    require_few(sum(weights))
+    _require_few(sum(weights))
     weight = np.array(weights, np.int64)
     shortest = np.array([each.shortest for each in lengths])
     longest = np.array([each.longest for each in lengths])
@@ -117,7 +117,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
         may_stay = closing_run < longest[labels]
         may_change = (closing_run >= shortest[labels]) | (closing_run == length)
         next_weight = may_stay * weight[labels] + may_change * (weight.sum() - weight[labels])
-        require_few(int(counts @ next_weight))
+        _require_few(int(counts @ next_weight))
 
         # Each window so far becomes a vertex, and the tail of the windows that go on from it.
         vertices = np.column_stack([vertices[tails], labels.astype(vertices.dtype)])
@@ -134,7 +134,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
     return Windows(base, vertices, tails, heads, labels, counts)
 
 
-def require_few(trials: int) -> None:
+def _require_few(trials: int) -> None:
     if trials > MAX_TRIALS:
         raise TooLargeError(
             f"an order would pass the limit of {MAX_TRIALS:,} trials; use smaller weights, a lower"
