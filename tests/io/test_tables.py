@@ -103,3 +103,8 @@ def test_options_are_named_as_the_caller_has_them(cli):
         ucframe.family("words", file="words", word_sep="::")
     with pytest.raises(ucframe.InputError, match="; sep takes"):
         ucframe.from_word_file("words", sep="::")
+
+
+def test_excels_hint_is_no_title_of_a_cycle(cli):
+    result = cli("locate - b", stdin="sep=;\nposition;symbol\n0;a\n1;b\n")
+    assert (result.out, result.err) == ("b\t1\n", "")

@@ -24,7 +24,7 @@ MARKDOWN = r"```\w*+$|(?=[|: ]*+---)(?=.*\|)[-|: ]*+$"
 COMMENT = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)}|{MARKDOWN})", re.MULTILINE)
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _EMPTY_ROW = re.compile(r'(?:[,;\s]|"")*+')
 _LONE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
 _TRAILING_COMMENT = re.compile(rf'((?:[^"#]|{QUOTED}|(?<!\s)#|#(?!\s))*+)#')
@@ -118,7 +118,7 @@ def checked_delimiter(given: str) -> str:
 def take_excel_hint(lines: Lines) -> str | None:
     """The delimiter that a first line such as `sep=;` names. That line is made blank."""
     number, first = next(iter(lines), (1, ""))
-    if not (hint := _EXCEL_HINT.fullmatch(first)):
+    if not (hint := EXCEL_HINT.fullmatch(first)):
         return None
     lines.passages[0] = Passage(number, lines.passages[0].text.removeprefix(first))
     return checked_delimiter(hint[1])

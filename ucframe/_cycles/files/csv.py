@@ -118,6 +118,7 @@ def read_table(
         top = enumerate(file.opening.split("\n", _HEADER_LINES), 1)
     short = [line for line in islice(top, _HEADER_LINES) if len(line[1]) < _HEADER_CHARACTERS]
     if any("symbol" in text.lower() for _, text in short):
+        short = [line for line in short if not dialect.EXCEL_HINT.fullmatch(line[1])]
         sample = dialect.sample_lines(short)
         delimiter = stated or dialect.find_delimiter(sample, _CYCLE_TABLE) or ","
         rows = [(n, dialect.split_leniently(t, delimiter)) for n, t in short if t in sample]
