@@ -92,10 +92,17 @@ def design_command(
     raw_names: options.RawNames = False,
     header: Annotated[
         bool | None,
-        Option("--header/--no-header", help="Whether the table's first row names its columns."),
+        Option(
+            "--header/--no-header",
+            help="Whether the table's first row names its columns. By default it is detected.",
+        ),
     ] = None,
     delimiter: Annotated[
-        str | None, Option(metavar="C", help="The character that separates the table's columns.")
+        str | None,
+        Option(
+            metavar="C",
+            help="The character that separates the table's columns. By default it is detected.",
+        ),
     ] = None,
     encoding: options.Encoding = None,
 ) -> None:

@@ -18,7 +18,10 @@ Seed = Annotated[
 Samples = Annotated[int, Option(min=1, metavar="M", help="Draw this many independent samples.")]
 Method = Annotated[
     sampling.Method,
-    Option(help="How to draw the spanning tree. Both ways are uniform, and wilson is faster."),
+    Option(
+        help="How to draw the random tree that a cycle is made from. Both ways give uniform cycles."
+        " wilson is faster, and walk is the way of the original paper."
+    ),
 ]
 Repeats = Annotated[
     int, Option(min=1, metavar="R", help="Each word occurs this many times in a cycle.")
@@ -39,7 +42,10 @@ AlphabetNames = Annotated[
     ),
 ]
 Sep = Annotated[
-    str | None, Option(metavar="TEXT", help="What stands between the symbols of a cycle in text.")
+    str | None,
+    Option(
+        metavar="TEXT", help="The text that stands between the symbols of a cycle, such as ','."
+    ),
 ]
 Output = Annotated[
     Path | None,
@@ -60,11 +66,19 @@ Jobs = Annotated[
     Option(min=1, max=1024, metavar="J", help="Use this many threads. The result stays the same."),
 ]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    str | None,
+    Option(
+        metavar="ADDRESS",
+        help="Run on the workers of this Dask scheduler, such as tcp://127.0.0.1:8786.",
+    ),
 ]
 Log10 = Annotated[
     bool,
-    Option("--log10", help="Print the base-10 logarithm of the count. It works on larger graphs."),
+    Option(
+        "--log10",
+        help="Print the base-10 logarithm of the count. This works for larger graphs than the"
+        " exact count does.",
+    ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 RawNames = Annotated[
