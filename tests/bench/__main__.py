@@ -4,17 +4,22 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.bench import estimates, processes, warm_parts
+from tests.bench import designs, dot, estimates, first_runs, processes, warm_parts
 from tests.bench.sweep import sweep
 
 PARTS = [
     processes.debruijn,
+    first_runs.first_runs,
+    first_runs.turning_point,
+    first_runs.again_and_again,
     warm_parts.families,
     sweep,
     warm_parts.batches,
     warm_parts.graphs,
     warm_parts.shuffles,
     processes.files,
+    dot.dot_files,
+    designs.designs,
     processes.startup,
     processes.verification,
     estimates.estimates,

@@ -40,7 +40,7 @@ def families(options, folder):
 
 def batches(options, folder):
     comparisons("10,000 samples, against helioseq; and two threads against one")
-    for work in ("debruijn n=10", "permutations n=6"):
+    for work in ("debruijn n=10", "debruijn n=4 k=4", "permutations n=6", "weak-orders n=5"):
         names = "batch", "batch_by_helioseq", "batch_on_two_threads"
         one, theirs, two = warm(names, work, 9 * options.seeds)
         compare(work, one, theirs)
