@@ -33,15 +33,15 @@ LARGE = [
 # Sizes on both sides of the point where compiling starts to pay.
 AROUND_THE_TURN = [
     *(f"run debruijn --n {n}" for n in (16, 17, 18)),
-    *(f"shuffle {letters}.fa" for letters in (200_000, 300_000, 1_000_000)),
-    *(f"euler {edges}.csv" for edges in (100_000, 300_000)),
-    *(f"{DESIGN} {participants}" for participants in (1000, 2000, 6000)),
+    *(f"shuffle {letters}.fa" for letters in (300_000, 700_000, 1_000_000)),
+    *(f"euler {edges}.csv" for edges in (100_000, 150_000, 300_000)),
+    *(f"{DESIGN} {participants}" for participants in (2000, 3000, 6000)),
     *(f"verify debruijn --n {n} {n}.cycle" for n in (19, 21, 23)),
 ]
 _RUNS_IN_A_ROW = 10
 _COMPILING_AT_ONCE = (
     "import ucframe.__main__, ucframe._native.debt as debt;"
-    " debt.PRICE_SECONDS = 0; ucframe.__main__.main()"
+    " debt.Debt.is_due = lambda *arguments: True; ucframe.__main__.main()"
 )
 
 

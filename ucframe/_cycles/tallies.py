@@ -53,7 +53,9 @@ class Stock:
         self._cells[:] = self._full
 
     def first_excess(self, numbers: Numbers) -> int | None:
-        place = _take(self._cells, self._width_power, numbers, len(numbers), work=len(numbers))
+        # The size of the stock tells how much is still to come, at a quarter of an edge each.
+        work = max(len(numbers), self._cell_count * self._per_cell // 4)
+        place = _take(self._cells, self._width_power, numbers, len(numbers), work=work)
         return None if place == len(numbers) else place
 
     def keep_what_was_taken(self) -> None:

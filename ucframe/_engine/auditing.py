@@ -24,6 +24,8 @@ from ucframe._runtime.progress import report
 _NAMES = "exits", "rank", "following", "prepare"
 # Comparing a vertex takes a call of `contains` for each symbol. These take a few milliseconds.
 _MEMBERSHIP_TESTS = 256
+# The interpreter takes about this many times as long on a computed edge as on a stored one.
+COMPUTED_WORK = 6
 
 
 class Operations(NamedTuple):
@@ -79,7 +81,7 @@ class Audited:
         if self._prepare:
             report("preparing the family")
             with self.explaining_faults():
-                _preparation(self._prepare)(cells, work=self.rank_bound)
+                _preparation(self._prepare)(cells, work=COMPUTED_WORK * self.rank_bound)
 
     def compare(self, family: Family) -> None:
         """Refuse operations whose exits differ from the definition's at a few likely places."""

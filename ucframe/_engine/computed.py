@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import codes
-from ucframe._engine.auditing import Audited
+from ucframe._engine.auditing import COMPUTED_WORK, Audited
 from ucframe._engine.computed_view import view_class
 from ucframe._engine.layouts import layout_for
 from ucframe._engine.table import Table
@@ -72,8 +72,9 @@ class Computed:
         """
         report("checking the graph")
         self.size = words * self.repeats
+        work = COMPUTED_WORK * max(self.rank_bound, words)
         with self.audited.explaining_faults():
-            self.vertex_count = _survey(self.reader(), words, self.max_degree, work=self.rank_bound)
+            self.vertex_count = _survey(self.reader(), words, self.max_degree, work=work)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:

@@ -1,19 +1,21 @@
 """Decides when a kernel that is not in the cache is worth compiling.
 
-Compiling costs about a second, so work is interpreted until that has cost as much. The time spent
-is the *debt*. It is kept in the cache folder, so that a job which is run again and again ends up
-compiled.
+Work is interpreted until that would cost as much as compiling, which is the *price*. The time
+spent is the *debt*. It is kept in the cache folder, so that a job which is run again and again
+ends up compiled.
 """
 
 import contextlib
-import time
 from collections.abc import Iterator
 from pathlib import Path
+from time import perf_counter
 
-# About what it takes to import Numba and compile the kernels of a job.
-PRICE_SECONDS = 1.2
+# The seconds that it takes to import Numba and compile the kernels of a job.
+USUAL_PRICE = 1.5
 # About what the interpreter takes for an edge, through all the kernels of a job.
-_SECONDS_AN_EDGE = 5e-6
+_SECONDS_AN_EDGE = 4e-6
+# A job that has come back is likely to come again, so the debt of earlier runs counts for more.
+_INTEREST = 3
 # The file has a byte for each tick. Appending needs no lock, and no content can be invalid.
 _TICK_SECONDS = 0.01
 
@@ -28,25 +30,25 @@ class Debt:
         self._file: Path | None = None
         self._seconds = self._unsaved = 0.0
 
-    def is_due(self, work: int, file: Path | None) -> bool:
+    def is_due(self, work: int, price: float, file: Path | None) -> bool:
         """Whether to compile for `work` more edges. `file` is where that kernel's debt belongs."""
         if file and not self._file:
             self._file = file
             with contextlib.suppress(OSError):
-                self._seconds += file.stat().st_size * _TICK_SECONDS
-        if self._seconds + work * _SECONDS_AN_EDGE < PRICE_SECONDS:
+                self._seconds += _INTEREST * file.stat().st_size * _TICK_SECONDS
+        if self._seconds + work * _SECONDS_AN_EDGE < price:
             return False
-        if self._seconds < PRICE_SECONDS:
+        if self._seconds < price:
             # The job's other kernels follow suit, and on the next run its earlier ones.
-            self._add(PRICE_SECONDS)
+            self._add(price)
         return True
 
     @contextlib.contextmanager
     def growing(self) -> Iterator[None]:
         """The time within the block is added."""
-        start = time.perf_counter()
+        start = perf_counter()
         yield
-        self._add(time.perf_counter() - start)
+        self._add(perf_counter() - start)
 
     def _add(self, seconds: float) -> None:
         self._seconds += seconds

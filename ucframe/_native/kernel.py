@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ucframe._native.debt import debt
+from ucframe._native.debt import USUAL_PRICE, debt
 from ucframe._native.fence import finished
 from ucframe._runtime.progress import interlude
 
@@ -55,12 +55,16 @@ class Kernel:
     """A kernel function with its compiled forms, one for each shape of arguments.
 
     A `resumable` kernel returns after bounded work by itself. A long call of any other runs
-    in a thread, so that Ctrl-C still reaches the caller.
+    in a thread, so that Ctrl-C still reaches the caller. `price` is about how many seconds
+    compiling takes.
     """
 
-    def __init__(self, function: Callable[..., int], *, resumable: bool = False) -> None:
+    def __init__(
+        self, function: Callable[..., int], *, resumable: bool = False, price: float = USUAL_PRICE
+    ) -> None:
         self._function = function
         self._resumable = resumable
+        self._price = price
         self._entries: dict[object, Callable[[int], int]] = {}
         self._codes: dict[object, MachineCode] = {}
         self._work_done = 0
@@ -117,13 +121,13 @@ class Kernel:
 
                 self._codes[shape] = MachineCode(self._function, shape)
             code = self._codes[shape]
-            if not code.address:
-                if not (_forced.get() or debt.is_due(work, code.debt_file)):
+            address = code.address
+            if not address:
+                if not (_forced.get() or debt.is_due(work, self._price, code.debt_file)):
                     return None
                 with interlude("preparing machine code"):
-                    code.compile()
-        assert code.address
-        self._entries[shape] = _Entry(code.address)
+                    address = code.compile()
+        self._entries[shape] = _Entry(address)
         return self._entries[shape]
 
     def _interpret_on_credit(self, *arguments: Any) -> int:

@@ -17,6 +17,7 @@ from numpy.typing import DTypeLike
 from ucframe._engine import steps
 from ucframe._engine.circuits import order_edges
 from ucframe._engine.table_view import TableView, new_view, record_type
+from ucframe._native.debt import USUAL_PRICE
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
 from ucframe._random import below, new_state, open_stream
@@ -105,8 +106,7 @@ def uses_stretches(vertices: int, edges: int) -> bool:
     return 2 * vertices > edges
 
 
-@Kernel
-def run_stages(
+def _run_stages(
     work: Workspace, width: int, first: int, stop: int, first_stage: int, last_stage: int
 ) -> int:
     """Take the pieces from `first` to before `stop` through the given stages, inclusive."""
@@ -118,6 +118,10 @@ def run_stages(
             for piece in range(pair, pair_stop):
                 _run_stage(work, work.left if piece == pair else work.right, piece, width, stage)
     return 0
+
+
+# One kernel holds every stage, so it is twice the usual work to compile.
+run_stages = Kernel(_run_stages, price=2 * USUAL_PRICE)
 
 
 def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) -> None:

@@ -53,7 +53,8 @@ class Lexer:
             if _UNKNOWN not in translated:
                 return np.frombuffer(translated, np.uint8), ""
         numbers, used = np.empty(len(data), np.int32), np.zeros(1, np.int64)
-        count = _scan(self._cells, data, len(data), numbers, used, work=len(data))
+        work = len(data) // 8  # So many bytes take about as long as an edge.
+        count = _scan(self._cells, data, len(data), numbers, used, work=work)
         return numbers[:count], data[used[0] :].tobytes().decode(errors="surrogatepass")
 
 
