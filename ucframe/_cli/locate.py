@@ -84,8 +84,8 @@ def locate_command(
             is_doubtful = True
     if is_doubtful:
         _note(
-            f"{name} ends as it starts; if that is its wrap-around, give --linear, and windows"
-            " will not run on past the end"
+            f"{name} ends as it starts; if that is its wrap-around, give {option('linear')},"
+            " and windows will not run on past the end"
         )
     terminal.emit_lines(lines)
     raise typer.Exit(0 if all_found else 1)
@@ -101,15 +101,20 @@ def _chosen_cycle(cycles: CycleFile, name: str, sample: int | None, wrapped: boo
     if is_text := cycles.alphabet is not None:
         # Samples are all equally long, so lines that are not must be parts of one.
         if not wrapped and sample is None and len(set(map(len, found))) > 1:
-            _note(f"{name} has lines of unequal lengths, so they are one cycle, as with --wrapped")
+            _note(
+                f"{name} has lines of unequal lengths, so they are one cycle, as with"
+                f" {option('wrapped')}"
+            )
             wrapped = True
         found = [np.concatenate(found)] if wrapped else found
         numbers = list(range(len(found)))
     if sample is None:
         if len(found) == 1:
             return found[0]
-        either = ", or one cycle on wrapped lines, with --wrapped" if is_text else ""
-        raise InputError(f"{name} holds {len(found):,} cycles: choose one with --sample{either}")
+        either = f", or one cycle on wrapped lines, with {option('wrapped')}" if is_text else ""
+        raise InputError(
+            f"{name} holds {len(found):,} cycles: choose one with {option('sample')}{either}"
+        )
     if sample not in numbers:
         raise InputError(
             f"{name} has no sample {sample}: its first is {min(numbers)}, its last {max(numbers)}"

@@ -230,6 +230,10 @@ def test_a_row_that_shares_a_vertex_is_a_title_only_above_a_header(read):
         assert read("Roads,a,draft\nfrom,to\nc,a\n").pairs == "c>a"
 
 
+def test_loops_with_a_remark_are_no_matrix(read):
+    assert read("1;3\n1;1;shut\n3;3;shut\n").pairs == "1>3|1>1|3>3"
+
+
 def test_a_head_before_its_tail_gets_a_note(read):
     triples = "head,relation,tail\nox,eats,hay\n"
     with pytest.warns(Notice, match="--source head --target tail reverses them"):

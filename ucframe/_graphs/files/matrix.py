@@ -160,7 +160,7 @@ def _with_both_names(rows: Rows, *, certain: bool = False) -> _Parts | None:
     if not certain and (corner or not has_corner):
         cells = [cell for _, row in body.first(TITLE_LINES) for cell in row[1:] if cell]
         numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
-        if NUMBER.fullmatch(corner) or 2 * numbers < len(cells) or len(set(row_names)) < len(body):
+        if NUMBER.fullmatch(corner) or 2 * numbers <= len(cells) or len(set(row_names)) < len(body):
             return None
     return _Parts(rows.texts.encode(names), True, body)
 
