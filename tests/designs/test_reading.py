@@ -160,6 +160,11 @@ def test_comments_are_alike_in_text_and_workbooks(path):
     assert read(path) == as_text
 
 
+def test_a_stimulus_in_a_workbook_keeps_its_no_break_space(path):
+    save_workbook(path, [["condition", "text"], ["stop", "Halte\xa0!"]])
+    assert read(path) == ([("stop", 1, {"text": "Halte\xa0!"})], "")
+
+
 def test_short_rows_count_towards_the_limit(path, monkeypatch):
     monkeypatch.setattr(reading, "MAX_TABLE_CHARACTERS", 40)
     with pytest.raises(ucframe.TooLargeError, match="40 cells"):

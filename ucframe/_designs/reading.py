@@ -37,7 +37,10 @@ def read_conditions(
         file = InputFile(stream, name, encoding, MAX_TABLE_CHARACTERS)
         formats.recognise(file, "conditions")
         kind = TableKind(
-            names_columns=_names_a_known_column, comment=_REMARK, keeps_lone_column=True
+            names_columns=_names_a_known_column,
+            comment=_REMARK,
+            keeps_lone_column=True,
+            verbatim=file.is_workbook,
         )
         table = InputTable(file, kind, delimiter)
         records = list(table.records())

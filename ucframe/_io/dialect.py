@@ -45,6 +45,7 @@ class TableKind:
         comment: How a comment starts.
         keeps_lone_column: Whether a single column stays one. If not, its cells are split again.
         splits_characters: Whether the cells are single characters where no delimiter is found.
+        verbatim: Whether accents and no-break spaces keep their form.
     """
 
     delimiters: str = "\t;,|"
@@ -53,6 +54,7 @@ class TableKind:
     comment: re.Pattern[str] = COMMENT
     keeps_lone_column: bool = False
     splits_characters: bool = False
+    verbatim: bool = False
 
 
 class CsvRecord(NamedTuple):

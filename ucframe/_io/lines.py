@@ -53,8 +53,8 @@ def passages_of(blocks: Iterable[str]) -> Iterator[Passage]:
         yield Passage(number, rest + "\n")
 
 
-def held_whole(passages: Iterable[Passage], name: str) -> Lines:
-    """Accents and no-break spaces get one form, so that names which look alike are alike."""
+def held_whole(passages: Iterable[Passage], name: str, *, verbatim: bool = False) -> Lines:
+    """Unless `verbatim`, accents and no-break spaces get one form, so that look-alikes match."""
     held = []
     for first_line, text in passages:
         if len(text) > MAX_LINE_CHARACTERS:
@@ -64,5 +64,6 @@ def held_whole(passages: Iterable[Passage], name: str) -> Lines:
                     raise TooLargeError(f"{name}, line {number}: past {limit}")
         if first_line + len(text) > MAX_LINES and first_line + text.count("\n") - 1 > MAX_LINES:
             raise TooLargeError(f"{name} is past the limit of {MAX_LINES:,} lines")
-        held.append(Passage(first_line, unicodedata.normalize("NFC", text).replace("\xa0", " ")))
+        kept = text if verbatim else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+        held.append(Passage(first_line, kept))
     return Lines(held)

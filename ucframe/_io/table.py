@@ -62,7 +62,7 @@ class InputTable:
     @cached_property
     def _text(self) -> tuple[Lines, str | None]:
         passages, of_workbook = table_passages(self._file, self.kind, whole=True)
-        lines = held_whole(passages, self.name)
+        lines = held_whole(passages, self.name, verbatim=self.kind.verbatim)
         return lines, of_workbook or dialect.take_excel_hint(lines)
 
     @cached_property
