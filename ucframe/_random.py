@@ -89,6 +89,11 @@ def below(state: Buffer, bound: int) -> int:
     return product >> 32
 
 
+def coin(state: Buffer, wanted: int) -> int:
+    """`below(state, 2)`. If not `wanted`, it uses up no randomness, and may still be 0 or 1."""
+    return random_32(state, wanted) >> 31
+
+
 class Random:
     """The source of randomness that a family's edge sampler receives.
 

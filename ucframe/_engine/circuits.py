@@ -9,11 +9,11 @@ from ucframe._engine import steps, trees
 from ucframe._engine.computed import Computed
 from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
-from ucframe._engine.table_view import TableView
+from ucframe._engine.table_view import TableView, for_batch
 from ucframe._engine.view import View
 from ucframe._family.symbols import Labels
 from ucframe._native.kernel import Constant, Kernel, interpreted
-from ucframe._native.primitives import Buffer, beyond
+from ucframe._native.primitives import Buffer
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
 from ucframe._runtime.progress import report
 
@@ -22,8 +22,6 @@ CHUNK = 1 << 20
 # Each step of a traversal waits for the one before, so a batch has several take turns. More
 # than three would not fit in the registers.
 _LANES = 3
-# A batch on a regular graph of up to this degree gets machine code for just that degree.
-_MOST_UNROLLED_EXITS = 4
 # Several times what either method takes on a well-connected graph.
 _USUAL_DRAWS_AN_EDGE = 64
 
@@ -84,9 +82,7 @@ def draw_rows(
 ) -> Labels:
     """One row for each stream, as `draw` would give it, without returning to Python between."""
     labels = np.empty((len(streams), table.size), table.label_type)
-    view = table.view(backward=backward, lanes=_LANES)
-    if view.common_degree <= _MOST_UNROLLED_EXITS:
-        view = view._replace(common_degree=Constant(view.common_degree))
+    view = for_batch(table.view(backward=backward, lanes=_LANES))
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
     job = view, table.tails, ends, Constant(backward), make_key(seed), *scratch
 
@@ -163,9 +159,9 @@ def _draw_rows(
             at[lane] = ends.start if ends.start >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
-                steps.traverse(
-                    graph.lane(lane), at[lane], beyond(labels, begin + lane * size), size
-                )
+                alone, vertex = graph.lane(lane), at[lane]
+                for i in range(begin + lane * size, begin + (lane + 1) * size):
+                    vertex, labels[i] = alone.leave_in_cache(vertex)
             break
         u, v, w = at[0], at[1], at[2]
         for i in range(begin, begin + size):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ucframe._engine import codes
 from ucframe._engine.auditing import COMPUTED_WORK, Audited
 from ucframe._engine.computed_view import view_class
-from ucframe._engine.layouts import layout_for
+from ucframe._engine.layouts import Toggles, layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
@@ -110,6 +110,7 @@ class Computed:
             audited.data,
             audited.cells,
             Constant(is_surveyed),
+            Constant(isinstance(state, Toggles)),
             self._symbol_count,
             self.symbol_bits,
             self._code_bits,

@@ -26,6 +26,7 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
         data: Buffer  # For `operations`.
         cells: Buffer  # For `checked`.
         is_surveyed: int  # A `Constant`, so that the checks are compiled away after the survey.
+        is_paired: int
         symbol_count: int
         symbol_bits: int
         code_bits: int

@@ -21,7 +21,7 @@ import numpy as np
 from ucframe._engine import steps
 from ucframe._engine.view import View
 from ucframe._native.primitives import Buffer
-from ucframe._random import below, new_state
+from ucframe._random import new_state
 
 # About 1 / OPENING of the walk is made twice.
 OPENING = 64
@@ -56,7 +56,7 @@ def advance(graph: View, root: int, leap: Leap, state: Buffer, cursor: Buffer, b
         slot, exits = graph.locate(vertex)
         if leap.watched[slot & _FILTER_MASK]:
             length = _erase_loop(leap, length, slot)
-        choice = below(state, graph.degree(slot, exits))
+        choice = steps.random_exit(graph, slot, exits, state)
         vertex = graph.head(vertex, exits, choice)
         if length < leap.most:
             leap.slots[length], leap.choices[length] = slot, choice

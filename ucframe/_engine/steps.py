@@ -6,7 +6,7 @@ progress, Ctrl-C and streaming. `_reference` has the same steps without any of t
 
 from ucframe._engine.view import View
 from ucframe._native.primitives import Buffer
-from ucframe._random import below
+from ucframe._random import below, coin
 
 # The cells of a cursor.
 START = 0  # The start of the unfinished walk, or else the next vertex to start from.
@@ -92,9 +92,15 @@ def _unjoin_path(graph: View, vertex: int, length: int) -> None:
 def _step(graph: View, vertex: int, slot: int, exits: int, state: Buffer) -> int:
     """Leave a vertex by a random exit, which it remembers. Return where that leads."""
     graph.prefetch_tree(vertex)
-    choice = below(state, graph.degree(slot, exits))
+    choice = random_exit(graph, slot, exits, state)
     graph.set_last_exit(slot, choice)
     return graph.head(vertex, exits, choice)
+
+
+def random_exit(graph: View, slot: int, exits: int, state: Buffer) -> int:
+    """Both ways make the same draws, but a coin need not wait until the degree is known."""
+    degree = graph.degree(slot, exits)
+    return coin(state, degree > 1) if graph.is_paired else below(state, degree)
 
 
 def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple[int, int]:

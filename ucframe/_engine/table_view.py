@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, beyond, prefetch
 from ucframe._random import below
 
 # A cache line of the usual records.
 RECORDS_AHEAD = 16
+# A batch on a regular graph of up to this degree gets machine code for just that degree.
+_MOST_UNROLLED_EXITS = 4
 
 
 class TableView(NamedTuple):
@@ -18,6 +21,10 @@ class TableView(NamedTuple):
     An edge's record holds its head in the low `head_bits` bits and its label above them.
     Records themselves are shuffled, so the traversal reads each vertex's edges in sequence. A
     step waits only for the vertex's cell of `upcoming`, which it then refills.
+
+    In a batch, a graph of up to two exits a vertex is *paired*: vertex v has the records 2v and
+    2v + 1, which are alike if it has one exit. Nothing is left to shuffle, so `upcoming`
+    gets the vertex's first record and `arranged` its last.
     """
 
     vertex_count: Buffer  # One cell, so that a kernel can reuse the view for many graphs.
@@ -25,6 +32,7 @@ class TableView(NamedTuple):
     records: Buffer
     head_bits: int
     common_degree: int  # Or 0. In a regular graph, a step need not wait for `offsets`.
+    is_paired: int
     entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
     entry_exits: Buffer
     tree: Buffer  # 1 for a vertex in the tree.
@@ -41,6 +49,7 @@ class TableView(NamedTuple):
             self.records,
             self.head_bits,
             self.common_degree,
+            self.is_paired,
             self.entry_tails,
             self.entry_exits,
             self.tree,
@@ -56,10 +65,11 @@ class TableView(NamedTuple):
         return vertex + 1 if vertex + 1 < self.vertex_count[0] else -1
 
     def locate(self, vertex: int) -> tuple[int, int]:
-        return vertex, vertex * self.common_degree if self.common_degree else self.offsets[vertex]
+        room = 2 if self.is_paired else self.common_degree
+        return vertex, vertex * room if room else self.offsets[vertex]
 
     def degree(self, slot: int, exits: int) -> int:
-        return self.common_degree or self.offsets[slot + 1] - exits
+        return self.common_degree or self.offsets[slot + 1] - self.offsets[slot]
 
     def head(self, vertex: int, exits: int, choice: int) -> int:
         return self.records[exits + choice] & ((1 << self.head_bits) - 1)
@@ -89,6 +99,11 @@ class TableView(NamedTuple):
 
     def arrange(self, state: Buffer) -> None:
         records, arranged = self.records, self.arranged
+        if self.is_paired:
+            for vertex in range(self.vertex_count[0]):
+                last = 2 * vertex + self.marks[vertex]
+                self.upcoming[vertex], arranged[vertex] = records[last ^ 1], records[last]
+            return
         for edge in range(self.offsets[self.vertex_count[0]]):
             arranged[edge] = records[edge]
         for vertex in range(self.vertex_count[0]):
@@ -115,9 +130,12 @@ class TableView(NamedTuple):
 
     def leave_in_cache(self, vertex: int) -> tuple[int, int]:
         """In place of `leave` for a whole traversal, where no load is slow enough to hide."""
-        edge = self.marks[vertex]
-        self.marks[vertex] = edge + 1
-        record = self.arranged[edge - 1]
+        if self.is_paired:
+            record, self.upcoming[vertex] = self.upcoming[vertex], self.arranged[vertex]
+        else:
+            edge = self.marks[vertex]
+            self.marks[vertex] = edge + 1
+            record = self.arranged[edge - 1]
         return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
     def prefetch_tree(self, vertex: int) -> None:
@@ -137,6 +155,20 @@ def record_type(head_bits: int, label_bound: int) -> type[np.integer]:
     return np.uint8 if bits <= 8 else np.int32 if bits <= 31 else np.int64
 
 
+def for_batch(view: TableView) -> TableView:
+    """The view with what is known of its degrees compiled in. Traverse it by `leave_in_cache`."""
+    if view.common_degree <= _MOST_UNROLLED_EXITS:
+        view = view._replace(common_degree=Constant(view.common_degree))
+    offsets = np.asarray(view.offsets)
+    if np.diff(offsets).max() > 2:
+        return view
+    # The end of a trail may have no exit, and so no record of its own.
+    pairs = np.asarray(view.records).take(
+        np.column_stack([offsets[:-1], offsets[1:] - 1]), mode="clip"
+    )
+    return view._replace(records=pairs, is_paired=Constant(True))
+
+
 def new_view(
     offsets: NDArray[np.int32],
     records: NDArray[np.integer],
@@ -152,6 +184,7 @@ def new_view(
         records,
         head_bits,
         int(offsets[1]) if (np.diff(offsets) == offsets[1]).all() else 0,
+        Constant(False),
         *entries,
         np.zeros(vertices, np.uint8),
         np.zeros(lanes * vertices, np.int32),

@@ -12,6 +12,10 @@ class View(Protocol):
     slot, which indexes its state, and a value describing its exits, which count from 0.
     """
 
+    @property
+    def is_paired(self) -> int:
+        """A `Constant`: whether each vertex has two exits, or one that is both choice 0 and 1."""
+
     def first(self) -> int:
         """The vertex of lowest rank."""
 
