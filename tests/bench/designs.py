@@ -1,10 +1,10 @@
 """The part of the benchmark that times `design`, as whole processes."""
 
-import os
-import tempfile
 from functools import partial
 
-from tests.bench.measuring import in_turns, ucframe_process
+from tests.bench.first_runs import first_run
+from tests.bench.measuring import in_turns
+from tests.bench.processes import seeded
 from tests.bench.tables import cells, row, table
 
 TEN = ",".join("abcdefghij")
@@ -34,19 +34,9 @@ LONG_ORDERS = [
 ]
 
 
-def designed(line, cache, seed):
-    environment = os.environ | {"UCFRAME_CACHE_DIR": str(cache)}
-    return ucframe_process(f"design {line} --seed {seed}", env=environment)
-
-
-def designed_from_empty_cache(line, seed):
-    with tempfile.TemporaryDirectory() as cache:
-        return designed(line, cache, seed)
-
-
 def designs(options, folder):
     table("`design`, whole process", "request", "first run s", "MB", "later s", "MB")
     for line in [f"{line} --participants 30" for line in STUDIES] + LONG_ORDERS:
-        jobs = partial(designed_from_empty_cache, line), partial(designed, line, folder / "cache")
+        jobs = partial(first_run, ["design", *line.split()]), partial(seeded, f"design {line}")
         first, later = in_turns(jobs, options.seeds)
         row(line, *cells(first), *cells(later))

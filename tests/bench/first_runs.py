@@ -1,13 +1,14 @@
 """The parts of the benchmark that time whole processes with an empty kernel cache."""
 
 import os
-import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from tests.bench.measuring import Cost, in_turns, ucframe_process, whole_process
+from tests.bench.measuring import Cost, in_turns, ucframe_process
+from tests.bench.processes import write_words
 from tests.bench.tables import cells, compare, comparisons, row, table
 from tests.bench.workloads import make_graph
 
@@ -39,10 +40,6 @@ AROUND_THE_TURN = [
     *(f"verify debruijn --n {n} {n}.cycle" for n in (19, 21, 23)),
 ]
 _RUNS_IN_A_ROW = 10
-_COMPILING_AT_ONCE = (
-    "import ucframe.__main__, ucframe._native.debt as debt;"
-    " debt.Debt.is_due = lambda *arguments: True; ucframe.__main__.main()"
-)
 
 
 def arguments(line, folder):
@@ -65,16 +62,15 @@ def make_file(path, size, kind):
         edges = make_graph(f"walk {size}")
         np.savetxt(path, edges, "v%d", ",", header="source,target", comments="")
     elif kind == "txt":
-        length = size.bit_length() - 1
-        path.write_text("".join(f"{word:0{length}b}\n" for word in range(size)))
+        write_words(path, size.bit_length() - 1)
     else:
         ucframe_process(f"run debruijn --n {size} --seed 0 -o", path)
 
 
-def with_cache(cache, words, seed, python=sys.executable, how=("-m", "ucframe"), **settings):
+def with_cache(cache, words, seed, settings=None, **options):
     seeding = [] if words[0] == "verify" else ["--seed", seed]
-    environment = os.environ | settings | {"UCFRAME_CACHE_DIR": str(cache)}
-    return whole_process([python, "-P", *how, *words, *seeding], env=environment)
+    environment = os.environ | (settings or {}) | {"UCFRAME_CACHE_DIR": str(cache)}
+    return ucframe_process("", *words, *seeding, env=environment, **options)
 
 
 def first_run(words, seed, **options):
@@ -98,7 +94,8 @@ def turning_point(options, folder):
     table("First runs, beside the two ways that they choose from", "work", *columns)
     for line in AROUND_THE_TURN:
         job = partial(first_run, arguments(line, folder))
-        ways = partial(job, NUMBA_DISABLE_JIT="1"), partial(job, how=("-c", _COMPILING_AT_ONCE))
+        interpreting = partial(job, settings={"NUMBA_DISABLE_JIT": "1"})
+        ways = interpreting, partial(job, compile_at_once=True)
         chosen, *others = (cost.seconds for cost in in_turns([job, *ways], options.seeds))
         row(line, *(f"{time:.3g}" for time in (chosen, *others)), f"{chosen / min(others):.2f}")
 
@@ -109,7 +106,7 @@ def again_and_again(options, folder):
     for line in MIDDLING:
         words, costs = arguments(line, folder), []
         with tempfile.TemporaryDirectory() as cache:
-            while not any(name.endswith(".kernel") for name in os.listdir(cache)):  # noqa: PTH208
+            while not any(Path(cache).glob("*.kernel")):
                 costs.append(with_cache(cache, words, len(costs)))
             later = Cost.median([with_cache(cache, words, seed) for seed in range(_RUNS_IN_A_ROW)])
         first, compiling, later = (f"{cost.seconds:.3g}" for cost in (costs[0], costs[-1], later))

@@ -11,6 +11,13 @@ from typing import NamedTuple
 
 # Peers in Rust would otherwise take every core.
 ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
+# Run before ucframe, this lets one run fill the cache as many runs would.
+COMPILE_AT_ONCE = """
+import contextlib
+with contextlib.suppress(ImportError):  # An older baseline always compiles at once.
+    from ucframe._native.debt import Debt
+    Debt.is_due = lambda *arguments: True
+"""
 
 
 class Cost(NamedTuple):
@@ -43,13 +50,16 @@ def whole_process(command, stdout=os.devnull, env=None):
         return Cost(*json.load(result))
 
 
-def ucframe_process(line, *more, python=sys.executable, **options):
+def ucframe_process(line, *more, python=sys.executable, compile_at_once=False, **options):
     """With -P, each Python runs its own ucframe and not the checkout's."""
-    return whole_process([python, "-P", "-m", "ucframe", *line.split(), *more], **options)
+    program = "-m", "ucframe"
+    if compile_at_once:
+        program = "-c", f"{COMPILE_AT_ONCE}\nimport ucframe.__main__\nucframe.__main__.main()"
+    return whole_process([python, "-P", *program, *line.split(), *more], **options)
 
 
 def in_turns(jobs, seeds):
-    """The cost of each function of a seed. They take turns, after a round that fills caches."""
+    """The cost of each function of a seed. They take turns, after seed 0 has filled caches."""
     rounds = [[job(seed) for job in jobs] for seed in range(seeds + 1)]
     return [Cost.median(costs) for costs in zip(*rounds[1:], strict=True)]
 
@@ -66,7 +76,9 @@ def warm(workloads, argument, seeds):
         name, python = (workload, sys.executable) if isinstance(workload, str) else workload
         commands.append([python, "-P", script, name, argument])
         if "_by_" not in name:
-            subprocess.run(commands[-1], input=b"0\n", stdout=subprocess.DEVNULL, check=True)
+            code = f"{COMPILE_AT_ONCE}\nimport runpy\nrunpy.run_path({str(script)!r}, None, '__main__')"
+            filling = [python, "-P", "-c", code, name, argument]
+            subprocess.run(filling, input=b"0\n", stdout=subprocess.DEVNULL, check=True)
 
     def ask(child, line):
         child.stdin.write(f"{line}\n".encode())

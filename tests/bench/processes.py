@@ -1,7 +1,9 @@
 """The parts of the benchmark that time whole processes."""
 
 import math
+import os
 import sys
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -22,13 +24,15 @@ SMALL_JOBS = [
 
 
 def seeded(line, seed, python=sys.executable):
-    return ucframe_process(f"{line} --seed {seed}", python=python)
+    return ucframe_process(f"{line} --seed {seed}", python=python, compile_at_once=seed == 0)
 
 
-def run_and_verify(family, seed, folder, *more):
+def run_and_verify(family, seed, folder, *more, env=None):
     file = folder / "cycle"
-    made = ucframe_process(f"run {family} --seed {seed} -o", file, *more)
-    checked = ucframe_process(f"verify {family}", file)
+    made = ucframe_process(
+        f"run {family} --seed {seed} -o", file, *more, env=env, compile_at_once=seed == 0
+    )
+    checked = ucframe_process(f"verify {family}", file, compile_at_once=seed == 0)
     file.unlink()
     return made, checked
 
@@ -53,11 +57,15 @@ def debruijn(options, folder):
             row(work, "skipped: no path to this rnd_dbseq program")
             continue
         run_and_verify(work, 0, folder)
-        rounds = [
-            (run_and_verify(work, seed, folder)[0], whole_process(peer, folder / "peer"))
-            for seed in range(1, options.seeds + 1)
-        ]
-        compare(work, *map(Cost.median, zip(*rounds, strict=True)))
+        rounds = []
+        for seed in range(1, options.seeds + 1):
+            empty = os.environ | {"UCFRAME_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+            first, _ = run_and_verify(work, seed, folder, env=empty)
+            later, _ = run_and_verify(work, seed, folder)
+            rounds.append((first, later, whole_process(peer, folder / "peer")))
+        first, later, theirs = map(Cost.median, zip(*rounds, strict=True))
+        compare(f"{work}, first run", first, theirs)
+        compare(f"{work}, later", later, theirs)
 
 
 def write_words(path, n):
