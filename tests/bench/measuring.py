@@ -76,8 +76,8 @@ def warm(workloads, argument, seeds):
         name, python = (workload, sys.executable) if isinstance(workload, str) else workload
         commands.append([python, "-P", script, name, argument])
         if "_by_" not in name:
-            code = f"{COMPILE_AT_ONCE}\nimport runpy\nrunpy.run_path({str(script)!r}, None, '__main__')"
-            filling = [python, "-P", "-c", code, name, argument]
+            main = f"import runpy; runpy.run_path({str(script)!r}, run_name='__main__')"
+            filling = [python, "-P", "-c", COMPILE_AT_ONCE + main, name, argument]
             subprocess.run(filling, input=b"0\n", stdout=subprocess.DEVNULL, check=True)
 
     def ask(child, line):
