@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ucframe._cli.main import run
+from ucframe._cycles import sampling  # noqa: F401 (imported later, it could keep a patched CHUNK)
 from ucframe._engine import computed, family_graph, leap, plan
 from ucframe._native.kernel import compiling
 from ucframe._plugins.lookup import registry

@@ -1,5 +1,8 @@
 """The exceptions and warnings that ucframe raises. Each message is one line naming the cause."""
 
+import sys
+import warnings
+
 
 class UcframeError(Exception):
     """The base of every error that ucframe raises on purpose.
@@ -78,3 +81,11 @@ class Notice(UserWarning):
         >>> caught[0].category.__name__
         'Notice'
     """
+
+
+def give_note(message: str) -> None:
+    """Warn with a `Notice`, at the line of the program that called ucframe."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ucframe."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Notice, stacklevel=level)

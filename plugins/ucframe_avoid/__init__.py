@@ -14,7 +14,7 @@ State = tuple[str, bool, str]
 
 @attrs.frozen
 class Avoid(ucframe.AutomatonFamily):
-    """The words of length n that, read as a cycle, hold no pattern and no run over max-run."""
+    """The words of length n that avoid the patterns and long runs, wrap-around included."""
 
     n: int = ucframe.parameter("Word length.", minimum=1)
     letters: str = ucframe.parameter("The letters, such as ACGT.")

@@ -11,7 +11,7 @@ __all__ = ["ucframe_families"]
 
 @attrs.frozen
 class CayleyPermutations(ucframe.AutomatonFamily):
-    """The words of length n whose symbols are exactly 1..max: ties by height, 112, not 113."""
+    """The words of length n that use every symbol from 1 up to their largest, as 112 does."""
 
     n: int = ucframe.parameter("Word length.", minimum=1)
 

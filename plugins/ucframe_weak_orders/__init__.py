@@ -14,7 +14,7 @@ __all__ = ["ucframe_families"]
 
 @attrs.frozen
 class WeakOrders(ucframe.AutomatonFamily):
-    """The ways n competitors can finish with ties allowed, as ranks: 113, not 112."""
+    """The ranks in which n competitors can finish with ties: in 113, two share first place."""
 
     n: int = ucframe.parameter("Number of competitors.", minimum=1)
 

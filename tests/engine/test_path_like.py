@@ -93,12 +93,14 @@ def test_circuits_are_uniform_whether_all_or_some_give_up(
 
 def test_a_batch_gives_up_just_where_single_samples_do(monkeypatch, machine_code):
     table = table_of(both_ways("01234560"))
-    ends = circuits.Ends(root=0)
-    patient = circuits.draw_rows(table, ends, 5, range(60))
+    anchors = circuits.Anchors(root=0)
+    patient = circuits.draw_rows(table, anchors, 5, range(60))
     monkeypatch.setattr(trees, "most_draws", lambda edges: 20)
-    singles = [next(circuits.draw(table, ends, ucframe.Random(5, i))).tolist() for i in range(60)]
+    singles = [
+        next(circuits.draw(table, anchors, ucframe.Random(5, i))).tolist() for i in range(60)
+    ]
     for first in range(0, 60, 3):
-        batch = circuits.draw_rows(table, ends, 5, range(first, first + 3))
+        batch = circuits.draw_rows(table, anchors, 5, range(first, first + 3))
         assert batch.tolist() == singles[first : first + 3]
     assert 10 < sum(a == b for a, b in zip(singles, patient.tolist(), strict=True)) < 55
 

@@ -102,7 +102,7 @@ def test_a_root_uniform_among_vertices_is_caught(case, monkeypatch):
     family, outputs, count = setting(case)
 
     def any_vertex(graph, rng, stored):
-        return circuits.Ends(root=rng.below(graph.graph.vertex_count))
+        return circuits.Anchors(root=rng.below(graph.graph.vertex_count))
 
     monkeypatch.setattr(family_graph.FamilyGraph, "_random_root", any_vertex)
     assert bias(one_by_one(family, count, "wilson"), outputs) > 4.5

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import ucframe
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
 from ucframe._io.csv_text import CsvWriter, unprotect
@@ -132,3 +133,10 @@ def test_only_formulas_are_protected():
 @given(st.text("'=-+3.a\t", max_size=5))
 def test_protection_is_reversible(cell):
     assert unprotect(protect(cell)) == cell
+
+
+def test_a_note_points_at_the_callers_line(tmp_path):
+    (tmp_path / "words.txt").write_bytes("éa\naé\n".encode("cp1252"))
+    with pytest.warns(ucframe.Notice) as notes:
+        ucframe.read_words(tmp_path / "words.txt")
+    assert {note.filename for note in notes} == {__file__}

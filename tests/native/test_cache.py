@@ -15,8 +15,10 @@ import pytest
 import ucframe
 from tests.definitions import SMALL
 from ucframe._native import cache, loader, reach
-from ucframe._native.kernel import Kernel, _flatten, _for_interpreter
+from ucframe._native.kernel import Kernel, _flatten, interpreted
 from ucframe._native.snapshot import snapshot
+from ucframe._random import make_key
+from ucframe._shuffling import shifting
 
 pytestmark = pytest.mark.usefixtures("machine_code")
 
@@ -153,7 +155,7 @@ def test_the_engines_own_kernels_can_be_stored(as_if_large, monkeypatch):
 
     def interpret_and_describe(kernel, *arguments, work):
         described.append(reach.describe((kernel._function, _flatten(arguments, array("q")))))
-        return kernel._function(*map(_for_interpreter, arguments))
+        return interpreted(kernel._function, *arguments)
 
     monkeypatch.setattr(Kernel, "__call__", interpret_and_describe)
     for name, parameters, *_ in [*SMALL, ("debruijn", {"n": 2, "k": 17})]:
@@ -161,5 +163,8 @@ def test_the_engines_own_kernels_can_be_stored(as_if_large, monkeypatch):
         for options in {}, {"method": "walk"}, {"repeats": 2}:
             ucframe.sample(family, 1, **options)
     ucframe.shuffle_many(["ACAGATACCGTTAGCA"] * 4, rng=1)
+    monkeypatch.setattr(shifting, "_FEWEST_KEYS", 2)
+    letters = np.frombuffer(b"AABABBBAABAB", np.uint8).copy()
+    shifting.shuffle_by_shifts(letters, 2, make_key(1), piece=0, stream=0)
     assert len({description.digest for description in described}) > 20
     assert all(description.is_complete for description in described)

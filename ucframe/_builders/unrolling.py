@@ -1,6 +1,5 @@
 """Runs a user's automaton along a word, and numbers the states that it meets."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import product, starmap
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._family.symbols import spell
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
@@ -128,7 +127,7 @@ class _Watch:
             message = (
                 "`step` returned False, which counts as a state; to reject a word, return None"
             )
-            warnings.warn(message, Notice, stacklevel=2)
+            give_note(message)
 
     def _require_few(self, further_states: int) -> None:
         if self._transitions + further_states * self._symbol_count > MAX_TRANSITIONS:

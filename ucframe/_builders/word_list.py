@@ -15,7 +15,7 @@ from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.table import InputTable
-from ucframe._io.text import InputFile, input_name, notify, open_input, shown
+from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
 from ucframe._io.titles import TITLE_LINES, Cells, Verdict, split_header
 from ucframe._runtime.options import option, own_name, renamed
 
@@ -113,7 +113,7 @@ def parse_words(file: InputFile, delimiter: str | None, header: bool | None) -> 
     name, rows, separator = table.name, table.rows, table.delimiter
     if header is not False:
         opening = [(number, [_as_text(cells)]) for number, cells in rows.first(TITLE_LINES + 2)]
-        _, start = split_header(opening, name, header, _Evidence(rows))
+        _, start = split_header(opening, name, header, _WordEvidence(rows))
         rows = rows.after(start)
     if not len(rows):
         raise InputError(f"{name} holds no words, only blank lines or comments")
@@ -160,7 +160,7 @@ def _usual_length(rows: Rows) -> int:
 
 
 @attrs.frozen
-class _Evidence:
+class _WordEvidence:
     """Of the leading rows that are clearly no words, the last is the header."""
 
     rows: Rows
@@ -223,6 +223,6 @@ def _words_among(comments: list[Row], alphabet: set[str], length: int, name: str
     for number, cells in fitting:
         is_plain_comment = cells[0] in COMMENT_MARKS and alphabet.isdisjoint(cells[1:])
         if not alphabet.issuperset(cells) and not is_plain_comment:
-            notify(name, number, "skipped a comment as long as a word; quote it if it is a word")
+            note_line(name, number, "skipped a comment as long as a word; quote it if it is a word")
             break
     return [row for row in fitting if alphabet.issuperset(row[1])]

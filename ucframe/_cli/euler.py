@@ -26,14 +26,18 @@ def euler_command(
     both_ways: Annotated[
         bool, Option("--both-ways", help="Take every edge once in each direction.")
     ] = False,
-    format: Annotated[Format | None, Option(help="What to write.  [default: text]")] = None,
+    format: Annotated[
+        Format | None, Option(help="The format of the output.  [default: text]")
+    ] = None,
     output: options.Output = None,
     raw_names: options.RawNames = False,
     count: Annotated[
         bool, Option("--count", help="Print the number of walks, and draw none.")
     ] = False,
     log10: options.Log10 = False,
-    input_format: Annotated[GraphFormat, Option(help="How the file is written.")] = "auto",
+    input_format: Annotated[
+        GraphFormat, Option(help="The format of FILE. By default it is detected.")
+    ] = "auto",
     source: Annotated[
         str | None,
         Option(metavar="COLUMN", help="The column in which edges start, by name or number from 1."),
@@ -42,21 +46,31 @@ def euler_command(
         str | None, Option(metavar="COLUMN", help="The column in which edges end.")
     ] = None,
     counts: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column that says how many edges a row is.")
+        str | None,
+        Option(metavar="COLUMN", help="Each row stands for as many edges as this column says."),
     ] = None,
     labels: Annotated[
-        str | None, Option(metavar="KEY", help="GraphML or DOT vertices go by this attribute.")
+        str | None,
+        Option(metavar="KEY", help="Name the vertices of GraphML or DOT by this attribute."),
     ] = None,
     header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row is a header.")
+        bool | None,
+        Option(
+            "--header/--no-header",
+            help="Whether the first row is a header. By default this is guessed.",
+        ),
     ] = None,
-    delimiter: Annotated[str | None, Option(metavar="C", help="What separates columns.")] = None,
+    delimiter: Annotated[
+        str | None,
+        Option(metavar="C", help="The character between the columns. By default it is detected."),
+    ] = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Draw uniform Euler circuits of your own directed graph.
 
-    Reads edge lists (as text or xlsx), adjacency lines such as `0 -> 3,5`, matrices of counts,
-    Matrix Market, GraphML, DOT and word lists. Isolated vertices are ignored.
+    An Euler circuit takes every edge exactly once, and ends where it began. FILE may hold an edge
+    list (as text or xlsx), adjacency lines such as `0 -> 3,5`, a matrix of counts, Matrix Market,
+    GraphML, DOT or a word list. Vertices without edges are ignored.
     """
     if start is not None and (count or log10):
         raise InputError(

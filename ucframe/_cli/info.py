@@ -1,6 +1,9 @@
 """`info`."""
 
 import math
+from typing import Annotated
+
+from typer import Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
@@ -18,7 +21,13 @@ from ucframe._runtime import memory
 _BYTES_PER_SYMBOL = 160
 
 
-def info_command(choice: Choice, repeats: options.Repeats = 1, jobs: options.Jobs = 1) -> None:
+def info_command(
+    choice: Choice,
+    repeats: options.Repeats = 1,
+    jobs: Annotated[
+        int, Option(min=1, max=1024, metavar="J", help="Estimate the memory for this many threads.")
+    ] = 1,
+) -> None:
     """Show a family's edges and vertices, and the memory a run needs."""
     family = choice.family()
     digits = sizes.log10_size(family)

@@ -1,6 +1,5 @@
 """`locate`."""
 
-import warnings
 from itertools import groupby
 from operator import itemgetter
 from typing import Annotated
@@ -13,7 +12,7 @@ from ucframe._cli import options, terminal
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
 from ucframe._cycles.files.file import CycleFile, read_cycles
 from ucframe._cycles.locating import Location, in_order, scan
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary, plain_but_distinct, plainest
 from ucframe._io.text import input_name, open_input
@@ -83,7 +82,7 @@ def locate_command(
         if wraps and cycles.linear is None and _ends_as_it_starts(labels, len(wanted) - 1):
             is_doubtful = True
     if is_doubtful:
-        _note(
+        give_note(
             f"{name} ends as it starts; if that is its wrap-around, give {option('linear')},"
             " and windows will not run on past the end"
         )
@@ -101,7 +100,7 @@ def _chosen_cycle(cycles: CycleFile, name: str, sample: int | None, wrapped: boo
     if is_text := cycles.alphabet is not None:
         # Samples are all equally long, so lines that are not must be parts of one.
         if not wrapped and sample is None and len(set(map(len, found))) > 1:
-            _note(
+            give_note(
                 f"{name} has lines of unequal lengths, so they are one cycle, as with"
                 f" {option('wrapped')}"
             )
@@ -136,7 +135,7 @@ def _labels_of(window: str, alphabet: Alphabet, vocabulary: Vocabulary) -> Label
     known = (reading for reading in readings if min(map(vocabulary.find, reading)) >= 0)
     reading = next(known, names)
     if reading == list(window) and reading != names:
-        _note(f"the cycle has no symbol {window}, so it was looked for as {','.join(reading)}")
+        give_note(f"the cycle has no symbol {window}, so it was looked for as {','.join(reading)}")
     # Any symbol that the cycle lacks gets the first label that it does not use.
     labels = [vocabulary.find(symbol) for symbol in reading]
     unused = len(vocabulary.names)
@@ -147,7 +146,7 @@ def _note_equal_numbers(symbols: list[str], name: str) -> None:
     first_spelling: dict[str, str] = {}
     for symbol in symbols:
         if (first := first_spelling.setdefault(plainest(symbol), symbol)) != symbol:
-            _note(
+            give_note(
                 f"{name} has both {first} and {symbol}, which are taken for two symbols; if they"
                 f" are one, name the symbols with {option('alphabet')}"
             )
@@ -157,7 +156,3 @@ def _note_equal_numbers(symbols: list[str], name: str) -> None:
 def _ends_as_it_starts(labels: Labels, least: int) -> bool:
     overlaps = range(least, min(least + _LONGER_OVERLAPS, len(labels)))
     return any(np.array_equal(labels[:overlap], labels[-overlap:]) for overlap in overlaps)
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)

@@ -1,6 +1,5 @@
 """`replay`."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, groupby, islice, tee
@@ -20,7 +19,7 @@ from ucframe._cycles.files.file import open_json
 from ucframe._cycles.files.json import JsonCycles
 from ucframe._cycles.files.recipe import read_recipe
 from ucframe._cycles.sampling import Piece
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io.text import input_name, open_input
@@ -101,7 +100,7 @@ def _compared(
             f"{name} holds {held:,} of its {output.recipe.samples:,} cycles;"
             " the others were drawn from its seed, but could not be compared"
         )
-        warnings.warn(message, Notice, stacklevel=2)
+        give_note(message)
 
 
 class _Stored:

@@ -10,7 +10,7 @@ from ucframe._random import resolve_seed
 from ucframe._runtime.progress import report
 from ucframe._shuffling.batch import checked_rules
 from ucframe._shuffling.fasta import format_record, read_fasta
-from ucframe._shuffling.notices import Unchanged
+from ucframe._shuffling.notes import Unchanged
 from ucframe._shuffling.records import Record, shuffle_records
 
 # Short records are gathered to about a pipe's capacity, since each write is flushed.

@@ -4,11 +4,10 @@ import contextlib
 import itertools
 import math
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._family import sizes
 from ucframe._plugins import parameters
 from ucframe._plugins.named import NamedFamily
@@ -40,7 +39,7 @@ def families(entry: Entry, given: Mapping[str, Any]) -> list[NamedFamily]:
     if not made:
         raise next(iter(skipped.values()))
     if skipped:
-        warnings.warn(_note(skipped), Notice, stacklevel=2)
+        give_note(_note(skipped))
     return made
 
 

@@ -85,7 +85,7 @@ def emit_with_plot(
 
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
-    """Show notices as single lines, and the progress of long work if a person is watching."""
+    """Show notes as single lines, and the progress of long work if a person is watching."""
     is_watched = sys.stderr.isatty() and not _is_input_typed()
     with (
         warnings.catch_warnings(),

@@ -42,7 +42,8 @@ def verify_command(
         bool,
         Option(
             "--thorough",
-            help="Test every window of a very long cycle for being in the set. This is slower.",
+            help="Ask the family about every window. By default, some families are asked about"
+            " only a sample if there are over 2^20 windows, and a note says so.",
         ),
     ] = False,
 ) -> None:

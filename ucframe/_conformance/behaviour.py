@@ -65,7 +65,7 @@ def uniform_outputs(truth: Truth) -> Iterator[str]:
     draws: list[Word] = []
     for root, count in roots.items():
         streams = range(len(draws), len(draws) + count)
-        rows = circuits.draw_rows(stored.table, circuits.Ends(stored.number(root)), 3, streams)
+        rows = circuits.draw_rows(stored.table, circuits.Anchors(stored.number(root)), 3, streams)
         draws += [tuple(family.symbols[label] for label in row) for row in rows[:, shown].tolist()]
     weights = dict.fromkeys(sorted(outputs, key=truth.order), 1) if outputs else truth.words
     for draw in sorted(set(draws) - weights.keys()):

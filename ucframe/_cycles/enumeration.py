@@ -60,7 +60,9 @@ def _cycles(table: Table) -> Iterator[list[int]]:
     words = table.tails.astype(np.int64) * table.label_bound + table.labels
     alike = np.searchsorted(words, words).astype(np.int32)
     numbered = Table(table.vertex_count, table.tails, table.heads, alike, table.size)
-    walk = np.concatenate(list(circuits.draw(numbered, circuits.Ends(root=0), Random(0)))).tolist()
+    walk = np.concatenate(
+        list(circuits.draw(numbered, circuits.Anchors(root=0), Random(0)))
+    ).tolist()
     edges, copies = np.unique(alike, return_counts=True)
     rarest = int(edges[copies.argmin()])
     walk = min(_rotations(walk, rarest))

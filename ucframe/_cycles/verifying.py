@@ -1,6 +1,5 @@
 """Deciding whether a sequence is a universal cycle, by the set's definition alone."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from ucframe._cycles import scanners
 from ucframe._cycles.definition import Definition
 from ucframe._cycles.sample import as_sequence
-from ucframe._errors import Notice, TooLargeError
+from ucframe._errors import TooLargeError, give_note
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, count_symbols, label_type, spell
@@ -125,7 +124,7 @@ class Verifier:
                 f" {self._windows:,} was tested for being in the set;"
                 f" {option('thorough', True)} tests them all"
             )
-            warnings.warn(message, Notice, stacklevel=3)
+            give_note(message)
 
     def check(self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool) -> Verdict:
         """The verdict on one cycle. A wrong length comes before any other fault.

@@ -4,14 +4,13 @@ import difflib
 import hashlib
 import re
 import unicodedata
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._io import titles
 from ucframe._runtime.options import option
 
@@ -95,7 +94,7 @@ class ConditionRows:
             stated = None if weight_at is None else cells[weight_at]
             weight = 1 if stated is None else whole_weight(stated, place)
             if weight == 0:
-                notify(f"{place}: left out {name!r}, whose weight is 0")
+                give_note(f"{place}: left out {name!r}, whose weight is 0")
                 continue
             if stated is not None and weight == weight_above and _is_surely_a_total(name):
                 titles.note_total(place, name)
@@ -103,7 +102,7 @@ class ConditionRows:
             weight_above += weight
             shown = {title: cells[at] for title, at in carried.items()}
             if earlier := found[name].get(repr(shown)):
-                notify(f"{place}: {name!r} is there again, so the rows' weights are added")
+                give_note(f"{place}: {name!r} is there again, so the rows' weights are added")
                 weight += earlier.weight
             found[name][repr(shown)] = Item(weight, shown)
         return [Condition(name, list(items.values())) for name, items in found.items()]
@@ -158,9 +157,9 @@ class ConditionRows:
         lacks = f"{self.source} has no column called {NAME_COLUMN!r}"
         if count := _cells_that_tell_apart(list(numbers), len(carried)):
             used = ", ".join(map(repr, list(carried)[:count]))
-            notify(f"{lacks}, so names are made from the cells under {used}")
+            give_note(f"{lacks}, so names are made from the cells under {used}")
             return [_joined(text[:count]) for text in texts]
-        notify(f"{lacks}, so the conditions are numbered")
+        give_note(f"{lacks}, so the conditions are numbered")
         return [f"row{numbers[text]}" for text in texts]
 
     def _displaced_title(self, name_at: int) -> str:
@@ -169,7 +168,7 @@ class ConditionRows:
                 f"{self.source} has a column {_DISPLACED_COLUMN!r}, and so has the output;"
                 " rename it"
             )
-        notify(
+        give_note(
             f"the option {option('by')} names the conditions, so the column"
             f" {self.header[name_at]!r} of {self.source} is carried as {_DISPLACED_COLUMN!r}"
         )
@@ -181,7 +180,7 @@ class ConditionRows:
                 continue
             filled = [text for (text,) in self._texts_under([at]) if text]
             if filled and all(map(_AMOUNT.fullmatch, filled)):
-                notify(
+                give_note(
                     f"{self.source}: only a column called {WEIGHT_COLUMN!r} sets the shares;"
                     f" rename {title!r} if it says how often each row is to occur"
                 )
@@ -216,10 +215,6 @@ def whole_weight(stated: Any, place: str) -> int:
         f"{place}: the weight must be a whole number, not {str(stated)[:40]!r};"
         " for 75% and 25%, give 3 and 1"
     )
-
-
-def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
 
 
 def _is_surely_a_total(name: str) -> bool:

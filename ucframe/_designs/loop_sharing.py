@@ -59,8 +59,8 @@ class LoopSharing:
         (first,) = subset(rng, tails, 1)
         surplus = self._windows.surplus
         last = int(surplus.argmin()) if surplus.any() else first
-        ends = circuits.Ends(root=last, start=first)
-        (walk,) = circuits.draw_rows(self._table, ends, seed, range(number, number + 1))
+        anchors = circuits.Anchors(root=last, start=first)
+        (walk,) = circuits.draw_rows(self._table, anchors, seed, range(number, number + 1))
         lengths = {
             condition: cuts.draw(*home_runs(self._request, condition, condition == home_of), rng)
             for condition, cuts in self._cuts.items()

@@ -4,9 +4,9 @@ import math
 
 import attrs
 
-from ucframe._designs.conditions import notify
 from ucframe._designs.refusals import is_possible
 from ucframe._designs.request import Limit, Request
+from ucframe._errors import give_note
 from ucframe._runtime.options import option
 
 
@@ -18,7 +18,7 @@ def note_surprises(request: Request) -> None:
         _note_like_names(request.names)
     common = math.gcd(*request.weights)
     if common > 1 and request.trials is None and not request.has_items:
-        notify(
+        give_note(
             f"the weights share the factor {common}; without it, the same shares take"
             f" {common**request.order:,} times fewer trials"
         )
@@ -30,7 +30,9 @@ def _note_like_names(names: list[str]) -> None:
     for name in names:
         first = first_spellings.setdefault(name.casefold(), name)
         if first != name:
-            notify(f"{first!r} and {name!r} are two conditions; spell them alike if they are one")
+            give_note(
+                f"{first!r} and {name!r} are two conditions; spell them alike if they are one"
+            )
             return
 
 
@@ -49,7 +51,7 @@ def _note_dropped_windows(request: Request) -> None:
         message += ", and the shares no longer follow the weights"
         if is_possible(attrs.evolve(request, order=1)):
             message += f"; {option('order', 1)} keeps them"
-    notify(message)
+    give_note(message)
 
 
 def _note_idle_limit(request: Request, limit: Limit) -> None:
@@ -63,7 +65,7 @@ def _note_idle_limit(request: Request, limit: Limit) -> None:
 
     if limit.kind == "min_run":
         if limit.length == 1:
-            notify(f"{spelled} has no effect, since every run has at least one trial")
+            give_note(f"{spelled} has no effect, since every run has at least one trial")
         return
     longest = max(map(request.longest_unlimited_run, bound))
     if limit.length < max(longest, request.order):
@@ -75,4 +77,4 @@ def _note_idle_limit(request: Request, limit: Limit) -> None:
             f"; each row is a condition of its own, unless the option {option('by')} names the"
             " column that groups them"
         )
-    notify(message)
+    give_note(message)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ucframe._designs.trials import Design, blocks_of, items_of
-from ucframe._errors import Notice
+from ucframe._errors import give_note
 
 # Past these, a cell is under two pixels wide or a row too low to follow, so the rest is left out.
 _SHOWN_TRIALS, _SHOWN_PARTICIPANTS, _SHOWN_CONDITIONS = 600, 60, 150
@@ -40,7 +40,7 @@ def picture(design: Design, picture_format: str) -> bytes:
         _transitions(right, design, ticks)
         figure.savefig(buffer, format=picture_format.lower(), dpi=110)
     if any("Glyph" in str(warning.message) for warning in caught):
-        warnings.warn("the plot's font lacks some letters of the names", Notice, stacklevel=2)
+        give_note("the plot's font lacks some letters of the names")
     return buffer.getvalue()
 
 

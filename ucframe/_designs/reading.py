@@ -10,7 +10,7 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import CsvRecord, TableKind
 from ucframe._io.table import InputTable
-from ucframe._io.text import InputFile, input_name, notify, open_input, shown
+from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
 from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
 from ucframe._runtime.options import option
 
@@ -49,7 +49,7 @@ def read_conditions(
         raise InputError(f"{name} is empty")
     _refuse_split_sentences(table, rows, header)
     opening = [(number, cells[: _width(cells)]) for number, cells, _ in rows[:OPENING_ROWS]]
-    names, start = titles.split_header(opening, name, header, _Evidence(name, opening))
+    names, start = titles.split_header(opening, name, header, _ConditionEvidence(name, opening))
     first = rows[start - 1] if names else _made_header(rows[start:])
     body = _body(table, records, first, after=first.number if names else rows[start].number - 1)
     columns = _named_columns(name, first, body)
@@ -65,7 +65,7 @@ def read_conditions(
 
 
 @attrs.frozen
-class _Evidence:
+class _ConditionEvidence:
     name: str
     opening: list[tuple[int, list[str]]]
     row: str = "a condition"
@@ -161,10 +161,12 @@ def _body(
         if row.comment:
             is_prose = f"{table.delimiter} " in row.comment or "---" in row.comment
             if row.number <= after or is_prose or not 1 < _width(row.cells) == width:
-                notify(table.name, row.number, f"skipped the comment {shown(row.comment.strip())}")
+                note_line(
+                    table.name, row.number, f"skipped the comment {shown(row.comment.strip())}"
+                )
                 continue
             message = "fills every column, so it is a condition; remove it if it is a comment"
-            notify(table.name, row.number, f"{shown(*row.cells)} {message}")
+            note_line(table.name, row.number, f"{shown(*row.cells)} {message}")
         if row.number > after:
             (repeats if width > 1 and row.cells == first.cells else body).append(row)
     if repeats:
@@ -182,7 +184,7 @@ def _named_columns(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[i
             )
         unnamed |= {at for at, cell in enumerate(cells) if cell and not names[at]}
     for at in sorted(unnamed):
-        notify(name, first.number, f"left out column {at + 1}, which has no name")
+        note_line(name, first.number, f"left out column {at + 1}, which has no name")
     return [at for at, title in enumerate(names) if title]
 
 
@@ -195,7 +197,9 @@ def _use_decimal_points(name: str, first: CsvRecord, body: list[CsvRecord]) -> N
             continue
         if any("," in cells[at] and not _LIKE_THOUSANDS.fullmatch(cells[at]) for cells in filled):
             message = f"took the commas under {shown(title)} for decimal points"
-            notify(name, first.number, f"{message}; they stay in a file with commas between cells")
+            note_line(
+                name, first.number, f"{message}; they stay in a file with commas between cells"
+            )
             for cells in filled:
                 cells[at] = cells[at].replace(",", ".")
 

@@ -10,13 +10,12 @@ from ucframe._designs.conditions import (
     Condition,
     ConditionRows,
     Item,
-    notify,
     of_rows,
     plain_name,
     whole_weight,
 )
 from ucframe._designs.reading import read_conditions
-from ucframe._errors import InputError
+from ucframe._errors import InputError, give_note
 from ucframe._runtime.options import option
 
 
@@ -38,7 +37,7 @@ def conditions_of(
     if isinstance(found, ConditionRows):
         return found.conditions(by)
     if by is not None:
-        raise InputError(f"{option('by')} names columns, so it needs a table and not a list")
+        raise InputError(f"the option {option('by')} names columns, so give a table, not a list")
     return found
 
 
@@ -83,7 +82,7 @@ def _is_series_of_names(given: Any) -> bool:
         return False
     if type(given.index).__name__ == "RangeIndex":
         if given.dtype.kind in "iuf":
-            notify("took the numbers in the Series for names; to make them weights, give a dict")
+            give_note("took the numbers in the Series for names; to make them weights, give a dict")
         return True
     return given.index.dtype.kind == "i" and all(
         isinstance(value, str) and not value.isdigit() for value in given
@@ -94,7 +93,7 @@ def _of_frame(frame: Any) -> ConditionRows:
     """The levels of the index count as columns, if they have names."""
     levels = frame.index.names
     if len(levels) > 1 and None in levels:
-        notify("left out the levels of the table's index that have no name")
+        give_note("left out the levels of the table's index that have no name")
     named = [level for level in levels if level is not None and level not in frame.columns]
     if named:
         frame = frame.reset_index(named)

@@ -29,7 +29,7 @@ _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
 
 
-class Ends(NamedTuple):
+class Anchors(NamedTuple):
     """What is fixed of a walk. A negative value leaves that part free.
 
     Attributes:
@@ -44,15 +44,15 @@ class Ends(NamedTuple):
     root_exit: int = -1
 
 
-FREE = Ends()
+FREE = Anchors()
 
 
 def draw(
-    graph: Table | Computed, ends: Ends, rng: Random, *, backward: bool = False
+    graph: Table | Computed, anchors: Anchors, rng: Random, *, backward: bool = False
 ) -> Iterator[Labels]:
     """Algorithm R: the labels of a uniform walk over all edges, in chunks."""
     state, size = state_of(rng), graph.size
-    root, start, root_exit = ends
+    root, start, root_exit = anchors
     if root < 0:
         assert isinstance(graph, Table)
         root = int(graph.tails[rng.below(size)])
@@ -78,13 +78,13 @@ def _set_last_exit(graph: View, vertex: int, choice: int) -> int:
 
 
 def draw_rows(
-    table: Table, ends: Ends, seed: int, streams: range, *, backward: bool = False
+    table: Table, anchors: Anchors, seed: int, streams: range, *, backward: bool = False
 ) -> Labels:
     """One row for each stream, as `draw` would give it, without returning to Python between."""
     labels = np.empty((len(streams), table.size), table.label_type)
     view = for_batch(table.view(backward=backward, lanes=_LANES))
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
-    job = view, table.tails, ends, Constant(backward), make_key(seed), *scratch
+    job = view, table.tails, anchors, Constant(backward), make_key(seed), *scratch
 
     # A walk cannot leave the kernel midway, and a slow one may take a step for each pair of
     # vertices. So the rows are first tried on the assumption that no walk is slow.
@@ -98,7 +98,7 @@ def draw_rows(
 
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):
-        labels[row] = np.concatenate(list(draw(table, ends, Random(seed, streams[row]))))
+        labels[row] = np.concatenate(list(draw(table, anchors, Random(seed, streams[row]))))
     return labels
 
 
@@ -129,7 +129,7 @@ def _grow_within(
 def _draw_rows(
     graph: TableView,
     tails: Buffer,
-    ends: Ends,
+    anchors: Anchors,
     backward: int,
     key: Buffer,
     state: Buffer,
@@ -150,13 +150,13 @@ def _draw_rows(
         lanes, begin = min(_LANES, stop - group), (group - first) * size
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
-            root = ends.root if ends.root >= 0 else tails[below(state, size)]
+            root = anchors.root if anchors.root >= 0 else tails[below(state, size)]
             if not _grow_within(graph.lane(lane), root, backward, most_draws, state, cursor):
                 return group - first
-            if ends.root_exit >= 0:
-                graph.lane(lane).set_last_exit(root, ends.root_exit)
+            if anchors.root_exit >= 0:
+                graph.lane(lane).set_last_exit(root, anchors.root_exit)
             steps.arrange(graph.lane(lane), state)
-            at[lane] = ends.start if ends.start >= 0 else root
+            at[lane] = anchors.start if anchors.start >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
                 alone, vertex = graph.lane(lane), at[lane]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ucframe._engine import circuits, codes, storing, table, trees
-from ucframe._engine.circuits import FREE, Ends
+from ucframe._engine.circuits import FREE, Anchors
 from ucframe._engine.computed import Computed
 from ucframe._engine.plan import Plan
 from ucframe._engine.table import Table
@@ -66,8 +66,8 @@ class FamilyGraph:
         if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES and len(streams) > 1:
             if start is None:
                 return circuits.draw_rows(self.graph, FREE, seed, streams, backward=backward)
-            ends = self._ending_with(start, self.graph, self.stored)
-            rows = circuits.draw_rows(self.graph, ends, seed, streams, backward=backward)
+            anchors = self._ending_with(start, self.graph, self.stored)
+            rows = circuits.draw_rows(self.graph, anchors, seed, streams, backward=backward)
             return np.roll(rows, len(start), axis=1)
         rows = np.empty((len(streams), self.size), self.graph.label_type)
         for row, stream in zip(rows, streams, strict=True):
@@ -83,10 +83,10 @@ class FamilyGraph:
         def on(graph: Table | Computed, stored: storing.Stored | None) -> Iterator[Labels]:
             rng = Random(seed, stream)
             if last is None:
-                ends = self._random_root(rng, stored)
+                anchors = self._random_root(rng, stored)
             else:
-                ends = self._ending_with(last, graph, stored)
-            return circuits.draw(graph, ends, rng, backward=backward)
+                anchors = self._ending_with(last, graph, stored)
+            return circuits.draw(graph, anchors, rng, backward=backward)
 
         if isinstance(self.graph, Table):
             yield from on(self.graph, self.stored)
@@ -109,20 +109,20 @@ class FamilyGraph:
         stored = storing.store(self.family, self._plan.words, self._plan.computed)
         return stored, stored.table.repeated(self._plan.repeats)
 
-    def _random_root(self, rng: Random, stored: storing.Stored | None) -> Ends:
+    def _random_root(self, rng: Random, stored: storing.Stored | None) -> Anchors:
         if isinstance(self.graph, Table) and self.size <= TABLE_ROOT_EDGES:
             return FREE
-        return Ends(root=self._number(storing.random_root(self.family, rng), stored))
+        return Anchors(root=self._number(storing.random_root(self.family, rng), stored))
 
     def _ending_with(
         self, word: Word, graph: Table | Computed, stored: storing.Stored | None
-    ) -> Ends:
+    ) -> Anchors:
         """Any copy of a repeated word will do, since every cycle ends with each equally often."""
         tail, head = self._number(word[:-1], stored), self._number(word[1:], stored)
         root_exit = graph.first_exit(tail, self._labels(word)[-1])
         if root_exit < 0:
             raise FamilyError(f"the family contains {spell(word)}, but its graph has no such edge")
-        return Ends(root=tail, start=head, root_exit=root_exit)
+        return Anchors(root=tail, start=head, root_exit=root_exit)
 
     def _number(self, vertex: Word, stored: storing.Stored | None) -> int:
         """The vertex as the engine knows it: by its number in a table, or else by its code."""

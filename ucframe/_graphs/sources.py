@@ -1,7 +1,6 @@
 """Reads the kinds of graph that users hold in Python, without importing their libraries."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -9,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._graphs.columns import end_columns, is_head_before_tail, named_ends
 from ucframe._graphs.edges import (
     NOT_UNIFORM,
@@ -96,7 +95,7 @@ def _of_igraph(graph: Any) -> Edges:
         return edges
     names = objects(graph.vs["name"])[edges.nodes.astype(np.intp)]
     if len(set(names) - {None}) < len(names):
-        _notice("some vertices lack a name or share one, so all go by their ids")
+        give_note("some vertices lack a name or share one, so all go by their ids")
         return edges
     return attrs.evolve(edges, nodes=names)
 
@@ -170,14 +169,10 @@ def _require_square(shape: tuple[int, ...]) -> None:
 
 def _note_two_by_two(array: NDArray[Any]) -> None:
     if array.dtype.kind in "biuf":
-        _notice(
+        give_note(
             f"took the 2 by 2 array as two edges; give {option('matrix', True)} if it is a matrix"
             f" of counts, or {option('matrix', False)} to confirm the edges"
         )
-
-
-def _notice(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
 
 
 def _of_frame(frame: Any, matrix: bool | None) -> Edges:
@@ -210,7 +205,7 @@ def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
             _note_two_by_two(np.asarray(frame))
             return False
         if set(columns) == {0, 1} and frame.index.name is None:
-            _notice(
+            give_note(
                 f"took the 2 by 2 DataFrame as a matrix of counts; give {option('matrix', False)}"
                 f" if its rows are two edges, or {option('matrix', True)} to confirm the matrix"
             )
@@ -233,7 +228,7 @@ def _of_edge_frame(frame: Any, names: list[str]) -> Edges:
     by_place = frame.iloc if _has(frame, "iloc") else frame
     ends = end_columns(names)
     if is_head_before_tail(names):
-        _notice(
+        give_note(
             "took each edge to lead from its tail to its head; to say which way they lead, call"
             " the columns source and target"
         )

@@ -229,16 +229,16 @@ class EulerGraph:
             self._start = first
 
     def walks(self, seed: int, count: int) -> Iterator[EulerWalk]:
-        table, ends = self._table, circuits.Ends(self._end, self._start)
+        table, anchors = self._table, circuits.Anchors(self._end, self._start)
         rows = _BATCH_EDGES // table.size
         if count > 1 and rows > 1:
             for first in range(0, count, rows):
                 streams = range(first, min(first + rows, count))
-                block = circuits.draw_rows(table, ends, seed, streams)
+                block = circuits.draw_rows(table, anchors, seed, streams)
                 yield from (EulerWalk(self._edges, row.astype(np.intp), seed) for row in block)
             return
         for stream in range(count):
-            chunks = circuits.draw(table, ends, Random(seed, stream))
+            chunks = circuits.draw(table, anchors, Random(seed, stream))
             yield EulerWalk(self._edges, np.concatenate(list(chunks), dtype=np.intp), seed)
 
     def count(self, *, log10: bool) -> int | float:

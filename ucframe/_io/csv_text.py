@@ -1,11 +1,10 @@
 """Write CSV in which users' names stay text. Every command writes its CSV here."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from ucframe._errors import Notice
+from ucframe._errors import give_note
 from ucframe._io.quotes import quote
 from ucframe._io.text import shown
 from ucframe._runtime.options import option
@@ -22,7 +21,7 @@ _READ_AS_MISSING = frozenset(
 
 
 class CsvWriter:
-    """Spells the cells of one output, with one notice for each kind of name that needs it.
+    """Spells the cells of one output, with one note for each kind of name that needs it.
 
     An apostrophe keeps a spreadsheet from running a name as a formula, unless `raw_names` is set.
 
@@ -60,7 +59,7 @@ class CsvWriter:
     def _note(self, message: str, name: str) -> None:
         if message not in self._noted:
             self._noted.add(message)
-            warnings.warn(message.format(shown(name)), Notice, stacklevel=3)
+            give_note(message.format(shown(name)))
 
 
 def unprotect(cell: str) -> str:

@@ -1,10 +1,9 @@
 """What the name of a file promises: a format, and perhaps a compression."""
 
-import warnings
 from collections.abc import Collection
 from pathlib import Path
 
-from ucframe._errors import Notice
+from ucframe._errors import give_note
 from ucframe._io.compressing import COMPRESSIONS
 from ucframe._runtime.options import option
 
@@ -56,4 +55,4 @@ def note_misleading_name(path: Path | None, holds: str, choices: Collection[str]
         message += f"; for that, give {option('format', promised)}"
     elif choices:
         message += f"; {option('format')} offers {', '.join(choices)}"
-    warnings.warn(message, Notice, stacklevel=2)
+    give_note(message)

@@ -21,7 +21,7 @@ from ucframe._errors import InputError
 _File = Path | int
 
 
-class _Command:
+class _Files:
     """The files of the command that is running."""
 
     def __init__(self) -> None:
@@ -29,7 +29,7 @@ class _Command:
         self.written: dict[str, _File] = {}  # By what a message calls each.
 
 
-_command: _Command | None = None
+_command: _Files | None = None
 
 
 @contextlib.contextmanager
@@ -37,7 +37,7 @@ def guarded() -> Iterator[None]:
     """Everything inside is one command. Outside, the functions of this module do nothing."""
     global _command
     _install_hook()
-    before, _command = _command, _Command()
+    before, _command = _command, _Files()
     try:
         yield
     finally:

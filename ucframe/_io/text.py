@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -13,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
-from ucframe._errors import InputError, Notice, TooLargeError
+from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._io.overwriting import will_read_standard_input
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
@@ -55,9 +54,9 @@ def input_name(path: str | Path) -> str:
     return name if name and name.isprintable() else repr(name)
 
 
-def notify(name: str, number: int, message: str) -> None:
+def note_line(name: str, number: int, message: str) -> None:
     """Give a note about a line of a file."""
-    warnings.warn(f"{name}, line {number}: {message}", Notice, stacklevel=3)
+    give_note(f"{name}, line {number}: {message}")
 
 
 def shown(*cells: str) -> str:
@@ -148,7 +147,7 @@ def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = Non
                 ) from None
             if b"\0" not in data:
                 message = f"not UTF-8, so read as Windows-1252; {option('encoding')} names another"
-                warnings.warn(f"{place}: {message}", Notice, stacklevel=2)
+                give_note(f"{place}: {message}")
             decoder.errors = "surrogateescape"
             text = decoder.decode(data, last)
         if decoder.errors != "strict" and not text.isascii():

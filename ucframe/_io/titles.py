@@ -1,12 +1,11 @@
 """What people put around their data: titles and a header above it, and totals below."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Literal, Protocol
 
-from ucframe._errors import InputError, Notice
-from ucframe._io.text import notify, shown
+from ucframe._errors import InputError, give_note
+from ucframe._io.text import note_line, shown
 from ucframe._runtime.options import option
 
 # Enough for a report's heading or an instrument's preamble. A file with more prose than this is
@@ -63,7 +62,7 @@ def split_header(
     if start + 1 == len(rows):
         raise InputError(f"{name} holds only a header; {otherwise}")
     if verdict == "likely header":
-        notify(name, number, f"took {shown(*cells)} as the header; {otherwise}")
+        note_line(name, number, f"took {shown(*cells)} as the header; {otherwise}")
     return cells, start + 1
 
 
@@ -83,14 +82,14 @@ def count_titles(
     while count < min(most, len(lines) - 1) and is_title(count):
         number, content = lines[count]
         cells = [content.strip()] if isinstance(content, str) else filter(None, content)
-        notify(name, number, f"skipped the title {shown(*cells)}")
+        note_line(name, number, f"skipped the title {shown(*cells)}")
         count += 1
     return count
 
 
 def note_repeated_header(name: str, number: int) -> None:
     """Files that were joined have their header again in the middle."""
-    notify(name, number, "skipped the header here and wherever else it comes again")
+    note_line(name, number, "skipped the header here and wherever else it comes again")
 
 
 def is_total_name(name: str) -> bool:
@@ -107,7 +106,7 @@ def note_total(place: str, label: str) -> bool:
         message = f"left out {label!r}, which adds up the rows above it; to keep it, put it first"
     else:
         message = f"kept {label!r}, though it adds up the rows above it; remove it if it is a total"
-    warnings.warn(f"{place}: {message}", Notice, stacklevel=3)
+    give_note(f"{place}: {message}")
     return is_left_out
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import Any
 
-from ucframe._errors import InputError, Notice, TooLargeError, UcframeError
+from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
 from ucframe._io.lines import PASSAGE_CHARACTERS, Passage
 from ucframe._io.quotes import quote
 from ucframe._io.text import InputFile
@@ -81,10 +81,10 @@ def _read_texts(content: bytes, name: str) -> dict[_Place, str]:
         _fill_merged(texts, _MERGED.findall(xml), name)
     if len(sheets) > 1:
         message = f"{name} has {len(sheets)} sheets; read the first, {sheets[0].title!r}"
-        warnings.warn(f"{message}; to read another, move it to the front", Notice, stacklevel=2)
+        give_note(f"{message}; to read another, move it to the front")
     if _HIDDEN.search(xml):
         message = f"{name} has hidden rows or columns, which are read too; delete any to leave out"
-        warnings.warn(message, Notice, stacklevel=2)
+        give_note(message)
     return texts
 
 

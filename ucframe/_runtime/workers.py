@@ -14,7 +14,7 @@ from concurrent.futures import (
 )
 from typing import Any
 
-from ucframe._errors import InputError, Notice, TooLargeError, UcframeError
+from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
 from ucframe._runtime.options import option
 from ucframe._runtime.parcels import NotDeliveredError, Parcel
 
@@ -141,7 +141,7 @@ class _Dask(Workers):
         self._looks_without_workers = 0 if has_workers else self._looks_without_workers + 1
         # Not at the first look, as a scheduler that is stopping dismisses its workers first.
         if self._looks_without_workers == 2:
-            warnings.warn("the scheduler has no workers; waiting for one", Notice, stacklevel=1)
+            give_note("the scheduler has no workers; waiting for one")
 
     @contextlib.contextmanager
     def _noticing_loss(self) -> Iterator[None]:

@@ -127,7 +127,7 @@ def _shuffle_cut(
             is_bound[begin : end : rules.window] = True
     is_bound[whole.bounds] = True
     count = int(np.count_nonzero(is_bound)) - 1
-    memory.require(count * _BYTES_PER_PIECE, f"shuffling {count:,} stretches")
+    memory.require(count * _BYTES_PER_PIECE, f"shuffling {count:,} pieces")
     bounds = np.flatnonzero(is_bound).astype(np.int64)
     owners = whole.bounds.searchsorted(bounds[:-1], "right") - 1
     first_pieces = bounds.searchsorted(whole.bounds)

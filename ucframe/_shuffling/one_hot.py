@@ -15,7 +15,7 @@ from ucframe._random import Key, SeedLike, make_key, resolve_seed
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 from ucframe._shuffling import batch
-from ucframe._shuffling.notices import Unchanged
+from ucframe._shuffling.notes import Unchanged
 
 _NUMERIC_DTYPES = "biufc"
 
@@ -47,8 +47,8 @@ def shuffle_one_hot(
             follows the batch axis or else comes first: (B, 4, L) gives (B, samples, 4, L).
         region: Shuffle only the positions from `start` up to but not including `stop`, given as
             `(start, stop)`. The flanks stay.
-        hold_zeros: All-zero positions stay, and each stretch between them is shuffled by itself.
-        window: Shuffle each stretch of so many positions by itself.
+        hold_zeros: All-zero positions stay, and each part between them is shuffled by itself.
+        window: Shuffle each part of so many positions by itself.
         cyclic: Count the k-lets around the end too, and let the ends change.
 
     Returns:

@@ -7,7 +7,7 @@ import attrs
 
 from ucframe._random import as_keys, key_bytes
 from ucframe._shuffling.batch import Rules, in_batches, shuffle_batch
-from ucframe._shuffling.notices import Unchanged
+from ucframe._shuffling.notes import Unchanged
 from ucframe._shuffling.packing import pack
 
 

@@ -1,15 +1,14 @@
 """Shuffling strings, bytes, arrays and lists of tokens."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._random import SeedLike, make_key, resolve_seed
 from ucframe._shuffling.batch import checked_rules, in_batches, shuffle_batch
-from ucframe._shuffling.notices import Unchanged, warn_unchanged
+from ucframe._shuffling.notes import Unchanged, warn_unchanged
 from ucframe._shuffling.packing import is_seq, length_of, pack
 
 Letters = TypeVar("Letters")
@@ -41,8 +40,8 @@ def shuffle(
         k: The length of the substrings whose counts are kept.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system.
         cyclic: Count the k-lets around the end too, and let the ends change.
-        hold: Letters that stay in place. Each stretch between them is shuffled by itself.
-        window: Shuffle each stretch of so many letters by itself, which keeps local composition.
+        hold: Letters that stay in place. Each part between them is shuffled by itself.
+        window: Shuffle each part of so many letters by itself, which keeps local composition.
 
     Returns:
         The shuffle, in the type of `sequence`. A list or tuple of integers gives an array.
@@ -89,8 +88,8 @@ def shuffle_many(
         k: The length of the substrings whose counts are kept.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system.
         cyclic: Count the k-lets around the end too, and let the ends change.
-        hold: Letters that stay in place. Each stretch between them is shuffled by itself.
-        window: Shuffle each stretch of so many letters by itself.
+        hold: Letters that stay in place. Each part between them is shuffled by itself.
+        window: Shuffle each part of so many letters by itself.
 
     Returns:
         A list of the shuffles, in order.
@@ -108,7 +107,7 @@ def shuffle_many(
     rules = checked_rules(k, cyclic, window)
     if _looks_one_hot(sequences):
         message = "this array looks one-hot, yet each row is shuffled alone; see shuffle_one_hot"
-        warnings.warn(message, Notice, stacklevel=2)
+        give_note(message)
     if isinstance(hold, Iterator):  # Every batch reads it.
         hold = list(hold)
     key = make_key(resolve_seed(rng))

@@ -12,7 +12,6 @@ Vertices keep their order of first appearance, so a seed gives what it gives on 
 from typing import NamedTuple
 
 from ucframe._engine.table_view import TableView
-from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, prefetch
 from ucframe._shuffling.numbering import STEPS_AHEAD
 
@@ -33,7 +32,7 @@ class ShiftView(NamedTuple):
     mask: int  # The largest key.
     keys: Buffer  # By rank, with spare cells for reading ahead.
     vertex_count: Buffer  # One cell: how many keys occur.
-    is_paired: int = Constant(False)
+    is_paired: int  # As the table is not.
 
     def first(self) -> int:
         return self.keys[0]

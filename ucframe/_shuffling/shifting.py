@@ -13,7 +13,7 @@ from ucframe._native.primitives import Buffer, prefetch
 from ucframe._random import Key, new_state, open_stream
 from ucframe._shuffling.numbering import STEPS_AHEAD, key_at
 from ucframe._shuffling.shift_view import ShiftView, shifted
-from ucframe._shuffling.stages import LOAD, NUMBER, ORDER, WALK, report_stage, uses_stretches
+from ucframe._shuffling.stages import LOAD, NUMBER, ORDER, WALK, report_stage, uses_legs
 from ucframe._shuffling.trails import offsets_from_counts
 
 # With more letters, a cache line holds the keys of too few steps ahead.
@@ -41,9 +41,9 @@ def shuffle_by_shifts(
     codes[: len(letters)] = _translated(letters, alphabet, bytes(range(len(alphabet))))
     table = new_view(np.zeros(key_count + 1, np.int32), np.empty(edges, np.uint8), 0)
     by_rank = np.zeros(key_count + STEPS_AHEAD, np.int32)
-    graph = ShiftView(table, bits, key_count - 1, by_rank, np.zeros(1, np.int64))
+    graph = ShiftView(table, bits, key_count - 1, by_rank, np.zeros(1, np.int64), table.is_paired)
     root = _count_exits(graph, codes, edges, width, work=edges)
-    if uses_stretches(graph.vertex_count[0], edges):
+    if uses_legs(graph.vertex_count[0], edges):
         return False
     report_stage(LOAD)
     _load(graph, codes[width:], edges, work=edges)

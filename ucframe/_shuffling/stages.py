@@ -24,7 +24,7 @@ from ucframe._random import below, new_state, open_stream
 from ucframe._runtime.progress import report
 from ucframe._shuffling import numbering, trails
 from ucframe._shuffling.numbering import BYTE_KINDS, Numbering
-from ucframe._shuffling.trails import Forks, Passes
+from ucframe._shuffling.trails import ForkPath, Passes
 
 STAGES = "numbering the k-lets", "sorting the edges", "drawing the tree", "walking the trail"
 NUMBER, LOAD, ORDER, WALK = range(len(STAGES))
@@ -33,7 +33,7 @@ NUMBER, LOAD, ORDER, WALK = range(len(STAGES))
 _VERTICES = 0  # How many the whole path has.
 _ROOT = 1
 _AT = 2  # Where the walk stands.
-_STRETCHES = 3  # How many edges the graph has if they stand for stretches, or else 0.
+_LEGS = 3  # How many edges the graph has if they stand for legs, or else 0.
 _UNWALKED = 4  # Otherwise, how many edges are still to be walked.
 _CELLS = 5
 
@@ -56,7 +56,7 @@ class Lane(NamedTuple):
 
     takes_bytes: int  # Whether any byte will do as a code.
     numbering: Numbering
-    forks: Forks
+    forks: ForkPath
     passes: Passes
     graph: TableView
     state: Buffer  # Of the piece's random stream.
@@ -76,14 +76,14 @@ def new_lanes(left: int, right: int, kinds: int, width: int, dtype: DTypeLike) -
     lanes: list[Lane] = []
     for length in (left, right):
         vertices = numbering.most_vertices(length, kinds, width)
-        stretches = min(length, 2 * vertices) + 1
+        legs = min(length, 2 * vertices) + 1
         if not lanes:  # The kernel needs records of one type in both.
             head_bits = (vertices - 1).bit_length()
-            records = record_type(head_bits, max(kinds, stretches))
+            records = record_type(head_bits, max(kinds, legs))
         lane = Lane(
             kinds == BYTE_KINDS,
             numbering.new_numbering(length, kinds, width, dtype),
-            trails.new_forks(stretches, vertices),
+            trails.new_fork_path(legs, vertices),
             trails.new_passes(length, vertices),
             new_view(np.zeros(vertices + 1, np.int32), np.empty(length, records), head_bits),
             new_state(),
@@ -98,8 +98,8 @@ def report_stage(stage: int) -> None:
     report(STAGES[stage], stage, len(STAGES))
 
 
-def uses_stretches(vertices: int, edges: int) -> bool:
-    """Where many vertices offer no choice, the stretches between the others serve as edges.
+def uses_legs(vertices: int, edges: int) -> bool:
+    """Where many vertices offer no choice, the legs between the others serve as edges.
 
     The two graphs use a stream differently, so this bound is part of what a seed gives.
     """
@@ -171,15 +171,15 @@ def _load(lane: Lane, labels: Buffer, edges: int, circle: int) -> None:
     vertices = cells[_VERTICES]
     root = path[below(lane.state, edges)] if circle else path[edges]
     start = root if circle else path[0]
-    if uses_stretches(vertices, edges):
-        count, stretches = trails.keep_forks(forks, path, edges, visits, vertices, root)
-        trails.load_path(lane.graph, forks.path, forks.labels, stretches, visits, count)
+    if uses_legs(vertices, edges):
+        count, legs = trails.keep_forks(forks, path, edges, visits, vertices, root)
+        trails.load_path(lane.graph, forks.path, forks.labels, legs, visits, count)
         cells[_ROOT], cells[_AT] = forks.numbers[root], forks.numbers[start]
-        cells[_STRETCHES], cells[_UNWALKED] = stretches, 0
+        cells[_LEGS], cells[_UNWALKED] = legs, 0
     else:
         trails.load_path(lane.graph, path, labels, edges, visits, vertices)
         cells[_ROOT], cells[_AT] = root, start
-        cells[_STRETCHES], cells[_UNWALKED] = 0, edges
+        cells[_LEGS], cells[_UNWALKED] = 0, edges
 
 
 def _walk_together(work: Workspace, pair: int) -> None:
@@ -200,10 +200,10 @@ def _walk_together(work: Workspace, pair: int) -> None:
 
 def _walk(lane: Lane, labels: Buffer, result: Buffer, edges: int) -> None:
     """Write the codes along the rest of the new trail to `result`."""
-    vertex, stretches, rest = lane.cells[_AT], lane.cells[_STRETCHES], lane.cells[_UNWALKED]
-    if stretches:
-        steps.traverse(lane.graph, vertex, lane.forks.order, stretches)
-        trails.spell_stretches(lane.forks, stretches, labels, result)
+    vertex, legs, rest = lane.cells[_AT], lane.cells[_LEGS], lane.cells[_UNWALKED]
+    if legs:
+        steps.traverse(lane.graph, vertex, lane.forks.order, legs)
+        trails.spell_legs(lane.forks, legs, labels, result)
     else:
         steps.traverse(lane.graph, vertex, beyond(result, edges - rest), rest)
 

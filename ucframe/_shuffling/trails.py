@@ -53,32 +53,32 @@ def offsets_from_counts(offsets: Buffer, counts: Buffer, vertices: int) -> None:
     offsets[vertices] = total
 
 
-class Forks(NamedTuple):
+class ForkPath(NamedTuple):
     """A path without the vertices that it meets only once, since they offer no choice.
 
-    Each edge of the shorter path stands for a stretch of the whole one:
+    Each edge of the shorter path stands for a leg of the whole one:
 
         whole path  0 1 2 1 3 4 1 5     the start and the root count as forks
         numbers     0 1 - - - 2         by vertex
         path        0 1 1 1 2
-        steps       0 1 3 6 7           so stretch 2 is the steps 3, 4 and 5
+        steps       0 1 3 6 7           so leg 2 is the steps 3, 4 and 5
     """
 
     numbers: Buffer  # By vertex: its number among the forks.
     path: Buffer  # The forks in the order met.
     steps: Buffer  # Where each of those lies on the whole path.
-    labels: Buffer  # 0, 1, 2, ...: a stretch is labelled with its number.
-    order: Buffer  # The stretches as shuffled.
+    labels: Buffer  # 0, 1, 2, ...: a leg is labelled with its number.
+    order: Buffer  # The legs as shuffled.
 
 
-def new_forks(edges: int, vertices: int) -> Forks:
-    return Forks(np.empty(vertices, np.int32), *np.empty((4, edges + 1 + STEPS_AHEAD), np.int32))
+def new_fork_path(edges: int, vertices: int) -> ForkPath:
+    return ForkPath(np.empty(vertices, np.int32), *np.empty((4, edges + 1 + STEPS_AHEAD), np.int32))
 
 
 def keep_forks(
-    forks: Forks, path: Buffer, edges: int, visits: Buffer, vertices: int, root: int
+    forks: ForkPath, path: Buffer, edges: int, visits: Buffer, vertices: int, root: int
 ) -> tuple[int, int]:
-    """Fill `forks`, and make `visits` theirs. Return the numbers of forks and of stretches."""
+    """Fill `forks`, and make `visits` theirs. Return the numbers of forks and of legs."""
     start = path[0]
     count = 0
     for vertex in range(vertices):
@@ -96,12 +96,12 @@ def keep_forks(
     return count, kept - 1
 
 
-def spell_stretches(forks: Forks, stretches: int, labels: Buffer, result: Buffer) -> None:
-    """Write the whole path's `labels` to `result`, stretch by stretch in `forks.order`."""
+def spell_legs(forks: ForkPath, legs: int, labels: Buffer, result: Buffer) -> None:
+    """Write the whole path's `labels` to `result`, leg by leg in `forks.order`."""
     filled = 0
-    for i in range(stretches):
-        stretch = forks.order[i]
-        for step in range(forks.steps[stretch], forks.steps[stretch + 1]):
+    for i in range(legs):
+        leg = forks.order[i]
+        for step in range(forks.steps[leg], forks.steps[leg + 1]):
             result[filled] = labels[step]
             filled += 1
 

@@ -8,14 +8,13 @@ import json
 import operator
 import os
 import stat
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._io.file_names import compression_of, note_misleading_name
 from ucframe._io.overwriting import will_write
 from ucframe._runtime.locks import locked
@@ -87,7 +86,7 @@ class Checkpoint:
         note_misleading_name(self.path, "jsonl")
         if compression_of(self.path):
             message = f"the checkpoint {self.path} is not compressed, since it has to grow"
-            warnings.warn(message, Notice, stacklevel=2)
+            give_note(message)
 
     def _append(self, record: dict[str, Any]) -> None:
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"

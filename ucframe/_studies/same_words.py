@@ -5,11 +5,10 @@ A name proves nothing: a word file, a plugin or a registered family may have cha
 
 import hashlib
 import json
-import warnings
 from collections.abc import Callable
 
 from ucframe._engine.family_graph import FamilyGraph
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import spell
 from ucframe._plugins.lookup import NamedFamily
@@ -61,11 +60,9 @@ def require(
     elif _repeats(saved.done[row], rerun, most_reruns):
         return
     elif drawn_from and drawn_from.has_given_way:
-        warnings.warn(
+        give_note(
             f"kept the trials in {saved.path} unchecked: version 0.1.0 drew other cycles of this"
-            " graph from the same seed, as uniformly",
-            Notice,
-            stacklevel=1,
+            " graph from the same seed, as uniformly"
         )
         return
     raise InputError(

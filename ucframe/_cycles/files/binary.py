@@ -3,7 +3,6 @@
 import io
 import json
 import operator
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from ucframe._cycles.files import lexer
 from ucframe._cycles.files.writing import BITS_VERSION, bits_per_symbol
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime import memory
@@ -46,7 +45,7 @@ class BitsHeader:
             f" {self.symbols - 1}; if the family has others, give them in order with"
             f" {option('alphabet')}"
         )
-        warnings.warn(message, Notice, stacklevel=2)
+        give_note(message)
         return list(map(str, range(self.symbols)))
 
 

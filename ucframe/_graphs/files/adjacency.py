@@ -10,7 +10,7 @@ from ucframe._graphs.files.listed import EdgeList, check_comments, check_size, u
 from ucframe._io.dialect import is_comment, sample_lines, without_trailing_comment
 from ucframe._io.lines import Line
 from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
-from ucframe._io.text import notify, shown
+from ucframe._io.text import note_line, shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 from ucframe._runtime import memory
 from ucframe._runtime.options import option
@@ -93,7 +93,7 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
         check_size(f"{name}, line {number}", len(tails))
     edges = EdgeList.of_names(tails, heads, numbers)
     if chains := [number for number, parts in entries if len(parts) > 2]:
-        notify(name, chains[0], "read the chain as a walk: a -> b -> c is a -> b and b -> c")
+        note_line(name, chains[0], "read the chain as a walk: a -> b -> c is a -> b and b -> c")
     comments = ((number, text) for number, text in lines if is_comment(text))
     words = re.compile(rf"{link or _ARROW}|[{_SEPARATORS}\s]")
     check_comments(((n, tuple(filter(None, words.split(t)))) for n, t in comments), edges, name)

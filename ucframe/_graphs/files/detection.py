@@ -10,7 +10,7 @@ from ucframe._graphs.files.adjacency import looks_like_adjacency
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import undirected
 from ucframe._io.dialect import SAMPLE_LINES, sample_lines
-from ucframe._io.text import notify
+from ucframe._io.text import note_line
 from ucframe._runtime.options import option
 
 GraphFormat = Literal["auto", "edges", "adjacency", "graphml", "dot", "mtx", "matrix", "words"]
@@ -40,7 +40,7 @@ def detect_format(opened: GraphInput) -> GraphFormat:
         return "matrix"
     if matrix.resembles_matrix(table.rows):
         advice = f"if it is a matrix of counts, give {option('input_format', 'matrix')}"
-        notify(opened.name, table.rows.lines[0], f"read as one edge a row; {advice}")
+        note_line(opened.name, table.rows.lines[0], f"read as one edge a row; {advice}")
     return "edges"
 
 

@@ -17,7 +17,7 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
-from ucframe._io.text import notify
+from ucframe._io.text import note_line
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
@@ -37,7 +37,7 @@ def read_dot(opened: GraphInput) -> EdgeList:
     edges = parser.read_graph()
     if not opened.both_ways and (line := edges.first_redrawn_line()):
         message = "the attribute dir only draws arrows; a -> b is one edge from a to b"
-        notify(opened.name, line, message)
+        note_line(opened.name, line, message)
     if opened.labels is None:
         return edges.edge_list()
     labels = {node: _as_drawn(label, node) for node, label in parser.labels.items()}

@@ -1,11 +1,9 @@
 """Read a table with one edge a row."""
 
-import warnings
-
 import attrs
 import numpy as np
 
-from ucframe._errors import InputError, Notice
+from ucframe._errors import InputError, give_note
 from ucframe._graphs.columns import is_head_before_tail
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.header import EdgeEvidence
@@ -20,7 +18,7 @@ from ucframe._io import titles
 from ucframe._io.cells import Rows
 from ucframe._io.csv_text import unprotect
 from ucframe._io.interning import Codes, Texts
-from ucframe._io.text import notify, shown
+from ucframe._io.text import note_line, shown
 from ucframe._runtime.options import option
 
 # The columns that mark an edge as undirected, in Gephi's files and in GMNS, with those marks.
@@ -60,7 +58,7 @@ def read_edge_list(opened: GraphInput) -> EdgeList:
         if is_head_before_tail(names):
             reverse = f"{option('source', names[head])} {option('target', names[tail])}"
             message = f"took each edge to lead from its tail to its head; {reverse} reverses them"
-            warnings.warn(f"{name}: {message}", Notice, stacklevel=2)
+            give_note(f"{name}: {message}")
         if others and not opened.ends.named_in(names):
             guess = (
                 f"took the columns {shown(called[tail])} and {shown(called[head])} as the ends; "
@@ -68,7 +66,7 @@ def read_edge_list(opened: GraphInput) -> EdgeList:
             )
             edges = attrs.evolve(edges, guess=guess)
             if names:  # Without a header, the first two columns are the rule and no guess.
-                warnings.warn(f"{name}: {guess}", Notice, stacklevel=2)
+                give_note(f"{name}: {guess}")
     return _with_known_columns(edges, opened)
 
 
@@ -93,7 +91,7 @@ def _without_total(rows: Rows, ends: tuple[int, int], name: str) -> Rows:
     named = [cells[end] for end in ends if end < len(cells) and cells[end]]
     if len(named) == 2 or not titles.is_total_name(next(filter(None, cells))):
         return rows
-    notify(name, number, f"skipped the total {shown(*filter(None, cells))}")
+    note_line(name, number, f"skipped the total {shown(*filter(None, cells))}")
     return rows.only(slice(-1))
 
 
@@ -124,7 +122,7 @@ def _check_unnamed_cells(
                 f"several; put names that hold the delimiter in quotes, or {options}"
             )
     elif holds_vertex.all() and edges.texts.among(edges.tails).sum() == len(rows):
-        notify(
+        note_line(
             name,
             rows.lines[0],
             f"read each row as one edge with extra columns; to be sure, {options}",
@@ -141,7 +139,7 @@ def _note_numbers_above(rows: Rows, edges: EdgeList, opened: GraphInput) -> None
     if cells[1] == str(len(rows) - 1):
         vertex_count = edges.texts.among(edges.tails[1:], edges.heads[1:]).sum()
         if cells[0] == str(vertex_count):
-            notify(opened.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
+            note_line(opened.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
     # pandas heads unnamed columns 0, 1, ...
     if number > 1 or cells != tuple(map(str, range(len(cells)))):
         return
@@ -153,7 +151,7 @@ def _note_numbers_above(rows: Rows, edges: EdgeList, opened: GraphInput) -> None
     tail, head = surplus(edges.tails[0]), surplus(edges.heads[0])
     balances_the_graph = abs(tail) + abs(head) < abs(tail - 1) + abs(head + 1)
     if opened.both_ways or not balances_the_graph:
-        notify(opened.name, number, f"{as_edge}; if it is pandas' header, {advice}")
+        note_line(opened.name, number, f"{as_edge}; if it is pandas' header, {advice}")
 
 
 def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
@@ -162,7 +160,7 @@ def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
     if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
         if edges.texts.among(columns["sample"]).sum() > 1:
             message = "the file holds several samples, and every row counts as an edge"
-            notify(opened.name, edges.lines[0], message)
+            note_line(opened.name, edges.lines[0], message)
         return edges
     is_undirected = np.zeros(len(edges.tails), bool)
     for title, marks in _UNDIRECTED_MARKS.items():

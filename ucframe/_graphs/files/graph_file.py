@@ -14,7 +14,7 @@ from ucframe._graphs.files.listed import EdgeList, parse_counts
 from ucframe._graphs.files.matrix import read_matrix
 from ucframe._graphs.files.words import read_word_graph
 from ucframe._io import formats
-from ucframe._io.text import InputFile, input_name, notify, open_input, shown
+from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
 from ucframe._runtime.options import option
 
 _PLAIN_READERS = {
@@ -103,5 +103,5 @@ def _note_unused_counts(edges: EdgeList, name: str) -> None:
     for title, cells in edges.columns.items():
         if title.lower() in _COUNT_NAMES and (cells != edges.texts.find("1")).any():
             message = f"read as one edge; {option('counts', title)} reads it as that many"
-            notify(name, edges.lines[(cells != edges.texts.find("1")).argmax()], message)
+            note_line(name, edges.lines[(cells != edges.texts.find("1")).argmax()], message)
             return

@@ -16,7 +16,7 @@ from ucframe._io.cells import Row
 from ucframe._io.dialect import COMMENT_MARKS, is_comment
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.splitting import MAX_CELLS
-from ucframe._io.text import notify, shown
+from ucframe._io.text import note_line, shown
 from ucframe._runtime import memory
 from ucframe._runtime.options import option
 
@@ -147,7 +147,7 @@ def parse_counts(texts: Texts, cells: Codes, lines: NDArray[Any], name: str) -> 
                     f"{where} may be {value:.0f} or {value:.0f}000; write plain digits"
                 )
             if not noted:
-                notify(
+                note_line(
                     name, lines[place], f"read the count {text} as {value:.0f}, not as thousands"
                 )
                 noted = True
@@ -199,7 +199,7 @@ def check_comments(comments: Iterable[Row], edges: EdgeList, name: str) -> None:
         if tail not in COMMENT_MARKS and (is_vertex(head) or is_comment(head))
     ]
     if numbers:
-        notify(
+        note_line(
             name,
             numbers[0],
             f"skipped a comment that looks like an edge ({len(numbers):,} in all); "

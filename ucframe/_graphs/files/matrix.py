@@ -25,7 +25,7 @@ from ucframe._graphs.files.listed import (
 from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.splitting import MAX_CELLS
-from ucframe._io.text import notify, shown
+from ucframe._io.text import note_line, shown
 from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
 from ucframe._runtime.options import option
 
@@ -197,7 +197,7 @@ def _matched_by_place(rows: Rows, name: str) -> _Parts | None:
         return None
     edges = f"{option('input_format', 'edges')} {option('header', True)}"
     message = f"matched the matrix's rows and columns by place; if rows are edges, give {edges}"
-    notify(name, rows.lines[0], message)
+    note_line(name, rows.lines[0], message)
     body = rows.after(1)
     if above:
         return _Parts(None, True, body)
@@ -238,22 +238,22 @@ def _note_doubtful_names(parts: _Parts, tails: Codes, heads: Codes, opened: Grap
     has_numbered_columns = parts.column_names is not None and _are_counts(texts.decode(heads))
     if len(odd := np.setxor1d(tails, heads)):
         message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
-        notify(opened.name, line, message)
+        note_line(opened.name, line, message)
     elif has_numbered_columns and opened.detected and len(tails) == 2:
         # Three weighted edges look just like this, as do two under pandas' header and index.
         _, first = opened.table.rows[len(opened.table.rows) - len(parts.body) - 1]
         options = f"{option('input_format', 'edges')} {option('header', not first[0])}"
-        notify(opened.name, line, f"read as a matrix; if each row is an edge, give {options}")
+        note_line(opened.name, line, f"read as a matrix; if each row is an edge, give {options}")
     elif has_numbered_columns and not parts.has_row_names and opened.header is None:
         message = f"took the numbers above as names; {option('header', True)} confirms it"
-        notify(opened.name, line, message)
+        note_line(opened.name, line, message)
 
 
 def _counts(parts: _Parts, columns: int, name: str) -> NDArray[np.int64]:
     body, first = parts.body, int(parts.has_row_names)
     cells = body.grid(first + columns)[:, first:].astype(np.int32)
     if (is_blank := cells == EMPTY).any():
-        notify(name, body.lines[is_blank.any(axis=1).argmax()], "read blank cells as 0")
+        note_line(name, body.lines[is_blank.any(axis=1).argmax()], "read blank cells as 0")
         cells[is_blank] = body.texts.encode(["0"])
     counts = parse_counts(body.texts, cells.ravel(), body.lines.repeat(columns), name)
     return counts.reshape(cells.shape)
@@ -274,8 +274,8 @@ def _without_totals(
     if adds_columns and is_total_name(last_column):
         kept = kept[:, :-1]
     if kept.shape != counts.shape:
-        notify(name, body.lines[-1], "skipped the totals at the end of the rows or columns")
+        note_line(name, body.lines[-1], "skipped the totals at the end of the rows or columns")
     elif adds_rows and adds_columns and len(counts) > 2:
         message = f"read {shown(last_row)} as a vertex; remove it if it holds totals"
-        notify(name, body.lines[-1], message)
+        note_line(name, body.lines[-1], message)
     return kept

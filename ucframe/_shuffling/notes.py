@@ -1,9 +1,8 @@
 """Tells users of the sequences that no shuffle can change."""
 
-import warnings
 from collections.abc import Iterable
 
-from ucframe._errors import Notice
+from ucframe._errors import give_note
 
 # Enough to find the cause by, and still one line.
 _NAMED = 10
@@ -28,12 +27,11 @@ class Unchanged:
         return f"{subject} only one arrangement, and came through unchanged: {', '.join(names)}"
 
     def warn(self) -> None:
-        """Give the notice, if any, at the line that called the public function."""
         if self.count:
-            warnings.warn(self.message("sequence"), Notice, stacklevel=3)
+            give_note(self.message("sequence"))
 
 
 def warn_unchanged() -> None:
     """The same for a function that takes a single sequence."""
     message = "the sequence has only one arrangement, and came through unchanged"
-    warnings.warn(message, Notice, stacklevel=3)
+    give_note(message)
