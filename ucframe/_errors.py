@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from traceback import walk_stack
 
 
 class UcframeError(Exception):
@@ -85,7 +86,6 @@ class Notice(UserWarning):
 
 def give_note(message: str) -> None:
     """Warn with a `Notice`, at the line of the program that called ucframe."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ucframe."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, Notice, stacklevel=level)
+    modules = [str(frame.f_globals.get("__name__")) for frame, _ in walk_stack(sys._getframe())]
+    outermost = max(depth for depth, name in enumerate(modules) if name.startswith("ucframe."))
+    warnings.warn(message, Notice, stacklevel=outermost + 2)

@@ -258,7 +258,7 @@ def test_a_limit_names_a_condition_that_holds_commas_and_colons():
         ("a,b", {"min_run": {"A": 2}}, "no condition; the nearest names are"),
         ("a,b", {"min_run": 1.5}, "whole number"),
         ("a,b", {"min_run": 10**30}, "impossible"),
-        ("a,b", {"by": "side"}, "needs a table"),
+        ("a,b", {"by": "side"}, "give a table"),
         (FACTORS, {"by": "sid"}, "lacks; the nearest names are 'side'"),
         (FACTORS, {"by": 0}, "names of columns"),
         ([{"p": "x_y", "q": "z"}, {"p": "x", "q": "y_z"}], {"by": "p,q"}, "both name"),
