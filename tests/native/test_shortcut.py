@@ -29,7 +29,7 @@ with compiling(True):
 """
 LOST_PASS = """
 import numba.core.compiler, numba.core.untyped_passes
-del numba.core.untyped_passes.GenericRewrites
+del numba.core.untyped_passes.FixupArgs
 """
 
 

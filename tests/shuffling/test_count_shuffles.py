@@ -7,6 +7,7 @@ import pytest
 import ucframe
 from tests.shuffling.test_shuffle import arrangements, lets
 from ucframe._cycles import matrix_tree
+from ucframe._native.kernel import compiling
 
 
 @pytest.mark.parametrize(
@@ -21,8 +22,10 @@ from ucframe._cycles import matrix_tree
         ("".join(f"{'ab' * 40}{c}" for c in "xyz") + "ab" * 40, 81, 6),
     ],
 )
-def test_known_counts(sequence, k, count):
-    result = ucframe.count_shuffles(sequence, k)
+@pytest.mark.parametrize("compiled", [False, True])
+def test_known_counts(sequence, k, count, compiled):
+    with compiling(compiled):
+        result = ucframe.count_shuffles(sequence, k)
     assert (type(result), result) == (int, count)
 
 

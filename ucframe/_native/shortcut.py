@@ -12,23 +12,40 @@ from functools import cache
 from typing import Any
 
 from numba import types
-from numba.core import compiler, typed_passes, untyped_passes
+from numba.core import compiler, ir, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-# Of Numba's thirty passes, those that plain integer code needs.
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _NumbersAsConstants(FunctionPass):  # type: ignore[misc]
+    """Else a variable that starts as a global number could never take another value."""
+
+    _name = "ucframe_numbers_as_constants"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for assignment in block.find_insts(ir.Assign):
+                source = assignment.value
+                if isinstance(source, ir.Global | ir.FreeVar) and isinstance(source.value, int):
+                    assignment.value = ir.Const(source.value, source.loc)
+        return True
+
+
+# Of Numba's thirty passes, those that integer code needs if each variable keeps to one type.
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
     untyped_passes.IRProcessing,
-    untyped_passes.GenericRewrites,
-    untyped_passes.ReconstructSSA,
+    _NumbersAsConstants,
     typed_passes.NopythonTypeInference,
-    typed_passes.PreLowerStripPhis,
     typed_passes.NativeLowering,
     typed_passes.NoPythonBackend,
 )
