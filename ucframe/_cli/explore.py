@@ -11,7 +11,7 @@ from ucframe._cycles import counting, drawing
 from ucframe._cycles.enumeration import enumerate_labels
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.writing import text_lines
-from ucframe._cycles.sampling import Piece
+from ucframe._cycles.sampling import Portion
 
 
 def count_command(
@@ -43,8 +43,8 @@ def enumerate_command(
     """
     family = choice.family()
     cycles = islice(enumerate_labels(family, repeats), limit)
-    pieces = (Piece(number, 0, labels[None], True) for number, labels in enumerate(cycles))
-    terminal.emit(output, text_lines(pieces, Alphabet.of_family(family.symbols, alphabet, sep)))
+    portions = (Portion(number, 0, labels[None], True) for number, labels in enumerate(cycles))
+    terminal.emit(output, text_lines(portions, Alphabet.of_family(family.symbols, alphabet, sep)))
 
 
 def draw_command(

@@ -18,7 +18,7 @@ from ucframe._cycles.files import writing
 from ucframe._cycles.files.file import open_json
 from ucframe._cycles.files.json import JsonCycles
 from ucframe._cycles.files.recipe import read_recipe
-from ucframe._cycles.sampling import Piece
+from ucframe._cycles.sampling import Portion
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
@@ -68,31 +68,31 @@ def replay_command(
 
 
 def _as_stored(
-    source: JsonCycles, name: str, pieces: Iterator[Piece], output: writing.Output
-) -> Iterator[Piece]:
-    """The first piece is compared at once, so that most failures come before any output."""
-    compared = _compared(source, name, pieces, output)
+    source: JsonCycles, name: str, portions: Iterator[Portion], output: writing.Output
+) -> Iterator[Portion]:
+    """The first portion is compared at once, so that most failures come before any output."""
+    compared = _compared(source, name, portions, output)
     return chain(list(islice(compared, 1)), compared)
 
 
 def _compared(
-    source: JsonCycles, name: str, pieces: Iterator[Piece], output: writing.Output
-) -> Iterator[Piece]:
+    source: JsonCycles, name: str, portions: Iterator[Portion], output: writing.Output
+) -> Iterator[Portion]:
     chunks = source.chunks(Vocabulary(output.alphabet.names)) if source.has_cycles else iter(())
     stored = (_Stored(map(itemgetter(1), group)) for _, group in groupby(chunks, itemgetter(0)))
-    pieces, written = tee(pieces)
+    portions, written = tee(portions)
     if output.recipe.linear:
         written = writing.wrapped_around(written, output.family.word_length - 1)
     cycle, held = None, 0
-    for piece, whole in zip(pieces, written, strict=True):
-        for sample, labels in enumerate(whole.labels, piece.sample):
-            if piece.offset == 0 and (cycle := next(stored, None)):
+    for portion, whole in zip(portions, written, strict=True):
+        for sample, labels in enumerate(whole.labels, portion.sample):
+            if portion.offset == 0 and (cycle := next(stored, None)):
                 held += 1
-            if cycle and not cycle.goes_on_with(labels, ends=piece.ends):
+            if cycle and not cycle.goes_on_with(labels, ends=portion.ends):
                 raise InputError(
                     f"sample {sample} comes out otherwise than in {name}: {_cause(source, output)}"
                 )
-        yield piece
+        yield portion
     if next(stored, None):
         raise InputError(f"{name} holds more cycles than the {held:,} that it declares")
     if held < output.recipe.samples:

@@ -11,7 +11,7 @@ from ucframe._cli.family_options import Choice
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
 from ucframe._cycles.files.recipe import Recipe
-from ucframe._cycles.sampling import Piece, Sampler
+from ucframe._cycles.sampling import Portion, Sampler
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
@@ -23,7 +23,7 @@ FORMATS = get_args(writing.Format)
 FormatOption = Annotated[
     writing.Format | None, Option(help="The format of the output.  [default: text]")
 ]
-Inspector = Callable[[Iterator[Piece], writing.Output], Iterator[Piece]]
+Inspector = Callable[[Iterator[Portion], writing.Output], Iterator[Portion]]
 
 
 def run_command(
@@ -91,11 +91,11 @@ def drawn(
     scheduler: str | None,
     inspector: Inspector | None = None,
 ) -> Iterator[bytes]:
-    """The bytes of a recipe's cycles. An `inspector` sees each piece before it is written."""
+    """The bytes of a recipe's cycles. An `inspector` sees each portion before it is written."""
     jobs = min(jobs, recipe.samples)
     sampler = Sampler(family, recipe.seed, recipe.method, recipe.repeats, jobs, start=recipe.start)
     alphabet = Alphabet(recipe.alphabet or family.symbols, style.sep)
     output = writing.Output(family, alphabet, sampler.size, recipe, style)
     with executor_for(scheduler) as executor:
-        pieces = sampler.pieces(recipe.samples, executor)
-        yield from writing.encode(inspector(pieces, output) if inspector else pieces, output)
+        portions = sampler.portions(recipe.samples, executor)
+        yield from writing.encode(inspector(portions, output) if inspector else portions, output)

@@ -109,7 +109,7 @@ def draw(
         if not len(spelling.names) == len(set(spelling.names)) == len(family.symbols):
             raise InputError(f"the alphabet must have {len(family.symbols)} different names")
     sampler = Sampler(family, rng, method, repeats)
-    cycle = [spelling.names[label] for label in next(sampler.pieces(1)).labels[0]]
+    cycle = [spelling.names[label] for label in next(sampler.portions(1)).labels[0]]
     return Drawing(_to_dot(cycle, family.word_length, spelling.sep), sampler.seed)
 
 

@@ -109,10 +109,11 @@ def sample_many(
     sampler = Sampler(family, rng, method, repeats, jobs, start=start, kept_samples=count)
     values = symbol_array(family.symbols)
     cycles = np.empty((count, sampler.size), values.dtype)
-    for piece in sampler.pieces(count, executor):
-        rows, columns = piece.labels.shape
-        region = cycles[piece.sample : piece.sample + rows, piece.offset : piece.offset + columns]
-        region[:] = to_symbols(values, piece.labels)
+    for portion in sampler.portions(count, executor):
+        height, width = portion.labels.shape
+        rows = slice(portion.sample, portion.sample + height)
+        columns = slice(portion.offset, portion.offset + width)
+        cycles[rows, columns] = to_symbols(values, portion.labels)
     return cycles
 
 
@@ -146,11 +147,11 @@ def stream(
     """
     sampler = Sampler(family, rng, method, repeats, start=start)
     values = symbol_array(family.symbols)
-    return (to_symbols(values, piece.labels[0]) for piece in sampler.pieces(1))
+    return (to_symbols(values, portion.labels[0]) for portion in sampler.portions(1))
 
 
 @attrs.frozen(eq=False)
-class Piece:
+class Portion:
     """Several whole samples, one a row, or a single row that is part of a long one."""
 
     sample: int
@@ -184,20 +185,20 @@ class Sampler:
         plan.require_room(self.jobs, held_bytes(plan, self.jobs, kept_samples))
         self.graph = FamilyGraph(plan)
 
-    def pieces(self, count: int, executor: Executor | None = None) -> Iterator[Piece]:
+    def portions(self, count: int, executor: Executor | None = None) -> Iterator[Portion]:
         if executor is None and (count == 1 or (self.jobs == 1 and self.size > CHUNK)):
             return self._one_by_one(count)
         return self._in_blocks(count, executor)
 
-    def _one_by_one(self, count: int) -> Iterator[Piece]:
+    def _one_by_one(self, count: int) -> Iterator[Portion]:
         for number in range(count):
             offset = 0
             chunks = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
             for chunk in chunks:
-                yield Piece(number, offset, chunk[None], offset + len(chunk) == self.size)
+                yield Portion(number, offset, chunk[None], offset + len(chunk) == self.size)
                 offset += len(chunk)
 
-    def _in_blocks(self, count: int, executor: Executor | None) -> Iterator[Piece]:
+    def _in_blocks(self, count: int, executor: Executor | None) -> Iterator[Portion]:
         task = partial(self.graph.draw_rows, self.seed, backward=self.backward, start=self.start)
         # Each block has a fixed cost, so they are small only where threads must share them evenly.
         on_threads = executor is None and self.jobs > 1
@@ -213,7 +214,7 @@ class Sampler:
         ):
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
-                yield Piece(block.start, offset, part, offset + CHUNK >= self.size)
+                yield Portion(block.start, offset, part, offset + CHUNK >= self.size)
 
 
 def held_bytes(plan: Plan, jobs: int, kept_samples: int = 0) -> int:

@@ -34,7 +34,7 @@ def outside_quotes(separator: str) -> re.Pattern[str]:
 
 
 def cut(text: str, separators: re.Pattern[str]) -> list[str]:
-    """Split at the separators that stand outside quotes. The pieces keep quotes and padding.
+    """Split at the separators that stand outside quotes. The fragments keep quotes and padding.
 
     >>> cut('a -> "b -> c"', outside_quotes("->"))
     ['a ', ' "b -> c"']

@@ -96,9 +96,7 @@ class Alphabet:
         if not self.sep:
             return list(self._run_together.findall(text))
         if self._is_quoted:
-            return [
-                unquote(name) for piece in cut(text, self._separators) if (name := piece.strip())
-            ]
+            return [unquote(name) for name in map(str.strip, cut(text, self._separators)) if name]
         if " " in self._characters:
             return [name for token in text.split(self.sep) if (name := token.strip(' \t"'))]
         for mark in (self.sep, *(set(_LOOSE_MARKS) - self._characters)):

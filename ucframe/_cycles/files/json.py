@@ -181,7 +181,7 @@ class _Items:
 
     def _remember(self, run: str, numbers: list[int]) -> None:
         known = len(self._by_spelling)
-        # With a comma inside an item, the pieces between commas would be no spellings.
+        # With a comma inside an item, the fragments between commas would be no spellings.
         if known <= _LEXED_SPELLINGS and run.count(",") == len(numbers) - 1:
             self._by_spelling.update(zip(run.split(","), numbers, strict=True))
         if len(self._by_spelling) > known:

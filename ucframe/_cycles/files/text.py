@@ -76,7 +76,7 @@ def learn_alphabet(text: str, sep: str | None) -> Alphabet:
 
     def symbols(line: str) -> set[str]:
         if sep:
-            return {unquote(piece.strip()) for piece in set(cut(line, separators))}
+            return {unquote(fragment.strip()) for fragment in set(cut(line, separators))}
         # Deleting the usual characters in bulk is far quicker than a set of them all.
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')

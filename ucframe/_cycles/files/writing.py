@@ -11,7 +11,7 @@ import numpy as np
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.recipe import JSON_FORMAT, JSON_VERSION, Recipe
 from ucframe._cycles.sample import object_of
-from ucframe._cycles.sampling import Piece
+from ucframe._cycles.sampling import Portion
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
 from ucframe._io.csv_text import CsvWriter
@@ -48,31 +48,33 @@ class Output:
         return self.size + self.family.word_length - 1 if self.recipe.linear else self.size
 
 
-def encode(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def encode(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     if output.recipe.linear or output.style.form == "objects":
-        pieces = wrapped_around(pieces, output.family.word_length - 1)
-    return _ENCODERS[output.style.form](pieces, output)
+        portions = wrapped_around(portions, output.family.word_length - 1)
+    return _ENCODERS[output.style.form](portions, output)
 
 
-def text_lines(pieces: Iterable[Piece], alphabet: Alphabet) -> Iterator[bytes]:
-    return _joined(pieces, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
+def text_lines(portions: Iterable[Portion], alphabet: Alphabet) -> Iterator[bytes]:
+    return _joined(portions, alphabet.spellings, alphabet.sep, lambda sample: b"", b"\n")
 
 
 def bits_per_symbol(symbol_count: int) -> int:
     return max(1, (symbol_count - 1).bit_length())
 
 
-def wrapped_around(pieces: Iterable[Piece], overlap: int) -> Iterator[Piece]:
-    for piece in pieces:
-        if piece.offset == 0:
-            opening = piece.labels[:, np.arange(overlap) % piece.labels.shape[1]]
+def wrapped_around(portions: Iterable[Portion], overlap: int) -> Iterator[Portion]:
+    for portion in portions:
+        if portion.offset == 0:
+            opening = portion.labels[:, np.arange(overlap) % portion.labels.shape[1]]
         yield (
-            attrs.evolve(piece, labels=np.hstack([piece.labels, opening])) if piece.ends else piece
+            attrs.evolve(portion, labels=np.hstack([portion.labels, opening]))
+            if portion.ends
+            else portion
         )
 
 
 def _joined(
-    pieces: Iterable[Piece],
+    portions: Iterable[Portion],
     names: Sequence[str],
     sep: str,
     begin: Callable[[int], bytes],
@@ -83,53 +85,53 @@ def _joined(
     is_ragged = len(set(map(len, spelled.tolist()))) > 1
     if spelled.itemsize in (1, 2, 4, 8):
         spelled = spelled.view(f"u{spelled.itemsize}")
-    for piece in pieces if spelled.itemsize == 1 else _in_slices(pieces):
-        rows = to_symbols(spelled, piece.labels)
+    for portion in portions if spelled.itemsize == 1 else _in_slices(portions):
+        rows = to_symbols(spelled, portion.labels)
         parts = []
-        for sample, row in enumerate(rows, piece.sample):
+        for sample, row in enumerate(rows, portion.sample):
             text = row.tobytes().replace(b"\0", b"") if is_ragged else row.tobytes()
-            if piece.offset == 0:
+            if portion.offset == 0:
                 parts.append(begin(sample))
-            parts += [text.removesuffix(between), end] if piece.ends else [text]
+            parts += [text.removesuffix(between), end] if portion.ends else [text]
         yield b"".join(parts)
 
 
-def _in_slices(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Only a piece of one row can be cut, since rows are written one after the other."""
-    for piece in pieces:
-        rows, length = piece.labels.shape
+def _in_slices(portions: Iterable[Portion]) -> Iterator[Portion]:
+    """Only a portion of one row can be cut, since rows are written one after the other."""
+    for portion in portions:
+        rows, length = portion.labels.shape
         step = _SLICE if rows == 1 else length
         for start in range(0, length, step):
-            labels = piece.labels[:, start : start + step]
-            ends = piece.ends and start + step >= length
-            yield Piece(piece.sample, piece.offset + start, labels, ends)
+            labels = portion.labels[:, start : start + step]
+            ends = portion.ends and start + step >= length
+            yield Portion(portion.sample, portion.offset + start, labels, ends)
 
 
-def _text(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
-    return text_lines(pieces, output.alphabet)
+def _text(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
+    return text_lines(portions, output.alphabet)
 
 
-def _json(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def _json(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     head = {"format": JSON_FORMAT, "format_version": JSON_VERSION}
     head |= output.recipe.members()
     yield json.dumps(head, default=str, skipkeys=True)[:-1].encode() + b', "cycles": ['
     names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
-    yield from _joined(pieces, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
+    yield from _joined(portions, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
     yield b"\n]}\n"
 
 
-def _csv(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def _csv(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     writer = CsvWriter(raw_names=output.style.raw_names)
     cells = [writer.lines([[name]]) for name in output.alphabet.names]
     yield b"sample,position,symbol\n"
-    for piece in pieces:
-        for sample, row in enumerate(piece.labels, piece.sample):
+    for portion in portions:
+        for sample, row in enumerate(portion.labels, portion.sample):
             for start in range(0, len(row), _SLICE):
-                labels = enumerate(row[start : start + _SLICE].tolist(), piece.offset + start)
+                labels = enumerate(row[start : start + _SLICE].tolist(), portion.offset + start)
                 yield "".join([f"{sample},{i},{cells[label]}" for i, label in labels]).encode()
 
 
-def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def _npy(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     values = symbol_array(output.alphabet.values)
     values = values.astype(values.dtype.newbyteorder("<"))
     shape = (output.recipe.samples, output.length) if output.style.is_batch else (output.length,)
@@ -137,11 +139,11 @@ def _npy(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     fields = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, fields)
     yield header.getvalue()
-    for piece in pieces:
-        yield to_symbols(values, piece.labels).astype(values.dtype, copy=False).tobytes()
+    for portion in portions:
+        yield to_symbols(values, portion.labels).astype(values.dtype, copy=False).tobytes()
 
 
-def _bits(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def _bits(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     names = output.alphabet.names
     are_places = all(name == str(place) for place, name in enumerate(names))
     head = {
@@ -156,9 +158,9 @@ def _bits(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
     fields = json.dumps(head, separators=(",", ":")).encode()
     yield b"%b %d %b\n" % (BITS_MAGIC, version, fields)
     width = bits_per_symbol(len(names))
-    # Only a sample's last piece can fall short of a whole byte.
-    for piece in pieces:
-        yield np.packbits(_as_bits(piece.labels, width), axis=1).tobytes()
+    # Only a sample's last portion can fall short of a whole byte.
+    for portion in portions:
+        yield np.packbits(_as_bits(portion.labels, width), axis=1).tobytes()
 
 
 def _as_bits(labels: Labels, width: int) -> Labels:
@@ -170,7 +172,7 @@ def _as_bits(labels: Labels, width: int) -> Labels:
     return bits.reshape(len(labels), -1)
 
 
-def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
+def _objects(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     """One line a window, with an empty line between samples."""
     family, n = output.family, output.family.word_length
     symbols, position = family.symbols, symbol_positions(family.symbols)
@@ -184,9 +186,9 @@ def _objects(pieces: Iterable[Piece], output: Output) -> Iterator[bytes]:
         return f"{meaning}\n"
 
     pending: Word = ()
-    for piece in pieces:
-        for sample, row in enumerate(piece.labels, piece.sample):
-            if piece.offset == 0:
+    for portion in portions:
+        for sample, row in enumerate(portion.labels, portion.sample):
+            if portion.offset == 0:
                 pending = ()
                 yield b"\n" if sample else b""
             for start in range(0, len(row), _SLICE):

@@ -124,7 +124,7 @@ def _entries(
 ) -> Iterator[tuple[int, list[str]]]:
     """Join wrapped lines, and give each entry's line number and the texts between its arrows."""
     start, before, arrows = 0, "", 0
-    pieces: list[str] = []
+    fragments: list[str] = []
     for number, text in lines:
         place = f"{opened.name}, line {number}"
         found = [arrow for arrow in links.findall(text) if arrow]
@@ -137,28 +137,28 @@ def _entries(
             wrapped = inside_chain or text.lstrip().startswith(_FORWARD)
         else:
             wrapped = _is_wrapped(before, text)
-        if pieces and wrapped:
-            pieces.append(text)
+        if fragments and wrapped:
+            fragments.append(text)
             arrows += len(found)
         elif found:
-            if pieces:
-                yield start, cut(" ".join(pieces), links)
-            start, pieces, arrows = number, [text], len(found)
+            if fragments:
+                yield start, cut(" ".join(fragments), links)
+            start, fragments, arrows = number, [text], len(found)
         else:
             raise InputError(
                 f"{place}: {shown(text)} has no arrow; indent it if it continues "
                 f"the line above, or give {option('input_format', 'edges')}"
             )
         before = text
-    if pieces:
-        yield start, cut(" ".join(pieces), links)
+    if fragments:
+        yield start, cut(" ".join(fragments), links)
 
 
 def _names(text: str, separators: re.Pattern[str], name: str, number: int) -> list[str]:
-    names = [piece for piece in map(str.strip, cut(text, separators)) if piece]
+    names = [fragment for fragment in map(str.strip, cut(text, separators)) if fragment]
     if '"' not in text:
         return names
-    for piece in names:
-        if piece == '""' or ('"' in piece and not is_quoted(piece)):
-            raise InputError(f"{name}, line {number}: the quotes in {shown(piece)} hold no name")
+    for fragment in names:
+        if fragment == '""' or ('"' in fragment and not is_quoted(fragment)):
+            raise InputError(f"{name}, line {number}: the quotes in {shown(fragment)} hold no name")
     return list(map(unquote, names))

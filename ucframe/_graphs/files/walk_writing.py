@@ -40,16 +40,16 @@ class WalkWriter:
             names = graph.nodes
             if not all(names) or _MAY_NEED_QUOTES.search("".join(names)):
                 names = objects(list(map(spell, names)))
-            separator, pieces, piece_of_edge = " ", names, graph.heads
+            separator, fragments, fragment_of_edge = " ", names, graph.heads
         else:
-            names, pieces = graph.nodes, objects(self._listed.texts.by_code)
+            names, fragments = graph.nodes, objects(self._listed.texts.by_code)
             places = self._places(np.arange(len(graph.tails), dtype=np.int32))
-            piece_of_edge = self._listed.columns["symbol"][places]
+            fragment_of_edge = self._listed.columns["symbol"][places]
         for walk in walks:
             opening = names[graph.tails[walk.indices[0]]]
             opening += separator if opening else ""  # Words of one symbol have an empty vertex.
             for first, edges in _in_parts(walk):
-                line = separator.join(pieces[piece_of_edge[edges]].tolist())
+                line = separator.join(fragments[fragment_of_edge[edges]].tolist())
                 ending = "\n" if first + len(edges) == len(walk) else separator
                 yield f"{opening}{line}{ending}".encode()
                 opening = ""
