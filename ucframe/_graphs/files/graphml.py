@@ -91,11 +91,8 @@ class _Graph:
         self.expat.AttlistDeclHandler = self._declare_attribute
         self._declared_characters = 0
         self.blank_lines = 0
-        self._name, self._both_ways, self._wanted = (
-            opened.name,
-            opened.both_ways,
-            opened.labels,
-        )
+        self._name, self._both_ways = opened.name, opened.both_ways
+        self._wanted = opened.labels
         self._namespaces = {"", _GRAPHML}
         self._open: list[str] = []  # Foreign elements keep their namespace here.
         self._directed: bool | None = None  # None until the graph opens
