@@ -19,15 +19,24 @@ def main() -> NoReturn:
     gc.set_threshold(100_000)
     try:
         interrupts.install()
-        from ucframe._cli.main import run
-
-        status = run(sys.argv[1:])
+        status = _run_command()
     except KeyboardInterrupt as interrupt:
         interrupts.leave(interrupt.args[0] if interrupt.args else signal.SIGINT)
     _drop_unwritten_output()
     sys.stdout = sys.stderr  # What a plugin prints at exit is no part of the result.
     gc.freeze()
     sys.exit(status)
+
+
+def _run_command() -> int:
+    from ucframe._cli.main import run
+
+    return run(sys.argv[1:])
+
+
+# CPython keeps its frames in chunks of 16 KiB, and maps and unmaps one for every call that crosses
+# their border. A loop at just that depth is ten times slower. One huge frame gets a huge chunk.
+_run_command.__code__ = _run_command.__code__.replace(co_stacksize=1 << 14)
 
 
 def _reopen_closed_streams() -> None:

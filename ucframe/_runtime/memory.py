@@ -16,7 +16,7 @@ BASE_BYTES = 100 << 20
 # Of that, what a process holds before it makes a family.
 IDLE_BYTES = 40 << 20
 # What Numba and LLVM keep once they have compiled a job's kernels.
-COMPILER_BYTES = 185 << 20
+COMPILER_BYTES = 130 << 20
 # A job is refused unless it leaves this much for loading machine code and writing.
 _HEADROOM = 100 << 20
 # Asking the system costs more than a job this small.
