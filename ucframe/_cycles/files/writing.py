@@ -66,11 +66,10 @@ def wrapped_around(portions: Iterable[Portion], overlap: int) -> Iterator[Portio
     for portion in portions:
         if portion.offset == 0:
             opening = portion.labels[:, np.arange(overlap) % portion.labels.shape[1]]
-        yield (
-            attrs.evolve(portion, labels=np.hstack([portion.labels, opening]))
-            if portion.ends
-            else portion
-        )
+        if portion.ends:
+            yield attrs.evolve(portion, labels=np.hstack([portion.labels, opening]))
+        else:
+            yield portion
 
 
 def _joined(
@@ -97,14 +96,17 @@ def _joined(
 
 
 def _in_slices(portions: Iterable[Portion]) -> Iterator[Portion]:
-    """Only a portion of one row can be cut, since rows are written one after the other."""
+    """Cut long rows, one row after the other, since that is the order in which they are written."""
     for portion in portions:
-        rows, length = portion.labels.shape
-        step = _SLICE if rows == 1 else length
-        for start in range(0, length, step):
-            labels = portion.labels[:, start : start + step]
-            ends = portion.ends and start + step >= length
-            yield Portion(portion.sample, portion.offset + start, labels, ends)
+        length = portion.labels.shape[1]
+        if length <= _SLICE:
+            yield portion
+            continue
+        for sample, row in enumerate(portion.labels, portion.sample):
+            for start in range(0, length, _SLICE):
+                ends = portion.ends and start + _SLICE >= length
+                labels = row[None, start : start + _SLICE]
+                yield Portion(sample, portion.offset + start, labels, ends)
 
 
 def _text(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
@@ -124,11 +126,10 @@ def _csv(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     writer = CsvWriter(raw_names=output.style.raw_names)
     cells = [writer.lines([[name]]) for name in output.alphabet.names]
     yield b"sample,position,symbol\n"
-    for portion in portions:
+    for portion in _in_slices(portions):
         for sample, row in enumerate(portion.labels, portion.sample):
-            for start in range(0, len(row), _SLICE):
-                labels = enumerate(row[start : start + _SLICE].tolist(), portion.offset + start)
-                yield "".join([f"{sample},{i},{cells[label]}" for i, label in labels]).encode()
+            labels = enumerate(row.tolist(), portion.offset)
+            yield "".join([f"{sample},{i},{cells[label]}" for i, label in labels]).encode()
 
 
 def _npy(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
@@ -186,16 +187,15 @@ def _objects(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
         return f"{meaning}\n"
 
     pending: Word = ()
-    for portion in portions:
+    for portion in _in_slices(portions):
         for sample, row in enumerate(portion.labels, portion.sample):
             if portion.offset == 0:
                 pending = ()
                 yield b"\n" if sample else b""
-            for start in range(0, len(row), _SLICE):
-                pending += tuple(symbols[label] for label in row[start : start + _SLICE].tolist())
-                count = max(0, len(pending) - n + 1)
-                yield "".join([line(pending[i : i + n]) for i in range(count)]).encode()
-                pending = pending[count:]
+            pending += tuple(symbols[label] for label in row.tolist())
+            count = max(0, len(pending) - n + 1)
+            yield "".join([line(pending[i : i + n]) for i in range(count)]).encode()
+            pending = pending[count:]
 
 
 _ENCODERS = {
