@@ -41,7 +41,7 @@ USERS_EXTRAS = "dask", "plot", "testing", "xlsx"
 
 def oldest_allowed() -> list[str]:
     """Each dependency, and each of the extras that users install, at exactly its minimum."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = [line for name in USERS_EXTRAS for line in project["optional-dependencies"][name]]
     return [line.replace(">=", "==") for line in project["dependencies"] + extras if ">=" in line]
 
@@ -114,7 +114,7 @@ def package(session: nox.Session) -> None:
             run(f"check few-changes {FAMILIES['few-changes']}")
             run("reproduce --max-edges 20 --trials 10 --seed 1")
 
-        (folder / "words.txt").write_text("001\n010\n100\n")
+        (folder / "words.txt").write_text("001\n010\n100\n", encoding="utf-8")
         run(f"install {next(folder.glob('*.whl')).name} ./tutorial", "pip")
         use_every_family()
         if (ROOT / ".git").exists():

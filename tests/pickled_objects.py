@@ -54,7 +54,7 @@ class FewOnes(ucframe.AutomatonFamily):
 
 def write_files():
     for name, text in FILES.items():
-        Path(name).write_text(text)
+        Path(name).write_text(text, encoding="utf-8")
 
 
 def make():

@@ -33,8 +33,12 @@ def environment(folder, with_tutorial):
     # As pip would leave it; `nox -s package` does the real install.
     metadata = folder / "site/ucframe_few_changes-1.0.dist-info"
     metadata.mkdir(parents=True)
-    (metadata / "METADATA").write_text("Name: ucframe-few-changes\nVersion: 1.0\n")
-    (metadata / "entry_points.txt").write_text("[ucframe]\nfew-changes = ucframe_few_changes\n")
+    (metadata / "METADATA").write_text(
+        "Name: ucframe-few-changes\nVersion: 1.0\n", encoding="utf-8"
+    )
+    (metadata / "entry_points.txt").write_text(
+        "[ucframe]\nfew-changes = ucframe_few_changes\n", encoding="utf-8"
+    )
     module = blocks(ROOT / "docs/tutorial.md", "python")[0]
     for place in folder, metadata.parent:
         (place / "ucframe_few_changes.py").write_text(module, "utf-8")

@@ -60,7 +60,7 @@ def test_stored_cycles_open(cli, name):
 def test_walk_json_is_what_was_stored(cli):
     line = "euler - --seed 1 --samples 2 --format json"
     written = json.loads(cli(line, stdin="a b\nb a\nb c\nc b\nc c\n").out)
-    stored = json.loads((STORED / "walks-1.json").read_text())
+    stored = json.loads((STORED / "walks-1.json").read_text(encoding="utf-8"))
     del stored["versions"]
     assert {name: written[name] for name in stored} == stored
 
@@ -69,7 +69,9 @@ def test_a_stored_checkpoint_opens(cli, tmp_path):
     stored = STORED / "checkpoint-1.jsonl"
     shutil.copy(stored, tmp_path / "study")
     line = "cover-time debruijn --n 3..4 --trials 6 --checkpoint study --format json"
-    blocks = [json.loads(block)["values"] for block in stored.read_text().splitlines()[1:]]
+    blocks = [
+        json.loads(block)["values"] for block in stored.read_text(encoding="utf-8").splitlines()[1:]
+    ]
     rows = json.loads(cli(line).out)["rows"]
     assert [row["max"] * row["edges"] for row in rows] == [max(values) for values in blocks]
     assert (tmp_path / "study").read_bytes() == stored.read_bytes()

@@ -42,9 +42,9 @@ def dot_files(options, folder):
     table(title, "style", "DOT s", "MB", "CSV s", "MB", "times as long")
     edges = make_graph(f"walk {EDGES}").tolist()
     csv, dot = folder / "graph.csv", folder / "graph.dot"
-    csv.write_text("source,target\n" + "".join(f"v{u},v{v}\n" for u, v in edges))
+    csv.write_text("source,target\n" + "".join(f"v{u},v{v}\n" for u, v in edges), encoding="utf-8")
     for style, statements in dot_texts(edges):
-        dot.write_text(f"digraph {{\n{statements}}}\n")
+        dot.write_text(f"digraph {{\n{statements}}}\n", encoding="utf-8")
         jobs = partial(seeded, f"euler {dot}"), partial(seeded, f"euler {csv}")
         as_dot, as_csv = in_turns(jobs, options.seeds)
         row(style, *cells(as_dot), *cells(as_csv), f"{as_dot.seconds / as_csv.seconds:.2f}")

@@ -34,6 +34,6 @@ def estimates(options, folder):
             ucframe_process(f"run {line} --seed 1 --samples {samples}", env=env) for _ in range(2)
         )
         ucframe_process(f"info {line}", stdout=folder / "info", env=env)
-        amounts = re.findall(r"([\d.]+) ([MG]B)", (folder / "info").read_text())
+        amounts = re.findall(r"([\d.]+) ([MG]B)", (folder / "info").read_text(encoding="utf-8"))
         warm, cold = (round(float(amount) * _UNITS[unit]) for amount, unit in amounts[:2])
         row(way, job, warm, round(later.peak / 1e6), cold, round(first.peak / 1e6))

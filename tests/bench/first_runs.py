@@ -57,7 +57,7 @@ def arguments(line, folder):
 def make_file(path, size, kind):
     if kind == "fa":
         letters = np.random.default_rng(0).choice(list("ACGT"), size)
-        path.write_text(">genome\n" + "".join(letters) + "\n")
+        path.write_text(">genome\n" + "".join(letters) + "\n", encoding="utf-8")
     elif kind == "csv":
         edges = make_graph(f"walk {size}")
         np.savetxt(path, edges, "v%d", ",", header="source,target", comments="")

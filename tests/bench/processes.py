@@ -69,7 +69,7 @@ def debruijn(options, folder):
 
 
 def write_words(path, n):
-    path.write_text("".join(f"{word:0{n}b}\n" for word in range(2**n)))
+    path.write_text("".join(f"{word:0{n}b}\n" for word in range(2**n)), encoding="utf-8")
 
 
 def files(options, folder):

@@ -144,7 +144,7 @@ def cover_steps_by_plain_loop(description):
 
 def _peak_bytes():
     """Unlike `ru_maxrss`, this does not start from the parent's size."""
-    status = Path("/proc/self/status").read_text()
+    status = Path("/proc/self/status").read_text(encoding="utf-8")
     return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 

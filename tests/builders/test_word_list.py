@@ -101,7 +101,7 @@ def test_the_windows_of_any_cycle_read_back(read, cycle, n, sep):
 def test_a_family_from_a_file_is_that_of_its_words(tmp_path, words, stretched):
     words = ["a#b" * stretched, *(word * stretched for word in words)]
     path = tmp_path / "words"
-    path.write_text("\n".join(words))
+    path.write_text("\n".join(words), encoding="utf-8")
     family = from_word_file(path)
     assert (family.symbols, family.size) == (("#", "a", "b"), len(words))
     assert all(family.multiplicity(tuple(word)) == words.count(word) for word in words)
@@ -120,5 +120,5 @@ def test_a_listed_family_pickles_under_public_names():
 
 
 def test_a_spaced_word_may_start_with_two_comment_marks(tmp_path):
-    (tmp_path / "words").write_text("# # .\n. . #\n")
+    (tmp_path / "words").write_text("# # .\n. . #\n", encoding="utf-8")
     assert read_words(tmp_path / "words") == [tuple("##."), tuple("..#")]

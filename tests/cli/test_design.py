@@ -85,9 +85,9 @@ def test_the_plot_numbers_long_names_and_spells_them_out_once(cli, tmp_path):
     ],
 )
 def test_refusals_lose_nothing(cli, tmp_path, arguments, cause):
-    (tmp_path / "t.csv").write_text("condition\na\nb\n")
+    (tmp_path / "t.csv").write_text("condition\na\nb\n", encoding="utf-8")
     cli(f"design {arguments}").refused(cause)
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {
+    assert {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()} == {
         "t.csv": "condition\na\nb\n"
     }
 
@@ -128,7 +128,7 @@ def test_what_a_workbook_cannot_hold_is_refused(cli, tmp_path, monkeypatch):
 
 
 def test_the_options_for_tables_and_limits_mean_the_same_in_python(cli, tmp_path):
-    (tmp_path / "t.txt").write_text("oak;tree\nelm;tree\ncod;fish\neel;fish\n")
+    (tmp_path / "t.txt").write_text("oak;tree\nelm;tree\ncod;fish\neel;fish\n", encoding="utf-8")
     result = cli(
         "design t.txt --no-header --delimiter ; --by column2 --order 1 --trials 12 --max-run 3"
         " --min-run tree:2 --blocks 2 --balance block --seed 1"

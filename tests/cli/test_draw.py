@@ -41,7 +41,7 @@ def test_python_draws_what_the_command_does(cli, tmp_path):
     picture = ucframe.draw(ucframe.family("debruijn", n=3), 5, repeats=2, alphabet=["no", "yes"])
     picture.save(tmp_path / "g.dot")
     written = cli("draw debruijn --n 3 --seed 5 --repeats 2 --alphabet no,yes").out
-    assert picture.dot == (tmp_path / "g.dot").read_text() == written
+    assert picture.dot == (tmp_path / "g.dot").read_text(encoding="utf-8") == written
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")

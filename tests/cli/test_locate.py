@@ -123,10 +123,12 @@ def test_a_sample_goes_by_its_number_in_the_file(cli):
 @pytest.mark.parametrize("window", ["011", "0,1,1", "0.0,1.0,1.0"])
 def test_symbols_written_with_decimals(cli, tmp_path, window):
     cycle = list(map(float, "00101110"))
-    (tmp_path / "csv").write_text(table(*(row.replace(",", ".0,") + ".0" for row in ROWS)))
-    (tmp_path / "json").write_text(json.dumps({"cycles": [cycle]}))
-    (tmp_path / "list").write_text(json.dumps(cycle))
-    (tmp_path / "line").write_text(" ".join(map(str, cycle)))
+    (tmp_path / "csv").write_text(
+        table(*(row.replace(",", ".0,") + ".0" for row in ROWS)), encoding="utf-8"
+    )
+    (tmp_path / "json").write_text(json.dumps({"cycles": [cycle]}), encoding="utf-8")
+    (tmp_path / "list").write_text(json.dumps(cycle), encoding="utf-8")
+    (tmp_path / "line").write_text(" ".join(map(str, cycle)), encoding="utf-8")
     np.save("array.npy", cycle)
     np.savetxt("column", cycle)
     for name in ("csv", "json", "list", "line", "array.npy", "column --wrapped"):

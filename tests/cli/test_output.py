@@ -66,8 +66,8 @@ def test_compression_goes_by_name_and_ignores_how_the_output_is_cut(tmp_path, en
     ],
 )
 def test_a_name_that_promises_another_format_gets_a_note(cli, tmp_path, line, note):
-    (tmp_path / "edges.txt").write_text("a b\nb a\n")
-    (tmp_path / "genes.fa").write_text(">gene\nACGTTGCAAGCTTAGC\n")
+    (tmp_path / "edges.txt").write_text("a b\nb a\n", encoding="utf-8")
+    (tmp_path / "genes.fa").write_text(">gene\nACGTTGCAAGCTTAGC\n", encoding="utf-8")
     result = cli(line)
     notes = [message for message in result.err.splitlines() if "note: " in message]
     assert result.status == 0
@@ -100,7 +100,7 @@ def test_redirections(cli, tmp_path):
         "ucframe: error: cannot write standard output: Bad file descriptor",
         "ucframe: error: --checkpoint and standard output must be different files",
     ]
-    kept, cycle, unseeded = (tmp_path / "log").read_text().split()
+    kept, cycle, unseeded = (tmp_path / "log").read_text(encoding="utf-8").split()
     assert (kept, cycle, sorted(unseeded)) == ("kept", cli(SMALL).out.strip(), ["x", "y"])
 
 
@@ -154,7 +154,7 @@ def test_part_files_of_killed_runs_are_cleared_and_no_others(cli, tmp_path):
         "import pathlib, sys; from ucframe._io.destination import destination\n"
         "with destination(pathlib.Path('killed')): print(flush=True); sys.stdin.read()"
     )
-    (tmp_path / ".download.0123abcd.part").write_text("another program's")
+    (tmp_path / ".download.0123abcd.part").write_text("another program's", encoding="utf-8")
     with subprocess.Popen([sys.executable, "-c", script], stdin=-1, stdout=-1) as child:
         child.stdout.readline()
         with destination(Path("live")) as live:
@@ -168,7 +168,7 @@ def test_part_files_of_killed_runs_are_cleared_and_no_others(cli, tmp_path):
         "live",
         "new",
     ]
-    assert (tmp_path / "live").read_text() == "whole"
+    assert (tmp_path / "live").read_text(encoding="utf-8") == "whole"
 
 
 def test_messages_spell_out_control_characters(cli):

@@ -40,9 +40,9 @@ FILES = {
 @pytest.fixture(autouse=True)
 def files(tmp_path):
     for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
     yield
-    assert {name: (tmp_path / name).read_text() for name in FILES} == FILES
+    assert {name: (tmp_path / name).read_text(encoding="utf-8") for name in FILES} == FILES
     assert not list(tmp_path.glob(".*.part"))
 
 
@@ -80,11 +80,11 @@ def test_redirected_standard_input_is_kept(capsys, monkeypatch, tmp_path, line):
 
 def test_standard_input_that_is_not_read_may_be_written(monkeypatch, tmp_path):
     output = tmp_path / "out.txt"
-    output.write_text("old")
+    output.write_text("old", encoding="utf-8")
     with output.open() as redirected:
         monkeypatch.setattr(sys, "stdin", redirected)
         assert run(["run", "debruijn", "--n", "1", "-o", str(output)]) == 0
-    assert sorted(output.read_text()) == ["\n", "0", "1"]
+    assert sorted(output.read_text(encoding="utf-8")) == ["\n", "0", "1"]
 
 
 def test_redirected_standard_output_is_not_appended_to_the_input(capsys, monkeypatch, tmp_path):
@@ -98,4 +98,4 @@ def test_what_one_command_read_the_next_may_write(cli):
     assert cli("run debruijn --n 3 -o cycle.txt").status == 0
     assert cli("verify debruijn --n 3 cycle.txt").status == 0
     assert cli("run debruijn --n 4 -o cycle.txt").status == 0
-    assert len(Path("cycle.txt").read_text()) == 17
+    assert len(Path("cycle.txt").read_text(encoding="utf-8")) == 17

@@ -68,14 +68,16 @@ def test_a_closed_pipe_is_quiet():
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_an_interrupt_keeps_the_old_file(tmp_path, name):
     number = getattr(signal, name)
-    (tmp_path / "old").write_text("precious")
+    (tmp_path / "old").write_text("precious", encoding="utf-8")
     line = "run debruijn --n 17 --samples 100000 --seed 1 --format bits --jobs 2 -o old"
     with subprocess.Popen([*COMMAND, *line.split()], stderr=-1, cwd=tmp_path) as child:
         while child.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*.part")):
             time.sleep(0.02)
         child.send_signal(number)
         assert (child.stderr.read(), child.wait(60)) == (b"", -number)
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "precious"}
+    assert {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()} == {
+        "old": "precious"
+    }
 
 
 @posix_only

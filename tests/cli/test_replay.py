@@ -80,10 +80,10 @@ def test_a_replay_that_differs_writes_no_file(cli, tmp_path, record, edit, cause
 
 
 def test_a_changed_word_list_is_noticed(cli, tmp_path):
-    (tmp_path / "words.txt").write_text("ab\nba\nbb")
+    (tmp_path / "words.txt").write_text("ab\nba\nbb", encoding="utf-8")
     cli("run words --file words.txt --format json -o made.json")
     (tmp_path / "words.txt").rename("moved.txt")
-    (tmp_path / "words.txt").write_text("ab\nba\naa")
+    (tmp_path / "words.txt").write_text("ab\nba\naa", encoding="utf-8")
     cli("replay made.json --format json").refused("a file that it reads has changed")
     assert "'bb'" in cli("verify made.json").out
     assert sorted(cli("replay words --file moved.txt made.json").out) == [*"\nabb"]
@@ -114,7 +114,7 @@ def test_verify_judges_by_the_recorded_job(cli, record):
 
 @pytest.mark.parametrize("command", ["verify", "replay"])
 def test_code_is_loaded_only_when_the_user_names_it(cli, tmp_path, fresh_registry, record, command):
-    (tmp_path / "few.py").write_text(FEW)
+    (tmp_path / "few.py").write_text(FEW, encoding="utf-8")
     cli(f"{command} -", stdin=json.dumps(record | {"family": "./few.py"})).refused("./few.py")
     assert not (tmp_path / "loaded").exists()
     cli("run ./few.py --n 4 --format json -o made.json")

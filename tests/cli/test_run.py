@@ -197,11 +197,13 @@ def test_a_failure_keeps_the_old_file(cli, tmp_path, monkeypatch):
         yield np.zeros(4, np.uint8)
         raise OSError(28, "No space left on device")
 
-    (tmp_path / "old").write_text("precious")
+    (tmp_path / "old").write_text("precious", encoding="utf-8")
     cli("run orientable --n 5 -o old").refused("empty")
     monkeypatch.setattr(circuits, "draw", full_disk)
     cli("run debruijn --n 4 --seed 1 -o old").refused("No space left")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "precious"}
+    assert {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()} == {
+        "old": "precious"
+    }
 
 
 def test_output_follows_links_and_keeps_permissions(cli, tmp_path):

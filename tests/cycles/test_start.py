@@ -115,7 +115,7 @@ def test_the_word_is_recorded_and_replayed(cli, tmp_path):
     lines = cli(job).out.split()
     assert [(line[:3], line[-2:], len(line)) for line in lines] == 4 * [("bab", "ba", 18)]
     cli(f"{job} --format json -o job.json")
-    assert json.loads((tmp_path / "job.json").read_text())["start"] == [1, 0, 1]
+    assert json.loads((tmp_path / "job.json").read_text(encoding="utf-8"))["start"] == [1, 0, 1]
     assert cli("replay job.json").out.split() == lines
     assert cli("verify job.json").status == 0
 

@@ -65,7 +65,7 @@ def test_every_command_gets_the_same_rows(cli, seed):
     trials = csv.DictReader(io.StringIO(cli("design table --seed 1 --order 1").out))
     assert sorted([trial[key] for key in header] for trial in trials) == rows
     assert cli("locate table oak").out == f"oak\t{ring.index('oak')}\n"
-    Path("ring.py").write_text(RING.format(pairs=pairs))
+    Path("ring.py").write_text(RING.format(pairs=pairs), encoding="utf-8")
     assert cli("verify ring.py table").out == "valid: 1 universal cycle\n"
 
     Path("words").write_bytes(save(pairs, rng, ",;\t"))

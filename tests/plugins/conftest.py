@@ -34,7 +34,7 @@ def plugin(tmp_path, monkeypatch):
         text = HEAD + textwrap.dedent(body)
         for old, new in dict(edits).items():
             text = text.replace(old, new)
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
         return tmp_path / name
 
     return write
@@ -48,8 +48,10 @@ def distribution(tmp_path, monkeypatch, fresh_registry):
     def install(module, version="1.0"):
         record = tmp_path / f"{module}.dist-info"
         record.mkdir(exist_ok=True)
-        (record / "METADATA").write_text(f"Name: {module}\nVersion: {version}\n")
-        (record / "entry_points.txt").write_text(f"[ucframe]\n{module} = {module}\n")
+        (record / "METADATA").write_text(f"Name: {module}\nVersion: {version}\n", encoding="utf-8")
+        (record / "entry_points.txt").write_text(
+            f"[ucframe]\n{module} = {module}\n", encoding="utf-8"
+        )
         monkeypatch.syspath_prepend(tmp_path)
         modules.append(module)
 

@@ -28,10 +28,12 @@ def converting(plugin, request):
 @pytest.mark.parametrize(("options", "size"), [("", 11), ("--n 4", 16)])
 def test_its_own_json_passes(cli, converting, options, size):
     cli(f"run few.py {options} --seed 1 --format json -o own.json")
-    [cycle] = json.loads(Path("own.json").read_text())["cycles"]
+    [cycle] = json.loads(Path("own.json").read_text(encoding="utf-8"))["cycles"]
     assert len(cycle) == size
     assert cli("verify few.py own.json").out == "valid: 1 universal cycle\n"
-    assert cli("replay few.py own.json --format json").out == Path("own.json").read_text()
+    assert cli("replay few.py own.json --format json").out == Path("own.json").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_a_default_is_converted_once(converting):

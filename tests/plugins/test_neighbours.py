@@ -46,7 +46,7 @@ def write(plugin, tmp_path):
         for name, text in (files | {"rules.py": f"MOST = {most}"}).items():
             path = tmp_path / folder / name
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text)
+            path.write_text(text, encoding="utf-8")
             os.utime(path, (0, 0))  # An edit that Python's cached bytecode would miss.
         edits = {
             "def contains(word):": f"{top}\ndef contains(word):\n    {inside}",
@@ -115,9 +115,9 @@ def test_a_file_runs_once_while_nothing_changes(write, capsys):
 
 def test_a_pickle_is_refused_if_other_data_changes_the_set(plugin, tmp_path):
     path = plugin({"sum(word) <= 2": "set(word) != {int(open(__file__ + '.bit').read())}"})
-    (tmp_path / "few.py.bit").write_text("0")
+    (tmp_path / "few.py.bit").write_text("0", encoding="utf-8")
     kept = pickle.dumps(ucframe.family(path))
-    (tmp_path / "few.py.bit").write_text("1")
+    (tmp_path / "few.py.bit").write_text("1", encoding="utf-8")
     with pytest.raises(ucframe.FamilyError, match="another set"):
         pickle.loads(kept)
 

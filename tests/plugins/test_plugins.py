@@ -33,11 +33,15 @@ DEFAULTS = {"prelude": "", "field": "n", "hook": "ucframe_families", "arguments"
 @pytest.fixture
 def install(tmp_path, monkeypatch, fresh_registry):
     def write(**changes):
-        (tmp_path / "outside.py").write_text(PLUGIN.format(**DEFAULTS | {"name": "mine"} | changes))
+        (tmp_path / "outside.py").write_text(
+            PLUGIN.format(**DEFAULTS | {"name": "mine"} | changes), encoding="utf-8"
+        )
         record = tmp_path / "aaa_outside-2.0.dist-info"
         record.mkdir()
-        (record / "METADATA").write_text("Metadata-Version: 2.1\nName: aaa-outside\nVersion: 2.0\n")
-        (record / "entry_points.txt").write_text("[ucframe]\nmine = outside\n")
+        (record / "METADATA").write_text(
+            "Metadata-Version: 2.1\nName: aaa-outside\nVersion: 2.0\n", encoding="utf-8"
+        )
+        (record / "entry_points.txt").write_text("[ucframe]\nmine = outside\n", encoding="utf-8")
         monkeypatch.syspath_prepend(tmp_path)
 
     yield write

@@ -199,7 +199,7 @@ class ReadsOnArrival:
     arrivals = 0
 
     def __init__(self, path):
-        self.path, self.text = path, path.read_text()
+        self.path, self.text = path, path.read_text(encoding="utf-8")
         ReadsOnArrival.arrivals += 1
 
     def __reduce__(self):
@@ -211,7 +211,7 @@ class ReadsOnArrival:
 
 def test_a_worker_opens_each_job_once_and_afresh(tmp_path):
     for text in "old", "new":
-        (tmp_path / "set").write_text(text)
+        (tmp_path / "set").write_text(text, encoding="utf-8")
         task, work = ReadsOnArrival(tmp_path / "set"), parallel.blocks(range(3), 1)
         ReadsOnArrival.arrivals = 0
         results = parallel.run_blocks(task, work, jobs=1, executor=Pickling())

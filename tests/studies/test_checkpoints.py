@@ -20,10 +20,10 @@ WORDS, OTHER_WORDS = "aa ab ba bb bc cb", "aa ab bc ca cc bb"
 
 def as_of_0_1_0(path):
     """Version 0.1.0 wrote the same lines, but for the digest."""
-    header, *blocks = map(json.loads, path.read_text().splitlines())
+    header, *blocks = map(json.loads, path.read_text(encoding="utf-8").splitlines())
     blocks = [{key: block[key] for key in ("row", "first", "values")} for block in blocks]
     lines = [header | {"stream_version": 1}, *blocks]
-    path.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    path.write_text("".join(json.dumps(line) + "\n" for line in lines), encoding="utf-8")
 
 
 def test_a_checkpoint_resumes_and_runs_nothing_twice(tmp_path, monkeypatch):
@@ -62,7 +62,7 @@ def test_a_checkpoint_resumes_and_runs_nothing_twice(tmp_path, monkeypatch):
 )
 def test_refusals_lose_nothing(cli, tmp_path, line, cause):
     cli("cover-time debruijn --n 4 --seed 1 --trials 5 --checkpoint study")
-    (tmp_path / "notes").write_text("precious")
+    (tmp_path / "notes").write_text("precious", encoding="utf-8")
     os.link(tmp_path / "study", tmp_path / "link")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     cli(line).refused(cause)
@@ -125,7 +125,7 @@ def test_stored_checkpoints_of_an_unnamed_family_resume(name, tmp_path):
     family = ucframe.from_words(WORDS.split())
     resumed = ucframe.discrepancies(family, 9, checkpoint=path)
     assert resumed.values.tolist() == ucframe.discrepancies(family, 9, 1).values.tolist()
-    assert json.loads(path.read_text().splitlines()[-1])["first"] == 6
+    assert json.loads(path.read_text(encoding="utf-8").splitlines()[-1])["first"] == 6
 
 
 def test_old_discrepancies_stay_where_the_stream_has_changed(tmp_path, monkeypatch):
@@ -145,5 +145,5 @@ def test_old_discrepancies_stay_where_the_stream_has_changed(tmp_path, monkeypat
 @pytest.mark.parametrize("field", ["format_version", "stream_version"])
 def test_a_newer_checkpoint_is_refused(cli, tmp_path, field):
     header = {"format": checkpoint.FORMAT, "format_version": 1, "stream_version": 1, "seed": 1}
-    (tmp_path / "study").write_text(json.dumps(header | {field: 99}) + "\n")
+    (tmp_path / "study").write_text(json.dumps(header | {field: 99}) + "\n", encoding="utf-8")
     cli("cover-time debruijn --n 3 --checkpoint study").refused("newer version")

@@ -159,7 +159,7 @@ def test_discrepancy_past_one_chunk():
 
 
 def test_study_json_is_still_version_1(cli):
-    stored = json.loads((STORED / "study-1.json").read_text())
+    stored = json.loads((STORED / "study-1.json").read_text(encoding="utf-8"))
     written = json.loads(cli("cover-time debruijn --n 3..4 --trials 6 --seed 1 --format json").out)
     assert written["versions"].keys() == stored["versions"].keys()
     assert written | {"versions": stored["versions"]} == stored

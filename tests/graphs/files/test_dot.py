@@ -47,7 +47,7 @@ def test_a_node_takes_the_default_label_of_its_first_mention(read):
 
 
 def test_an_edge_has_the_line_of_its_arrow(path):
-    path.write_text('digraph { /*\n*/ a -> b [x="\n"]\nb\n-> {\nc -> a } }')
+    path.write_text('digraph { /*\n*/ a -> b [x="\n"]\nb\n-> {\nc -> a } }', encoding="utf-8")
     assert read_graph(path).lines.tolist() == [2, 6, 5, 5]
 
 

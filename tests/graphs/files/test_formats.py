@@ -278,10 +278,13 @@ def test_an_undirected_file_needs_both_ways(read, content):
         ("GEXF", nx.write_gexf),
         ("Pajek", lambda graph, path: igraph.Graph.from_networkx(graph).write_pajek(str(path))),
         ("GML", lambda graph, path: igraph.Graph(2, [(0, 1)]).write_gml(str(path))),
-        ("SIF", lambda _, path: path.write_text("a\tpd\tb\nb\tpp\ta c\nd\n")),
-        ("GFA", lambda _, path: path.write_text("H\tVN:Z:1.0\nS\tx\tACG\n")),
-        ("GFA", lambda _, path: path.write_text("S\tx\tACG\nL\tx\t+\tx\t+\t2M\n")),
-        ("JSON", lambda _, path: path.write_text("[[0, 1],\n[1, 0]]")),
+        ("SIF", lambda _, path: path.write_text("a\tpd\tb\nb\tpp\ta c\nd\n", encoding="utf-8")),
+        ("GFA", lambda _, path: path.write_text("H\tVN:Z:1.0\nS\tx\tACG\n", encoding="utf-8")),
+        (
+            "GFA",
+            lambda _, path: path.write_text("S\tx\tACG\nL\tx\t+\tx\t+\t2M\n", encoding="utf-8"),
+        ),
+        ("JSON", lambda _, path: path.write_text("[[0, 1],\n[1, 0]]", encoding="utf-8")),
     ],
 )
 def test_other_formats_are_refused_by_name(read, path, name, write):
