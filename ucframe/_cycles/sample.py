@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -28,6 +28,14 @@ _CONVERTED_SYMBOLS = 1 << 16
 _GIVE_THE_FAMILY = "use ucframe.Sample(sample.symbols, sample.seed, family=family)"
 
 
+class Origin(NamedTuple):
+    """The options with which a sample was drawn, which a file of cycles records."""
+
+    method: str
+    repeats: int
+    start: Word | None
+
+
 @public
 @attrs.frozen(eq=False, repr=False, getstate_setstate=False)
 class Sample(Sequence[Any]):
@@ -40,10 +48,13 @@ class Sample(Sequence[Any]):
         symbols: The cycle.
         seed: The seed that drew it.
         family: Its family, which `linear`, `windows` and `objects` need.
+        number: Which of the seed's samples it is.
 
     Attributes:
         symbols: The cycle, in the narrowest type that holds the family's symbols.
         seed: The integer that draws this cycle again as `rng`.
+        number: Its row in `sample_many`, and the `first` of `iter_samples` that draws it again.
+            It is 0 for the cycle that `sample` draws.
 
     Examples:
         >>> import ucframe
@@ -57,6 +68,8 @@ class Sample(Sequence[Any]):
     symbols: NDArray[Any]
     seed: int
     _family: Any = attrs.field(default=None, kw_only=True)
+    number: int = attrs.field(default=0, kw_only=True)
+    _origin: Origin | None = attrs.field(default=None, kw_only=True, alias="_origin")
 
     def linear(self) -> NDArray[Any]:
         """The cycle followed by its wrap-around, so that every word occurs without wrapping.
@@ -141,12 +154,15 @@ class Sample(Sequence[Any]):
 
     def __repr__(self) -> str:
         length = f", length={len(self)}" if len(self) > _PRINTED_SYMBOLS else ""
-        return f"Sample({self._text()!r}{length}, seed={self.seed})"
+        number = f", number={self.number}" if self.number else ""
+        return f"Sample({self._text()!r}{length}, seed={self.seed}{number})"
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {"symbols": self.symbols, "seed": self.seed}
+        state = {"symbols": self.symbols, "seed": self.seed, "number": self.number}
         if self._family is not None:
             state["family"] = _StoredFamily.fields_of(self._family)
+        if self._origin is not None:
+            state["origin"] = tuple(self._origin)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -154,6 +170,8 @@ class Sample(Sequence[Any]):
         object.__setattr__(self, "symbols", state["symbols"])
         object.__setattr__(self, "seed", state["seed"])
         object.__setattr__(self, "_family", family)
+        object.__setattr__(self, "number", state.get("number", 0))
+        object.__setattr__(self, "_origin", Origin(*state["origin"]) if "origin" in state else None)
 
     @property
     def _array(self) -> NDArray[Any]:
@@ -196,16 +214,29 @@ class _StoredFamily:
             return family.word_length, True, None
 
     def describe(self, word: Word) -> Any:
-        return self._family.describe(word) if self.describes else None
+        return self.opened.describe(word) if self.describes else None
 
     @cached_property
-    def _family(self) -> Any:
+    def opened(self) -> Any:
         if self.pickled is None:
             raise InputError(f"this sample's family could not be pickled; {_GIVE_THE_FAMILY}")
         try:
             return pickle.loads(self.pickled)
         except Exception as error:
             raise InputError(f"this sample's family cannot be made here: {error}") from error
+
+
+def family_of(sample: Sample) -> Any:
+    """The family of `sample`, or None if it was made or pickled without one."""
+    family = sample._family
+    if isinstance(family, _StoredFamily):
+        return family.opened if family.pickled else None
+    return family
+
+
+def origin_of(sample: Sample) -> Origin | None:
+    """None for a sample that was made by hand, or pickled by a release before 0.4.0."""
+    return sample._origin
 
 
 def windows_of(symbols: Iterable[Any], length: int) -> Iterator[Word]:

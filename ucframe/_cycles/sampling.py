@@ -9,22 +9,26 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._cycles.sample import Sample
+from ucframe._cycles.sample import Origin, Sample
 from ucframe._cycles.start import start_word
 from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.plan import Plan
-from ucframe._errors import InputError
+from ucframe._errors import InputError, TooLargeError
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array, to_symbols
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime import parallel
+from ucframe._runtime import memory, parallel
 from ucframe._runtime.arguments import whole_number
 
 Method: TypeAlias = Literal["wilson", "walk"]
 
 # Symbols in one block of a batch: long enough to hide its Python, short enough to share out.
 BLOCK_SYMBOLS = 1 << 19
+# Kernels number samples in 63 bits, and no job runs long enough to get there from here.
+_HIGHEST_FIRST = 1 << 62
+# A loop over samples still holds one while the next is drawn.
+_KEPT_BY_A_LOOP = 2
 
 
 def sample(
@@ -45,7 +49,8 @@ def sample(
             operating system.
         method: How to draw the tree: by Wilson's loop-erased walks, or by the paper's slower
             backward walk. Both give the same distribution.
-        repeats: How often each word is to occur.
+        repeats: How often each word is to occur. The draw is uniform over the written strings,
+            so a periodic cycle, which has fewer rotations, is rarer than the others.
         start: A word of the set, as text or as a sequence of symbols. The draw is then uniform
             among the cycles that begin with it.
 
@@ -65,9 +70,7 @@ def sample(
         >>> print(ucframe.sample(ucframe.family("debruijn", n=3), rng=1, start="000"))
         00010111
     """
-    seed = resolve_seed(rng)
-    symbols = sample_many(family, 1, seed, method=method, repeats=repeats, start=start)[0]
-    return Sample(symbols, seed, family=family)
+    return next(iter_samples(family, 1, rng, method=method, repeats=repeats, start=start))
 
 
 def sample_many(
@@ -97,6 +100,7 @@ def sample_many(
         An array of `count` rows of symbols, in the narrowest type that holds them.
 
     Raises:
+        TooLargeError: The array needs more memory than is at hand; `iter_samples` does not.
         UcframeError: As for `sample`.
 
     Examples:
@@ -115,6 +119,51 @@ def sample_many(
         columns = slice(portion.offset, portion.offset + width)
         cycles[rows, columns] = to_symbols(values, portion.labels)
     return cycles
+
+
+def iter_samples(
+    family: Family,
+    count: int,
+    rng: SeedLike = None,
+    *,
+    first: int = 0,
+    method: Method = "wilson",
+    repeats: int = 1,
+    start: Sequence[Any] | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> Iterator[Sample]:
+    """Draw `count` independent cycles as they are wanted, in memory that does not grow with it.
+
+    Sample number i is row i of `sample_many`. Short cycles are drawn ahead, in batches.
+
+    Args:
+        family: The set of words.
+        count: How many cycles to draw.
+        rng: As for `sample`.
+        first: The number of the first sample. The ones before it are not drawn.
+        method: As for `sample`.
+        repeats: As for `sample`.
+        start: As for `sample`.
+        jobs: As for `sample_many`.
+        executor: As for `sample_many`.
+
+    Returns:
+        An iterator over the samples, in the order of their numbers.
+
+    Raises:
+        UcframeError: As for `sample`, and at the call. That a large graph is disconnected shows
+            only at the first sample.
+
+    Examples:
+        >>> import ucframe
+        >>> list(ucframe.iter_samples(ucframe.family("permutations", n=3), 2, rng=1))
+        [Sample('121323', seed=1), Sample('213231', seed=1, number=1)]
+    """
+    numbers = sample_numbers(count, first)
+    kept = min(count, _KEPT_BY_A_LOOP)
+    sampler = Sampler(family, rng, method, repeats, jobs, start=start, kept_samples=kept)
+    return sampler.samples(numbers, executor)
 
 
 def stream(
@@ -161,7 +210,7 @@ class Portion:
 
 
 class Sampler:
-    """The arguments of a job, checked, with its graph loaded."""
+    """The arguments of a job, checked, with its graph loaded. It pickles as those arguments."""
 
     def __init__(
         self,
@@ -182,45 +231,99 @@ class Sampler:
         plan = Plan(family, repeats)
         self.size = plan.size
         self.start = None if start is None else start_word(family, start)
-        plan.require_room(self.jobs, held_bytes(plan, self.jobs, kept_samples))
+        self.origin = Origin(method, plan.repeats, self.start)
+        _require_room(plan, self.jobs, kept_samples)
         self.graph = FamilyGraph(plan)
 
-    def portions(self, count: int, executor: Executor | None = None) -> Iterator[Portion]:
-        if executor is None and (count == 1 or (self.jobs == 1 and self.size > CHUNK)):
-            return self._one_by_one(count)
-        return self._in_blocks(count, executor)
+    def samples(self, numbers: range, executor: Executor | None = None) -> Iterator[Sample]:
+        family, seed, origin = self.graph.family, self.seed, self.origin
+        values = symbol_array(family.symbols)
+        count = numbers.stop - numbers.start  # `len` fails past 63 bits.
+        for portion in self.portions(count, executor, first=numbers.start):
+            height, width = portion.labels.shape
+            if portion.offset == 0:
+                rows = np.empty((height, self.size), values.dtype)
+            rows[:, portion.offset : portion.offset + width] = to_symbols(values, portion.labels)
+            if portion.ends:
+                for number, row in enumerate(rows, portion.sample):
+                    # A sample that is kept must not keep its whole batch alive.
+                    symbols = row.copy() if height > 1 else row
+                    yield Sample(symbols, seed, family=family, number=number, _origin=origin)
 
-    def _one_by_one(self, count: int) -> Iterator[Portion]:
-        for number in range(count):
+    def portions(
+        self, count: int, executor: Executor | None = None, *, first: int = 0
+    ) -> Iterator[Portion]:
+        numbers = range(first, first + count)
+        if executor is None and (count == 1 or (self.jobs == 1 and self.size > CHUNK)):
+            return self._one_by_one(numbers)
+        return self._in_blocks(numbers, executor)
+
+    def _one_by_one(self, numbers: range) -> Iterator[Portion]:
+        for number in numbers:
             offset = 0
             chunks = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
             for chunk in chunks:
                 yield Portion(number, offset, chunk[None], offset + len(chunk) == self.size)
                 offset += len(chunk)
 
-    def _in_blocks(self, count: int, executor: Executor | None) -> Iterator[Portion]:
+    def _in_blocks(self, numbers: range, executor: Executor | None) -> Iterator[Portion]:
         task = partial(self.graph.draw_rows, self.seed, backward=self.backward, start=self.start)
         # Each block has a fixed cost, so they are small only where threads must share them evenly.
         on_threads = executor is None and self.jobs > 1
         rows = max(1, (BLOCK_SYMBOLS if on_threads else CHUNK) // self.size)
         for block, labels in parallel.run_blocks(
             task,
-            parallel.blocks(range(count), rows),
+            parallel.blocks(numbers, rows),
             jobs=self.jobs,
             executor=executor,
             result_bytes=rows * self.size,
             stage="drawing samples",
-            total=count,
+            total=numbers.stop - numbers.start,
         ):
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
                 yield Portion(block.start, offset, part, offset + CHUNK >= self.size)
 
 
-def held_bytes(plan: Plan, jobs: int, kept_samples: int = 0) -> int:
-    """The memory of whole cycles: those kept, and on threads those being drawn or written."""
+def sample_numbers(count: int, first: int) -> range:
+    """The arguments `count` and `first` of an `iter_samples`, checked."""
+    count, first = whole_number("count", count, 0), whole_number("first", first, 0)
+    if first > _HIGHEST_FIRST:
+        raise InputError(f"first must be at most 2^62, not {first}")
+    return range(first, first + count)
+
+
+def require_room_for_rows(count: int, length: int, item_bytes: int, beside: int = 0) -> None:
+    """Refuse the array of a `sample_many`, unless it fits in memory with `beside` bytes more."""
+    job = f"an array of {count:,} samples of length {length:,}"
+    way_on = "ask for fewer, or take them one at a time from iter_samples"
+    _require(count * length * item_bytes + beside, job, way_on)
+
+
+def held_bytes(plan: Plan, jobs: int) -> int:
+    """The memory of the whole cycles that are being drawn or written on threads."""
     under_way = jobs + 2 if jobs > 1 else 0
-    return (kept_samples + under_way) * plan.size * _symbol_bytes(plan.family)
+    return under_way * plan.size * _symbol_bytes(plan.family)
+
+
+def _require_room(plan: Plan, jobs: int, kept_samples: int) -> None:
+    """Refuse a job for what does not fit: the graph, or else the samples that are kept."""
+    held = held_bytes(plan, jobs)
+    plan.require_room(jobs, held)
+    drawing, symbol_bytes = plan.bytes_needed(jobs) + held, _symbol_bytes(plan.family)
+    if kept_samples > _KEPT_BY_A_LOOP:
+        require_room_for_rows(kept_samples, plan.size, symbol_bytes, drawing)
+    elif kept_samples:
+        job = f"holding whole cycles of {plan.size:,} symbols"
+        way_on = "ucframe.stream gives a cycle in chunks"
+        _require(kept_samples * plan.size * symbol_bytes + drawing, job, way_on)
+
+
+def _require(needed: int, job: str, way_on: str) -> None:
+    try:
+        memory.require(needed, job)
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}; {way_on}") from None
 
 
 def _symbol_bytes(family: Family) -> int:
