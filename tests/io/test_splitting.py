@@ -48,7 +48,7 @@ def split(text, delimiter):
 def test_plain_passages_split_as_careful_ones_do(table, delimiter, passage):
     text = "\n".join(map(delimiter.join, table))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_split_plainly", lambda *_: None)
+        patch.setattr(splitting, "_split_plainly", lambda *_, **__: None)
         careful = split(text, delimiter)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lines, "PASSAGE_CHARACTERS", passage)

@@ -61,6 +61,14 @@ Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="The input's encoding, such as cp1252. By default it is detected."),
 ]
+Verbatim = Annotated[
+    bool,
+    Option(
+        "--verbatim",
+        help="Read a table as it stands: take no row for a comment, title or total, rewrite no"
+        " cell, and do not take the file for another format.",
+    ),
+]
 Jobs = Annotated[
     int,
     Option(min=1, max=1024, metavar="J", help="Use this many threads. The result stays the same."),

@@ -40,7 +40,7 @@ def read_conditions(
             names_columns=_names_a_known_column,
             comment=_REMARK,
             keeps_lone_column=True,
-            verbatim=file.is_workbook,
+            keeps_accents=file.is_workbook,
         )
         table = InputTable(file, kind, delimiter)
         records = list(table.records())

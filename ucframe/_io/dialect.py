@@ -11,6 +11,7 @@ import attrs
 from ucframe._errors import InputError
 from ucframe._io.lines import Line, Lines, Passage
 from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
+from ucframe._io.remarks import verbatim_advice
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES
 from ucframe._runtime.options import option
@@ -45,7 +46,8 @@ class TableKind:
         comment: How a comment starts.
         keeps_lone_column: Whether a single column stays one. If not, its cells are split again.
         splits_characters: Whether the cells are single characters where no delimiter is found.
-        verbatim: Whether accents and no-break spaces keep their form.
+        keeps_accents: Whether accents and no-break spaces keep their form.
+        verbatim: The user's option: no line is a comment, and no cell is rewritten.
     """
 
     delimiters: str = "\t;,|"
@@ -54,6 +56,7 @@ class TableKind:
     comment: re.Pattern[str] = COMMENT
     keeps_lone_column: bool = False
     splits_characters: bool = False
+    keeps_accents: bool = False
     verbatim: bool = False
 
 
@@ -66,24 +69,29 @@ class CsvRecord(NamedTuple):
 
 
 def records_of(
-    lines: Iterator[Line], name: str, delimiter: str, comment: re.Pattern[str] = COMMENT
+    lines: Iterator[Line],
+    name: str,
+    delimiter: str,
+    comment: re.Pattern[str] = COMMENT,
+    *,
+    verbatim: bool = False,
 ) -> Iterator[CsvRecord]:
     """Split lines into cells. This defines the rules, and `splitting` has a quicker way."""
     following = (text for _, text in lines)
     for number, text in lines:
-        if comment.match(text):
+        if not verbatim and comment.match(text):
             yield CsvRecord(number, split_leniently(text, delimiter), text)
             continue
         try:
-            yield CsvRecord(number, _split(text, delimiter, following))
+            yield CsvRecord(number, _split(text, delimiter, following, verbatim=verbatim))
         except QuoteError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
 
 
-def split_leniently(text: str, delimiter: str) -> list[str]:
+def split_leniently(text: str, delimiter: str, *, verbatim: bool = False) -> list[str]:
     """The cells of a line that may be prose, in which an open quote means nothing."""
     try:
-        return _split(text, delimiter)
+        return _split(text, delimiter, verbatim=verbatim)
     except QuoteError:
         return [cell.strip() for cell in text.split(delimiter.strip(" ") or None)]
 
@@ -101,9 +109,12 @@ def without_trailing_comment(text: str) -> str:
     return match[1] if match else text
 
 
-def sample_lines(lines: Iterable[Line], comment: re.Pattern[str] = COMMENT) -> list[str]:
+def sample_lines(
+    lines: Iterable[Line], comment: re.Pattern[str] = COMMENT, *, verbatim: bool = False
+) -> list[str]:
     """The first lines that hold data."""
-    data = (text for _, text in lines if not comment.match(text) and not _EMPTY_ROW.fullmatch(text))
+    filled = (text for _, text in lines if not _EMPTY_ROW.fullmatch(text))
+    data = (text for text in filled if verbatim or not comment.match(text))
     return list(islice(data, SAMPLE_LINES))
 
 
@@ -130,7 +141,7 @@ def find_delimiter(sample: list[str], kind: TableKind) -> str | None:
     """The candidate that fits best, or None if the lines are a single column."""
     ranks = {}
     for mark in kind.delimiters:
-        rows = _rows_split_by(mark, sample)
+        rows = _rows_split_by(mark, sample, verbatim=kind.verbatim)
         shows_header = any(map(kind.names_columns, rows[: TITLE_LINES + 1]))
         splits_most = 2 * len(rows) > len(sample)
         if (kind.keeps_lone_column or kind.splits_characters) and not (splits_most or shows_header):
@@ -157,13 +168,14 @@ def require_whole_brackets(sample: list[str], delimiter: str, name: str) -> None
     if 2 * len(cut) > len(sample):
         raise InputError(
             f"{name}: the brackets would be cut in two, into cells such as {shown(cut[0])};"
-            " put each name that has brackets in double quotes, or remove those around a row"
+            " put each name that has brackets in double quotes, or remove those around a row;"
+            f" {verbatim_advice('cuts them all the same')}"
         )
 
 
-def unwrap_single_column(lines: Lines) -> Lines:
+def unwrap_single_column(lines: Lines, *, verbatim: bool) -> Lines:
     """Drop the quotes and empty cells that a spreadsheet puts around a lone column of text."""
-    sample = sample_lines(lines)
+    sample = sample_lines(lines, verbatim=verbatim)
     lone = [text for text in sample if _LONE_CELL.fullmatch(text)]
     wrapped = any(mark in text for text in lone for mark in '",;')
     if not wrapped or 2 * len(lone) <= len(sample):
@@ -181,18 +193,23 @@ def _lone_cell(text: str) -> str:
     return unquote(match[1] or match[2]) if match else text
 
 
-def _rows_split_by(delimiter: str, sample: list[str]) -> list[list[str]]:
+def _rows_split_by(delimiter: str, sample: list[str], *, verbatim: bool = False) -> list[list[str]]:
     """The filled cells of each line that has several."""
-    rows = (list(filter(None, split_leniently(text, delimiter))) for text in sample)
+    split = (split_leniently(text, delimiter, verbatim=verbatim) for text in sample)
+    rows = (list(filter(None, cells)) for cells in split)
     return [cells for cells in rows if len(cells) > 1]
 
 
-def _split(text: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
+def _split(
+    text: str, delimiter: str, following: Iterable[str] = (), *, verbatim: bool
+) -> list[str]:
     """Like `split_record`. A space stands for any run of white space, and "" for characters."""
+    if delimiter in ("", " ") and not verbatim:
+        text = without_trailing_comment(text)
     if not delimiter:
-        return _characters(without_trailing_comment(text).strip())
+        return _characters(text.strip())
     if delimiter == " ":
-        text = without_trailing_comment(text).strip().replace("\t", " ")
+        text = text.strip().replace("\t", " ")
         if '"' not in text:
             return text.split()
     return split_record(text, delimiter, following)

@@ -13,6 +13,7 @@ import attrs
 
 from ucframe._errors import InputError
 from ucframe._io.dialect import SAMPLE_LINES, sample_lines
+from ucframe._io.remarks import verbatim_advice
 from ucframe._io.text import WORKBOOK, InputFile
 from ucframe._io.titles import TITLE_LINES
 
@@ -48,21 +49,29 @@ class FileFormat:
 
 
 def recognise(
-    file: InputFile, wanted: Content, is_plain: Callable[[str], object] = lambda opening: False
+    file: InputFile,
+    wanted: Content,
+    is_plain: Callable[[str], object] = lambda opening: False,
+    *,
+    verbatim: bool | None = None,
 ) -> FileFormat | None:
     """The file's format, or None if it is for the command's own reader. Refuses a foreign one.
 
-    `is_plain` says of the opening text that it is no format, whatever it may resemble.
+    `is_plain` says of the opening text that it is no format, whatever it may resemble. With
+    `verbatim`, only a binary format is known. It is None where the user has no such option.
     """
     found = next((each for each in FORMATS if _has_bytes_of(each, file)), None)
-    if found is None and not is_plain(file.opening):
+    if found is None and not verbatim and not is_plain(file.opening):
         found = next((each for each in FORMATS if _has_text_of(each, file, wanted)), None)
     if found is None:
         return None
     if wanted not in found.readers:
         refusal = f"{file.name} is {found.name}, which cannot be read as {wanted}"
-        advice = found.advice.get(wanted)
-        raise InputError(f"{refusal}; {advice}" if advice else refusal)
+        if advice := found.advice.get(wanted):
+            refusal += f"; {advice}"
+        if verbatim is not None and callable(found.recognises):
+            refusal += f"; if it only looks like one, {verbatim_advice('reads it as a table')}"
+        raise InputError(refusal)
     return None if found.readers[wanted] == _OWN else found
 
 

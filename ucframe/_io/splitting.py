@@ -40,7 +40,9 @@ class _RowBatch(NamedTuple):
     lines: NDArray[Any]
 
 
-def split_rows(lines: Lines, name: str, delimiter: str) -> tuple[Rows, list[Row]]:
+def split_rows(
+    lines: Lines, name: str, delimiter: str, *, verbatim: bool = False
+) -> tuple[Rows, list[Row]]:
     """Split lines into trimmed cells, less the empty ones at the end.
 
     A `delimiter` of "" makes each character a cell. Returns the rows that hold something, and
@@ -55,10 +57,10 @@ def split_rows(lines: Lines, name: str, delimiter: str) -> tuple[Rows, list[Row]
     texts_allowed = _MANY_TEXTS
     while remaining:
         report("splitting rows", len(lines.passages) - len(remaining), len(lines.passages))
-        if part := _split_plainly(remaining[0], delimiter, texts):
+        if part := _split_plainly(remaining[0], delimiter, texts, verbatim=verbatim):
             remaining.popleft()
         else:
-            part = _split_carefully(remaining, name, delimiter, texts, comments)
+            part = _split_carefully(remaining, name, delimiter, texts, comments, verbatim=verbatim)
         parts.append(_trimmed(part, len(texts)))
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
@@ -91,7 +93,13 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
 
 
 def _split_carefully(
-    remaining: deque[Passage], name: str, delimiter: str, texts: Texts, comments: list[Row]
+    remaining: deque[Passage],
+    name: str,
+    delimiter: str,
+    texts: Texts,
+    comments: list[Row],
+    *,
+    verbatim: bool,
 ) -> _RowBatch:
     """Take the next passage, and further ones while a quote is open. Appends to `comments`."""
     pending = deque(remaining.popleft().lines())
@@ -104,7 +112,7 @@ def _split_carefully(
 
     cells: list[str] = []
     widths, numbers = [], []
-    for number, row, comment in records_of(lines(), name, delimiter):
+    for number, row, comment in records_of(lines(), name, delimiter, verbatim=verbatim):
         if comment:
             while row and not row[-1]:
                 row.pop()
@@ -118,11 +126,13 @@ def _split_carefully(
     return _RowBatch(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
 
 
-def _split_plainly(passage: Passage, delimiter: str, texts: Texts) -> _RowBatch | None:
+def _split_plainly(
+    passage: Passage, delimiter: str, texts: Texts, *, verbatim: bool
+) -> _RowBatch | None:
     text = passage.text
     # Searching for single characters is many times faster than the pattern.
     has_marks = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
-    if (has_marks and COMMENT.search(text)) or not delimiter.isascii():
+    if (has_marks and not verbatim and COMMENT.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
     if delimiter and '"' in text:

@@ -23,6 +23,7 @@ class InputTable:
 
     def __init__(self, file: InputFile, kind: TableKind, delimiter: str | None = None) -> None:
         self.name, self.kind, self._file = file.name, kind, file
+        self.verbatim = kind.verbatim
         self._given = None if delimiter is None else dialect.checked_delimiter(delimiter)
 
     @cached_property
@@ -46,7 +47,9 @@ class InputTable:
     def records(self) -> Iterator[CsvRecord]:
         """The rows that hold something, comments included, as lists of strings."""
         lines, delimiter = self._dialect
-        found = dialect.records_of(iter(lines), self.name, delimiter, self.kind.comment)
+        found = dialect.records_of(
+            iter(lines), self.name, delimiter, self.kind.comment, verbatim=self.verbatim
+        )
         return (record for record in found if any(record.cells))
 
     @property
@@ -62,7 +65,7 @@ class InputTable:
     @cached_property
     def _text(self) -> tuple[Lines, str | None]:
         passages, of_workbook = table_passages(self._file, self.kind, whole=True)
-        lines = held_whole(passages, self.name, verbatim=self.kind.verbatim)
+        lines = held_whole(passages, self.name, verbatim=self.verbatim or self.kind.keeps_accents)
         return lines, of_workbook or dialect.take_excel_hint(lines)
 
     @cached_property
@@ -74,14 +77,17 @@ class InputTable:
             return lines, stated
         if stated == "" and kind.splits_characters:
             # A comma may then be a symbol, so only a column in quotes is unwrapped.
-            is_quoted = all(text.lstrip().startswith('"') for text in dialect.sample_lines(lines))
-            return dialect.unwrap_single_column(lines) if is_quoted else lines, ""
+            sample = dialect.sample_lines(lines, verbatim=self.verbatim)
+            if all(text.lstrip().startswith('"') for text in sample):
+                lines = dialect.unwrap_single_column(lines, verbatim=self.verbatim)
+            return lines, ""
         if not kind.keeps_lone_column:
-            lines = dialect.unwrap_single_column(lines)
-        sample = dialect.sample_lines(lines, kind.comment)
+            lines = dialect.unwrap_single_column(lines, verbatim=self.verbatim)
+        sample = dialect.sample_lines(lines, kind.comment, verbatim=self.verbatim)
         kind = attrs.evolve(kind, delimiters=(stated or "") + kind.delimiters)
         if delimiter := dialect.find_delimiter(sample, kind):
-            dialect.require_whole_brackets(sample, delimiter, self.name)
+            if not self.verbatim:
+                dialect.require_whole_brackets(sample, delimiter, self.name)
             return lines, delimiter
         if kind.splits_characters:
             return lines, ""
@@ -92,7 +98,7 @@ class InputTable:
     @cached_property
     def _split(self) -> tuple[Rows, list[Row]]:
         lines, delimiter = self._dialect
-        rows, comments = split_rows(lines, self.name, delimiter)
+        rows, comments = split_rows(lines, self.name, delimiter, verbatim=self.verbatim)
         return rows.without_margin(), comments
 
 

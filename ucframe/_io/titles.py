@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, Protocol
 
 from ucframe._errors import InputError, give_note
+from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.text import note_line, shown
 from ucframe._runtime.options import option
 
@@ -39,14 +40,22 @@ class Evidence(Protocol):
 
 
 def split_header(
-    opening: Sequence[tuple[int, Cells]], name: str, header: bool | None, evidence: Evidence
+    opening: Sequence[tuple[int, Cells]],
+    name: str,
+    header: bool | None,
+    evidence: Evidence,
+    *,
+    verbatim: bool | None = None,
 ) -> tuple[Cells, int]:
     """The names of the columns, empty without a header, and how many rows stand above the data.
 
-    `opening` has the first OPENING_ROWS rows with their lines. `header` is the user's option.
+    `opening` has the first OPENING_ROWS rows with their lines. `header` and `verbatim` are the
+    user's options.
     """
     rows = [cells for _, cells in opening]
-    start = count_titles(opening, name, lambda index: _is_title(rows, index, header, evidence))
+    start = count_titles(
+        opening, name, lambda index: _is_title(rows, index, header, evidence), verbatim=verbatim
+    )
     if header is False or not rows:
         return (), start
     number, cells = opening[start]
@@ -72,24 +81,30 @@ def count_titles(
     is_title: Callable[[int], bool],
     *,
     most: int = TITLE_LINES,
+    verbatim: bool | None = None,
 ) -> int:
-    """How many of the opening lines to skip. Each gets a note.
+    """How many of the opening lines to skip. They get one note.
 
     `lines` holds each line's number with its text or its cells, and `is_title(i)` judges
-    `lines[i]`. The last line is never a title, since a title has data below it.
+    `lines[i]`. The last line is never a title, since a title has data below it. `verbatim` is
+    None where the user has no such option.
     """
     count = 0
-    while count < min(most, len(lines) - 1) and is_title(count):
-        number, content = lines[count]
-        cells = [content.strip()] if isinstance(content, str) else filter(None, content)
-        note_line(name, number, f"skipped the title {shown(*cells)}")
+    while not verbatim and count < min(most, len(lines) - 1) and is_title(count):
         count += 1
+    if count:
+        _, content = lines[0]
+        cells = [content.strip()] if isinstance(content, str) else filter(None, content)
+        numbers = [number for number, _ in lines[:count]]
+        advice = "" if verbatim is None else verbatim_advice()
+        note_lines(name, numbers, f"skipped the title {shown(*cells)}", advice)
     return count
 
 
 def note_repeated_header(name: str, number: int) -> None:
     """Files that were joined have their header again in the middle."""
-    note_line(name, number, "skipped the header here and wherever else it comes again")
+    message = "skipped the header here and wherever else it comes again"
+    note_lines(name, [number], message, verbatim_advice())
 
 
 def is_total_name(name: str) -> bool:
