@@ -7,7 +7,7 @@ from ._cycles.drawing import Drawing, draw
 from ._cycles.enumeration import enumerate_cycles
 from ._cycles.locating import Location, WindowIndex
 from ._cycles.sample import Sample
-from ._cycles.sampling import sample, sample_many, stream
+from ._cycles.sampling import iter_samples, sample, sample_many, stream
 from ._cycles.verifying import Verdict, verify
 from ._designs.design import design
 from ._designs.trials import Design
@@ -83,6 +83,7 @@ __all__ = [
     "from_word_file",
     "from_words",
     "hookimpl",
+    "iter_samples",
     "parameter",
     "random_euler_circuit",
     "random_euler_trail",
