@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._native.primitives import Buffer, random_32, scramble
 
-SeedLike: TypeAlias = (
-    "int | np.integer[Any] | np.random.Generator | np.random.BitGenerator"
-    " | np.random.SeedSequence | None"
-)
+# Quoted, since NumPy imports `random` only when it is named. Pyright reads no string in parts.
+SeedLike: TypeAlias = """(
+    int | np.integer[Any] | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
+    | None
+)"""
 Key: TypeAlias = NDArray[np.uint64]
 
 KEY_WORDS = 3

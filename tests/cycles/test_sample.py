@@ -64,6 +64,15 @@ def test_its_objects_are_those_that_run_writes(cli):
     assert list(sample.objects()) == list(stored(stored(sample)).objects()) == written
 
 
+def test_it_knows_its_family():
+    family = ucframe.family("subsets", n=5, k=2)
+    sample = ucframe.sample(family, 3)
+    assert sample.family is family
+    assert stored(sample).family.parameters == {"n": 5, "k": 2}
+    with pytest.raises(ucframe.InputError, match="family=family"):
+        _ = ucframe.Sample(sample.symbols, 3).family
+
+
 def test_an_old_pickle_is_a_sequence_that_asks_for_its_family():
     objects = pickle.loads((Path(__file__).parents[1] / "stored/objects-0.1.0.pickle").read_bytes())
     assert objects["sample"] == CYCLE

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -31,6 +31,10 @@ _FORMULA_SYMBOLS = 100_000
 _LARGEST_PLAIN_LOG10 = 1e9
 
 
+@overload
+def count(family: Family, *, repeats: int = 1, log10: Literal[False] = False) -> int: ...
+@overload
+def count(family: Family, *, repeats: int = 1, log10: bool) -> float: ...
 def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | float:
     """The number of universal cycles of `family`, up to rotation.
 

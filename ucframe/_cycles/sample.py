@@ -26,6 +26,7 @@ _HASHED_SYMBOLS = 256
 _CONVERTED_SYMBOLS = 1 << 16
 
 _GIVE_THE_FAMILY = "use ucframe.Sample(sample.symbols, sample.seed, family=family)"
+_NO_FAMILY = f"this sample does not know its family; {_GIVE_THE_FAMILY}"
 
 
 class Origin(NamedTuple):
@@ -70,6 +71,19 @@ class Sample(Sequence[Any]):
     _family: Any = attrs.field(default=None, kw_only=True)
     number: int = attrs.field(default=0, kw_only=True)
     _origin: Origin | None = attrs.field(default=None, kw_only=True, alias="_origin")
+
+    @property
+    def family(self) -> Family:
+        """The family that the cycle was drawn from.
+
+        Raises:
+            InputError: The sample was made without its family, or was unpickled and the family
+                is not at hand. A pickle holds the family only if `objects` would need it.
+        """
+        family: Family | None = family_of(self)
+        if family is None:
+            raise InputError(_NO_FAMILY)
+        return family
 
     def linear(self) -> NDArray[Any]:
         """The cycle followed by its wrap-around, so that every word occurs without wrapping.
@@ -179,7 +193,7 @@ class Sample(Sequence[Any]):
 
     def _wrap_around(self) -> NDArray[Any]:
         if self._family is None:
-            raise InputError(f"this sample does not know its family; {_GIVE_THE_FAMILY}")
+            raise InputError(_NO_FAMILY)
         # A cycle may be shorter than its words, and then wraps more than once.
         return self._array.take(range(self._family.word_length - 1), mode="wrap")
 

@@ -47,19 +47,19 @@ class Family(Protocol):
     def rank_bound(self) -> int:
         """A number above every vertex's rank."""
 
-    def contains(self, word: Word) -> bool:
+    def contains(self, word: Word, /) -> bool:
         """Whether `word`, a tuple of `word_length` symbols, is in S."""
 
-    def random_edge(self, rng: Random) -> Word:
+    def random_edge(self, rng: Random, /) -> Word:
         """An exactly uniform word of S."""
 
-    def rank(self, vertex: Word) -> int:
+    def rank(self, vertex: Word, /) -> int:
         """A number in range(rank_bound) that no other vertex has. Gaps are allowed."""
 
-    def successors(self, vertex: Word) -> Sequence[Any]:
+    def successors(self, vertex: Word, /) -> Sequence[Any]:
         """The symbols a for which `(*vertex, a)` is in S, once for each repeat."""
 
-    def predecessors(self, vertex: Word) -> Sequence[Any]:
+    def predecessors(self, vertex: Word, /) -> Sequence[Any]:
         """The symbols a for which `(a, *vertex)` is in S, once for each repeat."""
 
 
