@@ -13,12 +13,13 @@ from typer.core import TyperCommand
 
 from ucframe._cli import sweeps
 from ucframe._cli.helping import HELP_FLAGS, PlainHelp, word_limits_plainly
+from ucframe._cycles.files.alphabet import split_names
 from ucframe._errors import InputError
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._plugins.registry import Entry
-from ucframe._runtime.options import option
+from ucframe._runtime.options import option, renamed
 
 # As in --seed=1 and -oFILE.
 _OPTION_WITH_VALUE = re.compile(r"--[^=]*=|-[^-].")
@@ -30,20 +31,33 @@ _WRITTEN = "checkpoint", "plot", "output"
 
 @attrs.frozen
 class Choice:
-    """A family, and its options as typed."""
+    """A family, with its options and the command's `--alphabet` as typed."""
 
     entry: Entry
     given: dict[str, Any]
+    alphabet: str | None = None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The options, with the number of symbols if only the alphabet gives it."""
+        values = dict(self.given)
+        for field in self.entry.parameters:
+            if field.counts_symbols and self.alphabet:
+                values.setdefault(field.name, str(len(split_names(self.alphabet, field.default))))
+        return values
+
+    def lacking(self) -> list[str]:
+        """The flags of the options that the family still needs."""
+        return [p.flag for p in self.entry.parameters if p.required and p.name not in self.values]
 
     def family(self) -> NamedFamily:
-        for field in self.entry.parameters:
-            if field.required and field.name not in self.given:
-                raise InputError(f"Missing option '{field.flag}'.")
-        return NamedFamily(self.entry, self.given)
+        if lacking := self.lacking():
+            raise InputError(f"Missing option '{lacking[0]}'.")
+        return NamedFamily(self.entry, self.values)
 
     def sweep(self) -> list[NamedFamily]:
         """A family for each valid combination of the ranges, such as 4..16, among the options."""
-        return sweeps.families(self.entry, self.given)
+        return sweeps.families(self.entry, self.values)
 
 
 def build_command(name: str, function: Callable[..., None], arguments: Sequence[str]) -> Any:
@@ -68,8 +82,9 @@ def build_command(name: str, function: Callable[..., None], arguments: Sequence[
         return command_for(find_entry(operands[0]))
     # Only a family knows which of its options take a value, and some may stand before its name.
     if arguments and arguments[0].startswith("-"):
-        for argument in filter(registry().offers, arguments):
-            command = command_for(registry().find(argument))
+        paths = filter(files.is_path, operands)
+        for argument in [*filter(registry().offers, arguments), *paths]:
+            command = command_for(find_entry(argument))
             if _operands(command, arguments)[:1] == [argument]:
                 return command
     if not operands:
@@ -94,7 +109,10 @@ class _Command(PlainHelp, TyperCommand):
             will_write(path, option(name))
         if "output" not in paths:
             will_write(None)
-        return super().invoke(ctx)
+        # Messages must call an option that has yielded to the family by its new name.
+        yielded = [each.name for each in self.params if each.opts[0].startswith("--ucframe-")]
+        with renamed(**{name: f"ucframe_{name}" for name in yielded if name}):
+            return super().invoke(ctx)
 
 
 def _as_command(name: str, function: Callable[..., None]) -> Any:
@@ -113,7 +131,7 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
         values.pop("family", None)
         given = {field.name: values.pop(_OF_FAMILY + field.name) for field in fields}
         typed = {key: value for key, value in given.items() if value is not None}
-        function(Choice(entry, typed) if entry else None, **values)
+        function(Choice(entry, typed, values.get("alphabet")) if entry else None, **values)
 
     named = typer.Argument(
         metavar="[FAMILY]" if is_optional else "FAMILY",
@@ -123,9 +141,14 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
     )
     default = "" if is_optional else inspect.Parameter.empty
     signature = [_keyword("family", Annotated[str, named], default)]
-    # Where FAMILY is optional, a file may give what the options do not.
-    signature += [_option(field, field.required and not is_optional) for field in fields]
     own = list(inspect.signature(function).parameters.values())[1:]
+    has_alphabet = any(parameter.name == "alphabet" for parameter in own)
+    for field in fields:
+        if field.counts_symbols and has_alphabet:
+            about = f"{field.help} --alphabet sets it too."
+            signature.append(_option(attrs.evolve(field, help=about), is_required=False))
+        else:  # Where FAMILY is optional, a file may give what the options do not.
+            signature.append(_option(field, field.required and not is_optional))
     signature += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
     typing.cast(Any, expanded).__signature__ = inspect.Signature(signature)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}

@@ -55,7 +55,7 @@ def verify_command(
     """
     name = input_name(file)
     with renamed(encoding="input_encoding"), open_input(file) as stream:
-        if choice and not _lacking(choice) and not _defers_to_record(choice, stream):
+        if choice and not choice.lacking() and not _defers_to_record(choice, stream):
             family = choice.family()
             verifier = Verifier(family, repeats or 1, thorough=thorough)
             spelling = Alphabet.of_family(family.symbols, alphabet, sep)
@@ -65,7 +65,7 @@ def verify_command(
 
         source = open_json(stream, name, input_encoding)
         if source is None or "family" not in source.fields:
-            wanted = " and ".join(_lacking(choice)) if choice else "FAMILY and its options"
+            wanted = " and ".join(choice.lacking()) if choice else "FAMILY and its options"
             raise InputError(f"give {wanted}: {name} is no JSON file that records its family")
         recipe = read_recipe(source.fields, name)
         family = recorded_choice(recipe, choice, name).family()
@@ -75,14 +75,10 @@ def verify_command(
         _report(verifier, cycles_in(source, name, Vocabulary(spelling.names)), linear=linear)
 
 
-def _lacking(choice: Choice) -> list[str]:
-    """The options that the family needs, and that only the file can now give."""
-    return [p.flag for p in choice.entry.parameters if p.required and p.name not in choice.given]
-
-
 def _defers_to_record(choice: Choice, stream: io.BufferedReader) -> bool:
     """A .py file has to be named, so naming it without options does not ask for its defaults."""
-    if choice.given or not choice.entry.origin.file:
+    is_complete = not Choice(choice.entry, choice.given).lacking()
+    if is_complete and (choice.given or not choice.entry.origin.file):
         return False
     head = stream.peek(PEEK_BYTES)
     return all(json.dumps(text).encode() in head for text in (JSON_FORMAT, choice.entry.spec.name))

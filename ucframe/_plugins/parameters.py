@@ -38,13 +38,21 @@ COMMON_OPTIONS = frozenset(
 )
 
 
-def parameter(help: str, *, default: Any = attrs.NOTHING, minimum: int | None = None) -> Any:
+def parameter(
+    help: str,
+    *,
+    default: Any = attrs.NOTHING,
+    minimum: int | None = None,
+    counts_symbols: bool = False,
+) -> Any:
     """Declare a field in the attrs class of a family's parameters.
 
     Args:
         help: What `--help` says of the option.
         default: Its value when it is not given. Without one, the parameter is required.
         minimum: The least value allowed. A smaller one raises `InputError`.
+        counts_symbols: Whether this is the number of symbols, which `--alphabet` then sets if the
+            user does not. At most one parameter of a family can be, and it must be an `int`.
 
     Returns:
         An attrs field.
@@ -62,7 +70,8 @@ def parameter(help: str, *, default: Any = attrs.NOTHING, minimum: int | None = 
         if minimum is not None and value is not None and value < minimum:
             raise InputError(f"{option(field.name)} must be at least {minimum}, not {value}")
 
-    return attrs.field(default=default, validator=check, metadata={"help": help})
+    metadata = {"help": help, "counts_symbols": counts_symbols}
+    return attrs.field(default=default, validator=check, metadata=metadata)
 
 
 @attrs.frozen
@@ -71,6 +80,7 @@ class Parameter:
     kind: kinds.Kind
     help: str
     default: Any
+    counts_symbols: bool = False
 
     @property
     def required(self) -> bool:
@@ -112,7 +122,10 @@ def describe(cls: type) -> list[Parameter]:
             )
         default = None if isinstance(field.default, attrs.Factory) else field.default  # type: ignore[arg-type]
         help_text = field.metadata.get("help", "")
-        described.append(Parameter(field.alias, kind, help_text, _plain(default)))
+        counts_symbols = field.metadata.get("counts_symbols", False)
+        described.append(Parameter(field.alias, kind, help_text, _plain(default), counts_symbols))
+    if [each.kind.name for each in described if each.counts_symbols] not in ([], ["integer"]):
+        raise FamilyError("only one of its parameters may have counts_symbols, and only an int")
     return described
 
 

@@ -18,14 +18,18 @@ _LOOSE_MARKS = ',;"'
 _DECIMAL = re.compile(r"(?<![0-9.])[0-9]\.[0-9]+(?:[eE]\+?[0-9]+)?")
 
 
-def parse_names(text: str, count: int | None) -> list[str]:
+def split_names(text: str, likely_count: int | None) -> list[str]:
     """The names in `--alphabet ACGT` or `--alphabet red,green,blue`."""
     if "," in text:
-        names = [name.strip() for name in text.split(",")]
-    elif len(text.split()) == count or (count is None and " " in text):
-        names = text.split()
-    else:
-        names = list(unicodedata.normalize("NFC", text))
+        return [name.strip() for name in text.split(",")]
+    if len(text.split()) == likely_count or " " in text:
+        return text.split()
+    return list(unicodedata.normalize("NFC", text))
+
+
+def parse_names(text: str, count: int | None) -> list[str]:
+    """Like `split_names`, but they must be distinct, and `count` many if that is given."""
+    names = split_names(text, count)
     if count is not None and len(names) != count:
         raise InputError(
             f"{option('alphabet')} has {len(names)} symbols, but the family has {count}"
