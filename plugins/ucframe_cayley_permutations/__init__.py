@@ -13,7 +13,7 @@ __all__ = ["ucframe_families"]
 class CayleyPermutations(ucframe.AutomatonFamily):
     """The words of length n that use every symbol from 1 up to their largest, as 112 does."""
 
-    n: int = ucframe.parameter("Word length.", minimum=1)
+    n: int = ucframe.parameter("Word length.", minimum=1, counts_symbols=True)
 
     start = 0
 

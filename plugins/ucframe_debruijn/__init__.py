@@ -19,7 +19,7 @@ class DeBruijn(ucframe.AutomatonFamily):
     """All strings of length n over the symbols 0..k-1."""
 
     n: int = ucframe.parameter("Word length.", minimum=1)
-    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1)
+    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1, counts_symbols=True)
 
     start = 0
 

@@ -24,7 +24,7 @@ class ForbiddenZeros(ucframe.AutomatonFamily):
 
     n: int = ucframe.parameter("Word length.", minimum=1)
     z: int = ucframe.parameter("Length of the forbidden run of zeros.", minimum=1)
-    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1)
+    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1, counts_symbols=True)
 
     start = -1, 0
 

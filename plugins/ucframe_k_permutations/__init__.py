@@ -13,7 +13,7 @@ __all__ = ["ucframe_families"]
 class KPermutations(ucframe.AutomatonFamily):
     """The words of k distinct symbols of 1..n."""
 
-    n: int = ucframe.parameter("Number of symbols.", minimum=2)
+    n: int = ucframe.parameter("Number of symbols.", minimum=2, counts_symbols=True)
     k: int = ucframe.parameter("Word length, less than n.", minimum=1)
 
     start = 0

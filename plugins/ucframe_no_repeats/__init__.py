@@ -14,7 +14,7 @@ class NoRepeats(ucframe.AutomatonFamily):
     """The strings of length n over 0..k-1 in which no two neighbours are equal."""
 
     n: int = ucframe.parameter("Word length.", minimum=2)
-    k: int = ucframe.parameter("Number of symbols.", minimum=1)
+    k: int = ucframe.parameter("Number of symbols.", minimum=1, counts_symbols=True)
 
     start = -1
 

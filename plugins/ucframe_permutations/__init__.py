@@ -15,7 +15,7 @@ __all__ = ["ucframe_families"]
 class Permutations(ucframe.AutomatonFamily):
     """The permutations of 1..n in shorthand: each without its last symbol."""
 
-    n: int = ucframe.parameter("Number of things to permute.", minimum=2)
+    n: int = ucframe.parameter("Number of things to permute.", minimum=2, counts_symbols=True)
 
     start = 0
 

@@ -16,7 +16,7 @@ __all__ = ["ucframe_families"]
 class WeakOrders(ucframe.AutomatonFamily):
     """The ranks in which n competitors can finish with ties: in 113, two share first place."""
 
-    n: int = ucframe.parameter("Number of competitors.", minimum=1)
+    n: int = ucframe.parameter("Number of competitors.", minimum=1, counts_symbols=True)
 
     start = 0, 0
 

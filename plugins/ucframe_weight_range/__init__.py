@@ -21,7 +21,7 @@ class WeightRange(ucframe.AutomatonFamily):
     n: int = ucframe.parameter("Word length.", minimum=1)
     lower: int = ucframe.parameter("Least sum.", minimum=0)
     upper: int = ucframe.parameter("Greatest sum.", minimum=0)
-    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1)
+    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1, counts_symbols=True)
 
     def __attrs_post_init__(self) -> None:
         if self.lower > self.upper:
