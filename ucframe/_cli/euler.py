@@ -1,15 +1,14 @@
 """`euler`."""
 
-import unicodedata
 from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cycles.counting import format_count
-from ucframe._errors import InputError, NoCycleError
+from ucframe._errors import InputError
 from ucframe._graphs.files.detection import GraphFormat
-from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.reading import read_graph
 from ucframe._graphs.files.walk_writing import Format, WalkWriter
 from ucframe._graphs.walks import EulerGraph
 from ucframe._io.provenance import versions
@@ -78,7 +77,7 @@ def euler_command(
         )
     listed = read_graph(
         file,
-        format=input_format,
+        input_format=input_format,
         header=header,
         delimiter=delimiter,
         encoding=encoding,
@@ -88,20 +87,14 @@ def euler_command(
         labels=labels,
         both_ways=both_ways,
     )
-    edges = listed.graph(both_ways=both_ways)
-    if start is not None and start not in edges.nodes.tolist():
-        start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
-    try:
-        graph = EulerGraph(edges, start, trail=trail, offers_both_ways=input_format != "words")
-    except NoCycleError as error:
-        raise NoCycleError(f"{error}; {listed.guess}" if listed.guess else str(error)) from None
+    graph = EulerGraph(listed, start=start, trail=trail)
     if count or log10:
         with interrupts.killable():
             total = format_count(graph.count(log10=log10))
         terminal.emit_lines([total], output)
         return
     used = resolve_seed(seed)
-    walks, writer = graph.walks(used, samples), WalkWriter(listed, edges)
+    walks, writer = graph.iter_samples(samples, used), WalkWriter(listed)
     if format == "json":
         replay: dict[str, Any] = {"seed": used, "samples": samples, "start": start, "trail": trail}
         reading = {"both_ways": both_ways, "counts": counts, "labels": labels}

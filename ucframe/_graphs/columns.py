@@ -9,6 +9,8 @@ _HEAD_NAMES = (
     *("target", "to", "dst", "dest", "destination", "head"),
     *("node2", "vertex2", "v2", "v", "end"),
 )
+# The columns that mark an edge as undirected, in Gephi's files and in GMNS, with those marks.
+UNDIRECTED_MARKS = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
 _PUNCTUATION = re.compile(r"[\W_]")
 # What people add to a name, as in NodeFrom, SourceID and to_vertex_name.
 _PADDING = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")

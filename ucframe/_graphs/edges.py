@@ -4,21 +4,24 @@ How the nodes are numbered decides which walk a seed gives, so each function her
 """
 
 import reprlib
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine.table import Indices, require_room
+from ucframe._engine.table import Indices, require_room, require_storable
 from ucframe._errors import InputError
+from ucframe._runtime import memory
 from ucframe._runtime.options import option
 
 NOT_UNIFORM = "this method is not uniform for undirected graphs"
 
 # Integer nodes below this many times the number of ends are numbered by a table, not a sort.
 _DENSE_IDS = 4
+# The peak from counted edges to a written walk, the engine's table included.
+_BYTES_PER_COUNTED_EDGE = 80
 
 
 @attrs.frozen(eq=False)
@@ -106,21 +109,44 @@ def of_entries(rows: NDArray[Any], columns: NDArray[Any], counts: NDArray[Any]) 
         raise InputError(
             "a matrix of counts must hold numbers, with 0 where there is no edge"
         ) from None
+    repeats = whole_counts(values, lambda place: f"entry ({rows[place]}, {columns[place]})")
+    edges = of_array(np.repeat(np.column_stack([rows, columns]), repeats, axis=0))
+    first_copies = np.cumsum(repeats, dtype=np.int64) - repeats
+    copies = np.arange(len(edges.tails), dtype=np.int64) - np.repeat(first_copies, repeats)
+    return attrs.evolve(edges, keys=copies)
+
+
+def whole_counts(values: NDArray[Any], called: Callable[[int], str]) -> NDArray[np.intp]:
+    """Floats as numbers of edges. `called` says how a message calls the one at a place."""
     is_wrong = ~np.isfinite(values) | (values != np.abs(np.round(values)))
     if is_wrong.any():
-        wrong = is_wrong.argmax()
+        wrong = int(is_wrong.argmax())
         raise InputError(
-            f"entry ({rows[wrong]}, {columns[wrong]}) is {values[wrong]}, but an entry counts"
-            " edges, so it must be a whole number, at least 0"
+            f"{called(wrong)} is {values[wrong]}, but it counts edges, so it must be a whole"
+            " number, at least 0"
         )
     # Capped, so that the sum of huge entries stays finite.
     total = int(values.real.clip(max=np.iinfo(np.int64).max).sum())
     require_room(total, f"a graph of {total:,} edges")
-    repeats = values.real.astype(np.intp)
-    edges = of_array(np.repeat(np.column_stack([rows, columns]), repeats, axis=0))
-    first_copies = np.cumsum(repeats, dtype=np.int64) - repeats
-    copies = np.arange(total, dtype=np.int64) - np.repeat(first_copies, repeats)
-    return attrs.evolve(edges, keys=copies)
+    return values.real.astype(np.intp)
+
+
+def multiplied(
+    ends: NDArray[Any], counts: NDArray[Any] | None, two_way: NDArray[np.bool_] | None
+) -> tuple[NDArray[Any], Indices]:
+    """A pair of ends for each count and direction, and the row of `ends` that each comes from."""
+    counts = np.ones(len(ends), np.int64) if counts is None else counts
+    total = int(counts.sum()) + (0 if two_way is None else int(counts[two_way].sum()))
+    require_storable(total)
+    memory.require(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
+    places: Indices = np.arange(len(ends), dtype=np.int32).repeat(counts)
+    ends = ends[places]
+    if two_way is None:
+        return ends, places
+    # Each edge, and then its reverse if it has one.
+    kept = np.column_stack([np.ones(len(places), bool), two_way[places]]).ravel()
+    ends, places = np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2), places.repeat(2)
+    return (ends, places) if two_way.all() else (ends[kept], places[kept])
 
 
 def objects(items: Sequence[Any]) -> NDArray[Any]:

@@ -1,24 +1,31 @@
 """Reads the kinds of graph that users hold in Python, without importing their libraries."""
 
 import os
-from collections.abc import Iterable, Mapping, Set
-from typing import Any
+import reprlib
+from collections.abc import Collection, Iterable, Mapping, Set
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.columns import end_columns, is_head_before_tail, named_ends
+from ucframe._graphs.columns import UNDIRECTED_MARKS, end_columns, is_head_before_tail, named_ends
 from ucframe._graphs.edges import (
     NOT_UNIFORM,
     Edges,
+    multiplied,
     objects,
     of_array,
+    of_codes,
     of_entries,
     of_pairs,
+    whole_counts,
 )
+from ucframe._graphs.files.listed import GraphFile, one_way_words
 from ucframe._runtime.options import option
+
+Counts: TypeAlias = str | int | Iterable[Any] | None
 
 # Floats hold every integer below this exactly.
 _EXACT_IN_FLOATS = 1 << 53
@@ -26,17 +33,102 @@ _EXACT_IN_FLOATS = 1 << 53
 _SAFE_IN_INT64 = 1 << 62
 
 
-def edges_of(graph: Any, matrix: bool | None = None) -> Edges:
+def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -> Edges:
+    """The arguments are those of `EulerGraph`."""
+    if isinstance(graph, GraphFile):
+        return _of_file(graph, counts, both_ways)
+    edges = _as_given(graph, matrix, both_ways)
+    if counts is None and not both_ways:
+        return edges
+    size = len(edges.tails)
+    if isinstance(counts, str | int):
+        counts = _attribute(graph, counts)
+    ends, places = multiplied(
+        np.column_stack([edges.tails, edges.heads]),
+        None if counts is None else _one_for_each(counts, size),
+        _two_way(graph, size) if both_ways else None,
+    )
+    # Numbered anew, since a count of 0 may leave a vertex without edges.
+    copies = (
+        of_codes(edges.nodes, ends) if edges.nodes.dtype == object else of_array(edges.nodes[ends])
+    )
+    keys = places if edges.keys is None else edges.keys[places]
+    return attrs.evolve(copies, keys=keys, keyed=edges.keyed)
+
+
+def _of_file(file: GraphFile, counts: Counts, both_ways: bool) -> Edges:
+    listed = file._listed
+    if counts is None and not both_ways:
+        return file._edges
+    if both_ways and listed.word_separator is not None:
+        raise one_way_words()
+    if isinstance(counts, str | int):
+        listed = listed.counted(str(counts), file._name)
+    elif counts is not None:
+        listed = listed.counted(_one_for_each(counts, len(listed.tails)), file._name)
+    return listed.graph(both_ways=both_ways or file._both_ways)
+
+
+def _attribute(graph: Any, name: str | int) -> Any:
+    """Each edge's value in this column or attribute."""
+    if _is_frame(graph):
+        if name in list(graph.columns):
+            return graph[name].to_list()
+        raise InputError(
+            f"the DataFrame has no column {name!r} for counts;"
+            f" it has {reprlib.repr(list(graph.columns))}"
+        )
+    if _is_networkx(graph):
+        values = [attributes.get(name) for _, _, attributes in graph.edges(data=True)]
+    elif _is_igraph(graph):
+        values = [edge.attributes().get(name) for edge in graph.es]
+    elif _is_rustworkx(graph):
+        values = [
+            held.get(name) if isinstance(held, Mapping) else getattr(held, str(name), None)
+            for held in graph.edges()
+        ]
+    else:
+        raise InputError(
+            f"counts={name!r} names a column or attribute, but a graph of the type"
+            f" {type(graph).__name__} has none; give one number for each edge"
+        )
+    for edge, value in enumerate(values):
+        if value is None:
+            raise InputError(f"edge {edge} has no attribute {name!r} for counts")
+    return values
+
+
+def _one_for_each(counts: Any, size: int) -> NDArray[np.intp]:
+    wanted = f"counts must be a name, or one number for each of the {size:,} edges"
+    if isinstance(counts, Mapping | Set):
+        raise InputError(f"{wanted}, in their order, which a {type(counts).__name__} does not give")
+    try:
+        values = np.ma.asarray(counts if _has(counts, "__array__") else list(counts), np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{wanted}, not {reprlib.repr(counts)}") from None
+    if values.shape != (size,):
+        raise InputError(f"{wanted}, but its shape is {values.shape}")
+    return whole_counts(values.filled(np.nan), lambda edge: f"the count of edge {edge}")
+
+
+def _two_way(graph: Any, size: int) -> NDArray[np.bool_]:
+    """The rows that a DataFrame marks as undirected, as a file may, or else all edges."""
+    if _is_frame(graph) and (is_marked := _undirected_rows(graph, UNDIRECTED_MARKS)).any():
+        return is_marked
+    return np.ones(size, bool)
+
+
+def _as_given(graph: Any, matrix: bool | None, both_ways: bool) -> Edges:
     """`matrix` says whether an array, a DataFrame or a list of lists is a matrix of counts."""
     # First, since a DataFrame shows its columns as attributes.
-    if _has(graph, "columns", "dtypes"):
-        return _of_frame(graph, matrix)
-    if _has(graph, "is_directed", "is_multigraph"):
-        return _of_networkx(graph)
-    if _has(graph, "is_directed", "get_edgelist"):
-        return _of_igraph(graph)
-    if _has(graph, "edge_list", "edge_indices"):
-        return _of_rustworkx(graph)
+    if _is_frame(graph):
+        return _of_frame(graph, matrix, both_ways)
+    if _is_networkx(graph):
+        return _of_networkx(graph, both_ways)
+    if _is_igraph(graph):
+        return _of_igraph(graph, both_ways)
+    if _is_rustworkx(graph):
+        return _of_rustworkx(graph, both_ways)
     if _has(graph, "tocoo"):
         return _of_sparse(graph)
     if _has(graph, "__array__") or (matrix and isinstance(graph, list | tuple)):
@@ -50,10 +142,7 @@ def edges_of(graph: Any, matrix: bool | None = None) -> Edges:
 
 def _not_a_graph(given: object) -> InputError:
     if isinstance(given, str | bytes | os.PathLike):
-        advice = (
-            "to walk a file, read it first, as with pandas.read_csv, or run the command"
-            " `ucframe euler`"
-        )
+        advice = "to walk a file, read it first, with ucframe.read_graph"
     elif isinstance(given, Mapping):
         advice = (
             "if it maps each vertex to its successors, give"
@@ -71,15 +160,31 @@ def _has(graph: Any, *members: str) -> bool:
     return all(hasattr(graph, member) for member in members)
 
 
+def _is_frame(graph: Any) -> bool:
+    return _has(graph, "columns", "dtypes")
+
+
+def _is_networkx(graph: Any) -> bool:
+    return _has(graph, "is_directed", "is_multigraph")
+
+
+def _is_igraph(graph: Any) -> bool:
+    return _has(graph, "is_directed", "get_edgelist")
+
+
+def _is_rustworkx(graph: Any) -> bool:
+    return _has(graph, "edge_list", "edge_indices")
+
+
 def _undirected(way_forward: str) -> InputError:
     return InputError(
-        f"the graph is undirected, and {NOT_UNIFORM}; "
+        f"the graph is undirected, and {NOT_UNIFORM}; {option('both_ways', True)} or "
         f"{way_forward} takes every edge once in each direction"
     )
 
 
-def _of_networkx(graph: Any) -> Edges:
-    if not graph.is_directed():
+def _of_networkx(graph: Any, both_ways: bool) -> Edges:
+    if not graph.is_directed() and not both_ways:
         raise _undirected("graph.to_directed()")
     edges = of_pairs(graph.edges())
     if graph.is_multigraph():
@@ -87,8 +192,8 @@ def _of_networkx(graph: Any) -> Edges:
     return attrs.evolve(edges, keyed=False)
 
 
-def _of_igraph(graph: Any) -> Edges:
-    if not graph.is_directed():
+def _of_igraph(graph: Any, both_ways: bool) -> Edges:
+    if not graph.is_directed() and not both_ways:
         raise _undirected("graph.as_directed()")
     edges = of_pairs(graph.get_edgelist())
     if "name" not in graph.vs.attributes():
@@ -100,8 +205,8 @@ def _of_igraph(graph: Any) -> Edges:
     return attrs.evolve(edges, nodes=names)
 
 
-def _of_rustworkx(graph: Any) -> Edges:
-    if not _has(graph, "in_degree"):
+def _of_rustworkx(graph: Any, both_ways: bool) -> Edges:
+    if not _has(graph, "in_degree") and not both_ways:
         raise _undirected("graph.to_directed()")
     return attrs.evolve(of_pairs(graph.edge_list()), keys=np.array(graph.edge_indices(), np.int64))
 
@@ -175,14 +280,14 @@ def _note_two_by_two(array: NDArray[Any]) -> None:
         )
 
 
-def _of_frame(frame: Any, matrix: bool | None) -> Edges:
+def _of_frame(frame: Any, matrix: bool | None, both_ways: bool) -> Edges:
     """A DataFrame of pandas, or one without an index, such as Polars has."""
     columns = list(frame.columns)
     index = frame.index if _has(frame, "index") else columns
     if matrix is None:
         matrix = _has(frame, "index") and _is_labelled_matrix(frame, columns)
     if not matrix:
-        return _of_edge_frame(frame, [str(column) for column in columns])
+        return _of_edge_frame(frame, [str(column) for column in columns], both_ways)
     places = {label: place for place, label in enumerate(columns)}
     if not (len(index) == len(columns) == len(places) and set(index) == places.keys()):
         raise InputError(
@@ -222,21 +327,35 @@ def _is_word(value: object) -> bool:
     return isinstance(value, str) and any(map(str.isalpha, value))
 
 
-def _of_edge_frame(frame: Any, names: list[str]) -> Edges:
+def _by_place(frame: Any) -> Any:
+    return frame.iloc if _has(frame, "iloc") else frame
+
+
+def _undirected_rows(frame: Any, titles: Collection[str]) -> NDArray[np.bool_]:
+    """The rows that are marked as undirected in a column with one of these titles."""
+    names = [str(column) for column in frame.columns]
+    is_marked = np.zeros(len(frame), bool)
+    for place, name in enumerate(map(str.lower, names)):
+        if name in titles and place not in end_columns(names):
+            cells = _by_place(frame)[:, place].to_list()
+            is_marked |= np.array(
+                [str(cell).lower() in UNDIRECTED_MARKS[name] for cell in cells], bool
+            )
+    return is_marked
+
+
+def _of_edge_frame(frame: Any, names: list[str], both_ways: bool) -> Edges:
     if len(names) < 2:
         raise InputError("a DataFrame of edges needs a column of sources and one of targets")
-    by_place = frame.iloc if _has(frame, "iloc") else frame
+    by_place = _by_place(frame)
     ends = end_columns(names)
     if is_head_before_tail(names):
         give_note(
             "took each edge to lead from its tail to its head; to say which way they lead, call"
             " the columns source and target"
         )
-    for place, name in enumerate(names):
-        if name.lower() == "type" and place not in ends:
-            kinds = {str(kind).lower() for kind in by_place[:, place].to_list()}
-            if "undirected" in kinds:
-                raise _undirected("adding the reversed rows, and dropping the column of types,")
+    if not both_ways and _undirected_rows(frame, ["type"]).any():
+        raise _undirected("adding the reversed rows, and dropping the column of types,")
     array = np.asarray(by_place[:, list(ends)])
     has_one_type = all(np.asarray(by_place[:, end]).dtype == array.dtype for end in ends)
     if has_one_type and array.dtype.kind not in "mM":

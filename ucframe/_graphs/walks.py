@@ -1,27 +1,36 @@
 """Uniform Euler circuits and trails of users' own graphs."""
 
+import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, overload
+from itertools import chain
+from typing import Any, Literal, overload
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._cycles import counting
-from ucframe._engine import circuits
+from ucframe._cycles.enumeration import _SEARCH_BYTES_PER_EDGE, _cycles
+from ucframe._cycles.sampling import require_room_for_rows, sample_numbers
+from ucframe._engine.circuits import Anchors, draw, draw_rows
 from ucframe._engine.table import Table
 from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.edges import Edges
-from ucframe._graphs.sources import edges_of
+from ucframe._graphs.files.listed import GraphFile
+from ucframe._graphs.sources import Counts, edges_of
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime.options import option
+from ucframe._runtime import memory
+from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option, renamed
 from ucframe._runtime.public import public
 
 Edge = tuple[Any, ...]
 
 # Short walks are drawn together, about this many edges at a time: a megabyte or two of indices.
 _BATCH_EDGES = 1 << 18
+# How a refusal names this option to a function that lacks it.
+_BOTH_WAYS = "EulerGraph's both_ways"
 
 
 @public
@@ -34,7 +43,8 @@ class EulerWalk(Sequence[Edge]):
 
     Attributes:
         indices: The edges' places in the graph's own order of edges, as an array.
-        seed: The integer that draws this walk again as `rng`.
+        seed: The integer that draws this walk again as `rng`, or None if it was enumerated.
+        number: Which of the seed's walks it is, counted from 0.
 
     >>> import ucframe
     >>> walk = ucframe.random_euler_trail([("b", "c"), ("a", "b")])
@@ -42,19 +52,23 @@ class EulerWalk(Sequence[Edge]):
     ([('a', 'b', 1), ('b', 'c', 0)], [1, 0])
     """
 
-    def __init__(self, edges: Edges, indices: NDArray[Any], seed: int) -> None:
+    def __init__(
+        self, edges: Edges, indices: NDArray[Any], seed: int | None, number: int = 0
+    ) -> None:
         self._edges = edges
-        self.indices, self.seed = indices, seed
+        self.indices, self.seed, self.number = indices, seed, number
 
     def __getstate__(self) -> dict[str, Any]:
         # As a dictionary, so that the pickle names no private class.
         edges = attrs.asdict(self._edges, recurse=False)
-        return {"version": 1, "edges": edges, "indices": self.indices, "seed": self.seed}
+        drawn = {"indices": self.indices, "seed": self.seed, "number": self.number}
+        return {"version": 1, "edges": edges, **drawn}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Without a version, the state is the instance's dictionary, from ucframe 0.1.0.
         self._edges = Edges(**state["edges"]) if "version" in state else state["_edges"]
         self.indices, self.seed = state["indices"], state["seed"]
+        self.number = state.get("number", 0)
 
     @cached_property
     def vertices(self) -> list[Any]:
@@ -86,6 +100,224 @@ class EulerWalk(Sequence[Edge]):
         return f"EulerWalk({self[:8]}{' ...' if len(self) > 8 else ''})"
 
 
+@public
+class EulerGraph:
+    """A directed multigraph, checked once, whose Euler circuits or trails are drawn and counted.
+
+    Walk number i depends only on the graph, the seed and i. Walk 0 is the one that
+    `random_euler_circuit` draws, and a seed gives the walks that the command `euler` gives.
+
+    Args:
+        graph: A graph of any kind that `random_euler_circuit` takes.
+        start: If given, the walks are uniform over those that begin at this vertex.
+        trail: Whether a walk may end elsewhere than it begins, if the graph has no circuit.
+        counts: How many parallel edges each edge stands for: the name of a column or attribute,
+            or one number for each edge.
+        both_ways: Take every edge once in each direction. An undirected graph needs this.
+        matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
+
+    Attributes:
+        edges: The edges by their index, as a walk gives them. An edge's copies and reverses
+            follow it, and share its key.
+
+    Raises:
+        NoCycleError: The graph is empty, unbalanced or disconnected.
+        InputError: The graph or the counts are not valid, or no walk begins at `start`.
+        TooLargeError: The graph needs more memory than is at hand.
+
+    >>> import ucframe
+    >>> graph = ucframe.EulerGraph([("a", "b"), ("b", "c")], start="a", both_ways=True)
+    >>> graph.sample(rng=1).vertices
+    ['a', 'b', 'c', 'b', 'a']
+    >>> graph.edges
+    [('a', 'b', 0), ('b', 'a', 0), ('b', 'c', 1), ('c', 'b', 1)]
+    >>> graph.sample_many(2, rng=1).tolist(), graph.count()
+    ([[0, 2, 3, 1], [0, 2, 3, 1]], 1)
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        *,
+        start: Hashable = None,
+        trail: bool = False,
+        counts: Counts = None,
+        both_ways: bool = False,
+        matrix: bool | None = None,
+    ) -> None:
+        self._edges = edges_of(graph, matrix, counts, both_ways)
+        listed = graph._listed if isinstance(graph, GraphFile) else None
+        if listed and isinstance(start, str) and start not in self._edges.nodes.tolist():
+            start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
+        can_go_both_ways = listed is None or listed.word_separator is None
+        try:
+            self._start, self._end = self._checked_ends(start, trail, can_go_both_ways)
+        except NoCycleError as error:
+            if listed and listed.guess:
+                raise NoCycleError(f"{error}; {listed.guess}") from None
+            raise
+
+    def __getstate__(self) -> dict[str, Any]:
+        edges = attrs.asdict(self._edges, recurse=False)
+        return {"version": 1, "edges": edges, "start": self._start, "end": self._end}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._edges, self._start, self._end = Edges(**state["edges"]), state["start"], state["end"]
+
+    def __repr__(self) -> str:
+        edges = self._edges
+        return f"<EulerGraph of {len(edges.nodes):,} vertices and {len(edges.tails):,} edges>"
+
+    @cached_property
+    def edges(self) -> list[Edge]:
+        return list(self._edges.items(np.arange(len(self._edges.tails))))
+
+    def sample(self, rng: SeedLike = None) -> EulerWalk:
+        """Draw one walk. `rng` is a seed, as for `random_euler_circuit`."""
+        return next(self.iter_samples(1, rng))
+
+    def iter_samples(
+        self, count: int, rng: SeedLike = None, *, first: int = 0
+    ) -> Iterator[EulerWalk]:
+        """Draw `count` independent walks as they are wanted, from number `first` on.
+
+        Memory does not grow with `count`.
+        """
+        numbers, seed = sample_numbers(count, first), resolve_seed(rng)
+        rows = chain.from_iterable(self._batches(seed, numbers))
+        return (
+            EulerWalk(self._edges, row.astype(np.intp), seed, number)
+            for number, row in enumerate(rows, numbers.start)
+        )
+
+    def sample_many(self, count: int, rng: SeedLike = None) -> NDArray[np.int32]:
+        """Draw `count` independent walks, as an array whose row i is the `indices` of walk i.
+
+        Raises:
+            TooLargeError: The array needs more memory than is at hand.
+        """
+        count, size = whole_number("count", count, 0), self._table.size
+        require_room_for_rows(count, size, np.dtype(np.int32).itemsize)
+        walks, done = np.empty((count, size), np.int32), 0
+        for rows in self._batches(resolve_seed(rng), range(count)):
+            walks[done : done + len(rows)] = rows
+            done += len(rows)
+        return walks
+
+    @overload
+    def count(self, log10: Literal[False] = False) -> int: ...
+
+    @overload
+    def count(self, log10: bool) -> int | float: ...
+
+    def count(self, log10: bool = False) -> int | float:
+        """The number of circuits up to rotation, or of trails if there is no circuit.
+
+        Parallel edges are told apart, the copies that `counts` makes among them. `start` does
+        not change the number. With `log10` it is the logarithm, which reaches larger graphs.
+
+        Raises:
+            TooLargeError: The graph is past the limits of counting.
+        """
+        return counting.count_table(self._closed(), log10=log10)
+
+    def enumerate(self) -> Iterator[EulerWalk]:
+        """Each of the walks that `count` counts, in an order that is always the same.
+
+        A circuit comes in one of its rotations, which begins at `start` if that was given.
+
+        Raises:
+            TooLargeError: The search needs more memory than is at hand.
+        """
+        table = self._closed()
+        memory.require(
+            table.size * _SEARCH_BYTES_PER_EDGE, f"listing the walks of {table.size:,} edges"
+        )
+        circuits = (table.labels[walk] for walk in _cycles(table))
+        return (EulerWalk(self._edges, self._opened(circuit), None) for circuit in circuits)
+
+    @cached_property
+    def _table(self) -> Table:
+        edges = self._edges
+        return Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
+
+    def _checked_ends(
+        self, start: Hashable, trail: bool, can_go_both_ways: bool
+    ) -> tuple[int, int]:
+        """The vertices at which every walk begins and ends, or -1 if they are free."""
+        edges = self._edges
+        if not len(edges.tails):
+            raise NoCycleError("the graph has no edges")
+        table, wanted = self._table, -1 if start is None else edges.number(start)
+        problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
+        surplus = table.surplus()
+        is_open = np.abs(surplus).sum(dtype=np.int64) == 2
+        if surplus.any() and not is_open:
+            advice = "a circuit needs as many edges into each vertex as out of it"
+            if trail:
+                advice = "only a trail's first and last vertex may be unbalanced, by one edge each"
+            if can_go_both_ways and self._may_be_undirected():
+                advice += (
+                    f"; each edge is one-way, and {option('both_ways', True)} takes it once in"
+                    " each direction"
+                )
+            table.require_balanced(edges.spell, problem, advice)
+        table.require_connected(edges.spell, problem)
+        if not is_open:
+            return wanted, wanted
+        if not trail:
+            advice = f"{option('trail', True)} allows it"
+            table.require_balanced(edges.spell, f"{problem}, only a trail", advice)
+        first, last = int(surplus.argmax()), int(surplus.argmin())
+        if wanted not in (-1, first):
+            raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
+        return first, last
+
+    def _may_be_undirected(self) -> bool:
+        """Whether it is connected, and no edge has its reverse, as two-way streets would."""
+        try:
+            self._table.require_connected(str, "")
+        except NoCycleError:
+            return False
+        tails, heads = self._edges.tails.astype(np.int64), self._edges.heads.astype(np.int64)
+        count = len(self._edges.nodes)
+        has_reverse = np.isin(heads * count + tails, tails * count + heads)
+        return not (has_reverse & (tails != heads)).any()
+
+    def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
+        """The walks with these numbers, as rows of edge indices, a few rows at a time."""
+        table, anchors = self._table, Anchors(self._end, self._start)
+        rows = max(1, _BATCH_EDGES // table.size)
+        for first in range(numbers.start, numbers.stop, rows):
+            batch = range(first, min(first + rows, numbers.stop))
+            if len(batch) > 1:
+                yield draw_rows(table, anchors, seed, batch)
+            else:
+                yield np.concatenate(list(draw(table, anchors, Random(seed, first))))[None]
+
+    def _closed(self) -> Table:
+        """A last edge back to the start turns each trail into exactly one circuit."""
+        if self._start == self._end:
+            return self._table
+        tails = np.append(self._edges.tails, np.int32(self._end))
+        heads = np.append(self._edges.heads, np.int32(self._start))
+        return Table.from_edges(len(self._edges.nodes), tails, heads)
+
+    def _opened(self, circuit: NDArray[Any]) -> NDArray[np.intp]:
+        """A circuit of `_closed` as a walk from the start."""
+        if self._start != self._end:
+            first = circuit.argmax() + 1
+        else:
+            first = (self._edges.tails[circuit] == self._start).argmax()
+        rotated = np.concatenate([circuit[first:], circuit[:first]], dtype=np.intp)
+        return rotated[: len(self._edges.tails)]
+
+
+def parts_of(graph: EulerGraph) -> tuple[Edges, int, int]:
+    """Its edges, its number of vertices, and the number of its start or -1."""
+    return graph._edges, len(graph._edges.nodes), graph._start
+
+
 def random_euler_circuit(
     graph: Any, rng: SeedLike = None, start: Hashable = None, *, matrix: bool | None = None
 ) -> EulerWalk:
@@ -99,8 +331,8 @@ def random_euler_circuit(
 
     Args:
         graph: Pairs of hashable nodes; an (m, 2) array; a DataFrame with a source and a target
-            column; a square array, DataFrame or SciPy sparse matrix that counts the edges; or a
-            directed graph of networkx, igraph or rustworkx.
+            column; a square array, DataFrame or SciPy sparse matrix that counts the edges; a
+            directed graph of networkx, igraph or rustworkx; or the result of `read_graph`.
         rng: An integer seed; a NumPy Generator, BitGenerator or SeedSequence; or None for a seed
             from the operating system.
         start: If given, the circuit is uniform over those that begin at this vertex.
@@ -121,9 +353,8 @@ def random_euler_circuit(
     >>> ucframe.random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
     ['b', 'c', 'a', 'b']
     """
-    advice = "call random_euler_trail to draw one"
-    checked = EulerGraph(edges_of(graph, matrix), start, trail=False, trail_advice=advice)
-    return next(checked.walks(resolve_seed(rng), 1))
+    with renamed(both_ways=_BOTH_WAYS, trail="random_euler_trail or EulerGraph's trail"):
+        return EulerGraph(graph, start=start, matrix=matrix).sample(rng)
 
 
 def random_euler_trail(
@@ -151,7 +382,20 @@ def random_euler_trail(
     >>> ucframe.random_euler_trail([("b", "c"), ("a", "b")]).vertices
     ['a', 'b', 'c']
     """
-    return next(EulerGraph(edges_of(graph, matrix), start, trail=True).walks(resolve_seed(rng), 1))
+    with renamed(both_ways=_BOTH_WAYS):
+        return EulerGraph(graph, start=start, trail=True, matrix=matrix).sample(rng)
+
+
+@overload
+def count_euler_circuits(
+    graph: Any, *, trail: bool = False, log10: Literal[False] = False, matrix: bool | None = None
+) -> int: ...
+
+
+@overload
+def count_euler_circuits(
+    graph: Any, *, trail: bool = False, log10: bool, matrix: bool | None = None
+) -> int | float: ...
 
 
 def count_euler_circuits(
@@ -179,84 +423,5 @@ def count_euler_circuits(
     >>> ucframe.count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
     2
     """
-    return EulerGraph(edges_of(graph, matrix), None, trail=trail).count(log10=log10)
-
-
-class EulerGraph:
-    """A graph known to have an Euler circuit, or a trail if that is allowed."""
-
-    def __init__(
-        self,
-        edges: Edges,
-        start: Hashable,
-        *,
-        trail: bool,
-        trail_advice: str = "",
-        offers_both_ways: bool = False,
-    ) -> None:
-        """A refusal advises only what the caller can do.
-
-        Args:
-            trail_advice: How to get a trail, for a caller that has no option `trail`.
-            offers_both_ways: Whether the caller has the option `both_ways`.
-        """
-        if not len(edges.tails):
-            raise NoCycleError("the graph has no edges")
-        self._edges = edges
-        self._table = table = Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
-        self._start = self._end = -1 if start is None else edges.number(start)
-        problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
-        surplus = table.surplus()
-        is_open = np.abs(surplus).sum(dtype=np.int64) == 2
-        if surplus.any() and not is_open:
-            advice = "a circuit needs as many edges into each vertex as out of it"
-            if trail:
-                advice = "only a trail's first and last vertex may be unbalanced, by one edge each"
-            if offers_both_ways and self._may_be_undirected():
-                advice = (
-                    f"each edge is one-way, and {option('both_ways', True)} takes it once in each"
-                    " direction"
-                )
-            table.require_balanced(edges.spell, problem, advice)
-        table.require_connected(edges.spell, problem)
-        if is_open:
-            if not trail:
-                advice = trail_advice or f"{option('trail', True)} allows it"
-                table.require_balanced(edges.spell, f"{problem}, only a trail", advice)
-            first, self._end = int(surplus.argmax()), int(surplus.argmin())
-            if self._start not in (-1, first):
-                raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
-            self._start = first
-
-    def walks(self, seed: int, count: int) -> Iterator[EulerWalk]:
-        table, anchors = self._table, circuits.Anchors(self._end, self._start)
-        rows = _BATCH_EDGES // table.size
-        if count > 1 and rows > 1:
-            for first in range(0, count, rows):
-                streams = range(first, min(first + rows, count))
-                block = circuits.draw_rows(table, anchors, seed, streams)
-                yield from (EulerWalk(self._edges, row.astype(np.intp), seed) for row in block)
-            return
-        for stream in range(count):
-            chunks = circuits.draw(table, anchors, Random(seed, stream))
-            yield EulerWalk(self._edges, np.concatenate(list(chunks), dtype=np.intp), seed)
-
-    def count(self, *, log10: bool) -> int | float:
-        table = self._table
-        if self._start != self._end:
-            # An edge back to the start turns each trail into exactly one circuit.
-            tails = np.append(table.tails, np.int32(self._end))
-            heads = np.append(table.heads, np.int32(self._start))
-            table = Table.from_edges(table.vertex_count, tails, heads)
-        return counting.count_table(table, log10=log10)
-
-    def _may_be_undirected(self) -> bool:
-        """Whether it is connected, and no edge has its reverse, as two-way streets would."""
-        try:
-            self._table.require_connected(str, "")
-        except NoCycleError:
-            return False
-        tails, heads = self._edges.tails.astype(np.int64), self._edges.heads.astype(np.int64)
-        count = len(self._edges.nodes)
-        has_reverse = np.isin(heads * count + tails, tails * count + heads)
-        return not (has_reverse & (tails != heads)).any()
+    with renamed(both_ways=_BOTH_WAYS):
+        return EulerGraph(graph, trail=trail, matrix=matrix).count(log10)

@@ -2,7 +2,7 @@ from typing import NamedTuple
 
 import pytest
 
-from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.reading import read_graph
 from ucframe._runtime.options import spelled_as_flags
 
 
@@ -22,14 +22,11 @@ def path(tmp_path_factory):
 def read(path):
     """Reads text or bytes, or without either, what a library has written to `path`."""
 
-    def read(content=None, **options):
+    def read(content=None, format="auto", **options):
         if content is not None:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with spelled_as_flags():  # Only the command reads graph files.
-            listed = read_graph(path, **options)
-        graph = listed.graph(both_ways=options.get("both_ways", False))
-        ends = zip(graph.named(graph.tails), graph.named(graph.heads), strict=True)
-        columns = {title: listed.texts.decode(codes) for title, codes in listed.columns.items()}
-        return Graph("|".join(map(">".join, ends)), columns)
+        with spelled_as_flags():
+            graph = read_graph(path, input_format=format, **options)
+        return Graph("|".join(map(">".join, graph)), graph.columns)
 
     return read

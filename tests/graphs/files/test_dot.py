@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from ucframe._errors import InputError
-from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.reading import read_graph
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_a_node_takes_the_default_label_of_its_first_mention(read):
 
 def test_an_edge_has_the_line_of_its_arrow(path):
     path.write_text('digraph { /*\n*/ a -> b [x="\n"]\nb\n-> {\nc -> a } }', encoding="utf-8")
-    assert read_graph(path).lines.tolist() == [2, 6, 5, 5]
+    assert read_graph(path)._listed.lines.tolist() == [2, 6, 5, 5]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._graphs.files import dot, graphml, listed, matrix
-from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.reading import read_graph
 from ucframe._io import lines, splitting, text
 from ucframe._io.csv_text import CsvWriter
 
@@ -209,8 +209,7 @@ def test_our_own_csv_reads_back(path, edges):
     path.write_text(
         CsvWriter().lines([["sample", "step", "edge", "source", "target"], *steps]), "utf-8"
     )
-    result = read_graph(path)
-    assert list(zip(*map(result.texts.decode, (result.tails, result.heads)), strict=True)) == edges
+    assert list(read_graph(path)) == edges
 
 
 @settings(derandomize=True, deadline=None, max_examples=200)

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.columns import is_head_before_tail
+from ucframe._graphs.columns import UNDIRECTED_MARKS, is_head_before_tail
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.header import EdgeEvidence
 from ucframe._graphs.files.listed import (
@@ -20,9 +20,6 @@ from ucframe._io.csv_text import unprotect
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.text import note_line, shown
 from ucframe._runtime.options import option
-
-# The columns that mark an edge as undirected, in Gephi's files and in GMNS, with those marks.
-_UNDIRECTED_MARKS = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
 
 
 def read_edge_list(opened: GraphInput) -> EdgeList:
@@ -163,7 +160,7 @@ def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
             note_line(opened.name, edges.lines[0], message)
         return edges
     is_undirected = np.zeros(len(edges.tails), bool)
-    for title, marks in _UNDIRECTED_MARKS.items():
+    for title, marks in UNDIRECTED_MARKS.items():
         if title in columns:
             is_mark = np.array([text.lower() in marks for text in edges.texts.by_code])
             is_undirected |= is_mark[columns[title]]

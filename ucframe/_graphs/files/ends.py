@@ -18,12 +18,12 @@ class Ends:
     given: tuple[str, ...]
 
     @classmethod
-    def of_options(cls, source: str | None, target: str | None) -> "Ends":
+    def of_options(cls, source: str | int | None, target: str | int | None) -> "Ends":
         if source is None and target is None:
             return cls(())
         if source is None or target is None:
             raise InputError(f"give {option('source')} and {option('target')} together")
-        return cls((source.strip(), target.strip()))
+        return cls((str(source).strip(), str(target).strip()))
 
     @property
     def needs_header(self) -> bool:

@@ -1,31 +1,29 @@
 """What every reader of graph files gives, and the limits and refusals that they share."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine.table import require_storable
 from ucframe._errors import InputError, TooLargeError
-from ucframe._graphs.edges import NOT_UNIFORM, Edges, objects, of_codes
+from ucframe._graphs.edges import NOT_UNIFORM, Edges, multiplied, objects, of_codes
 from ucframe._io.cells import Row
 from ucframe._io.dialect import COMMENT_MARKS, is_comment
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import note_line, shown
-from ucframe._runtime import memory
 from ucframe._runtime.options import option
+from ucframe._runtime.public import public
 
 # As many as a table may have lines. Counts may multiply them, as far as memory allows.
 MAX_LISTED_EDGES = 5_000_000
 # Far more than any table of edges has; a wider one was split wrongly, or is a matrix.
 MAX_COLUMNS = 1000
-# The peak from counted edges to a written walk, the engine's table included.
-_BYTES_PER_COUNTED_EDGE = 80
 
 NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Exponents and lengths are bounded, so that the number fits in 64 bits or is quickly found not to.
@@ -82,19 +80,81 @@ class EdgeList:
         if two_way is None and both_ways:
             two_way = np.ones(len(ends), bool)
         if self.counts is not None or two_way is not None:
-            counts = np.ones(len(ends), np.int64) if self.counts is None else self.counts
-            total = int(counts.sum()) + (0 if two_way is None else int(counts[two_way].sum()))
-            require_storable(total)
-            memory.require(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
-            places = np.arange(len(ends), dtype=np.int32).repeat(counts)
-            ends = ends[places]
-            if two_way is not None:
-                # Each edge, and then its reverse if it has one.
-                kept = np.column_stack([np.ones(len(places), bool), two_way[places]]).ravel()
-                ends, places = np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2), places.repeat(2)
-                if not two_way.all():
-                    ends, places = ends[kept], places[kept]
+            ends, places = multiplied(ends, self.counts, two_way)
         return attrs.evolve(of_codes(objects(self.texts.by_code), ends), keys=places)
+
+    def counted(self, counts: str | NDArray[Any], name: str) -> "EdgeList":
+        """With these counts, or a column's: by its name, in any case, or its number if unnamed."""
+        if self.counts is not None:
+            raise InputError(
+                f"the entries of {name} are counts already; leave out {option('counts')}"
+            )
+        if not isinstance(counts, str):
+            return attrs.evolve(self, counts=counts)
+        alike = [
+            title for title in self.columns if title.lower() in (counts.lower(), f"column{counts}")
+        ]
+        if counts not in self.columns and len(alike) != 1:
+            others = shown(*self.columns) if self.columns else "none"
+            raise InputError(
+                f"{name} has no column {shown(counts)} for {option('counts')}; "
+                f"besides the ends, it has {others}"
+            )
+        cells = self.columns[counts if counts in self.columns else alike[0]]
+        return attrs.evolve(self, counts=parse_counts(self.texts, cells, self.lines, name))
+
+
+@public
+class GraphFile:
+    """The graph that `read_graph` found in a file. It goes wherever a graph does.
+
+    It iterates over the pairs `(source, target)`, with one for each count and direction. In a
+    walk, an edge's key is its place among those that the file lists.
+
+    Attributes:
+        columns: The further columns or attributes of the edges, as lists of text by key.
+
+    >>> import pathlib, tempfile, ucframe
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "roads.csv")
+    ...     _ = path.write_text("from,to,road\\nMill,Inn,A\\nInn,Mill,B", encoding="utf-8")
+    ...     roads = ucframe.read_graph(path)
+    >>> list(roads), roads.columns
+    ([('Mill', 'Inn'), ('Inn', 'Mill')], {'road': ['A', 'B']})
+    """
+
+    def __init__(self, listed: EdgeList, name: str, both_ways: bool) -> None:
+        self._listed, self._name, self._both_ways = listed, name, both_ways
+
+    def __getstate__(self) -> dict[str, Any]:
+        # As a dictionary, so that the pickle names no private class.
+        listed = attrs.asdict(self._listed, recurse=False) | {"texts": self._listed.texts.by_code}
+        return {"version": 1, "listed": listed, "name": self._name, "both_ways": self._both_ways}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        texts = Texts()
+        texts.encode(state["listed"]["texts"])  # In the same order, they get the same codes.
+        self._listed = EdgeList(**state["listed"] | {"texts": texts})
+        self._name, self._both_ways = state["name"], state["both_ways"]
+
+    @cached_property
+    def columns(self) -> dict[str, list[str]]:
+        listed = self._listed
+        return {title: listed.texts.decode(codes) for title, codes in listed.columns.items()}
+
+    @cached_property
+    def _edges(self) -> Edges:
+        return self._listed.graph(both_ways=self._both_ways)
+
+    def __len__(self) -> int:
+        return len(self._edges.tails)
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        edges = self._edges
+        return zip(edges.named(edges.tails), edges.named(edges.heads), strict=True)
+
+    def __repr__(self) -> str:
+        return f"<GraphFile {self._name}, listing {len(self._listed.tails):,} edges>"
 
 
 def check_size(place: str, edges: int, extra_columns: int = 0) -> None:
@@ -113,6 +173,10 @@ def undirected(place: str, what: str) -> InputError:
         f"{place}: {what} is undirected, and {NOT_UNIFORM}; "
         f"{option('both_ways', True)} takes such an edge once in each direction"
     )
+
+
+def one_way_words() -> InputError:
+    return InputError(f"a word leads only one way, so words take no {option('both_ways', True)}")
 
 
 def unique_names(names: Iterable[str]) -> list[str]:

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._graphs.edges import Edges, objects
-from ucframe._graphs.files.listed import EdgeList, unique_names
+from ucframe._graphs.edges import objects
+from ucframe._graphs.files.listed import GraphFile, unique_names
 from ucframe._graphs.walks import EulerWalk
 from ucframe._io.csv_text import CsvWriter
 from ucframe._io.quotes import quote
@@ -27,11 +27,11 @@ _BACKSLASHES_BEFORE_ESCAPE = re.compile(r"(\\++)([nr\n\r]?)")
 
 
 class WalkWriter:
-    """Writes walks through `graph`, which was made of `listed`."""
+    """Writes walks through the graph of a file."""
 
-    def __init__(self, listed: EdgeList, graph: Edges) -> None:
-        self._listed, self._graph = listed, graph
-        self._titles = unique_names([*_COLUMNS, *listed.columns])
+    def __init__(self, file: GraphFile) -> None:
+        self._listed, self._graph = file._listed, file._edges
+        self._titles = unique_names([*_COLUMNS, *self._listed.columns])
 
     def text(self, walks: Iterable[EulerWalk]) -> Iterator[bytes]:
         """A walk's vertices, or for words the string that it spells."""

@@ -1,0 +1,120 @@
+"""Read a graph file in whichever format it has."""
+
+import os
+from typing import get_args
+
+from ucframe._errors import InputError
+from ucframe._graphs.files.adjacency import read_adjacency
+from ucframe._graphs.files.detection import GraphFormat, detect_format
+from ucframe._graphs.files.edge_list import read_edge_list
+from ucframe._graphs.files.ends import Ends
+from ucframe._graphs.files.graph_input import GraphInput
+from ucframe._graphs.files.listed import EdgeList, GraphFile, one_way_words
+from ucframe._graphs.files.matrix import read_matrix
+from ucframe._graphs.files.words import read_word_graph
+from ucframe._io import formats
+from ucframe._io.text import InputFile, input_name, note_line, open_input
+from ucframe._runtime.options import option
+
+_PLAIN_READERS = {
+    "edges": read_edge_list,
+    "adjacency": read_adjacency,
+    "matrix": read_matrix,
+    "words": read_word_graph,
+}
+# Unlike a weight, which may be a length, a column with such a name can hardly mean anything else.
+_COUNT_NAMES = {"count", "counts", "multiplicity", "freq", "frequency"}
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    *,
+    input_format: GraphFormat = "auto",
+    source: str | int | None = None,
+    target: str | int | None = None,
+    counts: str | int | None = None,
+    both_ways: bool = False,
+    labels: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+) -> GraphFile:
+    """Read a directed graph as the command `euler` does. Each guess is told in a `Notice`.
+
+    Args:
+        path: The file, which may be compressed, or "-" for standard input.
+        input_format: "edges", "adjacency", "matrix", "mtx", "graphml", "dot" or "words".
+        source, target: The columns in which the edges start and end, by name or number from 1.
+        counts: The column or attribute that says how many edges each row stands for.
+        both_ways: Take every edge once in each direction. An undirected file needs this.
+        labels: The attribute that names the vertices of GraphML or DOT.
+        header: Whether the first row is a header. By default this is guessed.
+        delimiter: The character between the columns. By default it is detected.
+        encoding: The encoding of the text. By default it is detected.
+
+    Returns:
+        A graph for `EulerGraph` and the functions beside it. Its vertices are strings.
+
+    Raises:
+        InputError: The file cannot be read, is not valid, or holds no edges.
+        TooLargeError: The file is past a limit.
+
+    >>> import pathlib, tempfile, ucframe
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "steps.csv")
+    ...     _ = path.write_text("from,to,n\\ngo,go,2\\ngo,stop,1", encoding="utf-8")
+    ...     steps = ucframe.read_graph(path, counts="n")
+    >>> ucframe.random_euler_trail(steps).vertices
+    ['go', 'go', 'go', 'stop']
+    """
+    if input_format not in get_args(GraphFormat):
+        known = ", ".join(get_args(GraphFormat))
+        raise InputError(f"{option('input_format')} must be one of {known}, not {input_format!r}")
+    path = os.fspath(path)
+    name, ends, detected = input_name(path), Ends.of_options(source, target), input_format == "auto"
+    with open_input(path) as stream:
+        opened = GraphInput(
+            file=InputFile(stream, name, encoding),
+            detected=detected,
+            header=header,
+            delimiter=delimiter,
+            ends=ends,
+            labels=labels,
+            both_ways=both_ways,
+        )
+        if marked := formats.recognise(opened.file, "a graph", is_plain=lambda _: not detected):
+            edges = _read(opened, marked.key)
+        else:
+            edges = _read(opened, detect_format(opened) if detected else input_format)
+    if not len(edges.tails):
+        raise InputError(f"{name} holds no edges")
+    if counts is not None:
+        edges = edges.counted(str(counts), name)
+    elif detected:
+        _note_unused_counts(edges, name)
+    return GraphFile(edges, name, both_ways)
+
+
+def _read(opened: GraphInput, format: str) -> EdgeList:
+    read_as = f"but {opened.name} is read as {format}"
+    if opened.labels is not None and format not in ("graphml", "dot"):
+        raise InputError(f"{option('labels')} is for GraphML and DOT, {read_as}")
+    if opened.ends.given and format != "edges":
+        raise InputError(f"{option('source')} and {option('target')} are for edge lists, {read_as}")
+    if opened.both_ways and format == "words":
+        raise one_way_words()
+    if format in _PLAIN_READERS:
+        return _PLAIN_READERS[format](opened)
+    if opened.file.is_workbook:
+        raise InputError(f"{opened.name} is an xlsx workbook, which cannot be read as {format}")
+    marked = next(each for each in formats.FORMATS if each.key == format)
+    edges: EdgeList = marked.read("a graph", opened)
+    return edges
+
+
+def _note_unused_counts(edges: EdgeList, name: str) -> None:
+    for title, cells in edges.columns.items():
+        if title.lower() in _COUNT_NAMES and (cells != edges.texts.find("1")).any():
+            message = f"read as one edge; {option('counts', title)} reads it as that many"
+            note_line(name, edges.lines[(cells != edges.texts.find("1")).argmax()], message)
+            return
