@@ -20,7 +20,10 @@ from ._errors import (
     UcframeError,
 )
 from ._family.protocol import Compiled, EdgeTable, Family, Word
+from ._graphs.files.listed import GraphFile
+from ._graphs.files.reading import read_graph
 from ._graphs.walks import (
+    EulerGraph,
     EulerWalk,
     count_euler_circuits,
     random_euler_circuit,
@@ -47,10 +50,12 @@ __all__ = [
     "Design",
     "Drawing",
     "EdgeTable",
+    "EulerGraph",
     "EulerWalk",
     "Family",
     "FamilyError",
     "FamilySpec",
+    "GraphFile",
     "InputError",
     "Location",
     "NamedFamily",
@@ -87,6 +92,7 @@ __all__ = [
     "parameter",
     "random_euler_circuit",
     "random_euler_trail",
+    "read_graph",
     "read_words",
     "register",
     "sample",
