@@ -5,6 +5,7 @@ one takes a new version, a new STREAM_VERSION and an upgrade note.
 """
 
 import hashlib
+import itertools
 import json
 import shutil
 from pathlib import Path
@@ -31,6 +32,28 @@ PINNED = {
     "run forbidden-zeros --n 19 --z 3": "4ef514e15e7c73f4",
     "run orientable --n 18": "ceaa5b91e3b47442",
     "run no-repeats --n 10 --k 4": "00516f25c4ac27db",
+    "run k-permutations --n 11 --k 6": "2aa5f9d1362fa103",
+    "run cayley-permutations --n 8": "e1ead66c3ab00701",
+    "run avoid --n 9 --letters ACGT --patterns GATC --max-run 3": "317f4d23e0cb1a26",
+    # Each family again, at a size where the root comes from the table.
+    "run permutations --n 5": "7616afabf0a3c1ab",
+    "run subsets --n 8 --k 3": "e59e2c4d41f1c29d",
+    "run multiset --items 1,1,2,3,3": "2462d082ae87bc32",
+    "run weak-orders --n 4": "60d57ece6d8e659f",
+    "run weight-range --n 5 --k 3 --lower 2 --upper 5": "feedebed823a107b",
+    "run forbidden-zeros --n 8 --z 3": "3809c5a81cf9d9ac",
+    "run orientable --n 6 --k 3": "198a9f485701be20",
+    "run k-permutations --n 5 --k 3": "4969dfbd3b520263",
+    "run cayley-permutations --n 4": "9ba6d506ee4ccfaf",
+    "run avoid --n 4 --letters ACGT --patterns GAT --max-run 2": "f19a8527151f5049",
+    # The last size at which it does, and the next.
+    "run debruijn --n 2 --repeats 16384": "b4a0d752e88a7013",
+    "run debruijn --n 2 --repeats 16385": "42e83fd2d8ee8110",
+    "run debruijn --n 6 --start 010011 --samples 2": "8e8e3963fd7a348b",
+    "run debruijn --n 17 --start 01001100011100001": "8dfb4a272bb25359",
+    "run debruijn --n 17 --method walk": "a1be7d95599fb14b",
+    "run debruijn --n 21": "466e3ac629db5c88",
+    "euler - --samples 3 --start c": "aacff15b621c5b34",
     "euler - --samples 3": "46e0ebd82480c769",
     "shuffle - --samples 3 --hold N": "3de5a7f1c76fd58c",
     "shuffle - --k 4 --cyclic": "6be95a03e24a7582",
@@ -39,10 +62,29 @@ PINNED = {
 }
 
 
+def digest(data):
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def digest_of_numbers(numbers):
+    return digest(np.asarray(numbers, "<i8").tobytes())
+
+
+def random_letters(letters, count):
+    """Text that depends on no generator of NumPy or of ucframe."""
+    table = bytes(letters[byte % len(letters)] for byte in range(256))
+    return hashlib.shake_128(letters).digest(count).translate(table).decode()
+
+
+def two_way_ring(vertices):
+    one_way = [(vertex, (vertex + 1) % vertices) for vertex in range(vertices)]
+    return one_way + [(head, tail) for tail, head in one_way]
+
+
 @pytest.mark.parametrize("line", PINNED)
 def test_seeded_commands(cli, line):
     result = cli(line, "--seed", 1, stdin=GRAPH if "euler" in line else FASTA)
-    assert hashlib.sha256(result.data).hexdigest()[:16] == PINNED[line]
+    assert digest(result.data) == PINNED[line]
 
 
 def test_seeded_functions():
@@ -50,6 +92,69 @@ def test_seeded_functions():
     assert "".join(map(str, cycle.symbols)) == "00100111110111000110100000101011"
     assert ucframe.shuffle("ACAGATACCGTTAGCA", 2, 1) == "AGAGTTACATACCGCA"
     assert ucframe.Random(2**70).below(10**30) == 739755747860244973628562529616
+
+
+@pytest.mark.parametrize(("length", "pinned"), [(5, "65bbfd86ffb3f333"), (17, "f49b7942642ea1e4")])
+def test_seeded_word_lists(cli, length, pinned):
+    words = "\n".join(map("".join, itertools.product("ba", repeat=length)))
+    assert digest(cli("run words --file - --seed 1", stdin=words).data) == pinned
+
+
+def test_integers_on_either_side_of_one_draw():
+    rng = ucframe.Random(1)
+    drawn = [rng.below(bound) for bound in (1, 2**31 - 1, 2**31, 2**31 + 1, 2**32) * 20]
+    assert digest_of_numbers(drawn) == "7b155dc1385812ab"
+
+
+@pytest.mark.parametrize(
+    ("seed", "pinned"), [(616, "408c475f155677c5"), (6463, "390b3b4f465f2918")]
+)
+def test_where_wilsons_method_gives_up(cli, seed, pinned, machine_code):
+    """It may take 5,474,304 draws here. The first seed needs 3,052 fewer, the second 182 more."""
+    ring = two_way_ring(2500)
+    walk = ucframe.random_euler_circuit(ring, seed)
+    assert digest_of_numbers(walk.indices) == pinned
+    edge_list = "".join(f"{tail} {head}\n" for tail, head in ring)
+    in_a_batch = cli("euler - --samples 2 --seed", seed, stdin=edge_list).out.splitlines()[0]
+    assert in_a_batch.split() == [str(vertex) for vertex in walk.vertices]
+
+
+@pytest.mark.parametrize(
+    ("kind", "pinned"),
+    [
+        (list, "11ed78e17e79fea2"),
+        (np.array, "12f85dc2410ad26e"),
+        (lambda pairs: 10**6 * np.array(pairs), "12f85dc2410ad26e"),
+    ],
+)
+def test_how_vertices_are_numbered(kind, pinned):
+    pairs = list(itertools.product([3, 0, 4, 1, 2], repeat=2))
+    assert digest_of_numbers(ucframe.random_euler_circuit(kind(pairs), 1).indices) == pinned
+
+
+@pytest.mark.parametrize(
+    ("length", "k", "pinned"),
+    [
+        # 206 vertices, with 411 edges and with 412: only the first is drawn by its legs.
+        (415, 5, "a525a137995d2813"),
+        (416, 5, "89d6d3629cd0956b"),
+        # Longer sequences take other ways, up to the shift view.
+        (40_000, 3, "bce669882127cf28"),
+        (40_000, 40, "9d3e72a2a94ff025"),
+        (1_100_000, 9, "ba7a169e002592fb"),
+    ],
+)
+def test_seeded_shuffles(length, k, pinned):
+    sequence = random_letters(b"ACGT", length)
+    assert digest(ucframe.shuffle(sequence, k, 1).encode()) == pinned
+
+
+def test_seeded_pieces_of_several_sequences(cli):
+    fasta = 2 * f">twin\n{random_letters(b'ACGT', 200)}\n"
+    assert (
+        digest(cli("shuffle - --window 50 --samples 2 --seed 1", stdin=fasta).data)
+        == "5c156e178d624e6a"
+    )
 
 
 @pytest.mark.parametrize("name", ["cycles-1.json", "cycles-1.bits"])
