@@ -63,7 +63,7 @@ class FamilyError(UcframeError):
     Examples:
         >>> import ucframe
         >>> try:
-        ...     ucframe.sample("debruijn")
+        ...     ucframe.sample("debruijn")  # pyright: ignore
         ... except ucframe.FamilyError as error:
         ...     print(error)
         expected a family, not the text 'debruijn'; call ucframe.family('debruijn', ...)

@@ -1,6 +1,7 @@
 """How much memory is at hand, and the refusal of jobs that need more."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,13 +25,28 @@ _ALWAYS_FITS = 16 << 20
 _CACHE_LINE = 64
 _HUGE_PAGE = 1 << 21
 
-# For each cgroup version: the folder, the limit, the usage, and the part of it that can be freed.
-_CGROUP_V2 = "", "memory.max", "memory.current", "inactive_file"
-_CGROUP_V1 = "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+# For each cgroup version: the folder, the limit, the usage, and the prefix of its statistics.
+_CGROUP_V2 = "", "memory.max", "memory.current", ""
+_CGROUP_V1 = "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
+# The kernel reclaims cached pages of files, used lately or not, before it kills a process.
+_RECLAIMABLE = "inactive_file", "active_file"
 
 
-def require(needed: int, job: str) -> None:
-    """Raise TooLargeError unless `needed` more bytes are at hand."""
+def require_memory(needed: int, job: str) -> None:
+    """Refuse a job that would not fit, as a family should before it builds a large table.
+
+    Args:
+        needed: The bytes that the job will take, beyond those that the process holds now.
+        job: What the message calls the job.
+
+    Raises:
+        TooLargeError: Less memory is available, within a container's limit and `ulimit -v`.
+
+    >>> import ucframe
+    >>> ucframe.require_memory(8 * 10**17, "the table")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ucframe.TooLargeError: the table needs about ... of memory, but only ... is available
+    """
     if needed <= _ALWAYS_FITS:
         return
     needed += _HEADROOM
@@ -39,6 +55,9 @@ def require(needed: int, job: str) -> None:
             f"{job} needs about {format_bytes(needed)} of memory,"
             f" but only {format_bytes(at_hand)} is available"
         )
+
+
+require = require_memory
 
 
 def available() -> int:
@@ -70,7 +89,8 @@ def peak() -> int:
         return int(psutil.Process().memory_info().peak_wset)
     # On Linux, `ru_maxrss` starts from the size of the parent.
     with contextlib.suppress(OSError, IndexError):
-        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+        status = Path("/proc/self/status").read_bytes()
+        return 1024 * int(status.partition(b"VmHWM:")[2].split()[0])
     import resource
 
     unit = 1 if sys.platform == "darwin" else 1024
@@ -80,23 +100,24 @@ def peak() -> int:
 def container_room(root: Path) -> Iterator[int]:
     """What each memory cgroup around this process has left."""
     try:
-        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+        memberships = os.fsdecode((root / "proc/self/cgroup").read_bytes()).splitlines()
     except OSError:
         return
     for membership in memberships:
         _, controllers, group = membership.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
-        mount, limit, usage, freeable = _CGROUP_V1 if controllers else _CGROUP_V2
+        mount, limit, usage, prefix = _CGROUP_V1 if controllers else _CGROUP_V2
         inner = Path(group.lstrip("/"))
         for level in (inner, *inner.parents):
             folder = root / "sys/fs/cgroup" / mount / level
             # A level may be hidden from a container, or say "max" for no limit.
             with contextlib.suppress(OSError, ValueError):
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                room = int((folder / limit).read_bytes()) - int((folder / usage).read_bytes())
                 with contextlib.suppress(OSError, ValueError):
-                    statistics = (folder / "memory.stat").read_text().split()
-                    room += int(statistics[statistics.index(freeable) + 1])
+                    statistics = (folder / "memory.stat").read_text(encoding="ascii").split()
+                    for name in _RECLAIMABLE:
+                        room += int(statistics[statistics.index(prefix + name) + 1])
                 yield room
 
 
