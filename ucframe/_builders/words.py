@@ -119,7 +119,8 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
 
     Args:
         words: Strings, whose symbols are their characters, or sequences of integers or of strings.
-            A word given twice occurs twice in a cycle. Their order does not matter.
+            A word given twice occurs twice in a cycle. Their order does not matter. For many
+            words, the rows of a NumPy array of integers are the fastest.
 
     Returns:
         A family whose symbols are those of the words, sorted.
@@ -135,6 +136,8 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
     """
     if isinstance(words, str):
         raise InputError("words must be a collection of words, not one string")
+    if isinstance(words, np.ndarray) and _has_small_numbers(words):
+        return _from_small_numbers(words)
     seen: dict[Any, int] = {}
     parts = []
     try:
@@ -152,6 +155,24 @@ def from_words(words: Iterable[Iterable[Any]]) -> Family:
 
 
 from_words.__module__ = "ucframe"  # for the pickles of `WordList`
+
+
+def _has_small_numbers(words: NDArray[Any]) -> bool:
+    """Whether the symbols can index a table that is no larger than the words."""
+    if type(words) is not np.ndarray or words.ndim != 2 or words.dtype.kind not in "iu":
+        return False
+    return bool(words.size and words.min() >= 0 and words.max() < words.size)
+
+
+def _from_small_numbers(words: NDArray[Any]) -> Family:
+    is_symbol = np.zeros(int(words.max()) + 1, bool)
+    for start in range(0, len(words), _BATCH):
+        is_symbol[words[start : start + _BATCH]] = True
+        if is_symbol.all():
+            return WordList(tuple(range(len(is_symbol))), words)
+    symbols = tuple(np.flatnonzero(is_symbol).tolist())
+    positions = (np.cumsum(is_symbol) - 1).astype(np.min_scalar_type(len(symbols)))
+    return WordList(symbols, positions[words])
 
 
 def from_rows(symbols: Sequence[Any], rows: NDArray[Any]) -> Family:
