@@ -30,6 +30,7 @@ FAMILIES = {
     "cayley-permutations": "--n 4",
     "avoid": "--n 3 --letters ABC --max-run 2",
     "words": "--file words.txt",
+    "cut-down": "--length 360",
     "few-changes": "--n 8 --changes 4",
 }
 # Users have bytecode cached. Without it, every process that a test starts compiles NumPy again.

@@ -34,6 +34,7 @@ from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import NamedFamily, families, family, register
 from ._plugins.parameters import parameter
 from ._random import Random
+from ._runtime.memory import require_memory
 from ._shuffling.counting import count_shuffles
 from ._shuffling.one_hot import shuffle_one_hot
 from ._shuffling.sequences import shuffle, shuffle_many
@@ -95,6 +96,7 @@ __all__ = [
     "read_graph",
     "read_words",
     "register",
+    "require_memory",
     "sample",
     "sample_many",
     "shuffle",

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.bench import designs, dot, estimates, first_runs, processes, warm_parts
+from tests.bench import cut_down, designs, dot, estimates, first_runs, processes, warm_parts
 from tests.bench.sweep import sweep
 
 PARTS = [
@@ -18,6 +18,7 @@ PARTS = [
     warm_parts.graphs,
     warm_parts.shuffles,
     processes.files,
+    cut_down.cut_down,
     dot.dot_files,
     designs.designs,
     processes.startup,

@@ -28,6 +28,7 @@ LARGE = [
     "run cayley-permutations --n 9",
     "run avoid --n 11 --letters ACGT --patterns GAATTC --max-run 3",
     "run words --file 2097152.txt",
+    "run cut-down --length 2000000",
     "shuffle 4000000.fa",
     "shuffle 4000000.fa --k 6",
 ]
