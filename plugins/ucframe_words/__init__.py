@@ -23,11 +23,19 @@ class WordFile:
     encoding: str | None = ucframe.parameter(
         "The file's encoding; detected if not given.", default=None
     )
+    # Checkpoints name a family by its parameters, less those that are None.
+    verbatim: bool | None = ucframe.parameter(
+        "Read every line as a word, and none as a comment or title.", default=None
+    )
 
 
 def _build(source: WordFile) -> ucframe.Family:
     return ucframe.from_word_file(
-        source.file, sep=source.word_sep, header=source.header, encoding=source.encoding
+        source.file,
+        sep=source.word_sep,
+        header=source.header,
+        encoding=source.encoding,
+        verbatim=bool(source.verbatim),
     )
 
 

@@ -55,6 +55,8 @@ EXAMPLES = {
     "a FASTQ file": "@read\nACGT\n+\nIIII\n",
     "a GenBank file": "LOCUS       X1   12 bp    DNA\nORIGIN\n",
     "an EMBL file": "ID   X1; SV 1; linear; DNA; 12 BP.\nXX\n",
+    "a Stockholm alignment": "# STOCKHOLM 1.0\n#=GF ID x\none  AC..GU\ntwo  ACA.GU\n//\n",
+    "a Clustal alignment": "CLUSTAL O(1.2.4) multiple sequence alignment\n\none  AC-GT\n",
     "a Pajek file": "*Vertices 2\n*Arcs\n1 2\n",
     "a GML file": "graph [\n  node [ id 0 ]\n]\n",
     "a LEDA file": "LEDA.GRAPH\nstring\nint\n",
@@ -82,7 +84,7 @@ def test_a_foreign_format_is_named(cli, format):
         if wanted not in format.readers:
             result = cli(command.replace("FILE", path.name))
             result.refused(f"is {format.name}, which cannot be read as {wanted}")
-            assert (";" in result.err) == (wanted in format.advice)
+            assert format.advice.get(wanted, "") in result.err
 
 
 def test_each_reader_exists_and_each_of_graphs_can_be_asked_for():

@@ -14,8 +14,9 @@ from ucframe._io import formats
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind
 from ucframe._io.interning import EMPTY, Codes
+from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
-from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
+from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import TITLE_LINES, Cells, Verdict, split_header
 from ucframe._runtime.options import option, own_name, renamed
 
@@ -39,6 +40,7 @@ def read_words(
     sep: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    verbatim: bool = False,
 ) -> list[tuple[str, ...]]:
     """Read equally long words from a text file, one word a line.
 
@@ -53,6 +55,8 @@ def read_words(
             only if it is clearly not a word.
         encoding: The text encoding. By default UTF-8, UTF-16 and UTF-32 are detected, and other
             bytes are read as Windows-1252 with a `Notice`.
+        verbatim: Take no line for a comment or title, compose no accents, and do not take the file
+            for another format. The first line is then a word, unless `header` is true.
 
     Returns:
         The words in file order, repeats included, each a tuple of symbols. The line ``011`` and
@@ -70,7 +74,7 @@ def read_words(
     ...     ucframe.read_words(path)
     [('red', 'blue'), ('blue', 'red')]
     """
-    words = _read(path, sep, header, encoding)
+    words = _read(path, sep, header, encoding, verbatim=verbatim)
     return [tuple(map(words.symbols.__getitem__, row.tolist())) for row in words.rows]
 
 
@@ -80,6 +84,7 @@ def from_word_file(
     sep: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    verbatim: bool = False,
 ) -> Family:
     """The family `from_words(read_words(path))`, in a fraction of the time and memory.
 
@@ -88,6 +93,7 @@ def from_word_file(
         sep: The character between the symbols of a word, as for `read_words`.
         header: Whether the first line is a header, as for `read_words`.
         encoding: The text encoding, as for `read_words`.
+        verbatim: Read every line as it stands, as for `read_words`.
 
     Returns:
         A family whose symbols are strings. A word listed twice occurs twice in a cycle.
@@ -104,27 +110,33 @@ def from_word_file(
     >>> family.symbols, family.size
     (('0', '1'), 3)
     """
-    words = _read(path, sep, header, encoding)
+    words = _read(path, sep, header, encoding, verbatim=verbatim)
     return from_rows(words.symbols, words.rows)
 
 
-def parse_words(file: InputFile, delimiter: str | None, header: bool | None) -> Words:
-    table = InputTable(file, _WORD_LIST, delimiter)
+def parse_words(
+    file: InputFile, delimiter: str | None, header: bool | None, *, verbatim: bool = False
+) -> Words:
+    table = InputTable(file, attrs.evolve(_WORD_LIST, verbatim=verbatim), delimiter)
     name, rows, separator = table.name, table.rows, table.delimiter
-    if header is not False:
+    # A header is told from a word just as a title is, so `verbatim` guesses at neither.
+    if header or (header is None and not verbatim):
         opening = [(number, [_as_text(cells)]) for number, cells in rows.first(TITLE_LINES + 2)]
-        _, start = split_header(opening, name, header, _WordEvidence(rows))
+        _, start = split_header(opening, name, header, _WordEvidence(rows), verbatim=verbatim)
         rows = rows.after(start)
     if not len(rows):
-        raise InputError(f"{name} holds no words, only blank lines or comments")
+        advice = f"; {verbatim_advice()}" if table.comments else ""
+        raise InputError(f"{name} holds no words, only blank lines or comments{advice}")
     length = _usual_length(rows)
     if (is_odd := rows.widths != length).any():
         number, word = rows[int(is_odd.argmax())]
         or_header = f"{option('header', True)} or " if is_odd[0] else ""
+        has_mark = any("#" in text for _, text in table.lines.passages) and not verbatim
+        or_verbatim = f"; {verbatim_advice('takes no # for a comment')}" if has_mark else ""
         raise InputError(
             f"{name}, line {number}: {shown(separator.join(word))} has length "
             f"{len(word)}, but other words have length {length}; "
-            f"check for lost leading zeros, or give {or_header}{option('delimiter')}"
+            f"check for lost leading zeros, or give {or_header}{option('delimiter')}{or_verbatim}"
         )
     grid, numbers = rows.grid(length), rows.lines
     is_symbol = rows.texts.among(grid)
@@ -136,16 +148,23 @@ def parse_words(file: InputFile, delimiter: str | None, header: bool | None) -> 
         places = numbers.searchsorted([number for number, _ in more])
         grid = np.insert(grid, places, [rows.texts.encode(word) for _, word in more], axis=0)
         numbers = np.insert(numbers, places, [number for number, _ in more])
+    if len(grid) == 1 and separator:
+        message = f"read one word only, of {length:,} symbols"
+        note_lines(name, numbers, message, "if they are words, put each on a line of its own")
     positions = (np.cumsum(is_symbol) - 1).astype(grid.dtype)
     return Words(symbols, positions[grid], numbers, separator)
 
 
-def _read(path: str | Path, sep: str | None, header: bool | None, encoding: str | None) -> Words:
+def _read(
+    path: str | Path, sep: str | None, header: bool | None, encoding: str | None, *, verbatim: bool
+) -> Words:
     name = input_name(path)
     with renamed(delimiter=own_name("sep")), open_input(path) as stream:
         file = InputFile(stream, name, encoding)
-        formats.recognise(file, "words", lambda text: sep is not None or _has_equal_lines(text))
-        return parse_words(file, sep, header)
+        formats.recognise(
+            file, "words", lambda text: sep is not None or _has_equal_lines(text), verbatim=verbatim
+        )
+        return parse_words(file, sep, header, verbatim=verbatim)
 
 
 def _has_equal_lines(text: str) -> bool:
@@ -220,9 +239,12 @@ def _is_word(cells: tuple[str, ...], length: int, alphabet: set[str]) -> bool | 
 def _words_among(comments: list[Row], alphabet: set[str], length: int, name: str) -> list[Row]:
     """The comments that are really words, because their mark is a symbol of the other words."""
     fitting = [row for row in comments if len(row[1]) == length]
+    doubtful = []
     for number, cells in fitting:
         is_plain_comment = cells[0] in COMMENT_MARKS and alphabet.isdisjoint(cells[1:])
         if not alphabet.issuperset(cells) and not is_plain_comment:
-            note_line(name, number, "skipped a comment as long as a word; quote it if it is a word")
-            break
+            doubtful.append(number)
+    if doubtful:
+        advice = f"quote it if it is a word, or {verbatim_advice()}"
+        note_lines(name, doubtful, "skipped a comment as long as a word", advice)
     return [row for row in fitting if alphabet.issuperset(row[1])]

@@ -89,8 +89,8 @@ _XML = r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"
 _XML_ROOT = r"(?:<[?!][^>]*+>\s*+)*+<(?:\w+:)?"
 # networkx writes an edge from the vertex "graph" to "a" as `graph a {}` or `graph a {'w': 1}`.
 _DOT = (
-    rf"""(?i:(?:strict\s++)?(?:di)?graph)\b{_PREAMBLE}(?:"(?:[^"\\]|\\.)*+"|[^\s{{,;]++)?"""
-    rf"""{_PREAMBLE}\{{(?!'|\}}\s*+\S)"""
+    rf"""(?i:(?:strict\b{_PREAMBLE})?(?:di)?graph)\b{_PREAMBLE}"""
+    rf"""(?:"(?:[^"\\]|\\.)*+"|[^\s{{,;]++)?{_PREAMBLE}\{{(?!'|\}}\s*+\S)"""
 )
 _GFA = r"H\t\w\w:[AifZ]:|(?:[HSP]\t.*+\n)*+L\t\S++\t[+-]\t\S++\t[+-]\t|S\t\S++\t(?:\*|[ACGTN]{9})"
 _JSON_OF_ROWS = r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:|\[\s*+\[\s*+(?:"|-?\d++\s*+,)'
@@ -131,16 +131,23 @@ def _is_json(file: InputFile, wanted: Content) -> object:
     return is_one_value and _starts(_JSON_OF_VALUES)(file, wanted)
 
 
+def _is_dot(file: InputFile, wanted: Content) -> object:
+    if wanted == "a graph":
+        return _has_line(_DOT)(file, wanted)
+    # A stimulus may be "graph {n}".
+    return _starts(_DOT)(file, wanted) and re.search("->|--", file.opening)
+
+
 def _is_sif(file: InputFile, wanted: Content) -> bool:
     if re.search(r"(?i)\.sif(?:\.(?:gz|bz2|xz))?$", file.name):
         return True
-    if wanted in ("cycles", "words"):  # Their symbols may well be called pp and mp.
+    if wanted != "a graph":  # A symbol may well be called pp, and a condition "5 pm onwards".
         return False
     sample = sample_lines(enumerate(file.opening.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]))
     rows = [text.split() for text in sample]
-    kinds = {cells[1] for cells in rows if len(cells) > 1}
+    kinds = [cells[1] for cells in rows if len(cells) > 1]
     is_edge_list = any(cells[0] in kinds for cells in rows if cells)
-    return bool(kinds) and not is_edge_list and all(re.fullmatch(_SIF_LINE, s) for s in sample)
+    return len(kinds) > 1 and not is_edge_list and all(re.fullmatch(_SIF_LINE, s) for s in sample)
 
 
 def _through_networkx(reader: str) -> Mapping[Content, str]:
@@ -171,6 +178,16 @@ FORMATS = (
     FileFormat("a FASTQ file", _starts(r"@.*+\n(?:[A-Za-z.]++\n)++\+"), advice=_TO_FASTA),
     FileFormat("a GenBank file", _starts(r"LOCUS {2,}\S++ ++\d++ (?:bp|aa)"), advice=_TO_FASTA),
     FileFormat("an EMBL file", _starts(r"ID   \S.*\d (?:BP|AA)\.\n"), advice=_TO_FASTA),
+    FileFormat(
+        "a Stockholm alignment",
+        lambda file, _: re.match(r"\s*+# STOCKHOLM \d", file.opening),
+        advice=_TO_FASTA,
+    ),
+    FileFormat(
+        "a Clustal alignment",
+        _starts(r"(?:CLUSTAL|MUSCLE \(|PROBCONS v).*+\n *+\n"),
+        advice=_TO_FASTA,
+    ),
     FileFormat(
         "a Pajek file",
         _starts(r"(?i:\*(?:vertices|network|arcs|edges)\b)"),
@@ -227,7 +244,7 @@ FORMATS = (
         {"a graph": f"{_GRAPHS}.matrix_market:read_matrix_market"},
         key="mtx",
     ),
-    FileFormat("a DOT file", _has_line(_DOT), {"a graph": f"{_GRAPHS}.dot:read_dot"}, key="dot"),
+    FileFormat("a DOT file", _is_dot, {"a graph": f"{_GRAPHS}.dot:read_dot"}, key="dot"),
     FileFormat(
         "a SIF file",
         _is_sif,
