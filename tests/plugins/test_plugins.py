@@ -12,7 +12,8 @@ import pytest
 import ucframe
 from ucframe._runtime import installed
 
-BUILT_IN = sorted(metadata.distribution("ucframe").entry_points.select(group="ucframe").names)
+POINTS = metadata.distribution("ucframe").entry_points.select(group="ucframe")
+BUILT_IN = sorted(POINTS.names - {"linear-complexity"})
 PLUGIN = """
 import attrs, ucframe
 {prelude}
@@ -165,11 +166,11 @@ def test_what_is_no_family_gets_advice(given, advice):
 
 def test_an_option_is_named_as_the_caller_writes_it(cli):
     cli("run debruijn --n 0").refused("--n must be at least 1, not 0")
-    cli("run debruijn --n 2 --alphabet abc").refused("--alphabet has 3 symbols")
+    cli("run debruijn --n 2 --k 2 --alphabet abc").refused("--alphabet has 3 symbols")
     cli("run debruijn --n 2 --jobs 2000").refused("--jobs must be at most 1,024")
     cli("run debruijn --n 2 --seed 1.5").refused("--seed must be a whole number, not '1.5'")
     with pytest.raises(ucframe.InputError, match=r"^alphabet has 3 symbols"):
-        ucframe.draw(ucframe.family("debruijn", n=2), alphabet="abc")
+        ucframe.draw(ucframe.family("debruijn", n=2, k=2), alphabet="abc")
 
 
 def test_help_shows_no_ranges(cli):

@@ -110,7 +110,7 @@ def assert_dask_sends_a_large_family_once(address, monkeypatch):
     with distributed.Client(address, set_as_default=False) as client:
         study = ucframe.discrepancies(bulky_family(), 40, 1, executor=client.get_executor())
     assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 40, 1).values.tolist()
-    assert len(sizes) == 1 + 20
+    assert len(sizes) == 2 + 20
     assert BULKY_BYTES < sum(sizes) < 2 * BULKY_BYTES
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import ucframe
 from ucframe._engine import trees
-from ucframe._studies import checkpoint, same_words, trials
+from ucframe._studies import checkpoint, functions, sources, trials
 
 STORED = Path(__file__).parents[1] / "stored"
 STUDIES = ucframe.cover_times, ucframe.discrepancies
@@ -72,7 +72,8 @@ def test_refusals_lose_nothing(cli, tmp_path, line, cause):
 def test_a_second_run_is_told_and_changes_nothing(cli, tmp_path):
     line = "cover-time debruijn --n 3 --trials 5 --seed 1 --checkpoint"
     family = ucframe.family("debruijn", n=3)
-    running = trials.run_studies("cover-time", [family], 3, 1, 1, None, tmp_path / "study")
+    statistic = functions.find_statistic("cover-time")
+    running = trials.run_studies(statistic, [family], 3, 1, 1, None, tmp_path / "study")
     next(running)
     before = (tmp_path / "study").read_bytes()
     os.link(tmp_path / "study", tmp_path / "link")
@@ -113,7 +114,7 @@ def test_one_word_that_no_sample_meets_tells_sets_apart(study, tmp_path):
     common = list(itertools.product(range(14), repeat=3))
     first, second = (ucframe.from_words([*common, (s, s, s)]) for s in (12, 13))
     second.random_edge = first.random_edge
-    assert same_words.header_name(first) == same_words.header_name(second)
+    assert sources.header_name(first) == sources.header_name(second)
     study(first, 1, 1, checkpoint=tmp_path / "study")
     with pytest.raises(ucframe.InputError, match="other words"):
         study(second, 2, 1, checkpoint=tmp_path / "study")

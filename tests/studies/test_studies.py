@@ -80,6 +80,7 @@ def test_trials_do_not_depend_on_the_split(study, monkeypatch):
         assert study(family, 3, 1).values.tolist() == whole[:3]
     monkeypatch.setattr(trials, "_BLOCK_TRIALS", 1)
     monkeypatch.setattr(cover, "LANES", 3)
+    monkeypatch.setattr(cover.CoverTime, "fewest_in_block", 3)
     assert study(family, 100, 1, jobs=3).values.tolist() == whole
 
 

@@ -1,38 +1,49 @@
 """`list`."""
 
 import json
-from typing import Any
+from typing import Annotated, Any
+
+from typer import Option
 
 from ucframe._cli import options, terminal
 from ucframe._plugins import parameters
-from ucframe._plugins.lookup import registry
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.registry import Offer, Registry, registry
 
 
-def list_command(as_json: options.AsJson = False) -> None:
+def list_command(
+    as_json: options.AsJson = False,
+    statistics: Annotated[
+        bool, Option("--statistics", help="Show the statistics that `study` takes instead.")
+    ] = False,
+) -> None:
     """Show the families, their options and where they come from."""
-    entries = [entry for _, entry in sorted(registry().entries.items())]
-    faults = registry().faults
+    known: Registry[Any] = registry()
+    if statistics:
+        from ucframe._studies import functions
+
+        known = functions.statistics()
+    entries = [entry for _, entry in sorted(known.entries.items())]
     if as_json:
         failed = [
-            {"name": f.plugin, "distribution": f.distribution, "error": f.cause} for f in faults
+            {"name": f.plugin, "distribution": f.distribution, "error": f.cause}
+            for f in known.faults
         ]
         terminal.emit_lines([json.dumps([*map(_record, entries), *failed], indent=2, default=str)])
         return
     lines = []
     for entry in entries:
-        usage = " ".join([entry.spec.name, *map(_usage, entry.parameters)])
+        usage = " ".join([entry.name, *map(_usage, entry.parameters)])
         lines += [f"{usage}  ({entry.distribution} {entry.version})".replace(" )", ")")]
-        lines += [f"    {parameters.summary(entry.spec.parameters)}"]
-    for fault in faults:
+        lines += [f"    {entry.summary}"]
+    for fault in known.faults:
         lines += [f"{fault.plugin}  ({fault.distribution})", f"    FAULTY: {fault.cause}"]
     terminal.emit_lines(lines)
 
 
-def _record(entry: Entry) -> dict[str, Any]:
+def _record(entry: Offer) -> dict[str, Any]:
     return {
-        "name": entry.spec.name,
-        "summary": parameters.summary(entry.spec.parameters),
+        "name": entry.name,
+        "summary": entry.summary,
         "distribution": entry.distribution,
         "version": entry.version,
         "parameters": [

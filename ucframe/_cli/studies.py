@@ -1,10 +1,10 @@
-"""`cover-time`, `discrepancy` and `reproduce`."""
+"""`study`, `cover-time`, `discrepancy` and `reproduce`."""
 
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, cast, get_args
 
 from typer import Argument, Option
 
@@ -19,9 +19,11 @@ from ucframe._plugins import parameters
 from ucframe._plugins.lookup import NamedFamily, find_entry, registry
 from ucframe._studies import plot as plotting
 from ucframe._studies import writing
+from ucframe._studies.functions import find_statistic, statistics
 from ucframe._studies.published import published_rows
-from ucframe._studies.study import Study
-from ucframe._studies.trials import Kind, run_studies
+from ucframe._studies.statistic import Statistic
+from ucframe._studies.study import Study, extremes
+from ucframe._studies.trials import run_studies
 
 Trials = Annotated[
     int, Option(min=1, metavar="T", help="Run this many independent trials for each row.")
@@ -35,62 +37,79 @@ _RANGES = "The family's whole-number options take ranges, such as --n 4..16, wit
 _FORMATS = get_args(writing.Format)
 
 
-def _study_command(kind: Kind, about: str) -> Callable[..., None]:
-    def command(
-        choice: Choice,
-        trials: Trials = 1000,
-        seed: options.Seed = None,
-        jobs: options.Jobs = 1,
-        scheduler: options.Scheduler = None,
-        checkpoint: Checkpoint = None,
-        format: Format = "table",
-        plot: Annotated[
-            Path | None,
-            Option(metavar="FILE", help="Also plot the results in this .png, .svg or .pdf file."),
-        ] = None,
-        output: options.Output = None,
-    ) -> None:
-        families = choice.sweep()
-        if plot:
-            require_plottable(plot)
-        studies: list[Study] = []
-        head: dict[str, Any] = {"study": kind, "versions": versions()}
+def study_command(
+    choice: Choice,
+    statistic: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="What to measure: a name from `ucframe list --statistics`, or FILE.py:function.",
+            autocompletion=lambda: list(statistics().entries),
+        ),
+    ],
+    trials: Trials = 1000,
+    seed: options.Seed = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    checkpoint: Checkpoint = None,
+    format: Format = "table",
+    plot: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Also plot the results in this .png, .svg or .pdf file."),
+    ] = None,
+    output: options.Output = None,
+) -> None:
+    """Measure a statistic of your choice on uniform cycles.
 
-        def rows() -> Iterator[dict[str, Any]]:
-            with executor_for(scheduler) as executor:
-                results = run_studies(kind, families, trials, seed, jobs, executor, checkpoint)
-                for family, study in zip(families, results, strict=True):
-                    if not studies:
-                        terminal.announce_seed(seed, study.seed)
-                    studies.append(study)
-                    head["seed"] = study.seed
-                    row = _summary(family, study)
-                    if format == "json" and kind == "discrepancy":
-                        row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
-                    yield row
+    A statistic is a Python function from a ucframe.Sample to an integer or a float.
 
-        table = writing.encode(format, rows(), head, families)
-        terminal.emit_with_plot(
-            output,
-            table,
-            plot,
-            lambda path: _picture(path, kind, choice, families, studies),
-            format,
-            _FORMATS,
-        )
+    The family's whole-number options take ranges, such as --n 4..16, with a row for each.
+    """
+    families, measured = choice.sweep(), find_statistic(statistic)
+    if plot:
+        require_plottable(plot)
+    studies: list[Study] = []
+    head: dict[str, Any] = {"study": measured.name, "versions": versions()}
 
+    def rows() -> Iterator[dict[str, Any]]:
+        results = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head)
+        for family, study in zip(families, results, strict=True):
+            studies.append(study)
+            row = _summary(family, study)
+            if format == "json" and study.values.dtype.kind != "f":
+                row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
+            yield row
+
+    terminal.emit_with_plot(
+        output,
+        writing.encode(format, rows(), head, families, measured.has_any_scale),
+        plot,
+        lambda path: _picture(path, measured, choice, families, studies),
+        format,
+        _FORMATS,
+    )
+
+
+def _with_statistic(name: str, about: str) -> Callable[..., None]:
+    """`study`, with `name` in place of its option --statistic."""
+
+    def command(choice: Choice, **given: Any) -> None:
+        study_command(choice, name, **given)
+
+    choice, _, *others = inspect.signature(study_command).parameters.values()
+    cast(Any, command).__signature__ = inspect.Signature([choice, *others])
     command.__doc__ = f"{inspect.cleandoc(about)}\n\n{_RANGES}"
     return command
 
 
-cover_time_command = _study_command(
+cover_time_command = _with_statistic(
     "cover-time",
     """Measure how long a random walk takes to see every vertex.
 
     The walk goes backward through the family's graph, from the tail of a random edge. Its cover
     time is the number of steps that it takes, divided by the number of words.""",
 )
-discrepancy_command = _study_command(
+discrepancy_command = _with_statistic(
     "discrepancy",
     """Estimate the discrepancy of uniform cycles.
 
@@ -133,42 +152,64 @@ def reproduce_command(
     head: dict[str, Any] = {"study": "reproduce", "versions": versions()}
 
     def rows() -> Iterator[dict[str, Any]]:
-        with executor_for(scheduler) as executor:
-            results = run_studies("cover-time", chosen, trials, seed, jobs, executor, checkpoint)
-            for row, study in zip(published, results, strict=True):
-                if "seed" not in head:
-                    terminal.announce_seed(seed, head.setdefault("seed", study.seed))
-                agrees = "yes" if row.agrees_with(study) else "no"
-                theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
-                yield _summary(row.family, study) | theirs | {"agrees": agrees}
+        measured = find_statistic("cover-time")
+        results = _run(measured, chosen, trials, seed, jobs, scheduler, checkpoint, head)
+        for row, study in zip(published, results, strict=True):
+            agrees = "yes" if row.agrees_with(study) else "no"
+            theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
+            yield _summary(row.family, study) | theirs | {"agrees": agrees}
 
-    terminal.emit(output, writing.encode(format, rows(), head, chosen), format, _FORMATS)
+    table = writing.encode(format, rows(), head, chosen, any_scale=False)
+    terminal.emit(output, table, format, _FORMATS)
+
+
+def _run(
+    statistic: Statistic,
+    families: list[NamedFamily],
+    trials: int,
+    seed: int | None,
+    jobs: int,
+    scheduler: str | None,
+    checkpoint: Path | None,
+    head: dict[str, Any],
+) -> Iterator[Study]:
+    """The study of each family. With the first, the seed is announced and put in `head`."""
+    with executor_for(scheduler) as executor:
+        for study in run_studies(statistic, families, trials, seed, jobs, executor, checkpoint):
+            if "seed" not in head:
+                head["seed"] = study.seed
+                terminal.announce_seed(seed, study.seed)
+            yield study
 
 
 def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
+    least, most = extremes(study)
     return {
         "family": family.name,
         "parameters": family.parameters,
         "edges": study.edges,
         "vertices": study.vertices,
         "trials": len(study.values),
-        "min": study.values.min().item(),
-        "max": study.values.max().item(),
+        "min": least,
+        "max": most,
         "mean": study.mean,
         "stderr": study.stderr,
     }
 
 
 def _picture(
-    path: Path, kind: Kind, choice: Choice, families: list[NamedFamily], studies: list[Study]
+    path: Path,
+    statistic: Statistic,
+    choice: Choice,
+    families: list[NamedFamily],
+    studies: list[Study],
 ) -> bytes:
     fixed = writing.shared_parameters(families)
     labels = [
         parameters.as_text({k: v for k, v in family.parameters.items() if k not in fixed})
         for family in families
     ]
-    rows = published_rows(choice.entry) if kind == "cover-time" else []
-    known = {row.family.settings: row for row in rows}
+    known = {row.family.settings: row for row in statistic.published(choice.entry)}
     title = printable(f"{families[0].name} {parameters.as_text(fixed)}".strip())
     published = [known.get(family.settings) for family in families]
-    return plotting.picture(path, kind, title, labels, studies, published)
+    return plotting.picture(path, statistic, title, labels, studies, published)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ucframe._errors import FamilyError, InputError
 from ucframe._plugins.family_file import FamilyFile, on_disk, version_of
-from ucframe._plugins.registry import Entry, Origin, Plugin, Registry
+from ucframe._plugins.registry import Entry, Families, Origin, Plugin
 
 _ARGUMENT = re.compile(r"(?P<path>.+\.py)(:(?P<name>[^:/\\]+))?", re.DOTALL)
 
@@ -16,7 +16,11 @@ def is_path(argument: str) -> bool:
 
 
 def find(argument: str) -> Entry:
-    """Run the file that a user named. Never call this with text from a data file."""
+    return choose(*read(argument))
+
+
+def read(argument: str) -> tuple[FamilyFile, str | None]:
+    """The file that a user named, and the name in it. Never give this text from a data file."""
     match = _ARGUMENT.fullmatch(argument)
     assert match
     path = Path(match["path"])
@@ -24,7 +28,7 @@ def find(argument: str) -> Entry:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return choose(on_disk(path.absolute(), source), match["name"])
+    return on_disk(path.absolute(), source), match["name"]
 
 
 def choose(file: FamilyFile, name: str | None) -> Entry:
@@ -38,12 +42,17 @@ def choose(file: FamilyFile, name: str | None) -> Entry:
     for fault in offered.faults:
         if name in (None, fault.plugin) or not entries:
             raise FamilyError(f"the plugin {path.name} is faulty: {fault.cause}")
+    if not entries:
+        raise InputError(f"{path.name} offers statistics, but no family")
     problem = "offers several families" if name is None else f"has no family {name!r}"
     listed = ", ".join(f"{path.name}:{known}" for known in entries)
     raise InputError(f"{path.name} {problem}; choose from {listed}")
 
 
-def _offered(file: FamilyFile) -> Registry:
+def origin_of(file: FamilyFile) -> Origin:
+    return Origin(file.path.name, version_of(file.source), file)
+
+
+def _offered(file: FamilyFile) -> Families:
     """A registry of its own, so that the file may use a name that is installed too."""
-    origin = Origin(file.path.name, version_of(file.source), file)
-    return Registry([Plugin(file.path.name, file.name, origin, file.run)])
+    return Families([Plugin(file.path.name, file.name, origin_of(file), file.run)])

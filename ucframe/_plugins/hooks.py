@@ -1,6 +1,6 @@
 """What a plugin gives to ucframe."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -36,8 +36,8 @@ class FamilySpec:
         >>> import attrs, ucframe
         >>> Length = attrs.make_class("Length", {"n": attrs.field(type=int)})
         >>> spec = ucframe.FamilySpec("zeros", Length, lambda p: ucframe.from_words(["0" * p.n]))
-        >>> spec.build(Length(n=4)).word_length
-        4
+        >>> spec.name, spec.requires_api
+        ('zeros', 1)
     """
 
     name: str
@@ -50,3 +50,8 @@ class FamilySpec:
 @_hookspec
 def ucframe_families() -> Iterable[FamilySpec]:  # type: ignore[empty-body]
     """Return the families that the plugin offers."""
+
+
+@_hookspec
+def ucframe_statistics() -> Mapping[str, Callable[[Any], float]]:  # type: ignore[empty-body]
+    """Return the statistics that the plugin offers: each a function of a sample, by its name."""

@@ -4,7 +4,6 @@ import os
 from typing import Any
 
 from ucframe._errors import InputError
-from ucframe._family.protocol import Family
 from ucframe._plugins import files
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.named import NamedFamily
@@ -18,7 +17,7 @@ def find_entry(argument: str) -> Entry:
     return files.find(argument) if files.is_path(argument) else registry().find(argument)
 
 
-def family(name: str | os.PathLike[str], /, **parameters: Any) -> Family:
+def family(name: str | os.PathLike[str], /, **parameters: Any) -> NamedFamily:
     """Make a family from its name and parameters.
 
     Args:

@@ -3,15 +3,17 @@
 import contextlib
 import json
 import pickle
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from ucframe._errors import FamilyError, InputError, UcframeError
+from ucframe._errors import FamilyError, InputError, TooLargeError, UcframeError
 from ucframe._family import members, sizes
+from ucframe._family.protocol import Word
+from ucframe._family.symbols import count_symbols
 from ucframe._plugins import blame, inputs, parameters
 from ucframe._plugins.inputs import Inputs
 from ucframe._plugins.registry import IN_PROCESS, Entry
@@ -20,6 +22,8 @@ from ucframe._runtime.options import renamed_as_parameters
 from ucframe._runtime.public import public
 
 _PICKLE_VERSION = 1
+# As many as fit on a line.
+_SHOWN_SYMBOLS = 12
 
 
 @public
@@ -40,6 +44,17 @@ class NamedFamily:
         >>> made.name, made.parameters, made.size
         ('debruijn', {'n': 3, 'k': 2}, 8)
     """
+
+    if TYPE_CHECKING:  # Type checkers, too, look for the members of a protocol on the class.
+        symbols: Sequence[Any]
+        word_length: int
+        size: int
+        rank_bound: int
+        contains: Callable[..., bool]
+        random_edge: Callable[..., Word]
+        rank: Callable[..., int]
+        successors: Callable[..., Sequence[Any]]
+        predecessors: Callable[..., Sequence[Any]]
 
     def __init__(self, entry: Entry, given: Mapping[str, Any]) -> None:
         spec = entry.spec
@@ -69,10 +84,12 @@ class NamedFamily:
         return f"ucframe.family({name!r}{arguments})"
 
     def _repr_html_(self) -> str:
-        from ucframe._plugins import display
+        from html import escape
 
-        about = parameters.summary(self._entry.spec.parameters)
-        return display.table(f"{self.name} {self.settings}", about, self._family)
+        facts = {"symbols": _symbols(self), "word length": self.word_length, "words": _size(self)}
+        rows = "".join(f"<tr><th>{k}</th><td>{escape(str(v))}</td></tr>" for k, v in facts.items())
+        title, about = escape(f"{self.name} {self.settings}"), escape(self._entry.summary)
+        return f"<p><b>{title}</b><br>{about}</p><table>{rows}</table>"
 
     def __getstate__(self) -> dict[str, Any]:
         from ucframe._plugins import carrying
@@ -128,7 +145,7 @@ class NamedFamily:
 
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
-        entry, read = carrying.unpack(state["plugin"]), Inputs(**state["inputs"])
+        entry, read = carrying.unpack_family(state["plugin"]), Inputs(**state["inputs"])
         if "built" in state:
             built, self.parameters = state["built"]
             self._entry, self.name, self._given = entry, entry.spec.name, state["given"]
@@ -180,6 +197,20 @@ def given_unless_implied(family: NamedFamily) -> dict[str, Any] | None:
     stored = json.loads(json.dumps(family.parameters, default=str, skipkeys=True))
     is_implied = parameters.lead_to(family._entry.spec.parameters, stored, family.parameters)
     return None if is_implied else family._given
+
+
+def _symbols(family: NamedFamily) -> str:
+    count = count_symbols(family)
+    first = ", ".join(str(family.symbols[i]) for i in range(min(count, _SHOWN_SYMBOLS)))
+    return first if count <= _SHOWN_SYMBOLS else f"{first}, … ({count:,} in all)"
+
+
+def _size(family: NamedFamily) -> str:
+    try:
+        digits = sizes.log10_size(family)
+        return sizes.format_power(digits) if digits > sizes.RUNNABLE_DIGITS else f"{family.size:,}"
+    except TooLargeError as error:
+        return f"unknown: {error}"
 
 
 # `isinstance(..., Family)` looks for these on the class, and ignores `__getattr__`.

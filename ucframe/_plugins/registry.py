@@ -7,8 +7,11 @@ import importlib
 import re
 import sys
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from types import ModuleType
+from typing import Any, Generic, TypeVar
 
 import attrs
 import pluggy
@@ -18,18 +21,19 @@ from ucframe._plugins import blame, hooks, parameters
 from ucframe._plugins.blame import one_line
 from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
+from ucframe._plugins.parameters import Parameter
 from ucframe._runtime import installed
 from ucframe._version import __version__
 
-__all__ = ["IN_PROCESS", "Entry", "Origin", "Plugin", "Registry", "registry"]
-
 IN_PROCESS = "this process"
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
+# One for all registries, since a plugin that one is loading may ask another.
+_lock = threading.RLock()
 
 
 @attrs.frozen
 class Origin:
-    """Where a family comes from: a distribution, a file, or a call of `register`.
+    """Where an offer comes from: a distribution, a file, or a call of `register`.
 
     Each such call has its own `serial`.
     """
@@ -49,24 +53,13 @@ class Plugin:
 
 
 @attrs.frozen
-class Entry:
-    spec: FamilySpec
-    parameters: list[parameters.Parameter]
-    origin: Origin
+class Offer:
+    """A family or a statistic, under the name that users type."""
 
-    @classmethod
-    def of(cls, spec: FamilySpec, origin: Origin) -> "Entry":
-        if not isinstance(spec, FamilySpec):
-            raise FamilyError(f"{spec!r} is not a ucframe.FamilySpec")
-        if spec.requires_api > PLUGIN_API:
-            raise FamilyError(
-                f"it needs plugin API {spec.requires_api}, and this ucframe has {PLUGIN_API}"
-            )
-        if not _NAME.fullmatch(spec.name):
-            raise FamilyError(
-                f"the name {spec.name!r} must be lower-case letters, digits and hyphens"
-            )
-        return cls(spec, parameters.describe(spec.parameters), origin)
+    name: str
+    origin: Origin
+    summary: str = ""
+    parameters: list[Parameter] = attrs.Factory(list)
 
     @property
     def distribution(self) -> str:
@@ -82,30 +75,62 @@ class Entry:
 
 
 @attrs.frozen
+class Entry(Offer):
+    spec: FamilySpec = attrs.field(kw_only=True)
+
+    @classmethod
+    def of(cls, spec: FamilySpec, origin: Origin) -> "Entry":
+        if not isinstance(spec, FamilySpec):
+            raise FamilyError(f"{spec!r} is not a ucframe.FamilySpec")
+        if spec.requires_api > PLUGIN_API:
+            raise FamilyError(
+                f"it needs plugin API {spec.requires_api}, and this ucframe has {PLUGIN_API}"
+            )
+        fields = parameters.describe(spec.parameters)
+        return cls(spec.name, origin, parameters.summary(spec.parameters), fields, spec=spec)
+
+
+@attrs.frozen
 class Fault:
     plugin: str
     distribution: str
     cause: str
 
 
-class Registry:
-    """The families of the plugins `first`, and then of `later()`. The first to offer a name has it.
+Offered = TypeVar("Offered", bound=Offer)
 
-    A plugin may ask for a family while it is being loaded, so any method may be entered again.
+
+class Registry(ABC, Generic[Offered]):
+    """What `plugins` offer through one hook. The first to offer a name has it.
+
+    By default they are the installed ones. Our own go first, so that no other can take a name
+    from them, or delay them. A plugin may ask for a family while it is being loaded, so any method
+    may be entered again.
     """
 
-    def __init__(
-        self, first: Iterable[Plugin], later: Callable[[], Iterable[Plugin]] = list
-    ) -> None:
-        self._waiting = list(first)
-        self._later = later
-        self._entries: dict[str, Entry] = {}
+    # For messages: what is offered, and the command that shows it all.
+    noun: str
+    listing: str
+
+    def __init__(self, plugins: Iterable[Plugin] | None = None) -> None:
+        self._waiting = _built_in() if plugins is None else list(plugins)
+        self._later: Callable[[], list[Plugin]] = list
+        if plugins is None:
+            self._later = partial(_installed, with_built_in=not self._waiting)
+        self._entries: dict[str, Offered] = {}
         self._faults: list[Fault] = []
-        self._lock = threading.RLock()
+
+    @abstractmethod
+    def _ask(self, relay: pluggy.HookRelay) -> list[Any]:
+        """Call a plugin's hook. Each of the results has a `name`, unless it is faulty."""
+
+    @abstractmethod
+    def _accept(self, spec: Any, origin: Origin) -> Offered:
+        """Check one of those results."""
 
     @property
-    def entries(self) -> dict[str, Entry]:
-        """Every family, in an order that does not depend on which was asked for first."""
+    def entries(self) -> dict[str, Offered]:
+        """Every offer, in an order that does not depend on which was asked for first."""
         self._load_until(None)
         built_in = {name: e for name, e in sorted(self._entries.items()) if e.is_built_in}
         return built_in | self._entries
@@ -115,22 +140,23 @@ class Registry:
         self._load_until(None)
         return self._faults
 
-    def add(self, entry: Entry) -> None:
-        taken = self._entries.get(entry.spec.name)
+    def add(self, entry: Offered) -> None:
+        name = entry.name
+        if not _NAME.fullmatch(name):
+            raise FamilyError(f"the name {name!r} must be lower-case letters, digits and hyphens")
+        taken = self._entries.get(name)
         # A notebook cell may be run again.
         if taken and not taken.distribution == entry.distribution == IN_PROCESS:
-            raise FamilyError(
-                f"the family name {entry.spec.name!r} is taken by {taken.distribution}"
-            )
-        self._entries[entry.spec.name] = entry
+            raise FamilyError(f"the {self.noun} name {name!r} is taken by {taken.distribution}")
+        self._entries[name] = entry
 
     def offers(self, name: str) -> bool:
         if _NAME.fullmatch(name):
             self._load_until(name)
         return name in self._entries
 
-    def find(self, name: str) -> Entry:
-        """The family of that name. It never loads a path, so the name may come from a data file."""
+    def find(self, name: str) -> Offered:
+        """The offer of that name. It never loads a path, so the name may come from a data file."""
         if not self.offers(name):
             raise self.unknown(name)
         return self._entries[name]
@@ -140,13 +166,13 @@ class Registry:
             if fault.plugin == name:
                 return FamilyError(f"the plugin {name!r} is faulty: {fault.cause}")
         close = difflib.get_close_matches(name, self.entries, 1)
-        hint = f"did you mean {close[0]!r}?" if close else "`ucframe list` shows the families"
+        hint = f"did you mean {close[0]!r}?" if close else f"`{self.listing}` shows all there are"
         if failed := ", ".join(dict.fromkeys(fault.plugin for fault in self.faults)):
-            hint += f" (plugins that failed to load: {failed}; `ucframe list` says why)"
-        return InputError(f"unknown family {name!r}; {hint}")
+            hint += f" (plugins that failed to load: {failed}; `{self.listing}` says why)"
+        return InputError(f"unknown {self.noun} {name!r}; {hint}")
 
     def _load_until(self, name: str | None) -> None:
-        with self._lock:
+        with _lock:
             while name not in self._entries and (plugin := self._take_next(name)):
                 self._load(plugin)
 
@@ -171,22 +197,53 @@ class Registry:
         try:
             # What a plugin prints must not end up inside a cycle.
             with contextlib.redirect_stdout(sys.stderr):
-                specs = _offered(plugin.load())
+                specs = self._offered(plugin)
         except (Exception, SystemExit) as error:
             self._faults.append(Fault(plugin.name, plugin.origin.distribution, one_line(error)))
         for spec in specs:
             try:
-                self.add(Entry.of(spec, plugin.origin))
+                self.add(self._accept(spec, plugin.origin))
             except Exception as error:
                 name = str(getattr(spec, "name", plugin.name))
                 self._faults.append(Fault(name, plugin.origin.distribution, one_line(error)))
 
+    def _offered(self, plugin: Plugin) -> list[Any]:
+        """The plugin gets a manager to itself, so that its failure has one owner."""
+        loaded = plugin.load()
+        manager = pluggy.PluginManager(PROJECT)
+        manager.add_hookspecs(hooks)
+        manager.register(loaded)
+        manager.check_pending()
+        if manager.get_hookcallers(loaded):
+            return self._ask(manager.hook)
+        if not isinstance(loaded, ModuleType):
+            raise FamilyError(
+                "its entry point names a function or other object in place of the module that has"
+                f' the hook; write {plugin.name} = "{plugin.module}", and install it again'
+            )
+        raise FamilyError(
+            "it has no @ucframe.hookimpl named ucframe_families or ucframe_statistics"
+        )
+
+
+class Families(Registry[Entry]):
+    noun, listing = "family", "ucframe list"
+
+    def _ask(self, relay: pluggy.HookRelay) -> list[Any]:
+        specs: list[Any] = []
+        for result in relay.ucframe_families():
+            specs += [result] if isinstance(result, FamilySpec) else result
+        if not specs and not relay.ucframe_statistics.get_hookimpls():
+            raise FamilyError("its ucframe_families gives no family")
+        return specs
+
+    def _accept(self, spec: Any, origin: Origin) -> Entry:
+        return Entry.of(spec, origin)
+
 
 @cache
-def registry() -> Registry:
-    """Our own distribution goes first, so that no other can take a name from it, or delay it."""
-    built_in = _built_in()
-    return Registry(built_in, partial(_installed, with_built_in=not built_in))
+def registry() -> Families:
+    return Families()
 
 
 def _built_in() -> list[Plugin]:
@@ -224,17 +281,3 @@ def _is_being_imported(module: str) -> bool:
     """Such a plugin has not defined its hook yet, and is no faulty one for that."""
     spec = getattr(sys.modules.get(module), "__spec__", None)
     return bool(getattr(spec, "_initializing", False))
-
-
-def _offered(plugin: object) -> list[FamilySpec]:
-    """The plugin gets a manager to itself, so that its failure has one owner."""
-    manager = pluggy.PluginManager(PROJECT)
-    manager.add_hookspecs(hooks)
-    manager.register(plugin)
-    manager.check_pending()
-    specs: list[FamilySpec] = []
-    for result in manager.hook.ucframe_families():
-        specs += [result] if isinstance(result, FamilySpec) else result
-    if not specs:
-        raise FamilyError("it has no @ucframe.hookimpl named ucframe_families that gives a family")
-    return specs

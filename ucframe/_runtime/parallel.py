@@ -4,7 +4,7 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor
 from functools import partial
 from itertools import islice
@@ -39,7 +39,7 @@ def run_blocks(
     done: int = 0,
     result_bytes: int = 1,
     ordered: bool = True,
-) -> Iterator[tuple[range, Result]]:
+) -> Generator[tuple[range, Result], None, None]:
     """Each block with its result. Few results wait at a time, so a slow reader bounds memory.
 
     Progress is reported as `stage`, in items out of `total`, of which `done` need no work.

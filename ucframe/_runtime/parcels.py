@@ -124,5 +124,5 @@ def _unpack(contents: bytes) -> Any:
         raise
     except Exception as error:
         raise FamilyError(
-            f"a worker cannot build the family; is its plugin installed there? {error!r}"
+            f"a worker cannot build the family or statistic; is its code installed there? {error!r}"
         ) from None

@@ -24,7 +24,7 @@ def is_for_worker() -> bool:
     return _for_worker.get()
 
 
-def by_value(value: object, modules: Collection[ModuleType] = ()) -> bytes:
+def by_value(value: object, modules: Collection[ModuleType] = (), noun: str = "family") -> bytes:
     """A pickle that holds the code of lambdas, of `__main__`, and of what `modules` define."""
     import cloudpickle
 
@@ -35,7 +35,7 @@ def by_value(value: object, modules: Collection[ModuleType] = ()) -> bytes:
     try:
         return bytes(cloudpickle.dumps(value))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(f"the family cannot be sent to another process: {error}") from error
+        raise InputError(f"the {noun} cannot be sent to another process: {error}") from error
     finally:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)

@@ -2,7 +2,6 @@
 
 import contextlib
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -12,6 +11,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
+from functools import partial
 from typing import Any
 
 from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
@@ -24,6 +24,8 @@ Task = Callable[[range], Any]
 _PATIENCE_SECONDS = 1
 # A busy scheduler may be silent for some seconds. One that is silent for this long is gone.
 _ANSWER_SECONDS = 30
+# Dask warns of a task of over 10 MB.
+_PIECE_BYTES = 1 << 23
 
 
 def workers_for(task: Task, run_here: Task, jobs: int, executor: Executor | None) -> "Workers":
@@ -124,9 +126,10 @@ class _Dask(Workers):
         contents = self._parcel.contents
         if not self._parcel.is_large:
             return contents
-        with self._noticing_loss(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(bytes, contents, pure=False)
+        submit = partial(self._client.submit, pure=False)
+        starts = range(0, len(contents), _PIECE_BYTES)
+        with self._noticing_loss():
+            return submit(b"".join, [submit(bytes, contents[i : i + _PIECE_BYTES]) for i in starts])
 
     def _result(self, block: range) -> Any:
         if self.pending[block].cancelled() or self._client.status != "running":

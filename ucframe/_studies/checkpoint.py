@@ -5,7 +5,7 @@ It is JSON lines: a header that says what the study is, then one line for each f
 
 import contextlib
 import json
-import operator
+import math
 import os
 import stat
 from collections import defaultdict
@@ -21,11 +21,13 @@ from ucframe._runtime.locks import locked
 from ucframe._version import STREAM_VERSION
 
 FORMAT = "ucframe-checkpoint"
-FORMAT_VERSION = 1
+# Version 2 adds floats, and the digests of a statistic's function.
+FORMAT_VERSION = 2
 
 # Stream 2 differs only in how it draws a tree on path-like graphs. A cover time draws no tree,
 # and a discrepancy from stream 1 is as uniform a draw as a new one.
 _RESUMABLE_STREAMS = 1, STREAM_VERSION
+_MARKS = "words", "code", "data"
 # Of a long value, an error message shows this many characters at each end.
 _SHOWN_ENDS = 60
 
@@ -55,15 +57,15 @@ class Checkpoint:
     Attributes:
         seed: The seed, or None for a new file.
         done: `done[row][trial]` is a finished trial's value.
-        words: `words[row]` is the digest of the set that the row's trials ran on. A file need
-            not record it.
+        marks: `marks[row]` has the digests of what the row's latest trials ran on. A file need
+            not record any.
     """
 
     def __init__(self, path: Path, file: FileIO, study: dict[str, Any], content: bytes) -> None:
         self.path, self._file, self._study = path, file, study
         self.seed: int | None = None
-        self.done: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        self.words: dict[int, str] = {}
+        self.done: defaultdict[int, dict[int, float]] = defaultdict(dict)
+        self.marks: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         # What follows the last line end is a write that a kill cut short.
         self._whole_bytes = content.rfind(b"\n") + 1
         if content:
@@ -79,8 +81,8 @@ class Checkpoint:
         elif self.seed != seed:
             raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
 
-    def save(self, row: int, words: str, first: int, values: list[int]) -> None:
-        self._append({"row": row, "words": words, "first": first, "values": values})
+    def save(self, row: int, marks: dict[str, str], first: int, values: list[float]) -> None:
+        self._append({"row": row, **marks, "first": first, "values": values})
 
     def _note_name(self) -> None:
         note_misleading_name(self.path, "jsonl")
@@ -108,7 +110,7 @@ class Checkpoint:
             is_ours = False
         if not is_ours:
             raise InputError(f"{self.path} is not a ucframe checkpoint; it was left as it is")
-        is_known = header.get("format_version") == FORMAT_VERSION
+        is_known = header.get("format_version") in range(1, FORMAT_VERSION + 1)
         if not (is_known and header.get("stream_version") in _RESUMABLE_STREAMS):
             raise InputError(f"the checkpoint {self.path} is from a newer version of ucframe")
         for name, ours in self._study.items():
@@ -124,11 +126,12 @@ class Checkpoint:
             try:
                 if line.strip():
                     block = json.loads(line)
-                    values = enumerate(map(operator.index, block["values"]), block["first"])
-                    self.done[block["row"]].update(values)
-                    if "words" in block:
-                        self.words[block["row"]] = block["words"]
-            except (ValueError, TypeError, KeyError):
+                    row, first, values = block["row"], block["first"], block["values"]
+                    if not all(map(math.isfinite, values)):
+                        raise ValueError
+                    self.done[row].update(enumerate(values, first))
+                    self.marks[row] |= {name: block[name] for name in _MARKS if name in block}
+            except (ValueError, TypeError, KeyError, OverflowError):
                 raise InputError(
                     f"the checkpoint {self.path} is damaged at line {number}"
                 ) from None

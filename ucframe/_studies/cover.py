@@ -21,17 +21,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine.family_graph import FamilyGraph
-from ucframe._engine.table import Table, require_storable
+from ucframe._engine.plan import Plan
+from ucframe._engine.table import require_storable
+from ucframe._errors import InputError
+from ucframe._graphs.walks import EulerGraph
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond, prefetch
+from ucframe._plugins.registry import Entry
 from ucframe._random import below, make_key, open_stream
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
+from ucframe._studies.published import Published, published_rows
+from ucframe._studies.sources import Graph, Source, table_of
+from ucframe._studies.statistic import Statistic, Task
 
 # As many as a node has bits for marks.
 LANES = 32
 # A thread's copy of the nodes: 4 bytes an edge and 8 a vertex, of which there are no more.
-BYTES_PER_EDGE = 12
+_BYTES_PER_EDGE = 12
 
 # The cells of a node.
 _MARKS, _DEGREE, _SOURCES = range(3)
@@ -51,13 +58,40 @@ _ROUNDS = 1 << 16
 _STEPS_PER_EDGE = 8
 
 
+class CoverTime(Statistic):
+    """The steps that a random walk takes to see every vertex, divided by the edges."""
+
+    axis_label = "cover time / |S|"
+    fewest_in_block = LANES
+    draws_cycles = False
+
+    def check(self, source: Source, jobs: int) -> None:
+        if not isinstance(source, EulerGraph):
+            plan = Plan(source, stored=True)
+            plan.require_room(1, jobs * plan.size * _BYTES_PER_EDGE)
+        elif table_of(source).surplus().any():
+            raise InputError("cover-time needs a graph with an Euler circuit, and not only a trail")
+
+    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
+        graph = source if isinstance(source, EulerGraph) else FamilyGraph(Plan(source, stored=True))
+        return graph, CoverWalks(graph, seed)
+
+    def finish(self, values: NDArray[Any], edges: int) -> NDArray[Any]:
+        return np.asarray(values / edges)
+
+    def published(self, entry: Entry) -> list[Published]:
+        return published_rows(entry)
+
+    def law(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]]:
+        return "|V| ln |V| steps", vertices * np.log(vertices) / edges
+
+
 class CoverWalks:
     """Called with a range of trials, gives the steps that each took."""
 
-    def __init__(self, graph: FamilyGraph, seed: int) -> None:
-        assert isinstance(graph.graph, Table)
+    def __init__(self, graph: Graph, seed: int) -> None:
         self._arguments = graph, seed
-        self._table, self._key = graph.graph, make_key(seed)
+        self._table, self._key = table_of(graph), make_key(seed)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CoverWalks, self._arguments

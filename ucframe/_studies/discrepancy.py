@@ -1,6 +1,7 @@
 """Discrepancy: the largest difference between two symbols' counts in any cyclic substring."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,15 @@ import numpy as np
 from ucframe._cycles.sample import as_sequence
 from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
-from ucframe._errors import TooLargeError
+from ucframe._engine.plan import Plan
+from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
+from ucframe._graphs.walks import EulerGraph
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
+from ucframe._studies.sources import Graph, Source
+from ucframe._studies.statistic import Statistic, Task
 
 # Two tables hold 8 bytes for each pair of symbols: 64 MB at this size.
 MAX_DISCREPANCY_SYMBOLS = 2048
@@ -40,18 +45,37 @@ def discrepancy(cycle: Any, symbols: Iterable[Any] = ()) -> int:
     """
     vocabulary = Vocabulary(map(str, symbols))
     labels = vocabulary.of_array(as_sequence(cycle))
-    require_small_alphabet(len(vocabulary.names))
+    _require_small_alphabet(len(vocabulary.names))
     return _of_chunks([labels], len(vocabulary.names))
 
 
-def require_small_alphabet(symbol_count: int) -> None:
+class Discrepancy(Statistic):
+    """The largest difference between two symbols' counts in any substring."""
+
+    axis_label = "discrepancy"
+    has_log_axis = True
+
+    def check(self, source: Source, jobs: int) -> None:
+        if isinstance(source, EulerGraph):
+            raise InputError("discrepancy needs a family, since a graph's walks have no symbols")
+        plan = Plan(source)
+        _require_small_alphabet(len(source.symbols))
+        plan.require_room(jobs)
+
+    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
+        assert not isinstance(source, EulerGraph)
+        graph = FamilyGraph(Plan(source))
+        return graph, partial(_of_samples, graph, seed)
+
+
+def _require_small_alphabet(symbol_count: int) -> None:
     if symbol_count > MAX_DISCREPANCY_SYMBOLS:
         raise TooLargeError(
             f"discrepancy takes {MAX_DISCREPANCY_SYMBOLS:,} symbols, not {symbol_count:,}"
         )
 
 
-def of_samples(graph: FamilyGraph, seed: int, trials: range) -> list[int]:
+def _of_samples(graph: FamilyGraph, seed: int, trials: range) -> list[int]:
     """Trial i measures sample i of the seed."""
     k = len(graph.family.symbols)
     if graph.size > CHUNK:

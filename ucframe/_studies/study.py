@@ -17,14 +17,15 @@ _BAR_PIXELS, _PICTURE_PIXELS = 8, 60
 @public
 @attrs.frozen(eq=False, repr=False)
 class Study:
-    """The values of independent trials on one family.
+    """The values of independent trials on one family or graph.
 
     It prints as a summary, and a notebook shows it as a table with a histogram.
 
     Attributes:
-        values: One for each trial. Value i depends only on the seed and i.
+        values: One for each trial. Value i depends only on the seed and i. They are floats if any
+            is one, and otherwise integers: Python's own if any is too large for `int64`.
         seed: The integer that repeats the study as `rng`.
-        edges: The size of the set.
+        edges: The size of the set, or the number of the graph's edges.
         vertices: The number of vertices in its graph.
 
     Examples:
@@ -44,14 +45,22 @@ class Study:
     @property
     def mean(self) -> float:
         """The mean of the values, summed without rounding error."""
-        return math.fsum(self.values.tolist()) / len(self.values)
+        unit, values = self._scaled()
+        return math.fsum(values) / len(values) * unit
 
     @property
     def stderr(self) -> float:
         """The standard error of the mean; NaN for one trial."""
-        count, mean = len(self.values), self.mean
-        squares = math.fsum((value - mean) * (value - mean) for value in self.values.tolist())
-        return math.sqrt(squares / (count - 1) / count) if count > 1 else math.nan
+        unit, values = self._scaled()
+        count, mean = len(values), math.fsum(values) / len(values)
+        squares = math.fsum((value - mean) * (value - mean) for value in values)
+        return math.sqrt(squares / (count - 1) / count) * unit if count > 1 else math.nan
+
+    def _scaled(self) -> tuple[float, list[float]]:
+        """The values in a unit in which no sum overflows. A power of two changes no digit."""
+        values = self.values.astype(float)
+        unit = 2.0 ** (math.frexp(np.abs(values).max())[1] - 1)
+        return unit, (values / unit).tolist()
 
     def __repr__(self) -> str:
         return f"<Study {' '.join(f'{name}={text}' for name, text in self._figures().items())}>"
@@ -69,30 +78,47 @@ class Study:
         figures = {"trials": len(self.values)}
         measured = {}
         if len(self.values):
-            least, most = self.values.min().item(), self.values.max().item()
+            least, most = extremes(self)
             measured = {"mean": self.mean, "stderr": self.stderr, "min": least, "max": most}
         about = {"edges": self.edges, "vertices": self.vertices, "seed": self.seed}
         return {
-            name: f"{value:.3f}" if isinstance(value, float) else str(value)
+            name: scientific(value) or f"{value:.3f}" if isinstance(value, float) else str(value)
             for name, value in (figures | measured | about).items()
         }
+
+
+def extremes(study: Study) -> tuple[float, float]:
+    values = study.values.tolist()
+    return min(values), max(values)
+
+
+def scientific(value: float) -> str | None:
+    """Such as 1.2e-04, where three decimals would be too few or the whole part too long."""
+    return f"{value:.1e}" if 0 < abs(value) < 0.01 or abs(value) >= 1e7 else None
 
 
 def bin_edges(study: Study, most_bins: int) -> NDArray[np.float64]:
     """Bins for a histogram, each of equally many possible values, as uneven ones would ripple.
 
-    A discrepancy is a whole number, and a cover time is a whole number divided by the edges.
+    Many statistics are whole numbers, or like a cover time, whole numbers divided by the edges.
     """
-    unit = 1 / study.edges if study.values.dtype.kind == "f" else 1
-    possible = round(float(np.ptp(study.values)) / unit) + 1
+    values = study.values.astype(float)
+    width, numerators = float(np.ptp(values)), values * study.edges
+    if study.values.dtype.kind != "f":
+        unit = 1.0
+    elif np.array_equal(numerators.round() / study.edges, values):
+        unit = 1 / study.edges
+    else:
+        unit = width / (most_bins - 1) or abs(values[0])
+    possible = round(width / unit) + 1
     per_bin = math.ceil(possible / most_bins)
     starts = per_bin * np.arange(math.ceil(possible / per_bin) + 1, dtype=np.float64)
-    return float(study.values.min()) + unit * (starts - 0.5)
+    return float(values.min()) + unit * (starts - 0.5)
 
 
 def _bars(study: Study) -> str:
     """A histogram of plain HTML, in the colour of the text so that it suits any theme."""
-    counts = np.histogram(study.values, bin_edges(study, _MOST_BARS))[0].tolist()
+    counts = np.histogram(study.values.astype(float), bin_edges(study, _MOST_BARS))[0].tolist()
     return "".join(
         f'<span title="{count:,}" style="display:inline-block;width:{_BAR_PIXELS}px;'
         f"height:{math.ceil(_PICTURE_PIXELS * count / max(counts))}px;margin-right:1px;"

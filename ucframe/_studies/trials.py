@@ -2,35 +2,82 @@
 
 import contextlib
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ucframe._engine.family_graph import FamilyGraph
-from ucframe._engine.plan import Plan
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
+from ucframe._graphs.walks import EulerGraph
 from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime import memory, parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._studies import checkpoint as checkpoints
-from ucframe._studies import cover, discrepancy, same_words
+from ucframe._studies import resuming, sources
+from ucframe._studies.functions import find_statistic
+from ucframe._studies.statistic import Statistic, Task
 from ucframe._studies.study import Study
-
-Kind = Literal["cover-time", "discrepancy"]
 
 # Edges times trials in one block: well under a second, which is all that a kill can cost.
 _BLOCK_EDGES = 1 << 22
 # On a tiny graph a trial's cost is no longer its edges, and the line in a checkpoint grows long.
 _BLOCK_TRIALS = 4096
-# A trial's number and value as Python integers in a dict, and its place in two arrays.
+# Where a trial's cost is unknown, blocks grow from one trial until they take about this long.
+_BLOCK_SECONDS = 0.2
+_BLOCK_GROWTH = 8
+# A trial's number and value as Python numbers in a dict, and its place in two arrays.
 _BYTES_PER_TRIAL = 150
+
+
+def study(
+    source: Family | EulerGraph,
+    statistic: str | Callable[[Any], Any],
+    trials: int,
+    rng: SeedLike = None,
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Study:
+    """Measure independent uniform samples. Value i is that of sample i of `iter_samples`.
+
+    Args:
+        source: A family, or an `EulerGraph`.
+        statistic: A function from a `Sample` or `EulerWalk` to an integer or a float; a name from
+            `ucframe list --statistics`; or `"FILE.py:function"`, which runs that file.
+        trials: How many samples to measure.
+        rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
+        jobs: How many threads share the trials. The result is the same.
+        executor: Runs the trials in place of threads: a process pool, say, or Dask's.
+        checkpoint: A file that keeps finished trials. Those already there are not run again.
+
+    Returns:
+        A `Study` with one value for each trial.
+
+    Raises:
+        InputError: An argument is not valid; the statistic raised, or gave no finite number; or
+            the checkpoint is in use, or from another study or an edited statistic.
+        NoCycleError: The set is empty, unbalanced or disconnected.
+        TooLargeError: The job needs more memory or threads than are at hand.
+
+    Examples:
+        >>> import ucframe
+        >>> family = ucframe.family("debruijn", n=4)
+        >>> ucframe.study(family, lambda cycle: sum(cycle[:8]), 5, rng=1).values.tolist()
+        [3, 4, 5, 6, 2]
+    """
+    [result] = run_studies(
+        find_statistic(statistic), [source], trials, rng, jobs, executor, checkpoint
+    )
+    return result
 
 
 def cover_times(
@@ -49,18 +96,13 @@ def cover_times(
     Args:
         family: The set of words.
         trials: How many independent walks to take.
-        rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
-        jobs: How many threads share the trials. The result is the same.
-        executor: Runs the trials in place of threads: a process pool, say, or Dask's.
-        checkpoint: A file that keeps finished trials. Those already there are not run again.
+        rng, jobs, executor, checkpoint: As for `study`.
 
     Returns:
         A `Study` with one float for each trial.
 
     Raises:
-        InputError: An argument is not valid, or the checkpoint is in use or from another study.
-        NoCycleError: The set is empty, unbalanced or disconnected.
-        TooLargeError: The job needs more memory or threads than are at hand.
+        UcframeError: As for `study`.
 
     Examples:
         >>> import ucframe
@@ -68,8 +110,9 @@ def cover_times(
         >>> round(study.mean, 1)
         0.5
     """
-    [study] = run_studies("cover-time", [family], trials, rng, jobs, executor, checkpoint)
-    return study
+    return study(
+        family, "cover-time", trials, rng, jobs=jobs, executor=executor, checkpoint=checkpoint
+    )
 
 
 def discrepancies(
@@ -86,113 +129,142 @@ def discrepancies(
     Args:
         family: The set of words, over at most 2,048 symbols.
         trials: How many independent cycles to measure.
-        rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
-        jobs: How many threads share the trials. The result is the same.
-        executor: Runs the trials in place of threads: a process pool, say, or Dask's.
-        checkpoint: A file that keeps finished trials. Those already there are not run again.
+        rng, jobs, executor, checkpoint: As for `study`.
 
     Returns:
         A `Study` with one integer for each trial.
 
     Raises:
-        InputError: An argument is not valid, or the checkpoint is in use or from another study.
-        NoCycleError: The set is empty, unbalanced or disconnected.
-        TooLargeError: There are too many symbols, or too little memory or too few threads.
+        UcframeError: As for `study`.
 
     Examples:
         >>> import ucframe
         >>> ucframe.discrepancies(ucframe.family("debruijn", n=6), 4, rng=1).values.tolist()
         [11, 7, 12, 12]
     """
-    [study] = run_studies("discrepancy", [family], trials, rng, jobs, executor, checkpoint)
-    return study
+    return study(
+        family, "discrepancy", trials, rng, jobs=jobs, executor=executor, checkpoint=checkpoint
+    )
 
 
 def run_studies(
-    kind: Kind,
-    families: Sequence[Family],
+    statistic: Statistic,
+    rows: Sequence[sources.Source],
     trials: int,
     rng: SeedLike,
     jobs: int,
     executor: Executor | None,
     checkpoint: str | PathLike[str] | None,
 ) -> Iterator[Study]:
-    """One study for each family, all of one seed. Every family is checked before any is run."""
+    """One study for each source, all of one seed. Every source is checked before any is run."""
     trials, jobs = whole_number("trials", trials, 1), whole_number("jobs", jobs, 1)
     if not isinstance(checkpoint, str | PathLike | None):
         raise InputError(f"checkpoint must be the path of a file, not {checkpoint!r}")
     memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
-    for family in reversed(families):
-        _plan(kind, family, jobs)
+    for source in reversed(rows):
+        statistic.check(source, jobs)
     seed = resolve_seed(rng)
     with contextlib.ExitStack() as stack:
-        saved = None
+        saved, of_statistic = None, {}
         if checkpoint is not None:
-            about = {"study": kind, "families": [*map(same_words.header_name, families)]}
+            about = {"study": statistic.name, "families": [*map(sources.header_name, rows)]}
             saved = stack.enter_context(checkpoints.opened(Path(checkpoint), about))
             if rng is None and saved.seed is not None:
                 seed = saved.seed
             saved.begin(seed)
-        for row, family in enumerate(families):
-            stage = f"row {row + 1} of {len(families)}" if len(families) > 1 else "trials"
-            graph = FamilyGraph(_plan(kind, family, jobs))
-            yield _run_row(kind, graph, trials, seed, jobs, executor, saved, row, stage)
+            of_statistic = statistic.digests()
+        for row, source in enumerate(rows):
+            graph, task = statistic.load(source, seed)
+            edges, vertices = sources.measures(graph)
+            quick_trials = min(max(1, _BLOCK_EDGES // edges), _BLOCK_TRIALS)
+            done, save = {}, None
+            if saved:
+                marks = {"words": sources.digest(graph), **of_statistic}
+                drawn_from = graph if statistic.draws_cycles else None
+                resuming.require_same(saved, row, marks, task, quick_trials, drawn_from)
+                done, save = saved.done[row], partial(saved.save, row, marks)
+
+            longest = min(max(quick_trials, statistic.fewest_in_block), math.ceil(trials / jobs))
+            missing = _Missing(done, trials, longest if statistic.has_known_cost else 1, longest)
+            stage = f"row {row + 1} of {len(rows)}" if len(rows) > 1 else "trials"
+            missing.run(task, save, jobs, executor, stage)
+            values = _as_array([done[trial] for trial in range(trials)])
+            yield Study(statistic.finish(values, edges), seed, edges, vertices)
 
 
-def _run_row(
-    kind: Kind,
-    graph: FamilyGraph,
-    trials: int,
-    seed: int,
-    jobs: int,
-    executor: Executor | None,
-    saved: checkpoints.Checkpoint | None,
-    row: int,
-    stage: str,
-) -> Study:
-    task: Callable[[range], list[int]] = partial(discrepancy.of_samples, graph, seed)
-    quick_trials = length = min(max(1, _BLOCK_EDGES // graph.size), _BLOCK_TRIALS)
-    if kind == "cover-time":
-        task, length = cover.CoverWalks(graph, seed), max(length, cover.LANES)
-    done, words = {}, ""
-    if saved:
-        done, words = saved.done[row], same_words.digest(graph)
-        drawn_from = graph if kind == "discrepancy" else None
-        same_words.require(saved, row, words, task, quick_trials, drawn_from)
+class _Outcome(NamedTuple):
+    """What became of a block. After a failure, it has the values of the trials before that one."""
 
-    work = _missing(done, trials, min(length, math.ceil(trials / jobs)))
-    for block, values in parallel.run_blocks(
-        task,
-        work,
-        jobs=jobs,
-        executor=executor,
-        stage=stage,
-        total=trials,
-        done=trials - sum(map(len, work)),
-        ordered=False,
-    ):
-        done.update(zip(block, values, strict=True))
-        if saved:
-            saved.save(row, words, block.start, values)
-    counts = np.array([done[trial] for trial in range(trials)], np.int64)
-    measured = counts / graph.size if kind == "cover-time" else counts
-    return Study(measured, seed, graph.size, graph.graph.vertex_count)
+    values: list[float]
+    failure: InputError | None
+    seconds: float
 
 
-def _plan(kind: Kind, family: Family, jobs: int) -> Plan:
-    plan = Plan(family, stored=kind == "cover-time")
-    if kind == "cover-time":
-        plan.require_room(1, jobs * plan.size * cover.BYTES_PER_EDGE)
-    else:
-        discrepancy.require_small_alphabet(len(family.symbols))
-        plan.require_room(jobs)
-    return plan
+def _attempt(task: Task, block: range) -> _Outcome:
+    values, failure, began = [], None, time.perf_counter()
+    try:
+        for value in task(block):
+            values.append(value)
+    except InputError as error:
+        failure = error
+    return _Outcome(values, failure, time.perf_counter() - began)
 
 
-def _missing(done: dict[int, int], trials: int, length: int) -> list[range]:
-    blocks: list[range] = []
-    for is_done, run in groupby(range(trials), done.__contains__):
-        if not is_done:
-            gap = list(run)
-            blocks += parallel.blocks(range(gap[0], gap[-1] + 1), length)
-    return blocks
+class _Missing:
+    """The trials that `done` lacks, which are cut into blocks as the workers need them."""
+
+    def __init__(self, done: dict[int, float], trials: int, shortest: int, longest: int) -> None:
+        self._done, self._trials = done, trials
+        self._length, self._shortest, self._longest = shortest, shortest, longest
+        runs = groupby(range(trials), done.__contains__)
+        gaps = (list(run) for is_done, run in runs if not is_done)
+        self._gaps = [range(gap[0], gap[-1] + 1) for gap in gaps]
+
+    def run(
+        self,
+        task: Task,
+        save: Callable[[int, list[float]], None] | None,
+        jobs: int,
+        executor: Executor | None,
+        stage: str,
+    ) -> None:
+        """Fill `done`, or raise the failure of the lowest trial, however the work is split."""
+        failures: dict[int, InputError] = {}
+        outcomes = parallel.run_blocks(
+            partial(_attempt, task),
+            self._blocks(),
+            jobs=jobs,
+            executor=executor,
+            stage=stage,
+            total=self._trials,
+            done=self._trials - sum(map(len, self._gaps)),
+            ordered=False,
+        )
+        with contextlib.closing(outcomes):
+            for block, (values, failure, seconds) in outcomes:
+                self._done.update(enumerate(values, block.start))
+                if save and values:
+                    save(block.start, values)
+                if failure:
+                    failures[block.start + len(values)] = failure
+                if failures and all(
+                    trial in self._done for trial in reversed(range(min(failures)))
+                ):
+                    raise failures[min(failures)]
+                growth = _BLOCK_SECONDS / max(seconds, _BLOCK_SECONDS / _BLOCK_GROWTH)
+                self._length = min(max(self._shortest, int(growth * len(block))), self._longest)
+
+    def _blocks(self) -> Iterator[range]:
+        for gap in self._gaps:
+            while block := gap[: self._length]:
+                gap = gap[len(block) :]
+                yield block
+
+
+def _as_array(values: list[float]) -> NDArray[Any]:
+    if float in map(type, values):
+        return np.array(values, np.float64)
+    try:
+        return np.array(values, np.int64)
+    except OverflowError:
+        return np.array(values, object)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from ucframe._io.csv_text import CsvWriter
 from ucframe._plugins.lookup import NamedFamily
 from ucframe._plugins.parameters import as_text
+from ucframe._studies.study import scientific
 
 Format = Literal["table", "csv", "json"]
 Row = dict[str, Any]
@@ -24,16 +25,23 @@ _DECIMALS = 3
 
 
 def encode(
-    form: Format, rows: Iterable[Row], head: dict[str, Any], families: Sequence[NamedFamily]
+    form: Format,
+    rows: Iterable[Row],
+    head: dict[str, Any],
+    families: Sequence[NamedFamily],
+    any_scale: bool,
 ) -> Iterator[bytes]:
-    """`rows` has one for each of `families`. `head` is read after the rows."""
+    """`rows` has one for each of `families`. `head` is read after the rows.
+
+    With `any_scale`, a table gives very small and very large figures an exponent.
+    """
     known = map(_without_nan, rows)
     if form == "json":
         body = {"rows": list(known)}
         whole = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **head, **body}
         yield json.dumps(whole, indent=2, default=str, skipkeys=True).encode() + b"\n"
     else:
-        for text in _csv(known) if form == "csv" else _table(known, families):
+        for text in _csv(known) if form == "csv" else _table(known, families, any_scale):
             yield text.encode(errors="backslashreplace")
 
 
@@ -58,7 +66,7 @@ def _csv(rows: Iterable[Row]) -> Iterator[str]:
         yield writer.lines([(row | {"parameters": as_text(row["parameters"])}).values()])
 
 
-def _table(rows: Iterator[Row], families: Sequence[NamedFamily]) -> Iterator[str]:
+def _table(rows: Iterator[Row], families: Sequence[NamedFamily], any_scale: bool) -> Iterator[str]:
     """A section for each family. What its rows share stands in its title, to save width."""
     sections = [list(group) for _, group in groupby(families, lambda f: (f.name, *f.parameters))]
     layouts = (layout for members in sections for layout in [_Section(members)] * len(members))
@@ -66,7 +74,7 @@ def _table(rows: Iterator[Row], families: Sequence[NamedFamily]) -> Iterator[str
     for row, section in zip(rows, layouts, strict=True):
         if section is not previous:
             yield ("\n" if previous else "") + section.heading(row)
-        yield section.lines(row)
+        yield section.lines(row, any_scale)
         previous = section
 
 
@@ -86,9 +94,10 @@ class _Section:
         title = textwrap.fill(f"{subject}: {trials}", _COLUMNS, break_on_hyphens=False)
         return f"{title}\n{self._line(self._names)}"
 
-    def lines(self, row: Row) -> str:
+    def lines(self, row: Row, any_scale: bool) -> str:
         cells = [row["parameters"][name] for name in self._varying]
-        cells += [row["edges"], row["vertices"], *(_figure(row[name]) for name in _MEASURES)]
+        cells += [row["edges"], row["vertices"]]
+        cells += [_figure(row[name], any_scale) for name in _MEASURES]
         if "agrees" not in row:
             return self._line(cells)
         verdict = "agrees" if row["agrees"] == "yes" else "differs"
@@ -102,7 +111,9 @@ class _Section:
         return "  ".join(aligned) + "\n"
 
 
-def _figure(value: float | None) -> str:
+def _figure(value: float | None, any_scale: bool) -> str:
+    if value and any_scale and (text := scientific(value)):
+        return text
     if not isinstance(value, float):
         return "-" if value is None else str(value)
     room = _MEASURE_WIDTH - len(f"{value:.0f}.")

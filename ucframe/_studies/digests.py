@@ -1,0 +1,103 @@
+"""Digests of functions and values, which are the same in every process that defines them alike.
+
+A pickle would not do: it holds most functions only by name, and others with their line numbers.
+"""
+
+import contextlib
+import hashlib
+import inspect
+import pickle
+import sys
+from collections.abc import Iterable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from ucframe._native import reach
+from ucframe._plugins import blame
+
+_DIGITS = 32
+_ATOMS = {type(None), bool, int, float, complex, str, bytes}
+_CONSTANTS = (*_ATOMS, tuple, frozenset, range, np.generic, ModuleType)
+
+
+def digest(root: object, *, with_data: bool = True) -> str:
+    """It covers the user's own code within reach of `root`, and knows libraries by name.
+
+    Without data, it leaves out the lists and other changeable objects that this code refers to.
+    """
+    whole = hashlib.sha256()
+    # Each object with its number. It is kept alive, so that no other gets its id.
+    seen: dict[int, tuple[int, object]] = {}
+    pending: list[Any] = [root]
+    while pending:
+        value = pending.pop()
+        if type(value) in _ATOMS:
+            fact = hex(value) if type(value) is int else ascii(value)
+        elif id(value) in seen:
+            fact = f"again {seen[id(value)][0]}"
+        else:
+            if not isinstance(value, tuple | frozenset):  # Python shares equal ones as it likes.
+                seen[id(value)] = len(seen), value
+            parts = list(_parts(value, with_data))
+            fact = f"{type(value).__name__} of {len(parts)}"
+            pending += parts
+        whole.update(f"{fact},".encode())
+    return whole.hexdigest()[:_DIGITS]
+
+
+def _parts(value: Any, with_data: bool) -> Iterable[object]:
+    def shown(variables: Iterable[object]) -> list[object]:
+        return [v for v in variables if with_data or callable(v) or isinstance(v, _CONSTANTS)]
+
+    if isinstance(value, tuple) or type(value) is list:
+        return list(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=repr)
+    if isinstance(value, dict):
+        return value.items()
+    if reach.is_numeric(value):
+        return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_consts, value.co_names, value.co_exceptiontable
+    if isinstance(value, ModuleType):
+        if isinstance(value, reach.Excerpt) and _is_own(value.__name__):
+            return shown(reach.members(value).values())
+        return [value.__name__]
+    if isinstance(value, FunctionType):
+        if not _is_own(value.__module__):
+            # A decorator's wrapper holds the user's function in a cell.
+            return [value.__qualname__, *shown(reach.surroundings(value).cells.values())]
+        around = [held for names in reach.surroundings(value) for held in names.values()]
+        return [value.__code__, *shown([*(value.__defaults__ or ()), *around])]
+    if isinstance(value, type):
+        if not _is_own(value.__module__):
+            return [value.__qualname__]
+        # The other special members hold names and line numbers, and attrs salts its `__hash__`.
+        members = [
+            (name, *shown([member]))
+            for name, member in vars(value).items()
+            if not name.startswith("__")
+            or (isinstance(member, FunctionType) and name != "__hash__")
+        ]
+        return [*value.__bases__, *members]
+    if isinstance(value, property):
+        return [value.fget]
+    # As for `functools.cache`, `staticmethod` and Numba.
+    if inspect.getattr_static(value, "__wrapped__", None):
+        return [value.__wrapped__]
+    with contextlib.suppress(Exception):  # A lock, say, is known by its type alone.
+        recipe = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+        if isinstance(recipe, str):  # The name of a function written in C.
+            return [recipe]
+        return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+    return []
+
+
+def _is_own(module: str | None) -> bool:
+    """Whether it is a script, a notebook, a plugin or another module that is being worked on."""
+    if str(module).partition(".")[0] in sys.stdlib_module_names:
+        return False
+    file = getattr(sys.modules.get(str(module)), "__file__", None)
+    return module == "__main__" or not file or blame.is_authors(file, module)

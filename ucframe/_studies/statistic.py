@@ -1,0 +1,49 @@
+"""What a study needs to know of the thing that it measures."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ucframe._plugins.registry import Entry, Offer
+from ucframe._studies.published import Published
+from ucframe._studies.sources import Graph, Source
+
+# Gives the values of a range of trials, in order. Threads share it, and it pickles for workers.
+Task = Callable[[range], Iterable[float]]
+
+
+class Statistic(Offer, ABC):
+    # Whether the edges tell how long a trial takes, and how many trials are quicker together.
+    has_known_cost = True
+    fewest_in_block = 1
+    draws_cycles = True
+    # For tables and plots.
+    has_any_scale = False
+    has_log_axis = False
+    axis_label: str
+
+    @abstractmethod
+    def check(self, source: Source, jobs: int) -> None:
+        """Refuse a source that cannot be measured on `jobs` threads, without building its graph."""
+
+    @abstractmethod
+    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
+        """Build the graph, and the task that measures it."""
+
+    def digests(self) -> dict[str, str]:
+        """What tells a checkpoint that the statistic was edited. Ours never change their values."""
+        return {}
+
+    def finish(self, values: NDArray[Any], edges: int) -> NDArray[Any]:
+        """The study's values, from those that the task gave and a checkpoint keeps."""
+        return values
+
+    def published(self, entry: Entry) -> list[Published]:
+        """The figures of a family that a plot compares with."""
+        return []
+
+    def law(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]] | None:
+        """A formula that a plot fits to the means of a sweep, and its value for each row."""
+        return None
