@@ -74,12 +74,13 @@ def tests(session: nox.Session) -> None:
 
 @nox.session
 def lint(session: nox.Session) -> None:
-    """Check style, types and the import contracts."""
-    session.install("-e", ".", "hypothesis", "import-linter", "mypy", "ruff")
+    """Check style, types, the import contracts, and the types in the manual's examples."""
+    session.install("-e", ".", "hypothesis", "import-linter", "mypy", "pyright[nodejs]", "ruff")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
     session.run("lint-imports")
+    session.run("python", "-m", "tests.manual_types")
 
 
 @nox.session
@@ -113,6 +114,7 @@ def package(session: nox.Session) -> None:
                 run(f"run {family} {options} --seed 1 -o cycle.txt")
                 run(f"verify {family} {options} cycle.txt")
             run(f"check few-changes {FAMILIES['few-changes']}")
+            run("study debruijn --n 5 --statistic linear-complexity --trials 10 --seed 1")
             run("reproduce --max-edges 20 --trials 10 --seed 1")
 
         (folder / "words.txt").write_text("001\n010\n100\n", encoding="utf-8")

@@ -40,7 +40,7 @@ from ._shuffling.one_hot import shuffle_one_hot
 from ._shuffling.sequences import shuffle, shuffle_many
 from ._studies.discrepancy import discrepancy
 from ._studies.study import Study
-from ._studies.trials import cover_times, discrepancies
+from ._studies.trials import cover_times, discrepancies, study
 from ._version import __version__
 
 __all__ = [
@@ -103,5 +103,6 @@ __all__ = [
     "shuffle_many",
     "shuffle_one_hot",
     "stream",
+    "study",
     "verify",
 ]

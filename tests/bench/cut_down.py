@@ -9,7 +9,7 @@ from tests.bench.measuring import in_turns
 from tests.bench.processes import seeded
 from tests.bench.tables import compare, comparisons
 
-CASES = [(10**6, 2), (2**19 + 1, 2), (10**6, 3), (10**6, 4), (4 * 10**6, 2)]
+CASES = [(10**6, 2), (2**19 + 1, 2), (10**6, 3), (10**6, 4), (2 * 10**6, 2)]
 
 
 def write_windows(path, length, k):

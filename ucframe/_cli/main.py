@@ -37,6 +37,7 @@ GROUPS = {
     "Study a family": {
         "count": "explore",
         "enumerate": "explore",
+        "study": "studies",
         "cover-time": "studies",
         "discrepancy": "studies",
         "reproduce": "studies",
