@@ -1,5 +1,6 @@
 """How an automaton is unrolled and listed."""
 
+import dataclasses
 import itertools
 import warnings
 
@@ -86,3 +87,39 @@ def test_an_exception_names_what_was_read(faulty, word):
     with pytest.raises(ZeroDivisionError) as caught:
         ucframe.sample(family)
     assert caught.value.__notes__ == [f"while reading {word}"]
+
+
+class Binary(ucframe.AutomatonFamily):
+    symbols, start = range(2), 0
+
+    def step(self, state, symbol):
+        return 0
+
+
+class SetInInit(Binary):
+    def __init__(self, n):
+        self.word_length = n
+
+
+@dataclasses.dataclass
+class Fields(Binary):
+    word_length: int
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class FrozenFields(Binary):
+    word_length: int
+    start: int = 0
+
+
+@pytest.mark.parametrize("subclass", [SetInInit, Fields, FrozenFields])
+def test_a_subclass_may_keep_its_parameters_on_the_instance(subclass):
+    family = subclass(4)
+    assert family.size == 16
+    assert ucframe.verify(ucframe.family("debruijn", n=4), ucframe.sample(family, 1).symbols)
+    assert ucframe.check(family)
+
+
+def test_a_missing_attribute_is_named():
+    with pytest.raises(ucframe.FamilyError, match="word_length"):
+        ucframe.sample(Binary())

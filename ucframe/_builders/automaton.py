@@ -9,6 +9,7 @@ import attrs
 
 from ucframe._builders import listing, strides
 from ucframe._builders.layers import START, Layers
+from ucframe._errors import FamilyError
 from ucframe._family.protocol import Compiled, EdgeTable, Word
 from ucframe._family.symbols import as_symbols, symbol_positions
 from ucframe._random import Random
@@ -18,9 +19,10 @@ from ucframe._runtime.arguments import whole_number
 class AutomatonFamily(ABC):
     """A base class that derives a whole `Family` from an automaton.
 
-    A subclass gives `symbols`, `word_length`, `start` and `step`, and perhaps `accepts`. It gets
-    exact sizes, a uniform edge sampler, ranking, neighbours and compiled operations, and may
-    override any of them. Setting up calls `step` once for each position, state and symbol.
+    A subclass gives `step`, perhaps `accepts`, and the attributes below: in the class, in
+    `__init__`, as fields or as properties. It gets exact sizes, a uniform edge sampler, ranking,
+    neighbours and compiled operations, and may override any of them. Setting up calls `step` once
+    for each position, state and symbol.
 
     Attributes:
         symbols: Distinct integers, or distinct strings.
@@ -38,18 +40,10 @@ class AutomatonFamily(ABC):
         13
     """
 
-    @property
-    @abstractmethod
-    def symbols(self) -> Sequence[Any]: ...
-
-    @property
-    @abstractmethod
-    def word_length(self) -> int: ...
-
-    @property
-    @abstractmethod
-    def start(self) -> Hashable:
-        """The state before the first symbol."""
+    # Only as `Any` do type checkers let a subclass give these as attributes and as properties.
+    symbols: Any
+    word_length: Any
+    start: Any
 
     @abstractmethod
     def step(self, state: Any, symbol: Any) -> Hashable | None:
@@ -109,6 +103,9 @@ class AutomatonFamily(ABC):
 
     @cached_property
     def _unrolled(self) -> Layers:
+        for name in ("symbols", "word_length", "start"):
+            if name not in dir(self):
+                raise FamilyError(f"the automaton {type(self).__name__} has no `{name}`")
         accepts_all = getattr(self.accepts, "__func__", None) is AutomatonFamily.accepts
         accepts = None if accepts_all else self.accepts
         return Layers(self.symbols, self.word_length, self.start, self.step, accepts)
