@@ -46,10 +46,10 @@ class AutomatonFamily(ABC):
     start: Any
 
     @abstractmethod
-    def step(self, state: Any, symbol: Any) -> Hashable | None:
+    def step(self, state: Any, symbol: Any, /) -> Hashable | None:
         """The state after one more symbol, or None if no word goes on like that."""
 
-    def accepts(self, state: Any) -> bool:
+    def accepts(self, state: Any, /) -> bool:
         """Whether a whole word that ends in `state` belongs to the set."""
         return True
 

@@ -1,7 +1,7 @@
 """Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def draw(
 
 def _set_last_exit(graph: View, vertex: int, choice: int) -> int:
     slot, _ = graph.locate(vertex)
-    graph.set_last_exit(slot, choice)
+    graph.tree().set_last_exit(slot, choice)
     return 0
 
 
@@ -102,30 +102,6 @@ def draw_rows(
     return labels
 
 
-def order_edges(graph: Any, root: int, state: Buffer, cursor: Buffer) -> None:
-    """Steps 2 and 3 on a table view, from inside a kernel. Wilson's method never gives up here."""
-    graph.clear_tree()
-    steps.plant(graph, root, state, cursor, 0)
-    steps.wilson(graph, graph.vertex_count[0], state, cursor, UNLIMITED)
-    steps.arrange(graph, state)
-
-
-def _grow_within(
-    graph: Any, root: int, backward: int, most_draws: int, state: Buffer, cursor: Buffer
-) -> bool:
-    """Whether the tree is finished with no more than `most_draws` random numbers."""
-    last_draw = state[trees.DRAW_COUNT] + most_draws
-    graph.clear_tree()
-    steps.plant(graph, root, state, cursor, backward)
-    outside = 1
-    while outside and state[trees.DRAW_COUNT] <= last_draw:
-        if backward:
-            outside = steps.backward_walk(graph, graph.vertex_count[0], state, cursor, most_draws)
-        else:
-            outside = steps.wilson(graph, graph.vertex_count[0], state, cursor, most_draws)
-    return state[trees.DRAW_COUNT] <= last_draw
-
-
 def _draw_rows(
     graph: TableView,
     tails: Buffer,
@@ -144,18 +120,29 @@ def _draw_rows(
 
     `at` is where each lane's traversal begins.
     """
-    size = graph.offsets[graph.vertex_count[0]]
+    vertices = graph.vertex_count[0]
+    size = graph.offsets[vertices]
     a, b, c = graph.lane(0), graph.lane(1), graph.lane(2)
     for group in range(first, stop, _LANES):
         lanes, begin = min(_LANES, stop - group), (group - first) * size
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
             root = anchors.root if anchors.root >= 0 else tails[below(state, size)]
-            if not _grow_within(graph.lane(lane), root, backward, most_draws, state, cursor):
+            view = graph.lane(lane)
+            view.clear_tree()
+            if backward:
+                is_grown = steps.grow_tree(
+                    view, steps.backward_walk, root, vertices, state, cursor, most_draws
+                )
+            else:
+                is_grown = steps.grow_tree(
+                    view, steps.wilson, root, vertices, state, cursor, most_draws
+                )
+            if not is_grown:
                 return group - first
             if anchors.root_exit >= 0:
-                graph.lane(lane).set_last_exit(root, anchors.root_exit)
-            steps.arrange(graph.lane(lane), state)
+                view.set_last_exit(root, anchors.root_exit)
+            view.arrange(state)
             at[lane] = anchors.start if anchors.start >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ucframe._engine import codes
 from ucframe._engine.auditing import COMPUTED_WORK, Audited
-from ucframe._engine.computed_view import view_class
-from ucframe._engine.layouts import Toggles, layout_for
+from ucframe._engine.computed_view import CodeView, view_class
+from ucframe._engine.layouts import Layout, Toggles, layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
@@ -72,9 +72,11 @@ class Computed:
         """
         report("checking the graph")
         self.size = words * self.repeats
+        is_complete = words == 1 << (self._code_bits + self.symbol_bits)
         work = COMPUTED_WORK * max(self.rank_bound, words)
         with self.audited.explaining_faults():
-            self.vertex_count = _survey(self.reader(), words, self.max_degree, work=work)
+            limits = words, self.max_degree, self._symbol_count, is_complete
+            self.vertex_count = _survey(self.reader(), *limits, work=work)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
@@ -87,11 +89,11 @@ class Computed:
             return -1
         return count_ones(exits & ((1 << label) - 1)) * self.repeats
 
-    def reader(self) -> Any:
+    def reader(self) -> CodeView:
         """A view without state, for looking at any code."""
         return self._view(self.layout.without_state(), is_surveyed=False)
 
-    def view(self, *, backward: bool) -> Any:
+    def view(self, *, backward: bool) -> CodeView:
         """Only after `survey`, which runs every vertex through the checked operations."""
         return self._view(self.layout.new_state(), is_surveyed=True)
 
@@ -104,7 +106,7 @@ class Computed:
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
-    def _view(self, state: Any, *, is_surveyed: bool) -> Any:
+    def _view(self, state: Layout, *, is_surveyed: bool) -> CodeView:
         audited = self.audited
         return view_class(audited.unchecked, audited.checked, self._ranks_are_safe)(
             audited.data,
@@ -130,13 +132,12 @@ class Computed:
 
 
 @Kernel
-def _survey(graph: Any, size: int, max_degree: int) -> int:
+def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_complete: int) -> int:
     """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
 
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
     hashes tests in one pass and no memory. A graph with an edge for every code needs no such test.
     """
-    is_complete = (size >> graph.code_bits) == (1 << graph.symbol_bits)
     vertices = checksum = 0
     previous = -1
     vertex = graph.first()
@@ -144,7 +145,7 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
         slot, exits = graph.probe(vertex)
         degree = count_ones(exits)
         size -= degree
-        if slot <= previous or degree > max_degree or exits >> graph.symbol_count or size < 0:
+        if slot <= previous or degree > max_degree or exits >> symbols or size < 0:
             return 0
         if not is_complete:
             checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
@@ -160,7 +161,7 @@ def _survey(graph: Any, size: int, max_degree: int) -> int:
 
 @Kernel
 def _tabulate(
-    graph: Any, numbers: Buffer, vertices: Buffer, tails: Buffer, heads: Buffer, labels: Buffer
+    graph: CodeView, numbers: Buffer, vertices: Buffer, tails: Buffer, heads: Buffer, labels: Buffer
 ) -> int:
     count = 0
     vertex = graph.first()

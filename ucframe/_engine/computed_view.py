@@ -5,16 +5,31 @@ the `layouts`. Ranks follow the codes' order, so all vertices some steps ahead o
 by side, and one prefetch covers them.
 """
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from ucframe._engine.auditing import Operations
+from ucframe._engine.layouts import Layout
+from ucframe._engine.view import Tree, TwoWayView
 from ucframe._native.fence import as_integer, trusted
 from ucframe._native.primitives import Buffer, count_ones
 
 
+class CodeView(TwoWayView, Protocol):
+    """What the checks of a computed graph use, beyond what the steps do."""
+
+    def probe(self, code: int) -> tuple[int, int]:
+        """Like `locate`, for a code that may be no vertex: it then has no exits."""
+
+    def shifted(self, vertex: int, label: int) -> int:
+        """The vertex less its first symbol, and with `label` appended."""
+
+
 @cache
-def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool) -> Any:
+def view_class(
+    operations: Operations, checked: Operations, ranks_are_safe: bool
+) -> Callable[..., CodeView]:
     """The view specialised to these operations, which compile into the kernels that use it.
 
     `checked` serves the survey, and the methods that meet codes which it may not have met.
@@ -33,7 +48,10 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
         rank_bound: int
         repeats: int
         ahead_bits: int  # How far a prefetch shifts a code; 0 when the state is in cache.
-        layout: Any
+        layout: Layout
+
+        def tree(self) -> Tree:
+            return self.layout
 
         def first(self) -> int:
             return 0 if self.probe(0)[1] else self.following(0)
@@ -55,7 +73,6 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
             return ranks_are_safe or 0 <= slot < self.rank_bound
 
         def probe(self, code: int) -> tuple[int, int]:
-            """Like `locate`, for a code that may be no vertex: it then has no exits."""
             if not self.is_surveyed:
                 return self.checked_probe(code)
             slot = as_integer(rank(trusted(self.data), code), "rank")
@@ -73,11 +90,10 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
             slot = slot if self.is_slot(slot) else 0
             return slot, as_integer(exits_of(trusted(self.data), vertex, slot), "exits")
 
-        def degree(self, slot: int, exits: int) -> Any:
-            return self.layout.edge_count(exits)
+        def degree(self, slot: int, exits: int) -> int:
+            return self.layout.degree(slot, exits)
 
         def shifted(self, vertex: int, label: int) -> int:
-            """The vertex less its first symbol, and with `label` appended."""
             return ((vertex << self.symbol_bits) | label) & ((1 << self.code_bits) - 1)
 
         def head(self, vertex: int, exits: int, choice: int) -> int:
@@ -95,23 +111,8 @@ def view_class(operations: Operations, checked: Operations, ranks_are_safe: bool
                 choice -= copies
             return vertex, 0
 
-        def in_tree(self, slot: int) -> Any:
-            return self.layout.in_tree(slot)
-
-        def join(self, slot: int) -> None:
-            self.layout.join(slot)
-
-        def unjoin(self, slot: int) -> None:
-            self.layout.unjoin(slot)
-
-        def last_exit(self, slot: int) -> Any:
-            return self.layout.last_exit(slot)
-
-        def set_last_exit(self, slot: int, choice: int) -> None:
-            self.layout.set_last_exit(slot, choice)
-
         def arrange(self, state: Buffer) -> None:
-            self.layout.order_exits(self, state)
+            self.layout.arrange(self, state)
 
         def leave(self, vertex: int) -> tuple[int, int]:
             slot, exits = self.locate(vertex)

@@ -42,10 +42,12 @@ class FamilyGraph:
         return load, (self.family, self._plan.repeats, self._plan.stores)
 
     @property
-    def has_given_way(self) -> bool:
+    def differs_from_stream_1(self) -> bool:
         """Whether some draw so far differs from what stream version 1 gave for its seed."""
         graph = self._stored_after_all[1] if self._is_slow else self.graph
         return isinstance(graph, Table) and graph.was_reduced
+
+    has_given_way = differs_from_stream_1
 
     def draw(
         self, seed: int, stream: int, *, backward: bool, start: Word | None = None

@@ -10,18 +10,38 @@ the order in which the traversal takes the exits.
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._engine import steps
+from ucframe._engine.view import Tree, View
 from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, beyond, count_ones, lowest_one, prefetch
-from ucframe._random import below
 from ucframe._runtime import memory
 
 _CACHE_LINE = 64
+
+
+class Layout(Tree, Protocol):
+    """What a computed view asks of its state. `View` explains `degree` and `arrange`."""
+
+    def degree(self, slot: int, exits: int) -> int: ...
+
+    def chosen_label(self, exits: int, choice: int) -> int: ...
+
+    def arrange(self, graph: View, state: Buffer) -> None: ...
+
+    def next_label(self, slot: int, exits: int) -> int:
+        """Use up the vertex's next exit."""
+
+    def load_tree(self, slot: int) -> None:
+        """Start loading what the tree needs of the slots from this one on."""
+
+    def load_exits(self, slot: int) -> None:
+        """Likewise for the traversal."""
 
 
 class Toggles(NamedTuple):
@@ -37,7 +57,7 @@ class Toggles(NamedTuple):
     groups: int  # Of eight slots.
     items: Buffer
 
-    def edge_count(self, exits: int) -> int:
+    def degree(self, slot: int, exits: int) -> int:
         return count_ones(exits)
 
     def chosen_label(self, exits: int, choice: int) -> int:
@@ -63,7 +83,7 @@ class Toggles(NamedTuple):
         others = self.items[_exit_byte(slot)] & ~(1 << (slot & 7))
         self.items[_exit_byte(slot)] = others | (choice << (slot & 7))
 
-    def order_exits(self, graph: Any, state: Buffer) -> None:
+    def arrange(self, graph: View, state: Buffer) -> None:
         for i in range(self.groups):
             self.items[i] = self.items[2 * i + 1]
 
@@ -93,7 +113,7 @@ _IN_TREE = 1 << 7
 
 
 @cache
-def _queues(exit_bits: int, is_repeated: bool) -> Any:
+def _queues(exit_bits: int, is_repeated: bool) -> Callable[..., Layout]:
     """As constants, these unroll the search for a label and spare most graphs a division."""
     exit_mask = (1 << exit_bits) - 1
 
@@ -102,11 +122,6 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
         for skipped in range(exit_mask):
             exits &= exits - (1 if skipped < number else 0)
         return lowest_one(exits)
-
-    def swapped(queue: int, i: int, j: int) -> int:
-        at_i, at_j = i * exit_bits, j * exit_bits
-        difference = ((queue >> at_i) ^ (queue >> at_j)) & exit_mask
-        return queue ^ (difference << at_i) ^ (difference << at_j)
 
     class Queues(NamedTuple):
         """A few edges a vertex, in one integer. For four exits of two bits:
@@ -119,7 +134,7 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
         in_order: int  # The queue of a vertex's edges before they are shuffled.
         items: Buffer
 
-        def edge_count(self, exits: int) -> int:
+        def degree(self, slot: int, exits: int) -> int:
             return count_ones(exits) * self.repeats if is_repeated else count_ones(exits)
 
         def chosen_label(self, exits: int, choice: int) -> int:
@@ -140,17 +155,19 @@ def _queues(exit_bits: int, is_repeated: bool) -> Any:
         def set_last_exit(self, slot: int, choice: int) -> None:
             self.items[slot] = choice
 
-        def order_exits(self, graph: Any, state: Buffer) -> None:
-            vertex = graph.first()
-            while vertex >= 0:
-                slot, exits = graph.locate(vertex)
-                last = self.edge_count(exits) - 1
-                queue = swapped(self.in_order, self.last_exit(slot), last)
-                while last > 1:
-                    queue = swapped(queue, last - 1, below(state, last))
-                    last -= 1
-                self.items[slot] = queue
-                vertex = graph.following(vertex)
+        def arrange(self, graph: View, state: Buffer) -> None:
+            steps.order_all_exits(graph, self, state)
+
+        def unshuffled(self, slot: int, exits: int) -> int:
+            return self.in_order
+
+        def swapped(self, order: int, i: int, j: int) -> int:
+            at_i, at_j = i * exit_bits, j * exit_bits
+            difference = ((order >> at_i) ^ (order >> at_j)) & exit_mask
+            return order ^ (difference << at_i) ^ (difference << at_j)
+
+        def keep(self, slot: int, order: int) -> None:
+            self.items[slot] = order
 
         def next_label(self, slot: int, exits: int) -> int:
             queue = self.items[slot]
@@ -195,7 +212,7 @@ class Lists(NamedTuple):
     lists: Buffer
     to_refill: Buffer
 
-    def edge_count(self, exits: int) -> int:
+    def degree(self, slot: int, exits: int) -> int:
         return count_ones(exits) * self.repeats
 
     def chosen_label(self, exits: int, choice: int) -> int:
@@ -225,18 +242,26 @@ class Lists(NamedTuple):
     def set_last_exit(self, slot: int, choice: int) -> None:
         self.counters[slot] = choice
 
-    def order_exits(self, graph: Any, state: Buffer) -> None:
-        vertex = graph.first()
-        while vertex >= 0:
-            slot, exits = graph.locate(vertex)
-            labels = beyond(self.lists, slot * self.width)
-            last = _list_labels(labels, exits, self.repeats) - 1
-            _swap(labels, self.last_exit(slot), last)
-            while last > 1:
-                _swap(labels, last - 1, below(state, last))
-                last -= 1
-            self.upcoming[slot], self.counters[slot] = labels[0], 0
-            vertex = graph.following(vertex)
+    def arrange(self, graph: View, state: Buffer) -> None:
+        steps.order_all_exits(graph, self, state)
+
+    def unshuffled(self, slot: int, exits: int) -> int:
+        """Write the label of each edge to the slot's list. An order is where that begins."""
+        order = place = slot * self.width
+        while exits:
+            for _ in range(self.repeats):
+                self.lists[place] = lowest_one(exits)
+                place += 1
+            exits &= exits - 1
+        return order
+
+    def swapped(self, order: int, i: int, j: int) -> int:
+        labels = beyond(self.lists, order)
+        labels[i], labels[j] = labels[j], labels[i]
+        return order
+
+    def keep(self, slot: int, order: int) -> None:
+        self.upcoming[slot], self.counters[slot] = self.lists[order], 0
 
     def next_label(self, slot: int, exits: int) -> int:
         label = self.upcoming[slot]
@@ -270,23 +295,6 @@ def _nth_one() -> NDArray[np.uint8]:
     return np.argsort(1 - bits, axis=1, kind="stable").astype(np.uint8)
 
 
-def _list_labels(labels: Buffer, exits: int, repeats: int) -> int:
-    """Write the label of each of a vertex's edges, in order. Return how many there are."""
-    count = copies = 0
-    while exits:
-        labels[count] = lowest_one(exits)
-        count += 1
-        copies += 1
-        if copies == repeats:
-            exits &= exits - 1
-            copies = 0
-    return count
-
-
-def _swap(labels: Buffer, i: int, j: int) -> None:
-    labels[i], labels[j] = labels[j], labels[i]
-
-
 # A queue finds a label in time that grows with the exits, and past four a list is quicker.
 _MOST_QUEUED_EXITS = 4
 # But a queue is smaller, which matters more once the lists would take this many bytes.
@@ -296,10 +304,10 @@ _ITEM_TYPES = {8: np.uint8, 16: np.uint16, 31: np.int32, 63: np.int64}
 
 
 @attrs.frozen
-class Layout:
+class Blueprint:
     """How to make the state of one sample, and what it will take."""
 
-    _kind: Callable[..., Any]
+    _kind: Callable[..., Layout]
     _constants: tuple[Any, ...]
     _arrays: tuple[tuple[int, Any], ...]  # The length and type of each.
     hot_bits: int  # The bits of a slot that a step of the traversal waits for.
@@ -308,19 +316,19 @@ class Layout:
     def size_bytes(self) -> int:
         return sum(length * np.dtype(kind).itemsize for length, kind in self._arrays)
 
-    def new_state(self) -> Any:
+    def new_state(self) -> Layout:
         return self._kind(*self._constants, *(memory.aligned_zeros(*a) for a in self._arrays))
 
-    def without_state(self) -> Any:
+    def without_state(self) -> Layout:
         return self._kind(*self._constants, *(np.zeros(0, kind) for _, kind in self._arrays))
 
 
-def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> Layout:
+def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> Blueprint:
     """The best layout for vertices with up to `most_exits` exits."""
     edges = most_exits * repeats
     if most_exits <= 2 and repeats == 1:
         groups = (slots + 7) // 8
-        return Layout(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
+        return Blueprint(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
 
     exit_bits = max(1, (most_exits - 1).bit_length())
     prefers_queue = most_exits <= _MOST_QUEUED_EXITS or slots * edges > _LARGE_LISTS
@@ -328,7 +336,7 @@ def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> 
         kind = _ITEM_TYPES[min(bits for bits in _ITEM_TYPES if bits >= edges * exit_bits)]
         in_order = sum((choice // repeats) << (choice * exit_bits) for choice in range(edges))
         queues = _queues(exit_bits, repeats > 1)
-        return Layout(queues, (repeats, in_order), ((slots, kind),), 8 * np.dtype(kind).itemsize)
+        return Blueprint(queues, (repeats, in_order), ((slots, kind),), 8 * np.dtype(kind).itemsize)
 
     counter = np.uint8 if edges <= np.iinfo(np.uint8).max else np.int32
     # The last use of a vertex reads one label past its own.
@@ -336,4 +344,4 @@ def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> 
     ring = _OLDEST + 1, np.int64
     mask_bits = Constant(max(8, 1 << (symbol_count - 1).bit_length()))
     constants = Constant(1) if repeats == 1 else repeats, mask_bits, _nth_one(), edges
-    return Layout(Lists, constants, (*arrays, ring), hot_bits=8)
+    return Blueprint(Lists, constants, (*arrays, ring), hot_bits=8)

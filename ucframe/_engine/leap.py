@@ -69,7 +69,7 @@ def advance(graph: View, root: int, leap: Leap, state: Buffer, cursor: Buffer, b
     if vertex != root:
         return 1
     for i in range(length):
-        graph.set_last_exit(leap.slots[i], leap.choices[i])
+        graph.tree().set_last_exit(leap.slots[i], leap.choices[i])
     if length:  # It is empty if the walk starts at the root.
         _copy_state(leap.saved, state)
     return 0

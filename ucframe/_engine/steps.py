@@ -4,7 +4,10 @@ The long steps stop when their budget is spent and resume from a `cursor`, which
 progress, Ctrl-C and streaming. `_reference` has the same steps without any of that.
 """
 
-from ucframe._engine.view import View
+from collections.abc import Callable
+from typing import TypeVar
+
+from ucframe._engine.view import Orders, TwoWayView, View
 from ucframe._native.primitives import Buffer
 from ucframe._random import below, coin
 
@@ -12,7 +15,8 @@ from ucframe._random import below, coin
 START = 0  # The start of the unfinished walk, or else the next vertex to start from.
 AT = 1  # Where the unfinished walk stands, or -1.
 JOINED = 2  # How many vertices the tree has.
-_STARTS = 3  # From here on, the starts gathered for the next walks.
+_BACKWARD_AT = 3  # Where the backward walk stands.
+_STARTS = 4  # From here on, the starts gathered for the next walks.
 
 # Enough starts to hide the cost of gathering, and few enough that most are still outside the
 # tree when their turn comes.
@@ -23,16 +27,40 @@ CURSOR_CELLS = _STARTS + _GATHERED
 _PASSED_MASK = 63
 
 UNLIMITED = 1 << 62
+# The word of the generator's state that counts the numbers drawn.
+DRAW_COUNT = 3
+
+_V = TypeVar("_V", bound=View)
 
 
-def plant(graph: View, root: int, state: Buffer, cursor: Buffer, backward: int) -> int:
+def grow_tree(
+    graph: _V,
+    method: Callable[[_V, int, Buffer, Buffer, int], int],
+    root: int,
+    vertices: int,
+    state: Buffer,
+    cursor: Buffer,
+    most_draws: int,
+) -> bool:
+    """Step 2 inside a kernel, by `wilson` or `backward_walk`. Outside one, `trees` drives it.
+
+    Return whether the tree is finished with no more than `most_draws` random numbers.
+    """
+    last_draw = state[DRAW_COUNT] + most_draws
+    plant(graph, root, state, cursor)
+    outside = 1
+    while outside and state[DRAW_COUNT] <= last_draw:
+        outside = method(graph, vertices, state, cursor, most_draws)
+    return state[DRAW_COUNT] <= last_draw
+
+
+def plant(graph: View, root: int, state: Buffer, cursor: Buffer) -> int:
     """Start a tree, in a view that has none. The root has no tree edge, so any exit may be last."""
     slot, exits = graph.locate(root)
-    graph.set_last_exit(slot, below(state, graph.degree(slot, exits)))
-    graph.join(slot)
-    cursor[START] = graph.first()
-    cursor[AT] = root if backward else -1
-    cursor[JOINED] = 1
+    graph.tree().set_last_exit(slot, below(state, graph.degree(slot, exits)))
+    graph.tree().join(slot)
+    _pause(cursor, graph.first(), -1, 1)
+    cursor[_BACKWARD_AT] = root
     return 0
 
 
@@ -73,11 +101,11 @@ def _walk_joining(graph: View, vertex: int, state: Buffer) -> tuple[int, int, in
     length = 0
     passed = 0  # A bit for each value of a slot's lowest bits that the walk has passed.
     slot, exits = graph.locate(vertex)
-    while not graph.in_tree(slot):
+    while not graph.tree().in_tree(slot):
         passed |= 1 << (slot & _PASSED_MASK)
         length += 1
         vertex = _step(graph, vertex, slot, exits, state)
-        graph.join(slot)
+        graph.tree().join(slot)
         slot, exits = graph.locate(vertex)
     return vertex, length, (passed >> (slot & _PASSED_MASK)) & 1
 
@@ -85,15 +113,15 @@ def _walk_joining(graph: View, vertex: int, state: Buffer) -> tuple[int, int, in
 def _unjoin_path(graph: View, vertex: int, length: int) -> None:
     for _ in range(length):
         slot, exits = graph.locate(vertex)
-        graph.unjoin(slot)
-        vertex = graph.head(vertex, exits, graph.last_exit(slot))
+        graph.tree().unjoin(slot)
+        vertex = graph.head(vertex, exits, graph.tree().last_exit(slot))
 
 
 def _step(graph: View, vertex: int, slot: int, exits: int, state: Buffer) -> int:
     """Leave a vertex by a random exit, which it remembers. Return where that leads."""
     graph.prefetch_tree(vertex)
     choice = random_exit(graph, slot, exits, state)
-    graph.set_last_exit(slot, choice)
+    graph.tree().set_last_exit(slot, choice)
     return graph.head(vertex, exits, choice)
 
 
@@ -106,7 +134,7 @@ def random_exit(graph: View, slot: int, exits: int, state: Buffer) -> int:
 def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple[int, int]:
     """Walk at random. Return the vertex reached and the budget left."""
     slot, exits = graph.locate(vertex)
-    while budget > 0 and not graph.in_tree(slot):
+    while budget > 0 and not graph.tree().in_tree(slot):
         budget -= 1
         vertex = _step(graph, vertex, slot, exits, state)
         slot, exits = graph.locate(vertex)
@@ -121,9 +149,9 @@ def _join_path(graph: View, vertex: int, end: int) -> int:
     added = 0
     while vertex != end:
         slot, exits = graph.locate(vertex)
-        graph.join(slot)
+        graph.tree().join(slot)
         added += 1
-        vertex = graph.head(vertex, exits, graph.last_exit(slot))
+        vertex = graph.head(vertex, exits, graph.tree().last_exit(slot))
     return added
 
 
@@ -136,7 +164,7 @@ def _gather_starts(graph: View, upcoming: int, cursor: Buffer) -> tuple[int, int
     while count < _GATHERED and upcoming >= 0:
         cursor[_STARTS + count] = upcoming
         slot, _ = graph.locate(upcoming)
-        count += not graph.in_tree(slot)
+        count += not graph.tree().in_tree(slot)
         upcoming = graph.following(upcoming)
     return count, upcoming
 
@@ -145,25 +173,47 @@ def _pause(cursor: Buffer, start: int, at: int, joined: int) -> None:
     cursor[START], cursor[AT], cursor[JOINED] = start, at, joined
 
 
-def backward_walk(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: int) -> int:
+def backward_walk(
+    graph: TwoWayView, vertices: int, state: Buffer, cursor: Buffer, budget: int
+) -> int:
     """Grow the tree by the paper's walk. Return how many vertices are still outside it."""
-    vertex, joined = cursor[AT], cursor[JOINED]
+    vertex, joined = cursor[_BACKWARD_AT], cursor[JOINED]
     slot, exits = graph.locate(vertex)
     while joined < vertices and budget > 0:
         vertex, choice = graph.entry(vertex, below(state, graph.degree(slot, exits)))
         slot, exits = graph.locate(vertex)
-        if not graph.in_tree(slot):
-            graph.set_last_exit(slot, choice)
-            graph.join(slot)
+        if not graph.tree().in_tree(slot):
+            graph.tree().set_last_exit(slot, choice)
+            graph.tree().join(slot)
             joined += 1
         budget -= 1
-    cursor[AT], cursor[JOINED] = vertex, joined
+    cursor[_BACKWARD_AT], cursor[JOINED] = vertex, joined
     return vertices - joined
 
 
 def arrange(graph: View, state: Buffer) -> int:
     graph.arrange(state)
     return 0
+
+
+def order_all_exits(graph: View, orders: Orders, state: Buffer) -> None:
+    vertex = graph.first()
+    while vertex >= 0:
+        slot, exits = graph.locate(vertex)
+        order_exits(orders, slot, exits, state)
+        vertex = graph.following(vertex)
+
+
+def order_exits(orders: Orders, slot: int, exits: int, state: Buffer) -> None:
+    """Step 3 at one vertex: put its tree edge last, and shuffle the others by Fisher-Yates."""
+    order = orders.unshuffled(slot, exits)
+    last = orders.degree(slot, exits) - 1
+    if last >= 0:  # The end of a trail may have no exit.
+        order = orders.swapped(order, orders.last_exit(slot), last)
+    while last > 1:
+        order = orders.swapped(order, last - 1, below(state, last))
+        last -= 1
+    orders.keep(slot, order)
 
 
 def traverse(graph: View, vertex: int, labels: Buffer, count: int) -> int:

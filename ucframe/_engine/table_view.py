@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._engine import steps
+from ucframe._engine.view import Tree
 from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, beyond, prefetch
-from ucframe._random import below
 
 # A cache line of the usual records.
 RECORDS_AHEAD = 16
@@ -35,7 +36,7 @@ class TableView(NamedTuple):
     is_paired: int
     entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
     entry_exits: Buffer
-    tree: Buffer  # 1 for a vertex in the tree.
+    joined: Buffer  # 1 for a vertex in the tree.
     marks: Buffer  # A vertex's last exit, and once arranged, the place of its second next record.
     upcoming: Buffer  # Each vertex's next record.
     arranged: Buffer  # The shuffled records, and one spare cell for the last refill to read.
@@ -52,7 +53,7 @@ class TableView(NamedTuple):
             self.is_paired,
             self.entry_tails,
             self.entry_exits,
-            self.tree,
+            self.joined,
             beyond(self.marks, number * vertices),
             beyond(self.upcoming, number * vertices),
             beyond(self.arranged, number * self.offsets[vertices]),
@@ -78,18 +79,21 @@ class TableView(NamedTuple):
         edge = self.offsets[vertex] + choice
         return self.entry_tails[edge], self.entry_exits[edge]
 
+    def tree(self) -> Tree:
+        return self
+
     def clear_tree(self) -> None:
         for vertex in range(self.vertex_count[0]):
-            self.tree[vertex] = 0
+            self.joined[vertex] = 0
 
     def in_tree(self, slot: int) -> int:
-        return self.tree[slot]
+        return self.joined[slot]
 
     def join(self, slot: int) -> None:
-        self.tree[slot] = 1
+        self.joined[slot] = 1
 
     def unjoin(self, slot: int) -> None:
-        self.tree[slot] = 0
+        self.joined[slot] = 0
 
     def last_exit(self, slot: int) -> int:
         return self.marks[slot]
@@ -98,30 +102,32 @@ class TableView(NamedTuple):
         self.marks[slot] = choice
 
     def arrange(self, state: Buffer) -> None:
-        records, arranged = self.records, self.arranged
         if self.is_paired:
+            records, arranged = self.records, self.arranged
             for vertex in range(self.vertex_count[0]):
                 last = 2 * vertex + self.marks[vertex]
                 self.upcoming[vertex], arranged[vertex] = records[last ^ 1], records[last]
             return
-        for edge in range(self.offsets[self.vertex_count[0]]):
-            arranged[edge] = records[edge]
+        self.copy_records(self.vertex_count[0])
         for vertex in range(self.vertex_count[0]):
-            self.arrange_vertex(vertex, state)
+            steps.order_exits(self, vertex, self.locate(vertex)[1], state)
 
-    def arrange_vertex(self, vertex: int, state: Buffer) -> None:
-        """`arranged` must hold a copy of the vertex's records."""
-        records, arranged = self.records, self.arranged
-        _, begin = self.locate(vertex)
-        last = begin + self.degree(vertex, begin) - 1
-        chosen = begin + self.marks[vertex]
-        if last >= begin:  # The end of a trail may have no exit.
-            arranged[chosen], arranged[last] = records[last], records[chosen]
-        while last - begin > 1:
-            other = begin + below(state, last - begin)
-            last -= 1
-            arranged[last], arranged[other] = arranged[other], arranged[last]
-        self.upcoming[vertex], self.marks[vertex] = arranged[begin], begin + 1
+    def copy_records(self, slots: int) -> None:
+        """All at once, which is quicker than for each vertex in `unshuffled`."""
+        for edge in range(self.offsets[slots]):
+            self.arranged[edge] = self.records[edge]
+
+    def unshuffled(self, slot: int, exits: int) -> int:
+        """An order is where the vertex's records begin in `arranged`."""
+        return exits
+
+    def swapped(self, order: int, i: int, j: int) -> int:
+        records = beyond(self.arranged, order)
+        records[i], records[j] = records[j], records[i]
+        return order
+
+    def keep(self, slot: int, order: int) -> None:
+        self.upcoming[slot], self.marks[slot] = self.arranged[order], order + 1
 
     def leave(self, vertex: int) -> tuple[int, int]:
         record, edge = self.upcoming[vertex], self.marks[vertex]

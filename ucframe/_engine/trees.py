@@ -1,7 +1,6 @@
 """Step 2 of Algorithm R: a uniform tree, by the quickest exact way that the graph allows."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,10 @@ from numpy.typing import NDArray
 from ucframe._engine import leap, steps
 from ucframe._engine.computed import Computed
 from ucframe._engine.forks import Forks
+from ucframe._engine.steps import DRAW_COUNT
 from ucframe._engine.table import Indices, Table
+from ucframe._engine.table_view import TableView
+from ucframe._engine.view import TwoWayView
 from ucframe._native.kernel import Kernel, interpreted
 from ucframe._native.primitives import Buffer
 from ucframe._random import below, open_stream
@@ -17,8 +19,6 @@ from ucframe._runtime.progress import report
 
 State = NDArray[np.uint64]
 
-# The word of the generator's state that counts the numbers drawn.
-DRAW_COUNT = 3
 # Wilson's method gives up past this many random numbers an edge, and the spare ones, which let
 # every small graph finish. Seeded output depends on both.
 _DRAWS_AN_EDGE = 256
@@ -43,31 +43,33 @@ def most_draws(edges: int) -> int:
     return _DRAWS_AN_EDGE * edges + _SPARE_DRAWS
 
 
-def view_with_tree(graph: Table | Computed, root: int, state: State, *, backward: bool) -> Any:
+def view_with_tree(
+    graph: Table | Computed, root: int, state: State, *, backward: bool
+) -> TwoWayView:
     """A new view of `graph`, whose last exits are a uniform tree into `root`."""
-    view = graph.view(backward=backward)
-    if isinstance(graph, Computed):
-        most_steps = _SUSPICIOUS_STEPS * (graph.size // graph.repeats)
-        for taken in _rounds(graph, view, root, state, graph.size, backward=backward):
-            if taken > most_steps:
-                raise SlowWalk
-    elif backward:
-        for _ in _rounds(graph, view, root, state, graph.size, backward=True):
-            pass
-    else:
-        _by_wilson_or_reduction(graph, view, root, state)
+    if isinstance(graph, Table) and not backward:
+        return _by_wilson_or_reduction(graph, root, state)
+    view: TwoWayView = graph.view(backward=backward)
+    for taken in _rounds(graph, view, root, state, graph.size, backward=backward):
+        # A table is known to be connected, so a walk on it must end.
+        if isinstance(graph, Computed) and taken > _SUSPICIOUS_STEPS * (
+            graph.size // graph.repeats
+        ):
+            raise SlowWalk
     return view
 
 
-def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) -> None:
+def _by_wilson_or_reduction(table: Table, root: int, state: State) -> TableView:
     """How many draws Wilson's method takes is independent of the tree that it ends with.
 
     So the trees that it finishes in time are uniform, and another exact method may draw the rest.
     """
+    view = table.view(backward=False)
+    marks = np.asarray(view.marks)
     opening = state.tolist()
     last_draw = int(state[DRAW_COUNT]) + most_draws(table.size)
 
-    def finishes_in_time(part: Table, part_view: Any, part_root: int) -> bool:
+    def finishes_in_time(part: Table, part_view: TableView, part_root: int) -> bool:
         for _ in _rounds(part, part_view, part_root, state, table.size, backward=False):
             if int(state[DRAW_COUNT]) > last_draw:
                 break
@@ -79,14 +81,15 @@ def _by_wilson_or_reduction(table: Table, view: Any, root: int, state: State) ->
         forks = Forks(table, root, is_forced)
         fork_view = forks.table.view(backward=False)
         finished = finishes_in_time(forks.table, fork_view, forks.root)
-        view.marks[forks.vertices] = fork_view.marks
+        marks[forks.vertices] = fork_view.marks
     else:
         finished = finishes_in_time(table, view, root)
     if not finished:
         table.was_reduced = True
         # A stream of its own, so that it does not matter just where the walk was stopped.
         open_stream(state.data, opening, 0, 1)
-        view.marks[:] = _by_reduction(table, root, state)
+        marks[:] = _by_reduction(table, root, state)
+    return view
 
 
 def _by_reduction(table: Table, root: int, state: State) -> Indices:
@@ -112,11 +115,11 @@ def _by_reduction(table: Table, root: int, state: State) -> Indices:
 
 
 def _rounds(
-    graph: Table | Computed, view: Any, root: int, state: State, work: int, *, backward: bool
+    graph: Table | Computed, view: TwoWayView, root: int, state: State, work: int, *, backward: bool
 ) -> Iterator[int]:
-    """Grow the tree in `view`. While it is unfinished, yield the steps taken now and then."""
+    """Grow the tree as `steps.grow_tree` does, but yield the steps taken now and then."""
     cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
-    interpreted(steps.plant, view, root, state, cursor, backward)
+    interpreted(steps.plant, view, root, state, cursor)
     # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
     budget = min(_ROUND, 16 * graph.size + 1000)
     taken, vertices = 0, graph.vertex_count

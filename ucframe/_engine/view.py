@@ -1,8 +1,41 @@
-"""What the steps of Algorithm R ask of a graph, however it is held."""
+"""All that the steps of Algorithm R ask of a graph, however it is held.
+
+A new view is a NamedTuple that has the members of `View`. Where it is passed to one of the
+`steps`, mypy names any that it lacks.
+"""
 
 from typing import Protocol
 
 from ucframe._native.primitives import Buffer
+
+
+class Tree(Protocol):
+    """The state of step 2: which slots are in the tree, and by which exit each is left last."""
+
+    def in_tree(self, slot: int) -> int: ...
+
+    def join(self, slot: int) -> None: ...
+
+    def unjoin(self, slot: int) -> None: ...
+
+    def last_exit(self, slot: int) -> int: ...
+
+    def set_last_exit(self, slot: int, choice: int) -> None:
+        """It may take the vertex out of the tree, so call it before `join`."""
+
+
+class Orders(Tree, Protocol):
+    """Where step 3 shuffles a vertex's exits. An *order* is any integer that stands for them."""
+
+    def degree(self, slot: int, exits: int) -> int: ...
+
+    def unshuffled(self, slot: int, exits: int) -> int:
+        """The order in which choice i has place i."""
+
+    def swapped(self, order: int, i: int, j: int) -> int: ...
+
+    def keep(self, slot: int, order: int) -> None:
+        """Make this the order in which the traversal leaves the vertex."""
 
 
 class View(Protocol):
@@ -15,6 +48,8 @@ class View(Protocol):
     @property
     def is_paired(self) -> int:
         """A `Constant`: whether each vertex has two exits, or one that is both choice 0 and 1."""
+
+    def tree(self) -> Tree: ...
 
     def first(self) -> int:
         """The vertex of lowest rank."""
@@ -30,22 +65,8 @@ class View(Protocol):
     def head(self, vertex: int, exits: int, choice: int) -> int:
         """Where exit number `choice` leads."""
 
-    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
-        """The tail of an edge into `vertex`, and which of the tail's exits that edge is."""
-
-    def in_tree(self, slot: int) -> int: ...
-
-    def join(self, slot: int) -> None: ...
-
-    def unjoin(self, slot: int) -> None: ...
-
-    def last_exit(self, slot: int) -> int: ...
-
-    def set_last_exit(self, slot: int, choice: int) -> None:
-        """It may take the vertex out of the tree, so call it before `join`."""
-
     def arrange(self, state: Buffer) -> None:
-        """Fix the order of each vertex's exits: the last one last, the others shuffled."""
+        """Get ready for the traversal: unless paired, by `steps.order_exits` in order of rank."""
 
     def leave(self, vertex: int) -> tuple[int, int]:
         """Use up a vertex's next exit; return its head and its label."""
@@ -55,3 +76,10 @@ class View(Protocol):
 
     def prefetch_exits(self, vertex: int) -> None:
         """Start loading what the traversal will soon need after `vertex`."""
+
+
+class TwoWayView(View, Protocol):
+    """A view on which the paper's backward walk can run too."""
+
+    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
+        """The tail of an edge into `vertex`, and which of the tail's exits that edge is."""

@@ -11,11 +11,13 @@ Vertices keep their order of first appearance, so a seed gives what it gives on 
 
 from typing import NamedTuple
 
+from ucframe._engine import steps
 from ucframe._engine.table_view import TableView
+from ucframe._engine.view import Tree
 from ucframe._native.primitives import Buffer, prefetch
 from ucframe._shuffling.numbering import STEPS_AHEAD
 
-# A cache line holds this many cells of `tree` and `upcoming`, and of `offsets` and `marks`.
+# A cache line holds this many cells of `joined` and `upcoming`, and of `offsets` and `marks`.
 _BYTES_A_LINE, _WORDS_A_LINE = 64, 16
 _KEY_BITS = 32
 
@@ -53,33 +55,18 @@ class ShiftView(NamedTuple):
     def head(self, vertex: int, exits: int, choice: int) -> int:
         return shifted(self, vertex, self.table.records[exits + choice])
 
-    def entry(self, vertex: int, choice: int) -> tuple[int, int]:
-        raise NotImplementedError("shuffles never walk backwards")
-
-    def in_tree(self, slot: int) -> int:
-        return self.table.in_tree(slot)
-
-    def join(self, slot: int) -> None:
-        self.table.join(slot)
-
-    def unjoin(self, slot: int) -> None:
-        self.table.unjoin(slot)
-
-    def last_exit(self, slot: int) -> int:
-        return self.table.last_exit(slot)
-
-    def set_last_exit(self, slot: int, choice: int) -> None:
-        self.table.set_last_exit(slot, choice)
+    def tree(self) -> Tree:
+        return self.table
 
     def arrange(self, state: Buffer) -> None:
         table = self.table
-        for edge in range(table.offsets[self.mask + 1]):
-            table.arranged[edge] = table.records[edge]
+        table.copy_records(self.mask + 1)
         for rank in range(self.vertex_count[0]):
             _prefetch_ranks(self, rank, table.records)
             _prefetch_ranks(self, rank, table.arranged)
             prefetch(table.upcoming, self.keys[rank + STEPS_AHEAD])
-            table.arrange_vertex(self.keys[rank], state)
+            slot, exits = table.locate(self.keys[rank])
+            steps.order_exits(table, slot, exits, state)
 
     def leave(self, vertex: int) -> tuple[int, int]:
         _, label = self.table.leave(vertex)
@@ -88,7 +75,7 @@ class ShiftView(NamedTuple):
     def prefetch_tree(self, vertex: int) -> None:
         table = self.table
         near, far = _ahead(self, vertex, _WORDS_A_LINE), _ahead(self, vertex, _BYTES_A_LINE)
-        prefetch(table.tree, far)
+        prefetch(table.joined, far)
         for key in range(far, far + _BYTES_A_LINE, _WORDS_A_LINE):
             prefetch(table.offsets, key)
         # The offsets of the near keys were fetched a step ago, as far ones.

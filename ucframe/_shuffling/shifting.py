@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import steps
+from ucframe._engine.steps import UNLIMITED
 from ucframe._engine.table_view import new_view
 from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.kernel import Kernel
@@ -109,6 +110,5 @@ def _order(
     cursor: Buffer,
 ) -> int:
     open_stream(state, keys, piece, stream)
-    steps.plant(graph, root, state, cursor, 0)
-    steps.wilson(graph, graph.vertex_count[0], state, cursor, steps.UNLIMITED)
+    steps.grow_tree(graph, steps.wilson, root, graph.vertex_count[0], state, cursor, UNLIMITED)
     return steps.arrange(graph, state)

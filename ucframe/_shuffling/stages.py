@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ucframe._engine import steps
-from ucframe._engine.circuits import order_edges
+from ucframe._engine.steps import UNLIMITED
 from ucframe._engine.table_view import TableView, new_view, record_type
 from ucframe._native.debt import USUAL_PRICE
 from ucframe._native.kernel import Kernel
@@ -141,7 +141,7 @@ def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) 
         open_stream(lane.state, pieces.keys, piece, pieces.streams[piece])
         _load(lane, labels, edges, pieces.circles[piece])
     elif stage == ORDER:
-        order_edges(lane.graph, lane.cells[_ROOT], lane.state, lane.cursor)
+        _order(lane)
     else:
         _walk(lane, labels, result, edges)
         work.fixed[piece] = _is_fixed(lane, labels, result, edges, opening)
@@ -180,6 +180,14 @@ def _load(lane: Lane, labels: Buffer, edges: int, circle: int) -> None:
         trails.load_path(lane.graph, path, labels, edges, visits, vertices)
         cells[_ROOT], cells[_AT] = root, start
         cells[_LEGS], cells[_UNWALKED] = 0, edges
+
+
+def _order(lane: Lane) -> None:
+    """Steps 2 and 3. Wilson's method never gives up here."""
+    graph, root, state = lane.graph, lane.cells[_ROOT], lane.state
+    graph.clear_tree()
+    steps.grow_tree(graph, steps.wilson, root, graph.vertex_count[0], state, lane.cursor, UNLIMITED)
+    graph.arrange(state)
 
 
 def _walk_together(work: Workspace, pair: int) -> None:
