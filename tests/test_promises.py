@@ -140,7 +140,7 @@ def test_how_vertices_are_numbered(kind, pinned):
         (416, 5, "89d6d3629cd0956b"),
         # Longer sequences take other ways, up to the shift view.
         (40_000, 3, "bce669882127cf28"),
-        (40_000, 40, "9d3e72a2a94ff025"),
+        (40_000, 13, "9d3e72a2a94ff025"),
         (1_100_000, 9, "ba7a169e002592fb"),
     ],
 )

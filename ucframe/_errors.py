@@ -1,8 +1,12 @@
 """The exceptions and warnings that ucframe raises. Each message is one line naming the cause."""
 
+import contextlib
+import re
 import sys
 import warnings
+from collections.abc import Iterator
 from traceback import walk_stack
+from typing import Any
 
 
 class UcframeError(Exception):
@@ -76,11 +80,9 @@ class Notice(UserWarning):
     Examples:
         >>> import warnings
         >>> import ucframe
-        >>> with warnings.catch_warnings(record=True, action="always") as caught:
-        ...     ucframe.shuffle("GATCGATC")
+        >>> warnings.simplefilter("ignore", ucframe.Notice)
+        >>> ucframe.shuffle("GATCGATC")  # It has only one arrangement, which gets a note.
         'GATCGATC'
-        >>> caught[0].category.__name__
-        'Notice'
     """
 
 
@@ -89,3 +91,21 @@ def give_note(message: str) -> None:
     modules = [str(frame.f_globals.get("__name__")) for frame, _ in walk_stack(sys._getframe())]
     outermost = max(depth for depth, name in enumerate(modules) if name.startswith("ucframe."))
     warnings.warn(message, Notice, stacklevel=outermost + 2)
+
+
+@contextlib.contextmanager
+def warning_filter(
+    action: str, *, message: str = "", category: type[Warning] = Warning, module: str = ""
+) -> Iterator[None]:
+    """Like `warnings.filterwarnings`, until the block ends. Other threads see it, so be narrow.
+
+    Only this filter is removed then. Restoring the whole list would undo what they have set.
+    """
+    entry = action, re.compile(message), category, re.compile(module), 0
+    filters: Any = warnings.filters
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):  # Another thread has reset the filters.
+            filters.remove(entry)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ucframe._cli.escaping import printable, printable_parts
 from ucframe._cli.status_line import status_line
-from ucframe._errors import Notice
+from ucframe._errors import Notice, warning_filter
 from ucframe._io.destination import ReaderGoneError, Sink, destination
 from ucframe._io.file_names import format_suffix
 from ucframe._runtime.progress import report
@@ -87,13 +87,16 @@ def emit_with_plot(
 def reporting() -> Iterator[None]:
     """Show notes as single lines, and the progress of long work if a person is watching."""
     is_watched = sys.stderr.isatty() and not _is_input_typed()
-    with (
-        warnings.catch_warnings(),
-        status_line.watching() if is_watched else contextlib.ExitStack(),
-    ):
-        warnings.simplefilter("always", Notice)
-        warnings.showwarning = lambda message, *where, **how: say(f"note: {message}")
-        yield
+    usual_way = warnings.showwarning
+    warnings.showwarning = lambda message, *where, **how: say(f"note: {message}")
+    try:
+        with (
+            warning_filter("always", category=Notice),
+            status_line.watching() if is_watched else contextlib.ExitStack(),
+        ):
+            yield
+    finally:
+        warnings.showwarning = usual_way
 
 
 def _is_input_typed() -> bool:

@@ -16,6 +16,7 @@ from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._io.destination import destination
 from ucframe._io.file_names import format_suffix
+from ucframe._io.pictures import drawable
 from ucframe._random import SeedLike
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.progress import report
@@ -169,5 +170,5 @@ def render(dot: str, picture_format: str) -> bytes:
 
 
 def _quoted(text: str) -> str:
-    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    escaped = drawable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return f'"{escaped}"'

@@ -1,8 +1,13 @@
-"""Compresses output so that a run repeats byte for byte: the result records no name or time."""
+"""Unpacks input to its last stream, and compresses output.
 
+Compressed output records no name or time, so that a run repeats byte for byte.
+"""
+
+import io
+import re
 import zlib
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from ucframe._errors import InputError
 
@@ -11,6 +16,8 @@ _GZIP_LEVEL = 4
 _XZ_LEVEL = 1
 _GZIP_FRAMING = 16 + zlib.MAX_WBITS
 _BLOCK_BYTES = 1 << 16
+# How a compressed file starts, by the module that unpacks it.
+_OPENINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ"}
 
 
 class _Codec(Protocol):
@@ -57,3 +64,50 @@ class Compressor:
 
     def finish(self) -> bytes:
         return self._codec.compress(self._waiting) + self._codec.flush()
+
+
+def module_for(head: bytes) -> str | None:
+    """The module that unpacks a file with these first bytes, or None if it is not compressed."""
+    return next((module for module, opening in _OPENINGS.items() if re.match(opening, head)), None)
+
+
+def unpacking(packed: io.BufferedReader, module: str) -> io.BufferedIOBase:
+    """The content of all streams. Reading raises an error if anything but zeros is no stream."""
+    if module == "gzip":
+        import gzip
+
+        return gzip.open(packed)
+    if module == "bz2":
+        import bz2
+
+        return _Streams(packed, bz2.BZ2Decompressor)
+    import lzma
+
+    return _Streams(packed, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ))
+
+
+class _Streams(io.BufferedIOBase):
+    """`bz2.open` and `lzma.open` take padding, or damage early in a later stream, for the end."""
+
+    def __init__(self, packed: io.BufferedReader, new_decompressor: Callable[[], Any]) -> None:
+        self._packed, self._new_decompressor = packed, new_decompressor
+        self._decompressor = new_decompressor()
+
+    def read1(self, size: int = _BLOCK_BYTES) -> bytes:
+        content = b""
+        while not content:
+            data = b""
+            if self._decompressor.eof:
+                if not (data := self._after_padding()):
+                    break
+                self._decompressor = self._new_decompressor()
+            elif self._decompressor.needs_input and not (data := self._packed.read(_BLOCK_BYTES)):
+                raise EOFError
+            content = self._decompressor.decompress(data, size)
+        return content
+
+    def _after_padding(self) -> bytes:
+        data: bytes = self._decompressor.unused_data.lstrip(b"\0")
+        while not data and (block := self._packed.read(_BLOCK_BYTES)):
+            data = block.lstrip(b"\0")
+        return data

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from ucframe._errors import InputError
 from ucframe._io.compressing import Compressor
 from ucframe._io.file_names import compression_of, note_misleading_name
-from ucframe._io.overwriting import is_standard_output, will_write
+from ucframe._io.overwriting import is_standard_output, resolved, will_write
 from ucframe._io.part_files import replacing
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+)(?:/task/\d+)?)/fd/(?P<number>\d+)")
@@ -89,6 +89,7 @@ def _opened(path: Path | None) -> contextlib.AbstractContextManager[BinaryIO]:
             # Opening it anew would lose its position, and with that what `>>` is to keep.
             return os.fdopen(os.dup(int(named["number"])), "wb")
         return path.open("ab")
+    path = resolved(path)
     if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
         return path.open("wb")
     return replacing(Path(os.path.realpath(path)))

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ucframe._errors import InputError
+from ucframe._io import part_files
 
 # A name, or the descriptor of a standard stream.
 _File = Path | int
@@ -52,9 +53,12 @@ def will_write(path: Path | None, role: str | None = None) -> None:
     file = _descriptor(sys.stdout) if is_standard_output(path) else path
     if _command is None or file is None:
         return
+    name = "standard output" if isinstance(file, int) else str(file)
+    if isinstance(file, Path):
+        file = resolved(file)
     if role is None and file in _command.written.values():
         return
-    role = role or ("standard output" if isinstance(file, int) else str(file))
+    role = role or name
     for other_role, other in _command.written.items():
         if _is_one_file(file, other) or _is_one_name(file, other):
             raise InputError(f"{other_role} and {role} must be different files")
@@ -62,6 +66,14 @@ def will_write(path: Path | None, role: str | None = None) -> None:
     if _identity(file):
         for source in list(_command.read):
             _require_different(role, file, source)
+
+
+def resolved(path: Path) -> Path:
+    """What writing to `path` means, for the guard and the writer alike.
+
+    The system finds no file at `absent/../input`, but the writer would end up at `input`.
+    """
+    return path if os.path.exists(path) else Path(os.path.realpath(path))  # noqa: PTH110
 
 
 def will_read_standard_input() -> None:
@@ -80,7 +92,12 @@ def _install_hook() -> None:
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or _command is None:
+    if _command is None:
+        return
+    if event == "tempfile.mkstemp":
+        # Libraries remove these as Python exits, which an end by a signal skips.
+        part_files.note_unfinished(Path(os.fsdecode(arguments[0])))
+    if event != "open":
         return
     file, _, flags = arguments
     if isinstance(file, int) or flags & (os.O_WRONLY | os.O_RDWR):

@@ -40,6 +40,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         part.replace(path)
 
 
+def note_unfinished(path: Path) -> None:
+    _unfinished.add(path)
+
+
 def discard_unfinished() -> None:
     """For a process that is about to exit without unwinding."""
     for part in list(_unfinished):
@@ -50,7 +54,7 @@ def discard_unfinished() -> None:
 def _new_part(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
     while True:
         part = path.with_name(f".{path.name[:_KEPT_CHARACTERS]}.{os.urandom(4).hex()}{_ending()}")
-        _unfinished.add(part)
+        note_unfinished(part)
         try:
             with part.open("xb") as file, _marked_live(file):
                 if part.exists():  # Else another run cleared it in the instant before the lock.

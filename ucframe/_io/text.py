@@ -7,12 +7,12 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from importlib import import_module
 from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
 from ucframe._errors import InputError, TooLargeError, give_note
+from ucframe._io.compressing import module_for, unpacking
 from ucframe._io.overwriting import will_read_standard_input
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
@@ -29,8 +29,6 @@ PEEK_BYTES = 4096  # enough to tell an encoding, and within any BufferedReader's
 
 # A zip archive whose first parts are those of an Office file.
 WORKBOOK = rb"PK\x03\x04.*?(?:\[Content_Types\]|_rels/|docProps/|xl/)"
-# How a compressed file starts, by the module that unpacks it.
-_PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ"}
 # Only a file in a code page can be read this far as ASCII; the UTF forms are detected anyway.
 _XML_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.I)
 _BYTE_ORDER_MARKS = {
@@ -82,10 +80,9 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
             will_read_standard_input()
         source = _CheckedBytes(cast(io.BufferedIOBase, file), name)
         stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
-        head = stream.peek(PEEK_BYTES)
-        if module := next((key for key in _PACKINGS if re.match(_PACKINGS[key], head)), None):
+        if module := module_for(stream.peek(PEEK_BYTES)):
             try:
-                unpacked = stack.enter_context(import_module(module).open(stream))
+                unpacked = stack.enter_context(unpacking(stream, module))
             except ImportError:
                 raise InputError(f"this Python lacks {module}, so unpack {name} first") from None
             stream = stack.enter_context(io.BufferedReader(_CheckedBytes(unpacked, name, source)))
@@ -106,7 +103,7 @@ class InputFile:
         self.head = stream.peek(PEEK_BYTES)[:PEEK_BYTES]
         self.is_workbook = re.match(WORKBOOK, self.head, re.DOTALL) is not None
         self._rest = text_blocks(stream, name, encoding)
-        self._limit = limit or MAX_CHARACTERS
+        self.limit = self._limit = limit or MAX_CHARACTERS
 
     @cached_property
     def opening(self) -> str:
@@ -119,7 +116,7 @@ class InputFile:
     def all_blocks(self) -> Iterator[str]:
         """Like `blocks`, within the limit. All are read first, so a refusal for size is quick."""
         held = []
-        for block in limit_text(self.blocks(), self.name, self._limit):
+        for block in limit_text(self.blocks(), self.name, self.limit):
             report("reading the file")
             held.append(block)
         held.reverse()

@@ -102,9 +102,13 @@ def _write(entry: Path, code: bytes) -> None:
     # With nowhere to write, each process compiles for itself.
     with contextlib.suppress(OSError):
         entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=entry.parent, delete=False) as file:
-            file.write(_checksum(entry, code) + code)
-        Path(file.name).replace(entry)
+        descriptor, name = tempfile.mkstemp(dir=entry.parent)
+        try:
+            with os.fdopen(descriptor, "wb") as file:
+                file.write(_checksum(entry, code) + code)
+            Path(name).replace(entry)
+        finally:
+            Path(name).unlink(missing_ok=True)
 
 
 def _checksum(entry: Path, code: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """How much memory is at hand, and the refusal of jobs that need more."""
 
 import contextlib
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ _HEADROOM = 100 << 20
 _ALWAYS_FITS = 16 << 20
 _CACHE_LINE = 64
 _HUGE_PAGE = 1 << 21
+_ZETTABYTE = 10**21
 
 # For each cgroup version: the folder, the limit, the usage, and the prefix of its statistics.
 _CGROUP_V2 = "", "memory.max", "memory.current", ""
@@ -122,6 +124,8 @@ def container_room(root: Path) -> Iterator[int]:
 
 
 def format_bytes(count: int) -> str:
+    if count >= _ZETTABYTE:
+        return f"10^{math.log10(count):.0f} bytes"
     amount = float(count)
     for unit in ("bytes", "kB", "MB", "GB", "TB", "PB"):
         if amount < 999.5:
