@@ -5,8 +5,11 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
+from contextvars import ContextVar
 from traceback import walk_stack
 from typing import Any
+
+_is_muted = ContextVar("is_muted", default=False)
 
 
 class UcframeError(Exception):
@@ -88,9 +91,21 @@ class Notice(UserWarning):
 
 def give_note(message: str) -> None:
     """Warn with a `Notice`, at the line of the program that called ucframe."""
+    if _is_muted.get():
+        return
     modules = [str(frame.f_globals.get("__name__")) for frame, _ in walk_stack(sys._getframe())]
     outermost = max(depth for depth, name in enumerate(modules) if name.startswith("ucframe."))
     warnings.warn(message, Notice, stacklevel=outermost + 2)
+
+
+@contextlib.contextmanager
+def without_notes() -> Iterator[None]:
+    """For work that only tries something out. Other threads keep their notes."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
 
 
 @contextlib.contextmanager
