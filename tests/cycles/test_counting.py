@@ -62,6 +62,16 @@ def test_commands(cli):
     cli("enumerate debruijn --n 50 --limit 1").refused("memory")
 
 
+def test_a_limit_names_its_cause_and_a_way_on(cli):
+    cli("count permutations --n 9").refused("181,440 vertices is too large")
+    cli("count permutations --n 7").refused("; give --log10")
+    cli("count debruijn --n 20 --repeats 2").refused("or leave out --repeats")
+    with pytest.raises(ucframe.TooLargeError, match=r"3,628,800 edges .* smaller parameters$"):
+        ucframe.count(ucframe.family("permutations", n=10))
+    with pytest.raises(ucframe.TooLargeError, match="give log10=True"):
+        ucframe.count(ucframe.family("debruijn", n=40))
+
+
 def test_only_the_slow_steps_of_a_count_are_announced():
     def stages(name, n):
         calculate, heard = counting.prepare_count(ucframe.family(name, n=n), 1), []

@@ -15,6 +15,7 @@ from ucframe._errors import TooLargeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
 # Merging vertices is done in Python, and takes some seconds for a graph of this size.
@@ -34,7 +35,9 @@ _LARGEST_PLAIN_LOG10 = 1e9
 @overload
 def count(family: Family, *, repeats: int = 1, log10: Literal[False] = False) -> int: ...
 @overload
-def count(family: Family, *, repeats: int = 1, log10: bool) -> float: ...
+def count(family: Family, *, repeats: int = 1, log10: Literal[True]) -> float: ...
+@overload
+def count(family: Family, *, repeats: int = 1, log10: bool) -> int | float: ...
 def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | float:
     """The number of universal cycles of `family`, up to rotation.
 
@@ -67,7 +70,10 @@ def prepare_count(family: Family, repeats: int) -> Callable[..., int | float]:
     if repeats == 1 and (factors := _closed_form(family)):
         return partial(_evaluate, factors)
     size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
-    _require_countable(size, getattr(family, "vertex_count", None) or 0)
+    way_on = "choose smaller parameters"
+    if repeats > 1 and hasattr(family, "cycle_count_factors"):
+        way_on += f", or leave out {option('repeats')}, which the family's formula does not cover"
+    _require_countable(size, getattr(family, "vertex_count", None) or 0, way_on)
     return partial(count_table, load_table(family, repeats))
 
 
@@ -87,7 +93,7 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     Burnside's lemma, the count is a sum over the d that divide all multiplicities, of the
     sequences in the graph with every multiplicity divided by d.
     """
-    _require_countable(table.size, table.vertex_count)
+    _require_countable(table.size, table.vertex_count, "count a smaller graph")
     degrees = np.diff(table.offsets)
     changes = (np.diff(table.tails) != 0) | (np.diff(table.labels) != 0)
     alike = np.diff(np.flatnonzero(np.concatenate([[True], changes, [True]])))
@@ -123,17 +129,22 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     return int((total * trees).p)
 
 
-def _require_countable(edges: int, vertices: int) -> None:
-    if edges > MAX_COUNTED_EDGES or vertices > MAX_COUNTED_VERTICES:
-        raise TooLargeError(
-            f"a graph of {edges:,} edges is too large to count: the limits are"
-            f" {MAX_COUNTED_EDGES:,} edges and {MAX_COUNTED_VERTICES:,} vertices"
-        )
+def _require_countable(edges: int, vertices: int, way_on: str) -> None:
+    limits = ("edges", edges, MAX_COUNTED_EDGES), ("vertices", vertices, MAX_COUNTED_VERTICES)
+    for parts, number, limit in limits:
+        if number > limit:
+            raise TooLargeError(
+                f"a graph of {number:,} {parts} is too large to count by a determinant: the limit"
+                f" is {limit:,} {parts}, with {option('log10', True)} too; {way_on}"
+            )
 
 
 def _closed_form(family: Family) -> list[tuple[int, int]] | None:
     if sizes.log10_size(family) > _FORMULA_SIZE_DIGITS:
-        raise TooLargeError(f"a set of over 10^{_FORMULA_SIZE_DIGITS} words is too large to count")
+        raise TooLargeError(
+            f"a set of over 10^{_FORMULA_SIZE_DIGITS} words is too large to count, since even the"
+            " logarithm may not fit a float; choose smaller parameters"
+        )
     if family.symbols[_FORMULA_SYMBOLS:]:
         return None
     sizes.nonempty_size(family)
@@ -171,5 +182,5 @@ def _require_printable(digits: float) -> None:
     if digits > MAX_EXACT_DIGITS:
         raise TooLargeError(
             f"the count has about {digits:.3g} digits, past the limit of {MAX_EXACT_DIGITS:,};"
-            " ask for its log10"
+            f" give {option('log10', True)} for its logarithm"
         )

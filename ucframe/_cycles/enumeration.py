@@ -49,10 +49,17 @@ def enumerate_cycles(family: Family, *, repeats: int = 1) -> Iterator[NDArray[An
 
 
 def enumerate_labels(family: Family, repeats: int) -> Iterator[Labels]:
-    size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
-    memory.require(size * _SEARCH_BYTES_PER_EDGE, f"listing the cycles of {size:,} edges")
-    table = load_table(family, repeats)
+    _require_room_to_list(sizes.runnable_size(family) * whole_number("repeats", repeats, 1))
+    return enumerate_table(load_table(family, repeats))
+
+
+def enumerate_table(table: Table) -> Iterator[Labels]:
+    _require_room_to_list(table.size)
     return (table.labels[walk].astype(table.label_type) for walk in _cycles(table))
+
+
+def _require_room_to_list(edges: int) -> None:
+    memory.require(edges * _SEARCH_BYTES_PER_EDGE, f"listing the cycles of {edges:,} edges")
 
 
 def _cycles(table: Table) -> Iterator[list[int]]:

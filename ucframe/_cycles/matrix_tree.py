@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._runtime import memory
+from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
 # The exact determinant's time grows faster than the cube of its rows, which sets its limit. The
@@ -46,9 +47,11 @@ def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[i
         report(f"simplifying a graph of {table.size:,} edges")
     rows, factors = _merged(table)
     if len(rows) > limit:
+        log10 = option("log10", True)
+        way_on = f"give {log10}" if len(rows) <= LOG10_ROWS else "count a smaller graph"
         raise TooLargeError(
             f"counting needs a determinant of {len(rows):,} rows: the limit is {EXACT_ROWS:,} for"
-            f" an exact count and {LOG10_ROWS:,} with log10"
+            f" an exact count and {LOG10_ROWS:,} for its logarithm; {way_on}"
         )
     memory.require(16 * len(rows) ** 2, "the determinant")
     if len(rows) > _SLOW_ROWS:
