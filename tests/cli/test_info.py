@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+import ucframe
+from ucframe._cycles.info import Info
 from ucframe._runtime import memory
 
 
@@ -61,6 +63,34 @@ def test_sets_beyond_any_machine(cli, line, needs):
 def test_info(cli, line, edges, vertices):
     facts = dict(map(str.strip, row.split(":", 1)) for row in cli(f"info {line}").out.splitlines())
     assert (facts["edges"], facts["vertices"]) == (edges, vertices)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("subsets --n 64 --k 4", "a word has 63 bits, 1 a symbol"),
+        ("weight-range --n 32 --k 3 --lower 0 --upper 5", "a word has 64 bits, 2 a symbol"),
+        ("debruijn --n 3 --k 63", "there are 63 symbols"),
+        ("subsets --n 63 --k 4", None),
+        ("debruijn --n 3 --k 62", None),
+        ("subsets --n 64 --k 2", None),  # So small a graph is stored anyway.
+    ],
+)
+def test_it_says_why_a_graph_must_be_stored(cli, line, cause):
+    out = cli(f"info {line}").out
+    assert f"slow path:   the graph is stored, since {cause}" in out if cause else "slow" not in out
+
+
+def test_python_gets_the_same_as_numbers(cli, idle, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 10**10)
+    info = Info(ucframe.family("debruijn", n=31))
+    assert f"{info}\n" == cli("info debruijn --n 31").out
+    assert (info.edges, info.vertices) == (2**31, 2**30)
+    assert info.memory_bytes == pytest.approx(105e6 + 2**30 / 4, rel=0.01)
+    assert Info(ucframe.family("debruijn", n=10**9)).edges is None
+    assert str(Info(ucframe.from_words(["01", "10"]), repeats=3)).startswith(
+        "word length: 2\nedges:       6\n"
+    )
 
 
 @pytest.mark.parametrize(
