@@ -1,14 +1,19 @@
 """A broken family for each check, and what the engine itself does with broken families."""
 
+import itertools
+import math
+import pickle
+
 import attrs
 import numba
 import numpy as np
 import pytest
 
 import ucframe
-from tests.definitions import words_of
+from tests.definitions import universal_cycles, words_of
 from tests.plain_family import Plain
 from ucframe import testing
+from ucframe._conformance import truth
 
 
 def broken(words=None, **members):
@@ -41,11 +46,69 @@ def overflowing_exits(data, code, rank):
     return right_exits(data, code, rank) if (code + 1) << 62 >> 62 == code + 1 else 0
 
 
+def in_turn():
+    """Even more evenly than chance would, so that no count of the words shows it."""
+    turns = itertools.count()
+    return lambda self, rng: self.words[next(turns) % self.size]
+
+
+def scribbling_exits(data, code, rank):
+    data[0] = code
+    return right_exits(data, code, rank)
+
+
+def overflowing_preparation(data):
+    data[1] = data[0] << 62 >> 62
+    return 0
+
+
+def past_the_first(data, code):
+    return code + 1 if code else 2
+
+
+CYCLES = len(universal_cycles(Plain().words)) // Plain().size
 APART = [(0, 0, 0, 0), (1, 1, 1, 1)]
 UNBALANCED = [(0, 0), (0, 1), (1, 1)]
+UNOFFERED = ["log10_size", "edge table", "describe", "cycle_count_factors"]
 FAULTS = [
     ("sizes", broken(size=11), "size is 11, but `contains` accepts 10"),
     ("sizes", broken(vertex_count=3), "vertex_count is 3"),
+    ("sizes", broken(multiplicity=lambda self, w: 2 * w[0]), "multiplicity('0001') is 0"),
+    ("sizes", broken(multiplicity=lambda self, w: 2), "accepts 20"),
+    ("log10_size", broken(log10_size=lambda self: 32.0), "is 32.0, but the decimal logarithm"),
+    ("log10_size", broken(log10_size=lambda self: 1024), "of size is 1.00"),
+    ("log10_size", broken(log10_size=lambda self: math.log2(10)), "is 3.32"),
+    ("log10_size", broken(log10_size=lambda self: math.nan), "is nan"),
+    ("log10_size", broken(log10_size=lambda self: math.log10(0)), "ValueError"),
+    ("describe", broken(describe=lambda self, word: word[99]), "IndexError"),
+    ("describe", broken(describe=lambda self, word: (*word, 2)), "describe('0001') is (0,"),
+    ("describe", broken(describe=lambda self, word: {1, "a"}), "TypeError"),
+    (
+        "cycle_count_factors",
+        broken(cycle_count_factors=lambda self: [(2, 10)]),
+        f"give 1024 cycles, but there are {CYCLES}",
+    ),
+    (
+        "cycle_count_factors",
+        broken(cycle_count_factors=lambda self: [(CYCLES, 1.0)]),
+        "an integer power",
+    ),
+    ("edge sampler", broken(random_edge=in_turn()), "for the same seed"),
+    ("compiled operations", with_operations(exits=scribbling_exits, scratch=1), "writes to `data`"),
+    (
+        "compiled operations",
+        with_operations(prepare=overflowing_preparation, data=[5], scratch=1),
+        "prepare other data",
+    ),
+    (
+        "compiled operations",
+        with_operations(
+            [(0, 0, 1, 1), (0, 1, 1, 0), (1, 1, 0, 0), (1, 0, 0, 1)],
+            exits=lambda d, c, r: 2 * (c == 1 or c == 4) + (c == 3 or c == 6),
+            following=past_the_first,
+        ),
+        "passes over vertex '001'",
+    ),
     ("ranks", broken(rank=lambda self, v: sum(v)), "'001' and '010' share the rank 1"),
     ("ranks", broken(rank_bound=5), "vertex '010' has rank 7"),
     ("ranks", broken(rank=lambda self, v: 1 // 0), "ZeroDivisionError"),
@@ -75,11 +138,19 @@ FAULTS = [
 @pytest.mark.parametrize(
     ("family", "not_offered"),
     [
-        (Plain(), ["edge table", "compiled operations"]),
-        (with_operations(), ["edge table"]),
-        (with_operations(exits=numba.njit(right_exits)), ["edge table"]),
+        (Plain(), [*UNOFFERED, "compiled operations"]),
+        (with_operations(), UNOFFERED),
+        (with_operations(exits=numba.njit(right_exits)), UNOFFERED),
+        (
+            broken(
+                log10_size=lambda self: 1.5,
+                describe=lambda self, word: set(word),
+                cycle_count_factors=lambda self: [(3 * CYCLES, 1), (3, -1)],
+            ),
+            ["edge table", "compiled operations"],
+        ),
     ],
-    ids=["plain", "compiled", "jitted"],
+    ids=["plain", "compiled", "jitted", "formulas"],
 )
 def test_a_right_family_passes_every_check(family, not_offered):
     report = ucframe.check(family)
@@ -94,6 +165,30 @@ def test_each_check_catches_its_fault(check, family, counterexample):
     report = ucframe.check(family)
     assert not report
     assert counterexample in report.failures[check]
+
+
+@pytest.mark.parametrize(
+    ("check", "member"),
+    [
+        ("log10_size", {"log10_size": lambda self: 40 * math.log(2)}),
+        ("describe", {"describe": lambda self, word: word[99]}),
+        ("edge sampler", {"random_edge": lambda self, rng: (next(self.bits),) * 40}),
+    ],
+)
+def test_slips_show_on_a_set_too_large_to_list(check, member, monkeypatch):
+    monkeypatch.setattr(truth, "_SAMPLED_VERTICES", 20)
+    automaton = {"symbols": range(2), "word_length": 40, "start": 0, "step": lambda *_: 0}
+    members = automaton | member | {"bits": itertools.cycle([0, 1]), "compiled": lambda self: None}
+    assert list(ucframe.check(type("Slip", (ucframe.AutomatonFamily,), members)()).failures) == [
+        check
+    ]
+
+
+def test_a_report_says_why_long_words_are_slow():
+    report = ucframe.check(ucframe.family("weight-range", n=32, k=3, lower=0, upper=1))
+    assert report
+    assert "compiled operations: the graph is stored, since a word has 64 bits" in str(report)
+    assert pickle.loads(pickle.dumps(report)) == report
 
 
 def test_assert_conforms_shows_the_counterexample():

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ucframe._conformance.truth import Truth, chi_square_z
+from ucframe._conformance.truth import TOO_MANY_WORDS, Skipped, Truth, chi_square_z
 from ucframe._engine import circuits, storing
 from ucframe._engine.family_graph import load
 from ucframe._family.protocol import Word
@@ -23,12 +23,26 @@ _COARSE_CELLS = 16
 # Each of these keeps a check within a few seconds.
 _MOST_CELLS = 4000
 _MOST_OUTPUTS = 300
+_REPEATED_SEEDS = 50
 _DRAWN_SYMBOLS = 20_000_000
 
 
 def edge_sampler(truth: Truth) -> Iterator[str]:
+    """On a set too large to list, it can show a fault but cannot pass."""
+    family = truth.family
+    for seed in range(_REPEATED_SEEDS):
+        word, again = (tuple(family.random_edge(Random(seed))) for _ in range(2))
+        if word != again:
+            yield (
+                f"random_edge gave {spell(word)} and then {spell(again)} for the same seed;"
+                " it must take all its randomness from `rng`"
+            )
+        if len(word) != family.word_length or not family.contains(word):
+            yield f"random_edge gave {spell(word)}, which is not in the set"
+    if truth.is_sampled:
+        raise Skipped(TOO_MANY_WORDS)
     rng = Random(1)
-    draws = [tuple(truth.family.random_edge(rng)) for _ in range(_draws(len(truth.words)))]
+    draws = [tuple(family.random_edge(rng)) for _ in range(_draws(len(truth.words)))]
     for word in sorted(set(draws) - truth.words.keys()):
         yield f"random_edge gave {spell(word)}, which is not in the set"
     yield from _uniformity("random_edge", draws, truth.words)

@@ -1,5 +1,6 @@
 """Runs the checks on a family, and looks for smaller parameters that fail too."""
 
+import contextlib
 import html
 import traceback
 from collections.abc import Callable, Iterator
@@ -8,7 +9,14 @@ from typing import Any
 import attrs
 
 from ucframe._conformance import behaviour, operations, structure
-from ucframe._conformance.truth import LISTED_WORDS, SampledTruth, Skipped, Truth
+from ucframe._conformance.truth import (
+    LISTED_WORDS,
+    TOO_MANY_WORDS,
+    SampledTruth,
+    Skipped,
+    Truth,
+    log10_strings,
+)
 from ucframe._errors import UcframeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
@@ -22,6 +30,7 @@ Check = Callable[[Truth], Iterator[str]]
 # The engine cannot run, nor its results mean anything, unless these pass.
 _GRAPH_CHECKS: dict[str, Check] = {
     "sizes": structure.sizes,
+    "log10_size": structure.log10_size,
     "ranks": structure.ranks,
     "neighbours": structure.neighbours,
     "balance": structure.balance,
@@ -31,18 +40,27 @@ _CHECKS: dict[str, Check] = {
     **_GRAPH_CHECKS,
     "edge sampler": behaviour.edge_sampler,
     "edge table": structure.edge_table,
+    "describe": structure.describe,
+    "cycle_count_factors": structure.cycle_count_factors,
     "compiled operations": operations.compiled,
     "valid outputs": behaviour.valid_outputs,
     "uniform outputs": behaviour.uniform_outputs,
 }
-# These look at one vertex at a time, so they can run on a sample of a set too large to list.
-_LOCAL_CHECKS = "ranks", "neighbours", "balance", "compiled operations"
+# The others look at one vertex at a time, so they can run on a sample of a set too large to list.
+_GLOBAL_CHECKS = (
+    "sizes",
+    "connectivity",
+    "edge table",
+    "cycle_count_factors",
+    "valid outputs",
+    "uniform outputs",
+)
 # Each lower value of a parameter costs a whole check, and small ones are the telling ones.
 _LOWER_VALUES = 64
 
 
 @public
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Report:
     """What `check` found. It is true if no check failed, and prints as a line for each check.
 
@@ -51,17 +69,19 @@ class Report:
         failures: For each that it failed, the smallest counterexample.
         skipped: Those that did not run: the family does not offer what they test, its set is too
             large to list, or an earlier failure would make their results mean nothing.
+        notes: For some of the others, why they were skipped or how far they looked.
 
     Examples:
         >>> import ucframe
         >>> report = ucframe.check(ucframe.from_words(["00", "01", "10"]))
-        >>> bool(report), report.skipped
-        (True, ['compiled operations'])
+        >>> bool(report), "balance" in report.passed, "compiled operations" in report.skipped
+        (True, True, True)
     """
 
     passed: list[str]
     failures: dict[str, str]
     skipped: list[str]
+    notes: dict[str, str] = attrs.Factory(dict)
 
     def __bool__(self) -> bool:
         return not self.failures
@@ -71,6 +91,13 @@ class Report:
             f"{outcome:6}{name}: {detail}" if detail else f"{outcome:6}{name}"
             for outcome, name, detail in self._rows()
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of releases before 0.4.0 have no notes."""
+        Report.__init__(self, **state)
 
     def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
         printer.text(str(self))
@@ -85,17 +112,13 @@ class Report:
         return "\n".join([*lines, "</table>"])
 
     def _rows(self) -> Iterator[tuple[str, str, str]]:
-        # Nothing but the size of the set can keep the first check from running.
-        is_sampled = "sizes" in self.skipped
         for name in _CHECKS:
             if name in self.failures:
                 yield "FAIL", name, self.failures[name]
             elif name in self.passed:
-                yield "ok", name, "on sampled words" if is_sampled else ""
-            elif is_sampled and name not in _LOCAL_CHECKS:
-                yield "skip", name, f"over {LISTED_WORDS:,} words"
-            else:
-                yield "skip", name, ""
+                yield "ok", name, self.notes.get(name, "")
+            elif name in self.skipped:
+                yield "skip", name, self.notes.get(name, "")
 
 
 def check(family: Family) -> Report:
@@ -126,16 +149,21 @@ def check(family: Family) -> Report:
     for number, name in enumerate(_CHECKS):
         report(f"checking {name}", number, len(_CHECKS))
         needs_graph = name not in _GRAPH_CHECKS and result.failures.keys() & _GRAPH_CHECKS
-        needs_list = truth.is_sampled and name not in _LOCAL_CHECKS
         try:
-            if needs_graph or needs_list:
+            if truth.is_sampled and name in _GLOBAL_CHECKS:
+                raise Skipped(TOO_MANY_WORDS)
+            if needs_graph:
                 raise Skipped
             if counterexample := _first_counterexample(name, truth, raised):
                 result.failures[name] = counterexample
             else:
                 result.passed.append(name)
-        except Skipped:
+                if truth.is_sampled and name != "log10_size":
+                    result.notes[name] = "on sampled words"
+        except Skipped as reason:
             result.skipped.append(name)
+            if str(reason):
+                result.notes[name] = str(reason)
     for name in result.failures:
         if isinstance(family, NamedFamily) and (smaller := _smaller_failure(name, family)):
             result.failures[name] = smaller
@@ -145,10 +173,12 @@ def check(family: Family) -> Report:
 def _is_large(family: Family) -> bool:
     members.require_family(family)
     sizes.require_properties(family)
-    can_never_run = sizes.log10_size(family) > sizes.RUNNABLE_DIGITS
-    if can_never_run and family.word_length <= sizes.MAX_WORD_LENGTH:
+    sizes.require_word_length(family)
+    # The estimate is yet to be checked, so it is believed only where `size` may take long.
+    may_be_huge = log10_strings(family) > sizes.RUNNABLE_DIGITS
+    if may_be_huge and sizes.log10_size(family) > sizes.RUNNABLE_DIGITS:
         return True
-    return sizes.runnable_size(family) > LISTED_WORDS
+    return sizes.nonempty_size(family) > LISTED_WORDS
 
 
 def _first_counterexample(name: str, truth: Truth, raised: set[object]) -> str | None:
@@ -186,10 +216,11 @@ def _smaller_failure(name: str, family: NamedFamily) -> str | None:
 def _failure_if_simpler(name: str, candidate: Family, family: Family) -> str | None:
     if _is_large(candidate) or candidate.word_length == 1:
         return None
-    if sizes.log10_size(candidate) > sizes.log10_size(family):
+    if not _is_large(family) and candidate.size > family.size:
         return None
     truth = Truth(candidate)
-    presumed = [] if name in _GRAPH_CHECKS else _GRAPH_CHECKS
-    if any(_first_counterexample(other, truth, set()) for other in presumed):
-        return None
+    for presumed in () if name in _GRAPH_CHECKS else _GRAPH_CHECKS:
+        with contextlib.suppress(Skipped):
+            if _first_counterexample(presumed, truth, set()):
+                return None
     return _first_counterexample(name, truth, set())

@@ -1,10 +1,12 @@
 """The check of a family's compiled operations."""
 
+import zlib
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from ucframe._conformance.truth import Skipped, Truth
+from ucframe._cycles.info import slow_path
 from ucframe._engine import codes
 from ucframe._engine.auditing import Audited
 from ucframe._engine.computed import Computed
@@ -15,11 +17,14 @@ from ucframe._native.kernel import Kernel, compiling
 from ucframe._runtime import memory
 
 _OVERFLOW = "do they overflow 64 bits?"
+# `prepare` usually takes time in step with the ranks, and a larger job runs it as machine code.
+_INTERPRETED_RANKS = 100_000
 
 
 def compiled(truth: Truth) -> Iterator[str]:
     graph = _loaded(truth)
     audited = graph.audited
+    prepared = zlib.crc32(audited.data.data)
     for vertex in truth.tried_strings:
         labels = truth.exits.get(vertex, [])
         if difference := audited.difference(vertex, labels):
@@ -27,7 +32,14 @@ def compiled(truth: Truth) -> Iterator[str]:
         if len(labels) > graph.max_degree:
             yield f"vertex {spell(vertex)} has more exits than max_degree, {graph.max_degree}"
     yield from _order(truth, audited)
+    if zlib.crc32(audited.data.data) != prepared:
+        yield "an operation writes to `data`, which only `prepare` may do"
     yield from _machine_code(truth, graph)
+    if graph.rank_bound <= _INTERPRETED_RANKS:
+        with compiling(False):
+            graph.load()
+        if zlib.crc32(audited.data.data) != prepared:
+            yield f"in Python and as machine code, the operations prepare other data; {_OVERFLOW}"
 
 
 def _loaded(truth: Truth) -> Computed:
@@ -35,12 +47,12 @@ def _loaded(truth: Truth) -> Computed:
     symbols, length = family.symbols, family.word_length
     operations = codes.fits(len(symbols), length) and members.optional(family, "compiled")
     if not operations:
-        raise Skipped
+        raise Skipped(slow_path(family) or "")
     graph = Computed(operations, len(symbols), length, symbols=symbols)
     try:
         memory.require(graph.shared_bytes, "the family's data")
-    except TooLargeError:
-        raise Skipped from None
+    except TooLargeError as error:
+        raise Skipped(str(error)) from None
     with compiling(True):
         graph.load()
     return graph
@@ -48,6 +60,10 @@ def _loaded(truth: Truth) -> Computed:
 
 def _order(truth: Truth, audited: Audited) -> Iterator[str]:
     family = truth.family
+    # The engine looks for the first vertex from code 0, whether or not that is one.
+    for first in islice(truth.exits, 1):
+        if (code := audited.code(first)) and not 0 < audited.interpret("following", 0) <= code:
+            yield f"`following` passes over vertex {spell(first)}"
     for before, vertex in pairwise(truth.exits):
         lower, upper = audited.code(before), audited.code(vertex)
         if not lower < audited.interpret("following", lower) <= upper:

@@ -25,9 +25,11 @@ _LONGEST_OUTPUT = 200
 # Enough starts to find every part of a set that is not very small.
 _EXPLORED_STARTS = 200
 
+TOO_MANY_WORDS = f"over {LISTED_WORDS:,} words"
+
 
 class Skipped(Exception):
-    """A check does not apply to the family."""
+    """A check does not apply to the family. The message, if there is one, says why."""
 
 
 class Truth:
@@ -44,7 +46,7 @@ class Truth:
     def words(self) -> dict[Word, int]:
         """Each word with its multiplicity, smallest first."""
         family, symbols = self.family, self.family.symbols
-        exhaustive = family.word_length * math.log(len(symbols)) <= math.log(_SCANNED_STRINGS)
+        exhaustive = log10_strings(family) <= math.log10(_SCANNED_STRINGS)
         candidates = product(symbols, repeat=family.word_length) if exhaustive else self._explore()
         return self._accepted(candidates)
 
@@ -148,6 +150,11 @@ class SampledTruth(Truth):
 
     def _vertices(self) -> set[Word]:
         return super()._vertices().intersection(self.tried_strings)
+
+
+def log10_strings(family: Family) -> float:
+    """A bound on the distinct words that rests on none of the family's formulas."""
+    return family.word_length * math.log10(count_symbols(family))
 
 
 def chi_square_z(seen: Counter[Hashable], weights: Iterable[tuple[Hashable, int]]) -> float:

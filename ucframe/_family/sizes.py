@@ -41,13 +41,17 @@ def runnable_size(family: Family) -> int:
     require_properties(family)
     if (digits := log10_size(family)) > RUNNABLE_DIGITS:
         raise TooLargeError(f"the set has {format_power(digits)} words: too many for any memory")
+    require_word_length(family)
+    return nonempty_size(family)
+
+
+def require_word_length(family: Family) -> None:
     if _integer(family, "word_length") < 1:
         raise FamilyError(f"word_length must be at least 1, not {family.word_length}")
     if family.word_length > MAX_WORD_LENGTH:
         raise TooLargeError(
             f"words of {family.word_length:,} symbols are past the limit of {MAX_WORD_LENGTH:,}"
         )
-    return nonempty_size(family)
 
 
 def nonempty_size(family: Family) -> int:
