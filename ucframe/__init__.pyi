@@ -5,6 +5,7 @@ from ._conformance.kit import Report, check
 from ._cycles.counting import count
 from ._cycles.drawing import Drawing, draw
 from ._cycles.enumeration import enumerate_cycles
+from ._cycles.info import Info
 from ._cycles.locating import Location, WindowIndex
 from ._cycles.sample import Sample
 from ._cycles.sampling import iter_samples, sample, sample_many, stream
@@ -57,6 +58,7 @@ __all__ = [
     "FamilyError",
     "FamilySpec",
     "GraphFile",
+    "Info",
     "InputError",
     "Location",
     "NamedFamily",
