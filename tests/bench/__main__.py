@@ -4,7 +4,16 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.bench import cut_down, designs, dot, estimates, first_runs, processes, warm_parts
+from tests.bench import (
+    cut_down,
+    designs,
+    dot,
+    estimates,
+    first_runs,
+    many_samples,
+    processes,
+    warm_parts,
+)
 from tests.bench.sweep import sweep
 
 PARTS = [
@@ -15,6 +24,7 @@ PARTS = [
     warm_parts.families,
     sweep,
     warm_parts.batches,
+    many_samples.many_samples,
     warm_parts.graphs,
     warm_parts.shuffles,
     processes.files,
