@@ -159,7 +159,7 @@ def test_words_from_a_file(cli, tmp_path):
         ("run debruijn --n 3 --samples 0", "--samples"),
         ("run debruijn --n 3 --seed -1", "--seed"),
         ("run debruijn --n 3 --format pdf", "--format"),
-        ("run debruijn --n 3 --alphabet abc", "3 symbols"),
+        ("run debruijn --n 3 --k 2 --alphabet abc", "3 symbols"),
         ("run debruijn --n 3 --alphabet aa", "2 times"),
         ("run debruijn --n 3 --alphabet a,", "blank"),
         ("run debruijn --n 3 --sep 0", "cannot be told"),

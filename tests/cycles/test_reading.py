@@ -17,7 +17,7 @@ import ucframe
 from tests.definitions import is_universal, words_of
 from ucframe._cycles.files import binary, lexer
 from ucframe._cycles.files.alphabet import Alphabet
-from ucframe._cycles.files.file import read_cycles
+from ucframe._cycles.files.file import CycleInput, cycles_in
 from ucframe._io import lines, text
 
 CYCLE = "0000100110101111"
@@ -32,7 +32,8 @@ def reading(request, monkeypatch):
 
 
 def symbols_in(content, names=None):
-    file = read_cycles(io.BufferedReader(io.BytesIO(content)), "file", names and Alphabet(names))
+    opened = CycleInput(io.BufferedReader(io.BytesIO(content)), "file")
+    file = cycles_in(opened, names and Alphabet(names))
     return [(i, file.vocabulary.names[s]) for i, chunk in file.chunks for s in chunk.tolist()]
 
 

@@ -27,7 +27,7 @@ def held_as(monkeypatch, machine_code):
                 len(words[0]), symbols, (), lambda s, a: (*s, a), words.__contains__
             )
         if way in ("ledger", "plain"):
-            monkeypatch.setattr(scanners, "_DENSE_STRINGS", 0)
+            monkeypatch.setattr(scanners, "DENSE_NUMBERS", 0)
         if way == "ledger":
             monkeypatch.setattr(scanners, "ASKED_WINDOWS", 0)
         return ucframe.from_words(words) if way == "list" else Plain(words)
@@ -75,7 +75,7 @@ def test_every_string_of_the_right_length(held_as, way, name, parameters, repeat
     ids=lambda case: label(*case),
 )
 def test_edited_cycles_of_each_family(monkeypatch, machine_code, case, repeats):
-    monkeypatch.setattr(verifying, "_BLOCK", 7 * repeats)
+    monkeypatch.setattr(verifying, "BLOCK", 7 * repeats)
     monkeypatch.setattr(verifying, "_CONVERTED_SYMBOLS", 5 * repeats)
     monkeypatch.setattr(scanners, "_CONFIRMING_WINDOWS", 0)  # So that the automaton decides.
     monkeypatch.setattr(scanners, "_CONFIRMING_SAMPLE", 1)
@@ -222,7 +222,7 @@ def test_a_fault_deep_in_a_long_cycle():
 @pytest.mark.parametrize("linear", [False, True])
 @pytest.mark.parametrize("name", ["debruijn --n 4", "weak-orders --n 3", "orientable --n 7"])
 def test_each_cycle_of_a_file_is_judged_alone(cli, monkeypatch, name, linear):
-    monkeypatch.setattr(verifying, "_BLOCK", 100)
+    monkeypatch.setattr(verifying, "BLOCK", 100)
     words = words_of(name.split()[0], n=int(name[-1]))
     good = sorted(universal_cycles(words))[:12]
     overlap, flags = (len(words[0]) - 1, ["--linear"]) if linear else (0, [])

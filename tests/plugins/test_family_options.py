@@ -117,3 +117,18 @@ def test_one_integer_counts_the_symbols(cli, plugin, edit):
 def test_a_family_that_declares_nothing_keeps_its_symbols(cli, plugin):
     plugin({", counts_symbols=True": ""}, body=WORDS)
     cli("run few.py --alphabet abc").refused("has 3 symbols, but the family has 2")
+
+
+def test_the_help_has_the_whole_docstring(cli, plugin):
+    plugin({'"Words with few ones."': '"""Words with few ones.\n\n    Mind the gap."""'})
+    assert "Mind the gap." in cli("run few.py --help").out
+
+
+@pytest.mark.parametrize("name", ["distinct", "either_direction", "verbatim", "wrapped"])
+def test_a_parameter_keeps_the_name_of_a_newer_option(cli, plugin, name):
+    plugin({"n: int = 4": f"{name}: int = 4", "given.n": f"given.{name}"})
+    flag = "--" + name.replace("_", "-")
+    for line in (f"verify few.py {flag} 2 -", f"verify {flag} 2 few.py -"):
+        result = cli(line, stdin="Title\n0011")
+        assert result.out == "valid: 1 universal cycle\n"
+        assert ("--ucframe-verbatim" if name == "verbatim" else "--verbatim") in result.err

@@ -154,7 +154,7 @@ def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: b
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}
     about = "To see a family's own options too, put its name before --help."
     if entry:
-        about = f"{entry.spec.name}: {parameters.summary(entry.spec.parameters)}"
+        about = f"{entry.spec.name}: {inspect.cleandoc(entry.spec.parameters.__doc__ or '')}"
     expanded.__doc__ = f"{inspect.getdoc(function)}\n\n{about}"
     return expanded
 

@@ -1,7 +1,7 @@
 """`run`."""
 
 from collections.abc import Callable, Iterator
-from typing import Annotated, get_args
+from typing import Annotated
 
 from typer import Option
 
@@ -10,16 +10,12 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
-from ucframe._cycles.files.recipe import Recipe
 from ucframe._cycles.sampling import Portion, Sampler
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
-from ucframe._io.provenance import versions
-from ucframe._plugins.named import given_unless_implied
 from ucframe._random import resolve_seed
 
-FORMATS = get_args(writing.Format)
 FormatOption = Annotated[
     writing.Format | None, Option(help="The format of the output.  [default: text]")
 ]
@@ -60,42 +56,28 @@ def run_command(
     names = None if alphabet is None else parse_names(alphabet, len(family.symbols))
     first_word = None
     if start is not None:
-        first_word = list(start_word(family, start, Alphabet(names or family.symbols, sep)))
-    recipe = Recipe(
-        family=family.name,
-        parameters=family.parameters,
-        method=method,
-        seed=resolve_seed(seed),
-        samples=samples or 1,
-        repeats=repeats,
-        linear=linear,
-        alphabet=names,
-        versions=versions_with(choice),
-        start=first_word,
-        given=given_unless_implied(family) if format == "json" else None,
-    )
-    style = writing.Style(format or "text", sep, raw_names, is_batch=samples is not None)
-    parts = drawn(family, recipe, style, jobs, scheduler)
-    terminal.emit(output, terminal.announcing(seed, recipe.seed, parts), style.form, FORMATS)
-
-
-def versions_with(choice: Choice) -> dict[str, str]:
-    return versions() | {choice.entry.distribution: choice.entry.version}
+        first_word = start_word(family, start, Alphabet(names or family.symbols, sep))
+    job = writing.Job(resolve_seed(seed), method, repeats, first_word)
+    is_batch = samples is not None
+    style = writing.Style(format or "text", names, sep, linear, raw_names, is_batch)
+    parts = drawn(family, job, samples or 1, style, jobs, scheduler)
+    terminal.emit(output, terminal.announcing(seed, job.seed, parts), style.form, writing.FORMATS)
 
 
 def drawn(
     family: Family,
-    recipe: Recipe,
+    job: writing.Job,
+    samples: int,
     style: writing.Style,
     jobs: int,
     scheduler: str | None,
     inspector: Inspector | None = None,
 ) -> Iterator[bytes]:
-    """The bytes of a recipe's cycles. An `inspector` sees each portion before it is written."""
-    jobs = min(jobs, recipe.samples)
-    sampler = Sampler(family, recipe.seed, recipe.method, recipe.repeats, jobs, start=recipe.start)
-    alphabet = Alphabet(recipe.alphabet or family.symbols, style.sep)
-    output = writing.Output(family, alphabet, sampler.size, recipe, style)
+    """The bytes of a job's cycles. An `inspector` sees each portion before it is written."""
+    jobs = min(jobs, samples)
+    sampler = Sampler(family, job.seed, job.method, job.repeats, jobs, start=job.start)
+    alphabet = Alphabet(style.names or family.symbols, style.sep)
+    output = writing.Output(family, alphabet, sampler.size, samples, job, style)
     with executor_for(scheduler) as executor:
-        portions = sampler.portions(recipe.samples, executor)
+        portions = sampler.portions(samples, executor)
         yield from writing.encode(inspector(portions, output) if inspector else portions, output)

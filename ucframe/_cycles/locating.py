@@ -64,7 +64,7 @@ class WindowIndex:
         symbols = as_sequence(cycle)
         memory.require((len(symbols) + n) * _BYTES_PER_SYMBOL, "the index")
         self._vocabulary = Vocabulary([])
-        self._labels = _unrolled(self._vocabulary.of_array(symbols), n, linear)
+        self._labels = unrolled(self._vocabulary.of_array(symbols), n, linear)
         hashes = np.zeros(max(0, len(self._labels) - n + 1), np.uint64)
         for offset in range(n):
             hashes *= np.uint64(_MULTIPLIER)
@@ -118,7 +118,7 @@ def in_order(locations: list[Location]) -> list[Location]:
 def scan(labels: Labels, window: Labels, *, linear: bool) -> Iterator[int]:
     """The starts of `window`, by one pass, which beats building an index for a few queries."""
     kind = np.result_type(labels, window)
-    text = _unrolled(labels, len(window), linear).astype(kind, copy=False).tobytes()
+    text = unrolled(labels, len(window), linear).astype(kind, copy=False).tobytes()
     pattern = window.astype(kind).tobytes()
     found = -1
     while (found := text.find(pattern, found + 1)) >= 0:
@@ -126,7 +126,7 @@ def scan(labels: Labels, window: Labels, *, linear: bool) -> Iterator[int]:
             yield found // kind.itemsize
 
 
-def _unrolled(labels: Labels, n: int, linear: bool) -> NDArray[Any]:
+def unrolled(labels: Labels, n: int, linear: bool) -> NDArray[Any]:
     if linear or not len(labels):
         return labels
     return np.concatenate([labels, np.resize(labels[:n], n - 1)])

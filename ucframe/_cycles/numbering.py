@@ -1,4 +1,4 @@
-"""Three ways to give each window of a segment of labels a number that no other word has.
+"""Ways to give each window of a segment of labels a number that no other word has, or a hash.
 
 A segment of `length` labels has `length - n + 1` windows, and gets one number for each. Nothing
 here uses a family's rank, neighbours or compiled operations, which drew the cycle.
@@ -22,6 +22,8 @@ FOREIGN = -1  # The number of a window that is known not to be in the set.
 _STRIDE_CELLS = 1 << 19
 # A kernel's work is counted in edges, and the interpreter does this many look-ups in that time.
 _LOOK_UPS_AN_EDGE = 32
+# A hash is a window's value in this base modulo two primes, whose products fit a kernel's integers.
+_BASE, _HIGH_PRIME, _LOW_PRIME = 1_000_000_007, (1 << 31) - 1, (1 << 31) - 19
 
 
 class WindowNumbering(Protocol):
@@ -61,6 +63,21 @@ class ByValue:
         first_place = self.bound // self._k
         _values(labels, values, len(values), self._k, self._n, first_place, work=len(values))
         return values
+
+
+class ByHash:
+    """For windows whose values are too large. Two may share a number, though seldom."""
+
+    bound = 1 << 62
+
+    def __init__(self, n: int) -> None:
+        self._n = n
+
+    def __call__(self, labels: Labels) -> Numbers:
+        n, hashes = self._n, np.empty(len(labels), np.int64)
+        leaving = (-pow(_BASE, n, prime) % prime for prime in (_HIGH_PRIME, _LOW_PRIME))
+        _hashes(labels, hashes, len(labels), n, *leaving, work=len(labels))
+        return hashes[n - 1 :]
 
 
 class ByList:
@@ -183,6 +200,19 @@ def _read_values(
     return 0
 
 
+def _read_hashes(
+    labels: Buffer, hashes: Buffer, length: int, n: int, high_leaving: int, low_leaving: int
+) -> int:
+    """`hashes[i]` is of the window that ends at i. A label times `leaving` cancels its term."""
+    high = low = 0
+    for i in range(length):
+        left = labels[i - n] if i >= n else 0
+        high = (high * _BASE + labels[i] + left * high_leaving) % _HIGH_PRIME
+        low = (low * _BASE + labels[i] + left * low_leaving) % _LOW_PRIME
+        hashes[i] = (high << 31) | low
+    return 0
+
+
 def _read_ranks(strides: _Strides, ahead: Buffer, rows: Buffer, ranks: Buffer, count: int) -> int:
     """`ahead[i]` is the value of a stride from i on, and `rows[i]` the state of window i."""
     for i in range(count):
@@ -201,4 +231,5 @@ def _read_ranks(strides: _Strides, ahead: Buffer, rows: Buffer, ranks: Buffer, c
 
 
 _values = Kernel(_read_values, resumable=True)
+_hashes = Kernel(_read_hashes, resumable=True)
 _ranks = Kernel(_read_ranks, resumable=True)

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ucframe._cycles.definition import Definition
 from ucframe._cycles.numbering import ByAutomaton, ByList, ByValue, WindowNumbering, has_values
-from ucframe._cycles.tallies import Ledger, Stock
+from ucframe._cycles.tallies import DENSE_NUMBERS, Ledger, Stock
 from ucframe._family.symbols import Labels, count_symbols
 
 # `contains` is asked about every window of a cycle this long, which takes it a few seconds.
@@ -16,8 +16,6 @@ from ucframe._family.symbols import Labels, count_symbols
 ASKED_WINDOWS, SAMPLED_WINDOWS = 1 << 20, 1 << 13
 # Where an automaton and a formula already agree, `contains` gets some hundredths of a second.
 _CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 11
-# With more strings than this for each word, a bit for each string outweighs a hash table.
-_DENSE_STRINGS = 96
 # Two entries of a dict, and a key before its labels.
 _PLAIN_BYTES_PER_WORD = 140
 
@@ -133,7 +131,7 @@ def scanner_for(
         )
         return NumberScanner(definition, ranks, Stock(size, repeats), step)
     if has_values(k, n) and not definition.has_multiplicities:
-        if k**n <= _DENSE_STRINGS * size:
+        if k**n <= DENSE_NUMBERS * size:
             return NumberScanner(definition, ByValue(k, n), Stock(k**n, repeats), step)
         if windows > ASKED_WINDOWS:
             return NumberScanner(definition, ByValue(k, n), Ledger(windows, repeats), step)

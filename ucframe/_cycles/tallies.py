@@ -15,6 +15,8 @@ from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, prefetch, scramble
 from ucframe._runtime import memory
 
+# With more possible numbers than this for each that comes, a `Stock` outweighs a `Ledger`.
+DENSE_NUMBERS = 96
 _CELL_POWER = 5
 _CELL_BITS = 1 << _CELL_POWER
 _MOST_USES = (1 << _CELL_BITS) - 1

@@ -23,7 +23,7 @@ from ucframe._runtime.public import public
 
 # Windows scanned at a time: enough to hide the Python around them, while their numbers stay in
 # the processor's cache.
-_BLOCK = 1 << 16
+BLOCK = 1 << 16
 # Symbols of an array turned into labels at a time, which bounds the memory that this takes.
 _CONVERTED_SYMBOLS = 1 << 20
 
@@ -31,7 +31,7 @@ _CONVERTED_SYMBOLS = 1 << 20
 @public
 @attrs.frozen
 class Verdict:
-    """The answer of `verify`: true if the sequence is a universal cycle.
+    """The answer of `verify` or `verify_distinct`: true if the cycle passes.
 
     Attributes:
         reason: What is wrong, in one line; empty if nothing is.
@@ -83,13 +83,16 @@ def verify(
     """
     verifier = Verifier(family, repeats, thorough=thorough)
     vocabulary = Vocabulary(map(str, family.symbols))
-    symbols = as_sequence(cycle)
-    starts = range(0, len(symbols), _CONVERTED_SYMBOLS)
-    chunks = (vocabulary.of_array(symbols[i : i + _CONVERTED_SYMBOLS]) for i in starts)
-    verdict = verifier.check(chunks, vocabulary, linear=linear)
+    verdict = verifier.check(chunks_of(cycle, vocabulary), vocabulary, linear=linear)
     if verdict:
         verifier.note_sampling()
     return verdict
+
+
+def chunks_of(cycle: Any, vocabulary: Vocabulary) -> Iterator[Labels]:
+    symbols = as_sequence(cycle)
+    starts = range(0, len(symbols), _CONVERTED_SYMBOLS)
+    return (vocabulary.of_array(symbols[i : i + _CONVERTED_SYMBOLS]) for i in starts)
 
 
 class Verifier:
@@ -141,7 +144,7 @@ class Verifier:
         verdict, length = Verdict(), 0
         opening: Labels = np.zeros(0, np.uint8)  # The cycle's first n - 1 labels.
         carried = opening  # The last n - 1 labels so far.
-        for chunk in _gathered(chunks, max(overlap + 1, _BLOCK)):
+        for chunk in _gathered(chunks, max(overlap + 1, BLOCK)):
             report("checking windows", length, expected)
             if not length:
                 opening = np.resize(chunk[:overlap], overlap)  # It may go round several times.
@@ -182,7 +185,7 @@ class Verifier:
         self, cycles: Iterable[Iterable[Labels]], length: int
     ) -> Iterator[list[Iterable[Labels]]]:
         """Short cycles of the right length go together, each as one chunk; others go alone."""
-        most = _BLOCK // (self._windows + self._overlap)
+        most = BLOCK // (self._windows + self._overlap)
         batch: list[Iterable[Labels]] = []
         for chunks in cycles:
             if most < 2 or not self._scanner.takes_batches:
@@ -216,8 +219,8 @@ class Verifier:
         """The verdict on the windows in `segment`, the first of which is at `start`."""
         known = len(segment) if segment.max() < self._k else int(np.argmax(segment >= self._k))
         labels = segment[:known].astype(label_type(self._k), copy=False)
-        for offset in range(0, known - self._overlap, _BLOCK):
-            block = labels[offset : offset + _BLOCK + self._overlap]
+        for offset in range(0, known - self._overlap, BLOCK):
+            block = labels[offset : offset + BLOCK + self._overlap]
             if (place := self._scanner.first_bad(block, start + offset)) is not None:
                 return self._fault(segment, start, offset + place, vocabulary)
         if known < len(segment):

@@ -66,7 +66,7 @@ def _choice_of(choices: Iterable[Any]) -> Kind:
 def _list_of(annotation: Any, collect: Callable[[Iterable[Any]], Any]) -> Kind | None:
     expected = "a list separated by commas"
     if annotation == int | str:
-        return Kind("list", expected, lambda value: collect(_integers_or_names(value)))
+        return Kind("list", expected, lambda value: collect(integers_or_names(_items(value))))
     item = of(annotation)
     if item is None or item.name == "list":
         return None
@@ -86,11 +86,11 @@ def _items(value: str | Iterable[Any]) -> list[Any]:
     return items
 
 
-def _integers_or_names(value: Any) -> Iterable[Any]:
-    names = [str(item) for item in _items(value)]
+def integers_or_names(items: Iterable[Any]) -> list[Any]:
+    names = list(map(str, items))
     # "007" is a name, since 7 would print differently.
     numeric = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
-    return map(int, names) if numeric else names
+    return list(map(int, names)) if numeric else names
 
 
 def _integer(value: Any) -> int:

@@ -9,12 +9,13 @@ from itertools import pairwise
 from typing import Any
 
 from ucframe._errors import InputError
-from ucframe._family.vocabulary import plainest
+from ucframe._family.vocabulary import plain_but_distinct, plainest
 from ucframe._io.quotes import cut, outside_quotes, quote, unquote
+from ucframe._plugins.kinds import integers_or_names
 from ucframe._runtime.options import option
 
 # Marks that people and spreadsheets put between symbols, unless a symbol uses them.
-_LOOSE_MARKS = ',;"'
+_LOOSE_MARKS = ",;\"'"
 _DECIMAL = re.compile(r"(?<![0-9.])[0-9]\.[0-9]+(?:[eE]\+?[0-9]+)?")
 
 
@@ -27,9 +28,9 @@ def split_names(text: str, likely_count: int | None) -> list[str]:
     return list(unicodedata.normalize("NFC", text))
 
 
-def parse_names(text: str, count: int | None) -> list[str]:
-    """Like `split_names`, but they must be distinct, and `count` many if that is given."""
-    names = split_names(text, count)
+def parse_names(given: str | Iterable[Any], count: int | None) -> list[str]:
+    """Names as text or one by one. They must be distinct, and `count` many if that is given."""
+    names = split_names(given, count) if isinstance(given, str) else list(map(str, given))
     if count is not None and len(names) != count:
         raise InputError(
             f"{option('alphabet')} has {len(names)} symbols, but the family has {count}"
@@ -40,6 +41,11 @@ def parse_names(text: str, count: int | None) -> list[str]:
         if times > 1:
             raise InputError(f"{option('alphabet')} has the symbol {name!r} {times} times")
     return names
+
+
+def symbols_named(names: Iterable[str], *, verbatim: bool = False) -> list[Any]:
+    """The symbols that a file's names stand for: all integers, or else all strings."""
+    return integers_or_names(names if verbatim else plain_but_distinct(names))
 
 
 class Alphabet:
@@ -60,8 +66,14 @@ class Alphabet:
             raise InputError(f"with an empty {option('sep')}, no symbol may begin another")
 
     @classmethod
-    def of_family(cls, symbols: Sequence[Any], names: str | None, sep: str | None) -> "Alphabet":
+    def of_family(
+        cls, symbols: Sequence[Any], names: Iterable[str] | None, sep: str | None
+    ) -> "Alphabet":
         return cls(symbols if names is None else parse_names(names, len(symbols)), sep)
+
+    @classmethod
+    def if_named(cls, names: Iterable[str] | None, sep: str | None) -> "Alphabet | None":
+        return None if names is None else cls(parse_names(names, None), sep)
 
     @cached_property
     def spellings(self) -> list[str]:

@@ -20,7 +20,9 @@ from ucframe._runtime.options import option
 
 # Symbols read at a time. It is a multiple of 8, so that a chunk of bits ends with a byte.
 CHUNK = 1 << 20
-# Limits on what a damaged header can make us hold: the symbols' names, itself, and one string.
+# Of more places than this, only those that occur get a name, since a short header may claim any.
+_NAMED_PLACES = 1 << 16
+# Limits on what a damaged header can claim: the symbols, its own length, and that of one string.
 _MAX_SYMBOLS = 1 << 26
 _MAX_HEADER_BYTES = 1 << 28
 _MAX_ITEM_BYTES = 1 << 12
@@ -35,18 +37,19 @@ class BitsHeader:
     length: int
     samples: int
     linear: bool
-    names: list[str] | None  # None in a file that does not say what its places stand for.
+    names: list[str] | range | None  # None in a file that does not say what its places stand for.
 
     def names_or_places(self, name: str) -> list[str]:
-        if self.names is not None:
+        """Empty if the places are too many to be named in advance."""
+        if isinstance(self.names, list):
             return self.names
-        message = (
-            f"{name} does not record its symbols, so they are read as their places, 0 to"
-            f" {self.symbols - 1}; if the family has others, give them in order with"
-            f" {option('alphabet')}"
-        )
-        give_note(message)
-        return list(map(str, range(self.symbols)))
+        if self.names is None:
+            give_note(
+                f"{name} does not record its symbols, so they are read as their places, 0 to"
+                f" {self.symbols - 1}; if the family has others, give them in order with"
+                f" {option('alphabet')}"
+            )
+        return list(map(str, range(self.symbols))) if self.symbols <= _NAMED_PLACES else []
 
 
 def read_bits_header(stream: io.BufferedReader, name: str) -> BitsHeader:
@@ -60,11 +63,11 @@ def read_bits_header(stream: io.BufferedReader, name: str) -> BitsHeader:
         )
         if min(symbols, length, samples) < 1 or symbols > _MAX_SYMBOLS:
             raise ValueError
-        names = None
+        names: list[str] | range | None = None
         if int(version) > 1 or "alphabet" in head:
-            names = list(map(str, head["alphabet"] or range(symbols)))
-            if not len(names) == len(set(names) - {""}) == symbols:
-                raise ValueError
+            names = list(map(str, head["alphabet"] or ())) or range(symbols)
+        if isinstance(names, list) and not len(names) == len(set(names) - {""}) == symbols:
+            raise ValueError
         return BitsHeader(symbols, length, samples, bool(head["linear"]), names)
     except InputError:
         raise
@@ -75,15 +78,16 @@ def read_bits_header(stream: io.BufferedReader, name: str) -> BitsHeader:
 def read_bits(
     stream: io.BufferedReader, name: str, head: BitsHeader, vocabulary: Vocabulary
 ) -> Chunks:
-    """The file holds places among its symbols, and `vocabulary` must have as many.
+    """The file holds places among its symbols, and `vocabulary` must have as many, or none.
 
     If those are the file's own in another order, they go by name. Any others rename them.
     """
-    if head.symbols != len(vocabulary.names):
+    is_learnt = not vocabulary.names
+    if not is_learnt and head.symbols != len(vocabulary.names):
         raise InputError(
             f"{name} is packed for {head.symbols} symbols, not {len(vocabulary.names)}"
         )
-    own = head.names or vocabulary.names
+    own = list(map(str, head.names)) if head.names and not is_learnt else vocabulary.names
     is_reordered = own != vocabulary.names and set(own) == set(vocabulary.names)
     labels = vocabulary.of_names(own) if is_reordered else None
     width = bits_per_symbol(head.symbols)
@@ -96,6 +100,8 @@ def read_bits(
             places = (places << 1) | bits[..., column]
         if places.max() >= head.symbols:
             raise InputError(f"{name} is damaged: it holds a number that is no symbol")
+        if is_learnt:
+            places = vocabulary.of_array(places.ravel()).reshape(rows, count)
         yield from enumerate(places if labels is None else labels[places], sample)
     _require_end(stream, name)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -45,8 +46,8 @@ _CYCLE_TABLE = TableKind(names_columns=_names_columns, keeps_lone_column=True)
 class _Columns:
     """Where a file has its columns. Without one for samples, all rows are of sample 0."""
 
-    def __init__(self, name: str, names: list[str], delimiter: str) -> None:
-        self.name, self._names, self._delimiter = name, names, delimiter
+    def __init__(self, name: str, names: list[str], delimiter: str, verbatim: bool) -> None:
+        self.name, self._names, self._delimiter, self._verbatim = name, names, delimiter, verbatim
         columns = [each.lower() for each in names]
         self.has_positions = "position" in columns
         self._symbol = columns.index("symbol")
@@ -74,10 +75,12 @@ class _Columns:
 
     def parse(self, passage: Passage, vocabulary: Vocabulary) -> _SymbolRows:
         lines, samples, positions, symbols = [], [], [], []
-        for line, row, comment in dialect.records_of(passage.lines(), self.name, self._delimiter):
+        verbatim = self._verbatim
+        records = dialect.records_of(passage.lines(), self.name, self._delimiter, verbatim=verbatim)
+        for line, row, comment in records:
             if not any(row) or (comment and not self._is_full(row)):
                 continue
-            if row == self._names:
+            if row == self._names and not verbatim:
                 if not self._is_repeated:
                     titles.note_repeated_header(self.name, line)
                 self._is_repeated = True
@@ -85,7 +88,7 @@ class _Columns:
             try:
                 samples.append(_whole_number(row, self._sample))
                 positions.append(_whole_number(row, self._position))
-                symbols.append(_symbol(row[self._symbol], vocabulary))
+                symbols.append(_symbol(row[self._symbol], vocabulary, verbatim))
             except (IndexError, ValueError) as error:
                 cause = "the row has too few cells" if isinstance(error, IndexError) else error
                 raise InputError(f"{self.name}, line {line}: {cause}") from None
@@ -102,13 +105,14 @@ class _Columns:
 
 
 def read_table(
-    file: InputFile, vocabulary: Vocabulary, *, from_zero: bool
+    file: InputFile, vocabulary: Vocabulary, *, from_zero: bool, verbatim: bool | None
 ) -> Iterator[tuple[int, Labels]] | None:
     """Chunks of symbols, each with the number that the file gives its sample.
 
     Gives None, and leaves the file unread, if it is text without the header of such a table.
     """
-    passages, stated = table_passages(file, _CYCLE_TABLE)
+    kind = attrs.evolve(_CYCLE_TABLE, verbatim=bool(verbatim))
+    passages, stated = table_passages(file, kind)
     top: Iterator[Line]
     # Text is judged by its first block, so that it can still be read from the start.
     if file.is_workbook:
@@ -119,13 +123,18 @@ def read_table(
     short = [line for line in islice(top, _HEADER_LINES) if len(line[1]) < _HEADER_CHARACTERS]
     if any("symbol" in text.lower() for _, text in short):
         short = [line for line in short if not dialect.EXCEL_HINT.fullmatch(line[1])]
-        sample = dialect.sample_lines(short)
-        delimiter = stated or dialect.find_delimiter(sample, _CYCLE_TABLE) or ","
+        sample = dialect.sample_lines(short, verbatim=kind.verbatim)
+        delimiter = stated or dialect.find_delimiter(sample, kind) or ","
         rows = [(n, dialect.split_leniently(t, delimiter)) for n, t in short if t in sample]
         for index, (number, cells) in enumerate(rows):
             if _names_columns(cells):
-                titles.count_titles(rows, file.name, lambda _: True, most=index)
-                columns = _Columns(file.name, cells, delimiter)
+                if index and verbatim:
+                    raise InputError(
+                        f"{file.name}, line {number}: with {option('verbatim', True)},"
+                        " nothing may stand above the header"
+                    )
+                titles.count_titles(rows, file.name, lambda _: True, most=index, verbatim=verbatim)
+                columns = _Columns(file.name, cells, delimiter, kind.verbatim)
                 return _chunks(_after_line(number, passages), columns, vocabulary, from_zero)
     if file.is_workbook:
         raise InputError(f"{file.name} has no header with `symbol`, and `sample` or `position`")
@@ -181,11 +190,15 @@ def _require_positions(name: str, rows: _SymbolRows, expected: NDArray[np.int64]
     )
 
 
-def _symbol(cell: str, vocabulary: Vocabulary) -> str:
+def _symbol(cell: str, vocabulary: Vocabulary, verbatim: bool) -> str:
     if not cell:
         raise ValueError("the row has no symbol")
+    if verbatim:
+        return cell
     if cell not in vocabulary and _FAILED_FORMULA.fullmatch(cell):
-        advice = f"if it is a symbol, name it in {option('alphabet')}"
+        advice = (
+            f"if it is a symbol, name it in {option('alphabet')} or give {option('verbatim', True)}"
+        )
         raise ValueError(f"the symbol {shown(cell)} is a spreadsheet's error; {advice}")
     return unprotect(cell)
 

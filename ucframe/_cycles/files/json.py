@@ -24,13 +24,14 @@ class JsonCycles:
     """An object with a member "cycles", or just that member's list.
 
     Attributes:
+        name: The file's name in messages.
         fields: The other members. If any that `run` writes comes after the cycles or is absent,
             the cycles are read at once and held, so that none comes too late.
     """
 
     def __init__(self, blocks: Iterator[str], name: str) -> None:
         self.fields: dict[str, Any] = {}
-        self._cursor, self._name = Cursor(blocks, name), name
+        self._cursor, self.name = Cursor(blocks, name), name
         self._items = _Items(self._cursor)
         self._chunks: Chunks
         if self._cursor.take("{"):
@@ -47,7 +48,7 @@ class JsonCycles:
     def chunks(self, vocabulary: Vocabulary) -> Chunks:
         """Each sample's symbols in at least one chunk, which is empty for an empty list."""
         if not self.has_cycles:
-            raise InputError(f'{self._name} has no list named "cycles"')
+            raise InputError(f'{self.name} has no list named "cycles"')
         names = self._items.names
         labels: Labels = np.zeros(0, np.uint8)  # For each of the names.
         for sample, numbers in self._chunks:
@@ -107,7 +108,7 @@ class JsonCycles:
     def _require_known_version(self) -> None:
         version = self.fields.get("format_version", JSON_VERSION)
         if plainest(str(version)) != str(JSON_VERSION):
-            raise InputError(f"{self._name} has JSON format {version}: update ucframe")
+            raise InputError(f"{self.name} has JSON format {version}: update ucframe")
 
 
 class _NumbersByValue(dict[int | str, int]):

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from ucframe._errors import InputError
+from ucframe._io.provenance import versions
 
 JSON_FORMAT, JSON_VERSION = "ucframe-cycles", 1
 
@@ -37,6 +38,11 @@ class Recipe:
 
 
 RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe)) - {"start", "given"}
+
+
+def versions_with(family: Any) -> dict[str, str]:
+    """The versions of ucframe and of the plugin that has a family, which was made by name."""
+    return versions() | {family._entry.distribution: family._entry.version}
 
 
 def _is_count(value: Any) -> bool:

@@ -9,11 +9,14 @@ import numpy as np
 
 from ucframe._cycles.files import lexer
 from ucframe._cycles.files.alphabet import Alphabet
-from ucframe._errors import TooLargeError
+from ucframe._errors import TooLargeError, give_note
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary, plain_but_distinct
 from ucframe._io.quotes import cut, outside_quotes, unquote
+from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles
+from ucframe._runtime.options import option
 
 # A longer line is no title, so it need not be held whole.
 _TITLE_CHARACTERS = 500
@@ -23,20 +26,28 @@ _UNSPLIT_CHARACTERS = 1 << 29
 _FOREIGN = 255
 # Most symbols of a long line are among its first so many characters.
 _TYPICAL_CHARACTERS = 1000
+# Names such as 10 and AS are too common to be doubted, unless they have so few characters in all.
+_GROUPED_SYMBOLS, _USUAL_GROUP = 4, 4
 _LETTER = re.compile(r"[^\W\d_]")
+_ATTACHED_HASH = re.compile(r"^[^#\n]*+(?<=\S)#", re.MULTILINE)
 _LONE_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
 def labelled_lines(
-    blocks: Iterable[str], name: str, alphabet: Alphabet, vocabulary: Vocabulary
+    blocks: Iterable[str],
+    name: str,
+    alphabet: Alphabet,
+    vocabulary: Vocabulary,
+    *,
+    verbatim: bool | None,
 ) -> Iterator[tuple[int, Labels]]:
     """The symbols of the text in non-empty chunks, each with the number of its line."""
     known = {ord(n): label for label, n in enumerate(alphabet.names) if alphabet.single}
     table = bytes(min(known.get(byte, _FOREIGN), _FOREIGN) for byte in range(256))
     ignored = alphabet.ignored.encode("ascii", "ignore")
     tokens = cache(lambda: lexer.Lexer([symbol + alphabet.sep for symbol in alphabet.spellings]))
-    parts = _line_parts(blocks, name, alphabet)
-    for number, text in _without_titles(parts, name, alphabet, vocabulary):
+    parts = _line_parts(blocks, name, alphabet, alphabet.allows_comments and not verbatim)
+    for number, text in _without_titles(parts, name, alphabet, vocabulary, verbatim):
         labels: Labels | None = None
         if alphabet.single and text.isascii():
             quick = text.encode().translate(table, ignored)
@@ -61,13 +72,22 @@ def by_length(lines: Iterable[tuple[int, Labels]], length: int) -> Iterator[tupl
         yield sample, labels
 
 
-def learn_alphabet(text: str, sep: str | None) -> Alphabet:
+def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | None) -> Alphabet:
     """The symbols in the lines of `text`, less any that only a title has."""
-    lines = [line for raw in text.split("\n") if (line := raw.partition("#")[0].strip())]
+    lines = text.split("\n")
+    if "#" in text and not verbatim:
+        lines = [line.partition("#")[0] for line in lines]
+        if attached := _ATTACHED_HASH.search(text):  # As in C#, which may well be a symbol.
+            number = text.count("\n", 0, attached.start()) + 1
+            advice = verbatim_advice("takes it for a symbol")
+            note_lines(name, [number], "took '#' for the start of a comment", advice)
+    lines = list(filter(None, map(str.strip, lines)))
     if not lines:
         return Alphabet(["0"])
-    if not _LETTER.search(lines[-1]):  # Above numbers, words are titles, however many.
+    # Above numbers, words are titles, however many.
+    if not verbatim and _LETTER.match(lines[0]) and not _LETTER.search(lines[-1]):
         lines = list(dropwhile(_LETTER.match, lines))
+    is_guessed = sep is None
     if sep is None:
         longest = max(lines[1:] or lines, key=len).strip(",;")
         between = " " if _LONE_DECIMAL.fullmatch(longest) else ""
@@ -76,25 +96,50 @@ def learn_alphabet(text: str, sep: str | None) -> Alphabet:
 
     def symbols(line: str) -> set[str]:
         if sep:
-            return {unquote(fragment.strip()) for fragment in set(cut(line, separators))}
+            return {_unquoted(fragment.strip()) for fragment in set(cut(line, separators))}
         # Deleting the usual characters in bulk is far quicker than a set of them all.
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
 
     first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
-    is_title = others and _is_prose(first - others, len(first))
-    names = sorted(set(plain_but_distinct(others if is_title else first | others)) - {"", sep})
+    is_title = not verbatim and others and _is_prose(first - others, len(first))
+    found = others if is_title else first | others
+    names = sorted(set(found if verbatim else plain_but_distinct(found)) - {"", sep})
+    if is_guessed and sep.isspace() and (characters := _grouped_characters(names)):
+        give_note(
+            f"{name} has groups such as {shown(max(names, key=len))}, which were read as symbols;"
+            f" if each character is one, give {option('alphabet', characters)}"
+        )
     return Alphabet(names or ["0"], sep)
 
 
-def _line_parts(blocks: Iterable[str], name: str, alphabet: Alphabet) -> Iterator[tuple[int, str]]:
+def _unquoted(name: str) -> str:
+    return name[1:-1] if re.fullmatch(r"'[^'\s]+'", name) else unquote(name)
+
+
+def _grouped_characters(names: list[str]) -> str:
+    """The characters of names that look like `0110 1001 01`; "" for any others.
+
+    Groups are equally wide but for the last, and use a few characters again and again.
+    """
+    widths, letters = sorted(map(len, names)), "".join(names)
+    characters = "".join(sorted(set(letters)))
+    if len(names) < 2 or widths[1] < widths[-1] or 2 * len(characters) > len(letters):
+        return ""
+    is_few = len(characters) <= _GROUPED_SYMBOLS or widths[-1] >= _USUAL_GROUP
+    return characters if is_few and characters.isalnum() else ""
+
+
+def _line_parts(
+    blocks: Iterable[str], name: str, alphabet: Alphabet, has_comments: bool
+) -> Iterator[tuple[int, str]]:
     """Numbered lines without their comments; a long line comes in parts, cut between symbols."""
     number, held, in_comment = 1, "", False
     for block in chain(blocks, "\n"):
         parts = block.split("\n") if "\n" in block else [block]
         for i, part in enumerate(parts, 1):
             if not in_comment:
-                in_comment = alphabet.allows_comments and "#" in part
+                in_comment = has_comments and "#" in part
                 held += part[: part.index("#")] if in_comment else part
             ends = i < len(parts)
             if ends or len(held) > _TITLE_CHARACTERS:
@@ -111,7 +156,11 @@ def _line_parts(blocks: Iterable[str], name: str, alphabet: Alphabet) -> Iterato
 
 
 def _without_titles(
-    lines: Iterator[tuple[int, str]], name: str, alphabet: Alphabet, vocabulary: Vocabulary
+    lines: Iterator[tuple[int, str]],
+    name: str,
+    alphabet: Alphabet,
+    vocabulary: Vocabulary,
+    verbatim: bool | None,
 ) -> Iterator[tuple[int, str]]:
     """Skip short opening lines of prose, as long as symbols follow them."""
 
@@ -132,7 +181,7 @@ def _without_titles(
         opening.append(line)
         if not is_prose(line[1]):
             break
-    yield from opening[count_titles(opening, name, is_title) :]
+    yield from opening[count_titles(opening, name, is_title, verbatim=verbatim) :]
     yield from lines
 
 

@@ -3,24 +3,36 @@
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Literal
+from typing import Any, Literal, NamedTuple, get_args
 
 import attrs
 import numpy as np
 
 from ucframe._cycles.files.alphabet import Alphabet
-from ucframe._cycles.files.recipe import JSON_FORMAT, JSON_VERSION, Recipe
+from ucframe._cycles.files.recipe import JSON_FORMAT, JSON_VERSION, Recipe, versions_with
 from ucframe._cycles.sample import object_of
 from ucframe._cycles.sampling import Portion
+from ucframe._errors import InputError
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
 from ucframe._io.csv_text import CsvWriter
+from ucframe._plugins.named import NamedFamily, given_unless_implied
 
 Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
+FORMATS = get_args(Format)
 
 BITS_MAGIC, BITS_VERSION = b"UCFBITS", 2
 # Formats that need several bytes or a Python object for each symbol take this many at a time.
 _SLICE = 1 << 16
+
+
+class Job(NamedTuple):
+    """What decides a family's cycles, from sample 0 on."""
+
+    seed: int
+    method: str
+    repeats: int
+    start: Sequence[Any] | None
 
 
 @attrs.frozen
@@ -28,7 +40,9 @@ class Style:
     """How cycles are to be written, which changes none of them."""
 
     form: Format
+    names: list[str] | None  # None for the family's own symbols.
     sep: str | None
+    linear: bool
     raw_names: bool
     is_batch: bool  # Even one sample is then a row of an array.
 
@@ -37,20 +51,31 @@ class Style:
 class Output:
     """What the formats need to know besides the symbols."""
 
-    family: Family
+    family: Family | None
     alphabet: Alphabet
     size: int
-    recipe: Recipe
+    samples: int
+    job: Job | None  # None if no one job would draw these cycles again.
     style: Style
 
     @property
+    def known_family(self) -> Family:
+        if self.family is None:
+            raise InputError("a wrap-around or objects can be written only if the family is given")
+        return self.family
+
+    @property
+    def overlap(self) -> int:
+        return self.known_family.word_length - 1
+
+    @property
     def length(self) -> int:
-        return self.size + self.family.word_length - 1 if self.recipe.linear else self.size
+        return self.size + self.overlap if self.style.linear else self.size
 
 
 def encode(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
-    if output.recipe.linear or output.style.form == "objects":
-        portions = wrapped_around(portions, output.family.word_length - 1)
+    if output.style.linear or output.style.form == "objects":
+        portions = wrapped_around(portions, output.overlap)
     return _ENCODERS[output.style.form](portions, output)
 
 
@@ -114,12 +139,31 @@ def _text(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
 
 
 def _json(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
-    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION}
-    head |= output.recipe.members()
+    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **_record(output)}
     yield json.dumps(head, default=str, skipkeys=True)[:-1].encode() + b', "cycles": ['
     names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
     yield from _joined(portions, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
     yield b"\n]}\n"
+
+
+def _record(output: Output) -> dict[str, Any]:
+    family, job, style = output.family, output.job, output.style
+    if job is None or not isinstance(family, NamedFamily):
+        return {"samples": output.samples, "linear": style.linear}
+    recipe = Recipe(
+        family=family.name,
+        parameters=family.parameters,
+        method=job.method,
+        seed=job.seed,
+        samples=output.samples,
+        repeats=job.repeats,
+        linear=style.linear,
+        alphabet=style.names,
+        versions=versions_with(family),
+        start=None if job.start is None else list(job.start),
+        given=given_unless_implied(family),
+    )
+    return recipe.members()
 
 
 def _csv(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
@@ -135,7 +179,7 @@ def _csv(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
 def _npy(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     values = symbol_array(output.alphabet.values)
     values = values.astype(values.dtype.newbyteorder("<"))
-    shape = (output.recipe.samples, output.length) if output.style.is_batch else (output.length,)
+    shape = (output.samples, output.length) if output.style.is_batch else (output.length,)
     header = io.BytesIO()
     fields = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, fields)
@@ -150,8 +194,8 @@ def _bits(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     head = {
         "symbols": len(names),
         "length": output.length,
-        "samples": output.recipe.samples,
-        "linear": output.recipe.linear,
+        "samples": output.samples,
+        "linear": output.style.linear,
         "alphabet": None if are_places else symbol_array(output.alphabet.values).tolist(),
     }
     # A reader of version 1 takes the places for the symbols, so it may read only where they are.
@@ -175,7 +219,7 @@ def _as_bits(labels: Labels, width: int) -> Labels:
 
 def _objects(portions: Iterable[Portion], output: Output) -> Iterator[bytes]:
     """One line a window, with an empty line between samples."""
-    family, n = output.family, output.family.word_length
+    family, n = output.known_family, output.overlap + 1
     symbols, position = family.symbols, symbol_positions(family.symbols)
 
     def line(word: Word) -> str:

@@ -1,0 +1,119 @@
+"""Reads cycles from an array that was pasted from a program, by one rule for all languages.
+
+The cycles are the innermost *lists*: pairs of brackets around two or more items. Brackets around
+one item are no list, as in `seq[9]` and `np.int64(1)`.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby, islice
+from typing import NamedTuple
+
+from ucframe._errors import InputError, give_note
+from ucframe._io.remarks import verbatim_advice
+from ucframe._runtime import memory
+
+BRACKETS = "([{}])"
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+# After a word or a bracket, an apostrophe is English or a transposition, and opens no quote.
+_QUOTED = r""""(?:[^"\\\n]|\\.)*+"|'(?<![\w)\]}]')(?:[^'\\\n]|\\.)*+\'"""
+_COMMENT = r"#.*|%.*|//.*|/\*(?s:.*?)(?:\*/|\Z)|\(\*(?s:.*?)(?:\*\)|\Z)"
+# Three dots at the end of a line continue it. Any others stand for what was left out.
+_CONTINUATION = r"\.(?<!\s\s\.)\.\.[ \t]*+(?=[%\n])"
+_IGNORED = re.compile(f"({_QUOTED})|{_COMMENT}|{_CONTINUATION}")
+_MARK = re.compile(rf"{_QUOTED}|\.\.\.|[()\[\]{{}}]")
+# A word before a bracket, such as np.int64, is no item.
+_ITEM = re.compile(rf"{_QUOTED}|;|(?<![^\s,;(\[{{])[^\s,;()\[\]{{}}]++(?![(\[{{])")
+_IS_ASSIGNED = re.compile(r"\s*+=")
+# No program writes this, and a cycle in which brackets are symbols nearly always has it.
+_SPACED_PAIR = re.compile(r"(?<!\S)[(\[{]\s++[)\]}](?!\S)")
+# What stands between two lists is seldom longer.
+_GAP_CHARACTERS = 1000
+# An item takes two characters at least, and a pointer in each of a few lists.
+_BYTES_PER_CHARACTER = 16
+
+
+class _Span(NamedTuple):
+    """The text between two brackets."""
+
+    start: int
+    end: int
+
+
+def may_open_array(opening: str) -> bool:
+    """A quick test of a file's first block, so that plain text need not be held whole."""
+    if not any(opener in opening for opener in _CLOSERS):
+        return False
+    code = _IGNORED.sub(r"\1", opening).rstrip()
+    return any(
+        closer in code[-_GAP_CHARACTERS:] or code.count(opener) > code.count(closer)
+        for opener, closer in _CLOSERS.items()
+    )
+
+
+def read_array(text: str, name: str) -> Iterator[list[str]] | None:
+    """The symbols of each cycle, or None unless the text has a list and ends with a bracket."""
+    code = _IGNORED.sub(r"\1", text).rstrip(" \t\n;,'")
+    if not code.endswith(tuple(_CLOSERS.values())) or not (lists := _innermost_lists(code, name)):
+        return None
+    longest = max(lists, key=lambda span: span.end - span.start)
+    memory.require((longest.end - longest.start) * _BYTES_PER_CHARACTER, f"reading {name}")
+    # Lists in another kind of bracket are arguments, as in `reshape(2, 9)`.
+    lists = [span for span in lists if code[span.end] == code[longest.end]]
+    starts, ends = zip(*lists, strict=True)
+    around = (code[end:start] for end, start in zip([0, *ends], [*starts, None], strict=True))
+    if any(map(str.isalnum, "".join(around))):
+        advice = verbatim_advice("takes all of the text for symbols")
+        give_note(f"{name} holds an array, so the text around its brackets was skipped; {advice}")
+    return (row for span in lists for row in _rows(_ITEM.findall(code, *span)))
+
+
+def _innermost_lists(code: str, name: str) -> list[_Span]:
+    """Empty if the brackets do not pair up."""
+    lists: list[_Span] = []
+    starts: list[int] = []  # Of what each open bracket holds.
+    is_abridged = False
+    for mark in _MARK.finditer(code):
+        if mark[0] in _CLOSERS:
+            starts.append(mark.end())
+        elif mark[0] == "...":
+            is_abridged = is_abridged or bool(starts)
+        elif mark[0] in BRACKETS:
+            if not starts or _CLOSERS[code[starts[-1] - 1]] != mark[0]:
+                return []
+            span = _Span(starts.pop(), mark.start())
+            if _SPACED_PAIR.match(code, span.start - 1):
+                return []
+            is_innermost = not lists or lists[-1].start < span.start
+            if is_innermost and _is_list(code, span):
+                lists.append(span)
+    if starts:
+        return []
+    if lists and is_abridged:
+        raise InputError(f"{name} holds an array that is abridged with '...'; print it in full")
+    return lists
+
+
+def _is_list(code: str, span: _Span) -> bool:
+    """What stands before "=" is a name or a type, such as `[u8; 9]`."""
+    items = (item for item in _ITEM.finditer(code, *span) if item[0] != ";")
+    return len(list(islice(items, 2))) == 2 and not _IS_ASSIGNED.match(code, span.end + 1)
+
+
+def _rows(items: list[str]) -> Iterator[list[str]]:
+    """Semicolons end rows, and a single column is one cycle."""
+    rows = [list(row) for is_mark, row in groupby(items, ";".__eq__) if not is_mark]
+    if all(len(row) == 1 for row in rows):
+        rows = [[item for (item,) in rows]]
+    symbol = cache(_symbol)
+    return (list(map(symbol, row)) for row in rows)
+
+
+def _symbol(item: str) -> str:
+    """An item without its quotes, or the number that is spelled as `1.` or `0x01`."""
+    if re.fullmatch(_QUOTED, item):
+        return re.sub(r"\\(.)", r"\1", item[1:-1])
+    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,16}", item):
+        return str(int(item, 16))
+    return item[:-1] if re.fullmatch(r"-?[0-9]+\.", item) else item

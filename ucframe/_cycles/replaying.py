@@ -1,0 +1,115 @@
+"""Makes the family that a JSON file records, and compares new draws with the file's cycles."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain, groupby, islice, tee
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from ucframe._cycles.files import writing
+from ucframe._cycles.files.json import JsonCycles
+from ucframe._cycles.files.recipe import Recipe, versions_with
+from ucframe._cycles.sampling import Portion
+from ucframe._errors import InputError, give_note
+from ucframe._family.symbols import Labels, count_symbols
+from ucframe._family.vocabulary import Vocabulary
+from ucframe._plugins.lookup import NamedFamily, registry
+from ucframe._plugins.registry import Entry
+
+
+def recorded_family(
+    recipe: Recipe, name: str, entry: Entry | None, given: Mapping[str, Any]
+) -> NamedFamily:
+    """The family of the file `name`, with any `given` parameters in place of the file's.
+
+    Only an installed family is found by the name in a file. Code runs only if the user names it,
+    as `entry`.
+    """
+    if entry is None:
+        if sources := [key for key in recipe.versions if key.endswith(".py")]:
+            raise InputError(
+                f"{name} is of a family in the file {sources[0]!r}, which is loaded only if you"
+                f" give its path before {name}"
+            )
+        entry = registry().find(recipe.family)
+    if entry.spec.name != recipe.family:
+        raise InputError(f"{name} is of the family {recipe.family!r}, not {entry.spec.name}")
+    stored = recipe.parameters if recipe.given is None else recipe.given
+    family = NamedFamily(entry, {**stored, **given})
+    if recipe.alphabet is not None and len(recipe.alphabet) != count_symbols(family):
+        raise InputError(
+            f"{name} names {len(recipe.alphabet)} symbols,"
+            f" but the family has {count_symbols(family)}"
+        )
+    return family
+
+
+def as_stored(
+    source: JsonCycles, portions: Iterator[Portion], output: writing.Output
+) -> Iterator[Portion]:
+    """The portions, each once it is known to equal what the file holds.
+
+    The first is compared at once, so that most failures come before any output.
+    """
+    compared = _compared(source, portions, output)
+    return chain(list(islice(compared, 1)), compared)
+
+
+def _compared(
+    source: JsonCycles, portions: Iterator[Portion], output: writing.Output
+) -> Iterator[Portion]:
+    name = source.name
+    chunks = source.chunks(Vocabulary(output.alphabet.names)) if source.has_cycles else iter(())
+    stored = (_Stored(map(itemgetter(1), group)) for _, group in groupby(chunks, itemgetter(0)))
+    portions, written = tee(portions)
+    if output.style.linear:
+        written = writing.wrapped_around(written, output.overlap)
+    cycle, held = None, 0
+    for portion, whole in zip(portions, written, strict=True):
+        for sample, labels in enumerate(whole.labels, portion.sample):
+            if portion.offset == 0 and (cycle := next(stored, None)):
+                held += 1
+            if cycle and not cycle.goes_on_with(labels, ends=portion.ends):
+                raise InputError(
+                    f"sample {sample} comes out otherwise than in {name}: {_cause(source, output)}"
+                )
+        yield portion
+    if next(stored, None):
+        raise InputError(f"{name} holds more cycles than the {held:,} that it declares")
+    if held < output.samples:
+        message = (
+            f"{name} holds {held:,} of its {output.samples:,} cycles;"
+            " the others were drawn from its seed, but could not be compared"
+        )
+        give_note(message)
+
+
+class _Stored:
+    """What has not been compared yet of one cycle in the file."""
+
+    def __init__(self, chunks: Iterator[Labels]) -> None:
+        self._chunks = chunks
+        self._held: Labels = np.zeros(0, np.uint8)
+
+    def goes_on_with(self, labels: Labels, *, ends: bool) -> bool:
+        parts, count = [self._held], len(self._held)
+        # One label more shows whether the cycle ends here.
+        while count <= len(labels) and (chunk := next(self._chunks, None)) is not None:
+            parts.append(chunk)
+            count += len(chunk)
+        stored = np.concatenate(parts)
+        self._held = stored[len(labels) :]
+        return np.array_equal(stored if ends else stored[: len(labels)], labels)
+
+
+def _cause(source: JsonCycles, output: writing.Output) -> str:
+    then, now = source.fields["versions"], versions_with(output.known_family)
+    # Python and NumPy have no say in a cycle.
+    changes = [
+        f"{part} {then[part]} is now {now[part]}"
+        for part in now
+        if part not in ("python", "numpy") and then.get(part, now[part]) != now[part]
+    ]
+    cause = "the file was edited, or the family or a file that it reads has changed"
+    return f"{cause} ({', '.join(changes)})" if changes else cause
