@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperCommand
 
 from ucframe._cli import sweeps
-from ucframe._cli.helping import HELP_FLAGS, PlainHelp, word_limits_plainly
+from ucframe._cli.helping import HELP_FLAGS, PlainHelp, with_plain_limits
 from ucframe._cycles.files.alphabet import split_names
 from ucframe._errors import InputError
 from ucframe._io.overwriting import will_write
@@ -117,10 +117,8 @@ class _Command(PlainHelp, TyperCommand):
 
 def _as_command(name: str, function: Callable[..., None]) -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(name, cls=_Command)(function)
-    command = typer.main.get_command(app)
-    word_limits_plainly(command)
-    return command
+    app.command(name, cls=_Command)(with_plain_limits(function))
+    return typer.main.get_command(app)
 
 
 def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: bool) -> Any:
