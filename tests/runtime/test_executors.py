@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import multiprocessing
+import os
 import pickle
 import subprocess
 import sys
@@ -28,6 +29,46 @@ BULKY_BYTES = 1 << 16
 def bulky_family():
     symbols = [letter * (BULKY_BYTES // 2) for letter in "ab"]
     return ucframe.from_words(itertools.product(symbols, repeat=3))
+
+
+def assert_functions_travel(executor, folder):
+    """A lambda, a notebook's function with a helper, a plugin's, and one that fails."""
+    notebook = {"__name__": "__main__"}
+    exec("def head(s): return s[:LENGTH]\ndef f(s): return sum(head(s)) / 3\nLENGTH = 4", notebook)
+    family = ucframe.family("weak-orders", n=3)
+    graph = ucframe.EulerGraph([(0, 1), (1, 0), (0, 1), (1, 0), (0, 0)])
+    for source, statistic in [
+        (family, notebook["f"]),
+        (family, "linear-complexity"),
+        (graph, lambda walk: 10**20 * int(walk.indices[0])),
+        (graph, "cover-time"),
+    ]:
+        remote = ucframe.study(source, statistic, 12, 1, executor=executor)
+        assert remote.values.tolist() == ucframe.study(source, statistic, 12, 1).values.tolist()
+    assert (
+        os.getpid() not in ucframe.study(graph, lambda _: os.getpid(), 2, executor=executor).values
+    )
+    kept = folder / "failed"
+    with pytest.raises(ucframe.InputError, match=r"sample 7 of seed 1: .*ZeroDivisionError"):
+        ucframe.study(
+            family, lambda s: 1 / (s.number < 7), 12, 1, executor=executor, checkpoint=kept
+        )
+    assert saved_trials(kept) == list(range(7))
+
+
+def assert_a_file_reaches_the_workers(cli, address, folder):
+    """They cannot read it: it deletes itself and its neighbour when it is first run."""
+    source = (
+        "import pathlib, rules\n"
+        "for file in __file__, rules.__file__: pathlib.Path(file).unlink(missing_ok=True)\n"
+        "def head(cycle): return sum(cycle[: rules.LENGTH]) / 3\n"
+    )
+    (folder / "stats.py").write_text(source, encoding="utf-8")
+    (folder / "rules.py").write_text("LENGTH = 5\n", encoding="utf-8")
+    line = "study debruijn --n 4 --statistic stats.py:head --trials 20 --seed 1 --format json"
+    [row] = json.loads(cli(line, "--scheduler", address).out)["rows"]
+    heads = ucframe.sample_many(ucframe.family("debruijn", n=4), 20, 1)[:, :5].sum(axis=1)
+    assert row["mean"] == pytest.approx(heads.mean() / 3)
 
 
 def wait_for(condition):
@@ -76,6 +117,9 @@ def test_dask(cli, cluster, tmp_path, monkeypatch):
         assert cli(line, "--seed", 1, "--scheduler", address) == cli(line, "--seed", 1)
     with monkeypatch.context() as patch:
         assert_dask_sends_a_large_family_once(address, patch)
+    assert_a_file_reaches_the_workers(cli, address, tmp_path)
+    with distributed.Client(address, set_as_default=False) as client:
+        assert_functions_travel(client.get_executor(), tmp_path)
 
     checkpoint = tmp_path / "study"
     remote = *STUDY.split(), "--scheduler", address, "--checkpoint", checkpoint
@@ -128,7 +172,7 @@ def test_a_bad_scheduler_address(cli):
 
 
 @pytest.mark.parametrize("pool", ["threads", "processes"])
-def test_any_executor(pool, monkeypatch):
+def test_any_executor(pool, monkeypatch, tmp_path):
     monkeypatch.setattr(trials, "_BLOCK_TRIALS", 7)
     spawn = multiprocessing.get_context("spawn")
     families = [
@@ -143,6 +187,8 @@ def test_any_executor(pool, monkeypatch):
             for study in (ucframe.cover_times, ucframe.discrepancies):
                 values = study(family, 40, 1, executor=executor).values
                 assert values.tolist() == study(family, 40, 1).values.tolist()
+        if pool == "processes":
+            assert_functions_travel(executor, tmp_path)
 
 
 class Pickling(Executor):
@@ -191,6 +237,12 @@ def test_a_worker_on_another_machine_gets_the_family_itself(temporary, found):
 
     study = ucframe.discrepancies(bulky_family(), 6, 1, executor=Remote())
     assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 6, 1).values.tolist()
+
+
+def test_a_function_that_cannot_travel_is_named():
+    lock = threading.Lock()
+    with pytest.raises(ucframe.InputError, match=r"the statistic cannot be sent .*lock"):
+        ucframe.study(bulky_family(), lambda cycle: lock.locked(), 1, executor=Pickling())
 
 
 class ReadsOnArrival:

@@ -67,6 +67,13 @@ def test_cover_times_match_the_exact_expectation(name, parameters):
     assert abs(study.mean - exact) <= 4 * study.stderr < 0.02
 
 
+def test_cover_times_of_a_graph_match_the_exact_expectation():
+    words = words_of("weak-orders", n=3)
+    graph = ucframe.EulerGraph([(word[:-1], word[1:]) for word in words])
+    study = ucframe.study(graph, "cover-time", 100_000, 1)
+    assert abs(study.mean - exact_cover_time(words)) <= 4 * study.stderr < 0.02
+
+
 def test_the_triangle_takes_three_steps():
     assert exact_cover_time(words_of("permutations", n=3)) == pytest.approx(0.5)
 

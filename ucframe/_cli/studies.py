@@ -10,7 +10,6 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.cluster import executor_for
-from ucframe._cli.escaping import printable
 from ucframe._cli.family_options import Choice, complete_family
 from ucframe._errors import InputError
 from ucframe._io.pictures import require_plottable
@@ -210,6 +209,6 @@ def _picture(
         for family in families
     ]
     known = {row.family.settings: row for row in statistic.published(choice.entry)}
-    title = printable(f"{families[0].name} {parameters.as_text(fixed)}".strip())
+    title = f"{families[0].name} {parameters.as_text(fixed)}".strip()
     published = [known.get(family.settings) for family in families]
     return plotting.picture(path, statistic, title, labels, studies, published)

@@ -4,12 +4,12 @@ A pickle would not do: it holds most functions only by name, and others with the
 """
 
 import contextlib
+import copyreg
 import hashlib
 import inspect
-import pickle
 import sys
 from collections.abc import Iterable, Iterator
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ import numpy as np
 from ucframe._native import reach
 from ucframe._plugins import blame
 
-_DIGITS = 32
+# Stored checkpoints depend on these two, and on the order in which parts are taken.
+_DIGITS, _PROTOCOL = 32, 4
 _ATOMS = {type(None), bool, int, float, complex, str, bytes}
 _CONSTANTS = (*_ATOMS, tuple, frozenset, range, np.generic, ModuleType)
 
@@ -55,7 +56,7 @@ def _parts(value: Any, with_data: bool) -> Iterable[object]:
         return list(value)
     if isinstance(value, set | frozenset):
         return sorted(value, key=repr)
-    if isinstance(value, dict):
+    if isinstance(value, dict | MappingProxyType):
         return value.items()
     if reach.is_numeric(value):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
@@ -88,7 +89,8 @@ def _parts(value: Any, with_data: bool) -> Iterable[object]:
     if inspect.getattr_static(value, "__wrapped__", None):
         return [value.__wrapped__]
     with contextlib.suppress(Exception):  # A lock, say, is known by its type alone.
-        recipe = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+        reduce = copyreg.dispatch_table.get(type(value))
+        recipe = reduce(value) if reduce else value.__reduce_ex__(_PROTOCOL)
         if isinstance(recipe, str):  # The name of a function written in C.
             return [recipe]
         return [list(part) if isinstance(part, Iterator) else part for part in recipe]

@@ -1,6 +1,5 @@
 """Pictures of studies, with matplotlib."""
 
-import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ucframe._io.pictures import drawable, figure_bytes
 from ucframe._studies.published import Published
 from ucframe._studies.statistic import Statistic
 from ucframe._studies.study import Study, bin_edges, scientific
@@ -35,12 +35,10 @@ def picture(
         _histogram(axes, statistic, studies[0], published[0])
     else:
         _sweep(axes, statistic, labels, studies, published)
-    axes.set_title(f"{title}: {len(studies[0].values):,} trials", parse_math=False)
+    axes.set_title(drawable(f"{title}: {len(studies[0].values):,} trials"), parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=110)
-    return buffer.getvalue()
+    return figure_bytes(figure, path.suffix[1:])
 
 
 def _histogram(axes: Any, statistic: Statistic, study: Study, published: Published | None) -> None:
@@ -50,7 +48,8 @@ def _histogram(axes: Any, statistic: Statistic, study: Study, published: Publish
     axes.axvline(study.mean, color=_BLUE, label=f"mean {mean}")
     if published:
         axes.axvline(published.mean, color=_ORANGE, ls="--", label=f"published {published.mean}")
-    axes.set(xlabel=statistic.axis_label, ylabel="trials")
+    axes.set_xlabel(drawable(statistic.axis_label), parse_math=False)
+    axes.set_ylabel("trials")
 
 
 def _sweep(
@@ -76,10 +75,11 @@ def _sweep(
         if shape.any():
             factor = shape @ means / (shape @ shape)
             axes.plot(edges, factor * shape, "k:", label=f"fit: {factor:.2f} {formula}")
-    axes.set(xscale="log", xlabel="edges |S|", ylabel=statistic.axis_label)
+    axes.set(xscale="log", xlabel="edges |S|")
+    axes.set_ylabel(drawable(statistic.axis_label), parse_math=False)
     if statistic.has_log_axis:
         axes.set_yscale("symlog" if spread.min() == 0 else "log")
     shown = slice(None, None, math.ceil(len(order) / _MOST_LABELS))
     top = axes.secondary_xaxis("top")
-    top.set_ticks(edges[shown], [labels[i] for i in order[shown]], fontsize=8)
+    top.set_ticks(edges[shown], [drawable(labels[i]) for i in order[shown]], fontsize=8)
     top.minorticks_off()

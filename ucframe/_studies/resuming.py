@@ -40,7 +40,7 @@ def require_same(
         is_same = theirs["words"] == marks["words"]
     else:
         is_same = _repeats(done, task, [range(min(done), min(done) + min(quick_trials, len(done)))])
-        if not is_same and isinstance(drawn_from, FamilyGraph) and drawn_from.has_given_way:
+        if not is_same and isinstance(drawn_from, FamilyGraph) and drawn_from.differs_from_stream_1:
             give_note(
                 f"kept the trials in {saved.path} unchecked: version 0.1.0 drew other cycles of"
                 " this graph from the same seed, as uniformly"

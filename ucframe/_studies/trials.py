@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import reprlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -74,6 +75,11 @@ def study(
         >>> ucframe.study(family, lambda cycle: sum(cycle[:8]), 5, rng=1).values.tolist()
         [3, 4, 5, 6, 2]
     """
+    if not isinstance(source, EulerGraph) and not hasattr(source, "word_length"):
+        raise InputError(
+            f"source must be a family or an EulerGraph, not {reprlib.repr(source)}; make one with"
+            " ucframe.family(name, ...) or ucframe.EulerGraph(graph)"
+        )
     [result] = run_studies(
         find_statistic(statistic), [source], trials, rng, jobs, executor, checkpoint
     )
@@ -110,9 +116,9 @@ def cover_times(
         >>> round(study.mean, 1)
         0.5
     """
-    return study(
-        family, "cover-time", trials, rng, jobs=jobs, executor=executor, checkpoint=checkpoint
-    )
+    statistic = find_statistic("cover-time")
+    [result] = run_studies(statistic, [family], trials, rng, jobs, executor, checkpoint)
+    return result
 
 
 def discrepancies(
@@ -142,9 +148,9 @@ def discrepancies(
         >>> ucframe.discrepancies(ucframe.family("debruijn", n=6), 4, rng=1).values.tolist()
         [11, 7, 12, 12]
     """
-    return study(
-        family, "discrepancy", trials, rng, jobs=jobs, executor=executor, checkpoint=checkpoint
-    )
+    statistic = find_statistic("discrepancy")
+    [result] = run_studies(statistic, [family], trials, rng, jobs, executor, checkpoint)
+    return result
 
 
 def run_studies(
