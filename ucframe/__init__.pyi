@@ -3,12 +3,15 @@ from ._builders.word_list import from_word_file, read_words
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
 from ._cycles.counting import count
+from ._cycles.distinct import verify_distinct
 from ._cycles.drawing import Drawing, draw
 from ._cycles.enumeration import enumerate_cycles
 from ._cycles.info import Info
 from ._cycles.locating import Location, WindowIndex
+from ._cycles.reading import read_cycles
 from ._cycles.sample import Sample
 from ._cycles.sampling import iter_samples, sample, sample_many, stream
+from ._cycles.saving import write_cycles
 from ._cycles.verifying import Verdict, verify
 from ._designs.design import design
 from ._designs.trials import Design
@@ -95,6 +98,7 @@ __all__ = [
     "parameter",
     "random_euler_circuit",
     "random_euler_trail",
+    "read_cycles",
     "read_graph",
     "read_words",
     "register",
@@ -107,4 +111,6 @@ __all__ = [
     "stream",
     "study",
     "verify",
+    "verify_distinct",
+    "write_cycles",
 ]
