@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import ucframe
 from ucframe import from_predicate
 from ucframe._builders.word_list import from_word_file, read_words
 from ucframe._errors import InputError, Notice
@@ -122,3 +123,19 @@ def test_a_listed_family_pickles_under_public_names():
 def test_a_spaced_word_may_start_with_two_comment_marks(tmp_path):
     (tmp_path / "words").write_text("# # .\n. . #\n", encoding="utf-8")
     assert read_words(tmp_path / "words") == [tuple("##."), tuple("..#")]
+
+
+def test_verbatim_reads_every_line_as_a_word(cli, tmp_path):
+    path = tmp_path / "words"
+    path.write_text("# a b\na b #\nb # a\n", encoding="utf-8")
+    with pytest.raises(ucframe.InputError, match="verbatim=True"):
+        ucframe.read_words(path)
+    assert ucframe.read_words(path, verbatim=True) == [tuple("#ab"), tuple("ab#"), tuple("b#a")]
+    assert ucframe.from_word_file(path, verbatim=True).size == 3
+    assert sorted(cli("run words --file words --verbatim --seed 1").out.strip()) == ["#", "a", "b"]
+
+
+def test_words_on_one_line_get_a_note(tmp_path):
+    (tmp_path / "words").write_text("ACAG CAGT AGTC\n", encoding="utf-8")
+    with pytest.warns(ucframe.Notice, match="one word only"):
+        assert len(ucframe.read_words(tmp_path / "words")) == 1

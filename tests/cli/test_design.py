@@ -6,7 +6,6 @@ import time
 import openpyxl
 import pytest
 from defusedxml import ElementTree
-from openpyxl.utils.escape import unescape
 
 import ucframe
 from ucframe._designs import xlsx
@@ -100,7 +99,7 @@ def test_a_workbook_without_openpyxl_names_the_extra(cli, tmp_path, monkeypatch)
 
 
 def test_a_workbook_holds_the_trials_with_text_as_text(cli, tmp_path):
-    table = "condition,cue\n007,=1+1\n1e3,#N/A\n+,\nTRUE,a\x1bb_x000D_\n"
+    table = "condition,cue\n007,=1+1\n1e3,#N/A\n+,\nTRUE,a_x000D_b\n"
     assert cli("design - --seed 1 --blocks 2 -o t.xlsx", stdin=table).status == 0
     header, *rows = openpyxl.load_workbook(tmp_path / "t.xlsx").active.iter_rows()
     expected = rows_of(cli("design - --seed 1 --blocks 2 --raw-names", stdin=table).out)
@@ -108,7 +107,7 @@ def test_a_workbook_holds_the_trials_with_text_as_text(cli, tmp_path):
     for row, trial in zip(rows, expected, strict=True):
         *place, name, cue = trial.values()
         assert [cell.value for cell in row[:4]] == list(map(int, place))
-        assert [unescape(cell.value or "") for cell in row[4:]] == [name, cue]
+        assert [cell.value or "" for cell in row[4:]] == [name, cue]
         assert {cell.data_type for cell in row[4:] if cell.value} == {"s"}
 
 

@@ -211,6 +211,27 @@ def test_a_series_whose_index_only_numbers_it_is_a_list():
     assert ucframe.design(counts, 1).trials() == ucframe.design({0: 2, 1: 1}, 1).trials()
 
 
+def test_a_series_with_evenly_spaced_codes_holds_weights():
+    with pytest.warns(ucframe.Notice, match="for weights"):
+        drawn = ucframe.design(pd.Series([3, 1], index=range(10, 30, 10)), 1, order=1)
+    assert str(drawn).endswith("10 75%, 20 25%")
+
+
+def test_the_cells_of_a_data_frame_keep_their_types():
+    columns = {
+        "key": [1, 2],
+        "soa": [0.25, None],
+        "target": [True, False],
+        "code": ["09", "1"],
+        "day": [pd.Timestamp("2024-05-31"), None],
+        "size": [2**60 + 1, None],
+    }
+    frame = pd.DataFrame(columns | {"size": pd.array(columns["size"], "Int64")})
+    drawn = ucframe.design(frame.assign(condition=["a", "b"]), 1)
+    for title, cells in columns.items():
+        assert repr([drawn.conditions[name][title] for name in "ab"]) == repr(cells)
+
+
 def test_the_levels_of_an_index_are_columns():
     frame = pd.DataFrame(FACTORS).assign(ms=100)
     indexed = frame.set_index(["side", "db"])

@@ -9,7 +9,7 @@ import pytest
 import ucframe
 from tests.definitions import assert_uniform
 from tests.designs.definitions import all_orders, meets, wanted_windows, windows_of
-from ucframe._designs import finishes, orders, rejection
+from ucframe._designs import insertion, orders, rejection
 from ucframe._designs.conditions import Condition, Item
 from ucframe._designs.insertion import Insertion
 from ucframe._designs.loop_sharing import LoopSharing
@@ -123,7 +123,7 @@ def test_the_counting_methods_know_the_part_that_meets_the_limits(weights, optio
 def test_products_of_polynomials_draw_what_single_products_do(monkeypatch):
     options = {"order": 1, "repeats": 9, "max_run": 3, "min_run": {"b": 2}, "participants": 5}
     expected = ucframe.design(UNEQUAL, 1, **options).orders
-    monkeypatch.setattr(finishes, "_MOST_SINGLE_PRODUCTS", 0)
+    monkeypatch.setattr(insertion, "_MOST_SINGLE_PRODUCTS", 0)
     assert ucframe.design(UNEQUAL, 1, **options).orders == expected
 
 
@@ -160,9 +160,9 @@ def test_the_acceptance_chooses_the_quicker_method_with_no_pilot(max_run, unused
     assert meets(ucframe.design(AB, 1, trials=500, max_run=max_run).orders[0], max_run)
 
 
-def advice_in(refusal):
+def advice_in(error):
     """Each alternative in a message, as keyword arguments."""
-    for advice in str(refusal.value).split("; use ")[1].split(", or "):
+    for advice in str(error).split("; use ")[1].replace(", or ", " or ").split(" or "):
         changes = re.findall(r"(\w+)=(\S+)", advice)
         yield {name: ast.literal_eval(value) for name, value in changes} or advice
 
@@ -179,13 +179,52 @@ def test_a_request_is_refused_exactly_when_no_order_meets_it(weights, order, no_
         if possible := all_orders(weights, **options):
             assert tuple(ucframe.design(weights, 1, **options).orders[0]) in possible
             continue
-        with pytest.raises(ucframe.NoCycleError, match="impossible") as refusal:
+        with pytest.raises(ucframe.NoCycleError, match="impossible"):
             ucframe.design(weights, 1, **options)
-        for advice in advice_in(refusal):
+        follow_all_advice(weights, options)
+
+
+def follow_all_advice(weights, options):
+    """Whether the request is refused. If so, every alternative that it names is drawn."""
+    try:
+        ucframe.design(weights, 1, **options)
+    except ucframe.InputError as error:
+        for advice in advice_in(error):
             if advice == "equal weights":
                 ucframe.design(list(weights), 1, **options)
+            elif isinstance(advice, str):
+                common = int(advice.removeprefix("the weights divided by "))
+                ucframe.design({k: w // common for k, w in weights.items()}, 1, **options)
             else:
                 ucframe.design(weights, 1, **options | advice)
+        return True
+    return False
+
+
+@pytest.mark.parametrize("weights", [{"a": 3, "b": 1}, UNEQUAL], ids=str)
+def test_all_advice_works(weights, no_rejection):
+    sizes = {}, {"trials": 3}, {"trials": 50}, {"trials": 7, "blocks": 40}, {"blocks": 20}
+    limits = {}, {"max_run": 1}, {"max_run": 3}, {"min_run": 3}, {"max_run": 2, "min_run": "b:3"}
+    refused = [
+        follow_all_advice(weights, size | limit | {"order": order})
+        for size, limit, order in itertools.product(sizes, limits, (1, 2, 3))
+    ]
+    assert sum(refused) > 50
+
+
+@pytest.mark.parametrize(
+    ("weights", "options"),
+    [
+        ({"a": 3, "b": 1}, {"trials": 100, "max_run": 3}),
+        ({"a": 150, "b": 50}, {"order": 3}),
+        (AB, {"trials": 1_000_001}),
+        (AB, {"repeats": 10**9, "order": 3}),
+        (AB, {"trials": 40_000, "max_run": 2, "min_run": 2}),
+    ],
+    ids=str,
+)
+def test_advice_at_the_limits_works(weights, options):
+    assert follow_all_advice(weights, options)
 
 
 @pytest.mark.parametrize(
@@ -203,7 +242,7 @@ def test_the_limit_that_a_refusal_names_is_the_nearest(weights, options, kind, l
     nearest = next(each for each in lengths if all_orders(weights, **options, **{kind: each}))
     with pytest.raises(ucframe.NoCycleError) as refusal:
         ucframe.design(weights, **options, **{kind: lengths[0]})
-    assert {kind: nearest} in list(advice_in(refusal))
+    assert {kind: nearest} in list(advice_in(refusal.value))
 
 
 @pytest.mark.parametrize(

@@ -49,10 +49,10 @@ FORMS = {
     "title": ("Study 1, pilot\n\n" + CLEAN, "title"),
     "comment": (CLEAN + "# blue,wait,1,\n", "comment"),
     "fenced": (f"```csv\n{CLEAN}```\n", "comment"),
-    "total": (CLEAN + ",Total,4,\n", "adds up"),
+    "total": (CLEAN + ",Total,4,\n", "left out the total"),
     "grouped columns": ("look,look,share,share\n" + CLEAN, "title"),
     "two rows of header": ("look,name,share,answer\n" + CLEAN, "title"),
-    "pivot table": (CLEAN + ",Grand Total,4,\n", "to keep it"),
+    "pivot table": (CLEAN + ",Grand Total,4,\n", "verbatim=True"),
     "joined": (CLEAN.replace("#ff", "colour,condition,weight,key\n#ff"), "skipped the header"),
     "prose": (CLEAN + "# red, green, blue, grey\n", "comment"),
     "unused row": (CLEAN + "blue,wait,0,\n", "weight is 0"),
@@ -113,7 +113,7 @@ def test_decimal_commas_become_points(path):
         {"soa": "0.5", "keys": "1,2"},
         {"soa": "2", "keys": "f,j"},
     ]
-    assert "under 'soa'" in notes
+    assert "column 'soa'" in notes
 
 
 @pytest.mark.parametrize(
@@ -124,10 +124,10 @@ def test_decimal_commas_become_points(path):
         ("oak,tree\ncod,fish", {"header": False}, "oak cod", "column1"),
         ("condition,count\ngo,3\nstop,1", {}, "go stop", "only a column called 'weight'"),
         ("word,2020\na,x\nb,y", {"header": True}, "a b", "'word'"),
-        ("Row Labels,n\ngo,3\nstop,1\nGrand Total,4", {}, "go stop", "adds up"),
-        ("condition,weight\na,1\nb,1\nsum,2", {}, "a b", "to keep it, put it first"),
-        ("condition,weight\nsum,2\na,1\nb,1", {}, "sum a b", ""),
-        ("condition,weight\nsome,1\nnone,1\nall,2", {}, "some none all", "kept 'all'"),
+        ("Row Labels,n\ngo,3\nstop,1\nGrand Total,4", {}, "go stop", "left out the total"),
+        ("condition,weight\na,1\nb,1\nsum,2", {}, "a b", "verbatim=True reads every row"),
+        ("condition,weight\nsum,2\na,1\nb,1", {}, "sum a b", "kept 'sum, 2'"),
+        ("condition,weight\nsome,1\nnone,1\nall,2", {}, "some none all", "kept 'all, 2'"),
         ("Stroop\nword, ink\nred, blue\nblue, red", {}, "red blue", "title"),
         ("text\nNo, it left\nYes, he is", {"delimiter": "tab"}, "No, it left Yes, he is", "header"),
     ],
@@ -150,6 +150,76 @@ def test_headers_and_totals(path, content, options, names, note):
 def test_cells_keep_their_meaning(path, cells, expected):
     found, _ = read(path, "condition\tx\na\t{}\nb\t{}".format(*cells))
     assert [carried["x"] for _, _, carried in found] == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "note"),
+    [
+        ("condition,weight\ngo,3\nstop,1\n# catch,1", "go|stop", "line 4: skipped the comment"),
+        ("condition,key\ngo,a\n// catch,c\nstop,b", "go|stop", "line 3: skipped the comment"),
+        ("condition,key\ngo,a\n#catch,c", "go|#catch", "line 3: kept '#catch, c'"),
+        ("condition\n# of tones\n#1\n#fade00", "# of tones|#1|#fade00", "line 2: kept '# of"),
+        ('condition,key\n"# catch",a\n#1,b', "# catch|#1", ""),
+        ("condition,trigger\nnone,1\npartial,2\ntotal,3", "none|partial|total", "line 4: kept"),
+        ("condition,ms\nNone,100\nHalf,200\nTotal,300", "None|Half|Total", "line 4: kept"),
+        ("condition,ms\ngo,300\nstop,500\nTotal,800", "go|stop", "line 4: left out"),
+        ("condition,n\ngo,1\nstop,2\nTotal,3", "go|stop", "line 4: left out"),
+        ("condition,s\ngo,0.5\nstop,1.5\nGrand Total,2.0", "go|stop", "line 4: left out"),
+        ("condition,s\ngo,0.5\nstop,1.5\nTotal,2.0", "go|stop|Total", "line 4: kept 'Total"),
+        ("condition,share\na,75%\nb,25%\nTotal,100%", "a|b|Total", "line 4: kept 'Total"),
+        ("condition,weight\ngo,3\nstop,1\n\nNote: pilot", "go|stop|Note: pilot", "line 5: kept"),
+        ("condition\ngo\nstop\n\nFrom the pilot", "go|stop|From the pilot", "line 5: kept"),
+        ("condition,weight\nPractice\ngo,3\nstop,1", "Practice|go|stop", "line 2: kept"),
+        ("condition\nnoon\n5 pm onwards\n6 pm sharp", "noon|5 pm onwards|6 pm sharp", ""),
+        ("condition\ntable {n}\ngraph {n}", "table {n}|graph {n}", ""),
+        ("condition\n|---|\n|-----|\n|-|", "|---|||-----|||-|", ""),
+        ("| condition | key |\n|---|---|\n| a | f |\n| b | j |", "a|b", "line 2: skipped"),
+        ("condition;isi\na;1,250\nb;2,500", "a|b", "may be decimal points"),
+    ],
+)
+def test_a_doubtful_row_gets_a_note_that_names_verbatim(path, content, names, note):
+    found, notes = read(path, content)
+    assert "|".join(name for name, _, _ in found) == names
+    assert (note in notes and "verbatim=True" in notes) if note else not notes
+    # Each line below the header is then a condition.
+    found, notes = read(path, content, verbatim=True)
+    assert len(found) == len(list(filter(None, content.split("\n")))) - 1
+    assert "verbatim=True" not in notes
+
+
+def test_verbatim_rewrites_no_cell(path):
+    table = 'condition;soa;text\ne\u0301;0,5;" a\xa0b "\n\xe9;1,5;x\ncondition;soa;text'
+    assert read(path, table, verbatim=True) == (
+        [
+            ("e\u0301", 1, {"soa": "0,5", "text": " a\xa0b "}),
+            ("\xe9", 1, {"soa": "1,5", "text": "x"}),
+            ("condition", 1, {"soa": "soa", "text": "text"}),
+        ],
+        "",
+    )
+    assert ucframe.design(path, verbatim=True, start="e\u0301").orders[0][0] == "e\u0301"
+
+
+def test_verbatim_takes_a_table_for_no_other_format(path):
+    with pytest.raises(ucframe.InputError, match=r"a Pajek file.*verbatim=True"):
+        read(path, "*edges\n*faces", header=False)
+    assert len(read(path, header=False, verbatim=True)[0]) == 2
+
+
+def test_a_stray_quote_gets_a_note_with_the_lines_that_it_spans(path):
+    _, notes = read(path, 'condition\ttext\na\t"Stop now\nb\tplain\nc\tsize 5"\nd\tx')
+    assert "line 2: a cell in quotes runs on to line 4" in notes
+    assert not read(path, 'condition\ttext\na\t"Stop\nnow"\nb\t"""Stop now"')[1]
+
+
+def test_notes_of_one_kind_are_one(path):
+    _, notes = read(path, "condition,weight\n" + "go,1\nstop,1\nwait,0\n# checked\n" * 10)
+    counts = [note.partition("(")[2].split(" in all")[0] for note in notes.split("\n")]
+    assert counts == ["10", "10", "18"]
+
+
+def test_a_column_of_blocks_gets_a_note(path):
+    assert "column 'Block': it is carried" in read(path, "condition,Block\na,1\nb,2")[1]
 
 
 def test_comments_are_alike_in_text_and_workbooks(path):

@@ -112,3 +112,10 @@ def test_a_json_list_of_trials_is_no_cycle(cli, command):
 def test_a_workbook_is_no_dot_file(cli):
     result = cli("euler - --input-format dot", stdin=EXAMPLES["an xlsx workbook"])
     result.refused("is an xlsx workbook, which cannot be read as dot")
+
+
+def test_a_comment_may_stand_within_the_opening_of_dot(cli):
+    result = cli(
+        "euler - --start a --seed 1", stdin="strict /* one each */ digraph { a -> b -> a }"
+    )
+    assert result.out == "a b a\n"

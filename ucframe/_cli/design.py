@@ -105,6 +105,7 @@ def design_command(
         ),
     ] = None,
     encoding: options.Encoding = None,
+    verbatim: options.Verbatim = False,
 ) -> None:
     """Draw counterbalanced orders for the trials of an experiment.
 
@@ -137,6 +138,7 @@ def design_command(
         header=header,
         delimiter=delimiter,
         encoding=encoding,
+        verbatim=verbatim,
     )
     if is_workbook:
         written, parts = "xlsx", writing.xlsx_parts(drawn)

@@ -12,6 +12,7 @@ import attrs
 
 from ucframe._errors import InputError, give_note
 from ucframe._io import titles
+from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._runtime.options import option
 
 NAME_COLUMN, WEIGHT_COLUMN = "condition", "weight"
@@ -20,26 +21,34 @@ PLACE_COLUMNS = "participant", "block", "trial", "lead_in"
 # Where a table's own column of names is carried, if other columns name the conditions.
 _DISPLACED_COLUMN = "original_condition"
 # What people call a column that is meant to say how often a row occurs.
-_LIKE_WEIGHT = re.compile(
+LIKE_WEIGHT = re.compile(
     r"(?:n|num|number)?[ _.]?(?:of[ _.])?"
     r"(?:n|(?:weight|count|rep|repeat|repetition|share|ratio|proportion)s?|trials|times"
     r"|freq(?:uency)?|prob(?:ability)?|percent(?:age)?)"
+)
+# And one that is meant to say where a row goes.
+_LIKE_PLACE = re.compile(
+    r"(?:block|trial|participant|subject|session)[ _.]?(?:n[or]?|num|number|id)?"
 )
 _AMOUNT = re.compile(r"[0-9]*[.,]?[0-9]+ ?%?")
 
 # Spreadsheets write 3 as 3.0 or 3,00. With three zeros, the mark may set off thousands.
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,](?!000\Z)0*)?")
 
-# Where a row stands, for messages, and its cells. An empty cell is None.
-Row = tuple[str, Sequence[Any]]
+# A row's number, for messages, and its cells. An empty cell is None.
+Row = tuple[int, Sequence[Any]]
 
 
 @attrs.frozen
 class Item:
-    """One thing that a trial can show: a row of the table, with its cells by column."""
+    """One thing that a trial can show: a row of the table, with its cells by column.
+
+    `name_cell` is the cell that names its condition, if a single one does.
+    """
 
     weight: int
     cells: dict[str, Any] = attrs.Factory(dict)
+    name_cell: Any = None
 
 
 @attrs.frozen
@@ -69,6 +78,17 @@ class ConditionRows:
     source: str
     header: Sequence[str]
     rows: Sequence[Row]
+    unit: str  # What the rows' numbers count.
+    verbatim: bool
+
+    def __attrs_post_init__(self) -> None:
+        for title, times in Counter(self.header).items():
+            if times > 1:
+                raise InputError(f"{self.source} has {times} columns called {title!r}; rename one")
+            if title in PLACE_COLUMNS:
+                raise InputError(
+                    f"{self.source} has a column {title!r}, and so has the output; rename it"
+                )
 
     def conditions(self, by: str | Sequence[str] | None = None) -> list[Condition]:
         """Rows that share a name are the items of one condition. Rows that are alike are one."""
@@ -76,36 +96,61 @@ class ConditionRows:
         carried = {
             title: at for at, title in enumerate(self.header) if at not in (name_at, weight_at)
         }
-        naming = [] if name_at is None else [name_at]
+        chosen = [] if name_at is None else [name_at]
         if by is not None:
-            naming = self._columns_named(by)
-        names = self._names_under(naming) if naming else self._made_names(carried)
+            chosen = self._columns_named(by)
+        if chosen:
+            names, naming = self._names_under(chosen), chosen
+        else:
+            names, naming = self._made_names(carried)
         if name_at is not None and naming != [name_at]:
             carried = {self._displaced_title(name_at): name_at} | carried
         if weight_at is None:
-            self._note_unused_weights(carried, naming)
+            self._note_unused_weights(carried, chosen)
+        self._note_unused_places(carried, chosen)
+        return self._grouped(names, naming, carried, weight_at)
 
+    def _grouped(
+        self, names: list[str], naming: list[int], carried: dict[str, int], weight_at: int | None
+    ) -> list[Condition]:
         # For each condition, its items by the text of their cells.
         found: dict[str, dict[str, Item]] = defaultdict(dict)
+        # For each kind of remark, the names of its rows by their numbers.
+        unused, totals, repeated = dict[int, str](), dict[int, str](), dict[int, str]()
         weight_above = 0
-        for name, (place, cells) in zip(names, self.rows, strict=True):
+        for name, (number, cells) in zip(names, self.rows, strict=True):
             if not name:
-                raise InputError(f"{place}: the condition has no name")
+                raise InputError(f"{self._place(number)}: the condition has no name")
             stated = None if weight_at is None else cells[weight_at]
-            weight = 1 if stated is None else whole_weight(stated, place)
+            is_stated = stated is not None and str(stated).strip() != ""
+            weight = whole_weight(stated, self._place(number)) if is_stated else 1
             if weight == 0:
-                give_note(f"{place}: left out {name!r}, whose weight is 0")
-                continue
-            if stated is not None and weight == weight_above and _is_surely_a_total(name):
-                titles.note_total(place, name)
-                continue
-            weight_above += weight
-            shown = {title: cells[at] for title, at in carried.items()}
-            if earlier := found[name].get(repr(shown)):
-                give_note(f"{place}: {name!r} is there again, so the rows' weights are added")
-                weight += earlier.weight
-            found[name][repr(shown)] = Item(weight, shown)
+                unused[number] = name
+            elif is_stated and weight == weight_above and self._names_a_total(name):
+                totals[number] = name
+            else:
+                weight_above += weight
+                shown = {title: cells[at] for title, at in carried.items()}
+                if earlier := found[name].get(repr(shown)):
+                    repeated[number] = name
+                    weight += earlier.weight
+                name_cell = cells[naming[0]] if len(naming) == 1 else None
+                found[name][repr(shown)] = Item(weight, shown, name_cell)
+        self._note(unused, "left out {!r}, whose weight is 0")
+        self._note(totals, "left out {!r}, which adds up the weights above it", verbatim_advice())
+        self._note(repeated, "{!r} is there again, so the rows' weights are added")
         return [Condition(name, list(items.values())) for name, items in found.items()]
+
+    def _names_a_total(self, name: str) -> bool:
+        return not self.verbatim and titles.is_total_name(name) and name.lower() != "all"
+
+    def _place(self, number: int) -> str:
+        return f"{self.source}, {self.unit} {number}"
+
+    def _note(self, names: dict[int, str], message: str, advice: str = "") -> None:
+        if names:
+            first = next(iter(names.values()))
+            note_lines(self.source, list(names), message.format(first), advice, unit=self.unit)
 
     def _column(self, name: str) -> int | None:
         """Where the column `name` is, in any case of letters unless the exact one is there."""
@@ -116,12 +161,12 @@ class ConditionRows:
 
     def _columns_named(self, by: Any) -> list[int]:
         if isinstance(by, str):
-            by = [by] if self._column(plain_name(by)) is not None else by.split(",")
+            by = [by] if self._column(self._spelled(by)) is not None else by.split(",")
         if not isinstance(by, Sequence) or not by:
             raise InputError(f"the option {option('by')} takes the names of columns, not {by!r}")
         places = []
         for title in by:
-            at = self._column(plain_name(title))
+            at = self._column(self._spelled(title))
             if at is None:
                 raise InputError(
                     f"the option {option('by')} names the column {title!r}, which {self.source}"
@@ -130,9 +175,12 @@ class ConditionRows:
             places.append(at)
         return list(dict.fromkeys(places))
 
+    def _spelled(self, cell: Any) -> str:
+        return str(cell) if self.verbatim else plain_name(cell)
+
     def _texts_under(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
         return [
-            tuple("" if cells[at] is None else plain_name(cells[at]) for at in columns)
+            tuple("" if cells[at] is None else self._spelled(cells[at]) for at in columns)
             for _, cells in self.rows
         ]
 
@@ -140,16 +188,16 @@ class ConditionRows:
         texts = self._texts_under(columns)
         names = list(map(_joined, texts))
         text_of: dict[str, tuple[str, ...]] = {}
-        for name, text, (place, _) in zip(names, texts, self.rows, strict=True):
+        for name, text, (number, _) in zip(names, texts, self.rows, strict=True):
             if text_of.setdefault(name, text) != text:
                 raise InputError(
-                    f"{place}: the cells {text} and {text_of[name]} would both name a condition"
-                    f" {name!r}; change one of them"
+                    f"{self._place(number)}: the cells {text} and {text_of[name]} would both name"
+                    f" a condition {name!r}; change one of them"
                 )
         return names
 
-    def _made_names(self, carried: dict[str, int]) -> list[str]:
-        """Each row's first cells, as few as tell the different rows apart."""
+    def _made_names(self, carried: dict[str, int]) -> tuple[list[str], list[int]]:
+        """Each row's first cells, as few as tell the different rows apart, and their columns."""
         if not carried:
             raise InputError(f"{self.source} needs a column called {NAME_COLUMN!r}")
         texts = self._texts_under(list(carried.values()))
@@ -158,9 +206,9 @@ class ConditionRows:
         if count := _cells_that_tell_apart(list(numbers), len(carried)):
             used = ", ".join(map(repr, list(carried)[:count]))
             give_note(f"{lacks}, so names are made from the cells under {used}")
-            return [_joined(text[:count]) for text in texts]
+            return [_joined(text[:count]) for text in texts], list(carried.values())[:count]
         give_note(f"{lacks}, so the conditions are numbered")
-        return [f"row{numbers[text]}" for text in texts]
+        return [f"row{numbers[text]}" for text in texts], []
 
     def _displaced_title(self, name_at: int) -> str:
         if _DISPLACED_COLUMN in self.header:
@@ -176,7 +224,7 @@ class ConditionRows:
 
     def _note_unused_weights(self, carried: dict[str, int], naming: Sequence[int]) -> None:
         for title, at in carried.items():
-            if at in naming or not _LIKE_WEIGHT.fullmatch(title.lower()):
+            if at in naming or not LIKE_WEIGHT.fullmatch(title.lower()):
                 continue
             filled = [text for (text,) in self._texts_under([at]) if text]
             if filled and all(map(_AMOUNT.fullmatch, filled)):
@@ -186,15 +234,12 @@ class ConditionRows:
                 )
                 return
 
-
-def of_rows(source: str, header: Sequence[str], rows: Sequence[Row]) -> ConditionRows:
-    """The rows of any reader, once their header is known to fit into the output."""
-    for title, times in Counter(header).items():
-        if times > 1:
-            raise InputError(f"{source} has {times} columns called {title!r}; rename one")
-        if title in PLACE_COLUMNS:
-            raise InputError(f"{source} has a column {title!r}, and so has the output; rename it")
-    return ConditionRows(source, header, rows)
+    def _note_unused_places(self, carried: dict[str, int], naming: Sequence[int]) -> None:
+        others = [title for title, at in carried.items() if at not in naming]
+        if unused := [repr(title) for title in others if _LIKE_PLACE.fullmatch(title.lower())]:
+            message = "it is carried to the trials, but does not decide where a row goes"
+            advice = "to keep groups of rows apart, draw each from a table of its own"
+            note_lines(self.source, unused, message, advice, unit="column")
 
 
 def plain_name(value: Any) -> str:
@@ -215,10 +260,6 @@ def whole_weight(stated: Any, place: str) -> int:
         f"{place}: the weight must be a whole number, not {str(stated)[:40]!r};"
         " for 75% and 25%, give 3 and 1"
     )
-
-
-def _is_surely_a_total(name: str) -> bool:
-    return titles.is_total_name(name) and name.lower() != "all"
 
 
 def _joined(cells: Sequence[str]) -> str:

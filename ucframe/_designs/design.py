@@ -1,19 +1,19 @@
 """The function `design`, which draws counterbalanced orders of trials."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any, Literal, TypeAlias, get_args
 
+import attrs
 import numpy as np
 
-from ucframe._designs.items import Dealer
-from ucframe._designs.notes import note_surprises
+from ucframe._designs.advice import advised, note_surprises, require_possible
 from ucframe._designs.orders import Order, draw_orders
-from ucframe._designs.refusals import require_possible
 from ucframe._designs.request import Request, request_of
 from ucframe._designs.source import conditions_of
-from ucframe._designs.trials import Design, block_slices
-from ucframe._errors import InputError
+from ucframe._designs.trials import Design, block_slices, kept_cells, plain_cells
+from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import label_type
 from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime import memory
@@ -45,6 +45,7 @@ def design(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    verbatim: bool = False,
 ) -> Design:
     """Draw counterbalanced orders of trials, uniformly over all that meet the request.
 
@@ -56,7 +57,8 @@ def design(
         conditions: A list such as `"go:3,stop:1"`, names, a dict of weights by name, or a table:
             the path of a CSV or xlsx file, a DataFrame, or rows as dicts. In a table, the columns
             `condition` and `weight` are optional, and the others are carried to the trials. Rows
-            that share a condition are its *items*. Names are taken as text.
+            that share a condition are its *items*. Names are taken as text. The cells of a text
+            file are text too, and all other cells keep their types.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system.
         order: How many successive trials are balanced together. With 1, only the shares are.
         repeats: Multiplies the number of trials. In one repeat, which is the default, each window
@@ -76,6 +78,8 @@ def design(
         header: Whether the first row of a file names its columns. By default it is detected.
         delimiter: What separates the columns of a text file. By default it is detected.
         encoding: The encoding of a text file. By default it is detected.
+        verbatim: Take no row of a table for a comment, title or total, rewrite no cell, and do not
+            take a file for another format.
 
     Returns:
         A `Design`, whose `trials()` are the rows that `ucframe design` writes for the same seed.
@@ -93,7 +97,14 @@ def design(
         101 trials a participant (100 and 1 of lead-in): left 50%, right 50%
     """
     request = request_of(
-        conditions_of(conditions, by=by, header=header, delimiter=delimiter, encoding=encoding),
+        conditions_of(
+            conditions,
+            by=by,
+            header=header,
+            delimiter=delimiter,
+            encoding=encoding,
+            verbatim=verbatim,
+        ),
         order=order,
         repeats=repeats,
         trials=trials,
@@ -106,28 +117,31 @@ def design(
     if balance not in get_args(Balance):
         raise InputError(f"{option('balance')} must be 'participant' or 'block', not {balance!r}")
     seed = resolve_seed(rng)
+    orders_each = blocks if balance == "block" else 1
+    request = attrs.evolve(request, blocks=blocks // orders_each)
     require_possible(request)
-    return _draw(request, seed, participants, blocks, blocks if balance == "block" else 1)
+    return _draw(request, seed, participants, blocks, orders_each)
 
 
 def _draw(request: Request, seed: int, participants: int, blocks: int, orders_each: int) -> Design:
     """Each participant has `orders_each` orders: one for all blocks, or one for each."""
     size, lead_in = request.windows.size, request.lead_in
     counted = size * orders_each
-    if blocks > counted:
-        size_option = option("repeats" if request.trials is None else "trials")
-        raise InputError(
-            f"{counted:,} trials cannot fill {blocks:,} blocks;"
-            f" lower {option('blocks')} or raise {size_option}"
-        )
-    items = [(each.name, item.cells) for each in request.conditions for item in each.items]
+    items = [
+        (each.name, plain_cells(item.cells)) for each in request.conditions for item in each.items
+    ]
     number_type = np.dtype(label_type(len(items)))
     has_sessions = request.has_items or orders_each > 1
     session_size = counted + blocks * lead_in if has_sessions else 0
     needed = participants * (counted + lead_in + session_size) * number_type.itemsize
     memory.require(needed, f"a design for {participants:,} participants")
 
-    orders = draw_orders(request, seed, participants * orders_each, is_per_block=orders_each > 1)
+    try:
+        orders = draw_orders(
+            request, seed, participants * orders_each, is_per_block=orders_each > 1
+        )
+    except TooLargeError as refusal:
+        raise advised(refusal, request) from None
     note_surprises(request)
     indices = np.empty((participants, counted + lead_in), label_type(len(request.conditions)))
     sessions = np.empty((participants, session_size), number_type)
@@ -136,14 +150,60 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
         own = list(islice(orders, orders_each))
         indices[participant] = np.concatenate([own[0], *(each[lead_in:] for each in own[1:])])
         if has_sessions:
-            dealer = Dealer(request, Random(seed, _ITEM_STREAMS + participant))
+            dealer = _Dealer(request, Random(seed, _ITEM_STREAMS + participant))
             sessions[participant] = list(_session(own, dealer, lead_in, blocks))
-    conditions = {condition.name: condition.carried for condition in request.conditions}
-    presented = (items, sessions) if has_sessions else ()
-    return Design(conditions, indices, lead_in, blocks, seed, *presented)
+    conditions = {each.name: plain_cells(each.carried) for each in request.conditions}
+    presented = (items, sessions) if has_sessions else (None, None)
+    return Design(
+        conditions, indices, lead_in, blocks, seed, *presented, kept_cells(request.conditions)
+    )
 
 
-def _session(orders: Sequence[Order], dealer: Dealer, lead_in: int, blocks: int) -> Iterator[int]:
+class _Dealer:
+    """Deals for one participant. Items are numbered through all conditions, in the table's order.
+
+    Where the count does not come out, the items that earlier orders left behind catch up.
+    """
+
+    def __init__(self, request: Request, rng: Random) -> None:
+        self._request, self._rng = request, rng
+        sizes = [len(condition.items) for condition in request.conditions]
+        self._first_items = [0, *accumulate(sizes)]
+        # How far each item is behind its exact share, in trials times its condition's weight.
+        self._owed = [0] * sum(sizes)
+
+    def deal(self, order: Sequence[int]) -> list[int]:
+        """The item of each trial. The lead-in shows its conditions' last items once more."""
+        hands = [self._hand(condition) for condition in range(len(self._request.conditions))]
+        lead_in, counted = order[: self._request.lead_in], order[self._request.lead_in :]
+        leading, taken = [], Counter[int]()
+        for condition in reversed(lead_in):
+            taken[condition] += 1
+            leading.append(hands[condition][-taken[condition] % len(hands[condition])])
+        dealing = list(map(iter, hands))
+        return leading[::-1] + [next(dealing[condition]) for condition in counted]
+
+    def _hand(self, condition: int) -> list[int]:
+        """The items of one condition's trials, in a uniform order."""
+        count = self._request.windows.trial_counts[condition]
+        total_weight, hand, rounded_down = self._request.weights[condition], [], []
+        items = self._request.conditions[condition].items
+        for number, item in enumerate(items, self._first_items[condition]):
+            times, rest = divmod(count * item.weight, total_weight)
+            hand += [number] * times
+            if rest:
+                self._owed[number] += rest
+                rounded_down.append(number)
+        self._rng.shuffle(rounded_down)  # The sort is stable, so this breaks its ties.
+        rounded_down.sort(key=lambda number: -self._owed[number])
+        for number in rounded_down[: count - len(hand)]:
+            self._owed[number] -= total_weight
+            hand.append(number)
+        self._rng.shuffle(hand)
+        return hand
+
+
+def _session(orders: Sequence[Order], dealer: _Dealer, lead_in: int, blocks: int) -> Iterator[int]:
     """The items of all trials of one participant, with every block's lead-in."""
     for order in orders:
         items = dealer.deal(order)

@@ -113,15 +113,27 @@ def _is_plain(request: Request) -> bool:
     return request.trials is None and not request.has_items and len(set(request.lengths)) == 1
 
 
+def is_surely_within_limits(request: Request) -> bool:
+    """Whether `draw_orders` takes a possible request, told without running a pilot."""
+    if request.windows.size <= most_counted_trials(request):
+        return True
+    # At least half of the candidates are then accepted, and a pilot has 50 or more.
+    return _can_reject(request) and rejection.expected_long_runs(request) < 0.5
+
+
+def most_counted_trials(request: Request) -> int:
+    if request.order > 1:
+        return MAX_COUNTED_TRIALS
+    return min(MAX_INSERTED_TRIALS, MAX_TRIALS_TIMES_CONDITIONS // len(request.conditions))
+
+
 def _size_refusal(request: Request) -> TooLargeError | None:
-    size, most, where = request.windows.size, MAX_COUNTED_TRIALS, ""
-    if request.order == 1:
-        most = min(MAX_INSERTED_TRIALS, MAX_TRIALS_TIMES_CONDITIONS // len(request.conditions))
-        where = f" of {len(request.conditions):,} conditions at {option('order', 1)}"
+    size, most, where = request.windows.size, most_counted_trials(request), ""
     if size <= most:
         return None
+    if request.order == 1:
+        where = f" of {len(request.conditions):,} conditions at {option('order', 1)}"
     return TooLargeError(
         f"with such strict limits on runs, an order{where} may have {most:,} trials, but this one"
-        f" has {size:,}; loosen the limits, or draw shorter blocks with"
-        f" {option('balance', 'block')}"
+        f" has {size:,}"
     )

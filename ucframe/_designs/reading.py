@@ -1,16 +1,18 @@
 """Gives the columns of a table their meaning as conditions."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import attrs
 
-from ucframe._designs.conditions import NAME_COLUMN, WEIGHT_COLUMN, ConditionRows, of_rows
+from ucframe._designs.conditions import LIKE_WEIGHT, NAME_COLUMN, WEIGHT_COLUMN, ConditionRows
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import CsvRecord, TableKind
+from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
-from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
+from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
 from ucframe._runtime.options import option
 
@@ -18,8 +20,12 @@ from ucframe._runtime.options import option
 # The cells have the same limit, since those that a short row leaves out count too.
 MAX_TABLE_CHARACTERS = 1 << 23
 
-# The space matters: #ff0000 is a colour, and #### a mask. "% correct" is a name.
-_REMARK = re.compile(rf"\s*+(?:(?:#+|//) +\w|{dialect.MARKDOWN})")
+# The space matters: #ff0000 is a colour, and #### a mask. "% correct" and "# of tones" are names.
+_REMARK = re.compile(rf"\s*+(?:(?!# of )(?:#+|//) +\w|{dialect.MARKDOWN})")
+_LIKE_A_REMARK = re.compile(r"(?!#[0-9a-f]{3,8}\Z)(?:#|//|%) ?[^\W\d]", re.IGNORECASE)
+_LIKE_A_SUMMARY = re.compile(
+    r"(?:sub-?|grand )?totals?\b|(?:sum|mean|average):?\Z|(?:notes?|source):", re.IGNORECASE
+)
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
@@ -30,38 +36,41 @@ def read_conditions(
     delimiter: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    verbatim: bool = False,
 ) -> ConditionRows:
     """Without a header, a single column holds names, and several are called column1 and so on."""
     name = input_name(path)
     with open_input(path) as stream:
         file = InputFile(stream, name, encoding, MAX_TABLE_CHARACTERS)
-        formats.recognise(file, "conditions")
+        formats.recognise(file, "conditions", verbatim=verbatim)
         kind = TableKind(
             names_columns=_names_a_known_column,
             comment=_REMARK,
             keeps_lone_column=True,
             keeps_accents=file.is_workbook,
+            verbatim=verbatim,
         )
         table = InputTable(file, kind, delimiter)
-        records = list(table.records())
-    rows = [record for record in records if not record.comment]
-    if not rows:
-        raise InputError(f"{name} is empty")
+        rows = _without_comments(table)
     _refuse_split_sentences(table, rows, header)
     opening = [(number, cells[: _width(cells)]) for number, cells, _ in rows[:OPENING_ROWS]]
-    names, start = titles.split_header(opening, name, header, _ConditionEvidence(name, opening))
-    first = rows[start - 1] if names else _made_header(rows[start:])
-    body = _body(table, records, first, after=first.number if names else rows[start].number - 1)
+    evidence = _ConditionEvidence(name, opening)
+    names, start = titles.split_header(opening, name, header, evidence, verbatim=verbatim)
+    body = rows[start:]
+    first = rows[start - 1] if names else _made_header(body)
     columns = _named_columns(name, first, body)
     if len(body) * len(first.cells) > MAX_TABLE_CHARACTERS:
         raise TooLargeError(f"{name} is past the limit of {MAX_TABLE_CHARACTERS:,} cells")
-    if table.delimiter != "," and not file.is_workbook:
-        _use_decimal_points(name, first, body)
-    placed = [
-        (f"{name}, line {row.number}", [_cell(row, at) or None for at in columns])
-        for row in _without_total(name, body, columns)
-    ]
-    return of_rows(name, [first.cells[at] for at in columns], placed)
+    if not verbatim:
+        body = _without_total(name, first, _without_header(name, first, body), columns)
+        _note_doubtful_rows(name, body, has_several_columns=len(columns) > 1)
+        if table.delimiter != "," and not table.sheet:
+            _use_decimal_points(name, first, body)
+    if sheet := table.sheet:
+        placed = [(row.number, [sheet.cell(row.number, at) for at in columns]) for row in body]
+    else:
+        placed = [(row.number, [_cell(row, at) or None for at in columns]) for row in body]
+    return ConditionRows(name, [first.cells[at] for at in columns], placed, "line", verbatim)
 
 
 @attrs.frozen
@@ -135,7 +144,9 @@ def _refuse_split_sentences(table: InputTable, rows: list[CsvRecord], header: bo
     several = [cells for cells in top if _width(cells) > 1]
     has_no_header_as_wide = header is False or _width(top[0]) == 1
     has_phrases = 2 * sum(" " in "".join(cells) for cells in several) > len(several)
-    is_spaced = not re.search(r',(?! [^"])', "\n".join(dialect.sample_lines(table.lines)))
+    is_spaced = not re.search(
+        r',(?! [^"])', "\n".join(dialect.sample_lines(table.lines, verbatim=table.verbatim))
+    )
     if has_no_header_as_wide and has_phrases and is_spaced:
         raise InputError(
             f"{table.name}: cannot tell whether the commas in {shown(*several[0])} separate"
@@ -152,26 +163,27 @@ def _made_header(rows: list[CsvRecord]) -> CsvRecord:
     return CsvRecord(rows[0].number, names)
 
 
-def _body(
-    table: InputTable, records: list[CsvRecord], first: CsvRecord, after: int
-) -> list[CsvRecord]:
-    """The rows of data below line `after`. A comment that fills every column is one of them."""
-    width, body, repeats = _width(first.cells), list[CsvRecord](), list[CsvRecord]()
-    for row in records:
-        if row.comment:
-            is_prose = f"{table.delimiter} " in row.comment or "---" in row.comment
-            if row.number <= after or is_prose or not 1 < _width(row.cells) == width:
-                note_line(
-                    table.name, row.number, f"skipped the comment {shown(row.comment.strip())}"
-                )
-                continue
-            message = "fills every column, so it is a condition; remove it if it is a comment"
-            note_line(table.name, row.number, f"{shown(*row.cells)} {message}")
-        if row.number > after:
-            (repeats if width > 1 and row.cells == first.cells else body).append(row)
-    if repeats:
-        titles.note_repeated_header(table.name, repeats[0].number)
-    return body
+def _without_comments(table: InputTable) -> list[CsvRecord]:
+    rows, comments = list[CsvRecord](), list[CsvRecord]()
+    for row in table.records():
+        # Something like |---| is a rule only where bars separate the cells.
+        is_drawing = row.comment and table.delimiter != "|" and not row.comment.strip("-|: ")
+        (comments if row.comment and not is_drawing else rows).append(row)
+    if not rows:
+        reason = f"holds only comments; {verbatim_advice()}" if comments else "is empty"
+        raise InputError(f"{table.name} {reason}")
+    if comments:
+        message = f"skipped the comment {shown(comments[0].comment.strip())}"
+        note_lines(table.name, [row.number for row in comments], message, verbatim_advice())
+    return rows
+
+
+def _without_header(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[CsvRecord]:
+    repeats = [row.number for row in body if row.cells == first.cells]
+    if not repeats or _width(first.cells) == 1:
+        return body
+    titles.note_repeated_header(name, repeats[0])
+    return [row for row in body if row.cells != first.cells]
 
 
 def _named_columns(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[int]:
@@ -183,37 +195,89 @@ def _named_columns(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[i
                 " name each column, and quote a cell that holds the delimiter"
             )
         unnamed |= {at for at, cell in enumerate(cells) if cell and not names[at]}
-    for at in sorted(unnamed):
-        note_line(name, first.number, f"left out column {at + 1}, which has no name")
+    if unnamed:
+        numbers = [at + 1 for at in sorted(unnamed)]
+        note_lines(name, numbers, "left out a column that has no name", unit="column")
     return [at for at, title in enumerate(names) if title]
 
 
 def _use_decimal_points(name: str, first: CsvRecord, body: list[CsvRecord]) -> None:
     """The output has commas between cells, and PsychoPy then needs points in numbers."""
+    changed, unclear = list[str](), list[str]()
     for at, title in enumerate(first.cells):
         filled = [row.cells for row in body if _cell(row, at)]
         is_carried = title and not _names_a_known_column([title])
         if not is_carried or not all(_NUMBER.fullmatch(cells[at]) for cells in filled):
             continue
-        if any("," in cells[at] and not _LIKE_THOUSANDS.fullmatch(cells[at]) for cells in filled):
-            message = f"took the commas under {shown(title)} for decimal points"
-            note_line(
-                name, first.number, f"{message}; they stay in a file with commas between cells"
-            )
+        with_commas = [cells[at] for cells in filled if "," in cells[at]]
+        if not all(map(_LIKE_THOUSANDS.fullmatch, with_commas)):
+            changed.append(shown(title))
             for cells in filled:
                 cells[at] = cells[at].replace(",", ".")
+        elif with_commas:
+            unclear.append(shown(title))
+    if changed:
+        message = "took the commas for decimal points"
+        note_lines(name, changed, message, verbatim_advice("keeps them"), unit="column")
+    if unclear:
+        message = "kept the commas, which may be decimal points or set off thousands"
+        advice = f"if they are points, write them so; {verbatim_advice('drops this note')}"
+        note_lines(name, unclear, message, advice, unit="column")
 
 
-def _without_total(name: str, body: list[CsvRecord], columns: list[int]) -> list[CsvRecord]:
+def _without_total(
+    name: str, first: CsvRecord, body: list[CsvRecord], columns: list[int]
+) -> list[CsvRecord]:
     """Drop a last row that has the name of a total, and otherwise only sums of its columns."""
     filled = [at for at in columns if body and _cell(body[-1], at)]
-    if len(body) < 3 or len(filled) < 2 or not titles.is_total_name(body[-1].cells[filled[0]]):
+    if len(body) < 3 or len(filled) < 2:
         return body
-    for at in filled[1:]:
-        *above, last = (_cell(row, at) or "0" for row in body)
-        if not all(cell.isdecimal() and len(cell) < 19 for cell in [*above, last]):
-            return body
-        if sum(map(int, above)) != int(last):
-            return body
-    is_left_out = titles.note_total(f"{name}, line {body[-1].number}", body[-1].cells[filled[0]])
-    return body[:-1] if is_left_out else body
+    label = body[-1].cells[filled[0]]
+    if not titles.is_total_name(label):
+        return body
+    has_sums = all(_adds_up(first.cells[at], [_cell(row, at) for row in body]) for at in filled[1:])
+    if not has_sums and label.lower() != "grand total":
+        return body
+    if label.lower() == "all":  # One sum is too little to show that this is no ordinary name.
+        _note_kept(name, body[-1:], "a total")
+        return body
+    note_lines(name, [body[-1].number], f"left out the total {label!r}", verbatim_advice())
+    return body[:-1]
+
+
+def _adds_up(title: str, cells: list[str]) -> bool:
+    if not all(len(cell) < 19 and (cell or "0").isdecimal() for cell in cells):
+        return False
+    numbers = [int(cell or "0") for cell in cells]
+    # Codes and levels such as 1, 2, 3 add up by chance.
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    are_levels = len(steps) == 1 and any(numbers) and not LIKE_WEIGHT.fullmatch(title.lower())
+    return sum(numbers[:-1]) == numbers[-1] and not are_levels
+
+
+def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns: bool) -> None:
+    """A condition may look like anything, so these rows stay."""
+    lone = {row.number for row in body if len(row.cells) - row.cells.count("") == 1}
+    if not has_several_columns or 2 * len(lone) > len(body):
+        lone.clear()
+    # A footnote stands below the only gap in a table.
+    if len(body) > 2 and body[-2].number - body[0].number == len(body) - 2:
+        below_the_rest = body[-2].number + "".join(body[-2].cells).count("\n") + 1
+        if body[-1].number > below_the_rest:
+            lone.add(body[-1].number)
+    remarks, others = list[CsvRecord](), list[CsvRecord]()
+    for row in body:
+        label = next(filter(None, row.cells))
+        if _LIKE_A_REMARK.match(label) and not _REMARK.match(label):  # Or else it was in quotes.
+            remarks.append(row)
+        elif row.number in lone or _LIKE_A_SUMMARY.match(label):
+            others.append(row)
+    _note_kept(name, remarks, "a comment")
+    _note_kept(name, others, "a heading, total or footnote")
+
+
+def _note_kept(name: str, rows: list[CsvRecord], otherwise: str) -> None:
+    if rows:
+        message = f"kept {shown(*filter(None, rows[0].cells))} as a condition"
+        advice = f"remove it if it is {otherwise}; {verbatim_advice('drops this note')}"
+        note_lines(name, [row.number for row in rows], message, advice)

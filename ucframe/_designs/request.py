@@ -40,7 +40,7 @@ class Limit:
 class Request:
     """The options that decide which orders are allowed. Conditions go by their places.
 
-    `trials` is None if `repeats` sets the size.
+    `trials` is None if `repeats` sets the size. An order is cut into `blocks` blocks.
     """
 
     conditions: Sequence[Condition]
@@ -49,6 +49,7 @@ class Request:
     trials: int | None
     limits: Sequence[Limit]
     start: int | None
+    blocks: int = 1
 
     @property
     def lead_in(self) -> int:
@@ -182,7 +183,7 @@ def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
 
 
 def _place_of(given: Any, places: Mapping[str, int], option_name: str) -> int:
-    name = plain_name(given)
+    name = str(given) if str(given) in places else plain_name(given)
     if name not in places:
         raise InputError(
             f"the option {option(option_name)} names {name!r}, which is no condition;"

@@ -4,19 +4,23 @@ import os
 from collections.abc import Iterable, Mapping, Sequence, Set
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ucframe._designs.conditions import (
     Condition,
     ConditionRows,
     Item,
-    of_rows,
     plain_name,
     whole_weight,
 )
 from ucframe._designs.reading import read_conditions
 from ucframe._errors import InputError, give_note
 from ucframe._runtime.options import option
+
+
+class _Table(NamedTuple):
+    header: list[Any]
+    rows: list[list[Any]]
 
 
 def conditions_of(
@@ -26,16 +30,20 @@ def conditions_of(
     header: bool | None,
     delimiter: str | None,
     encoding: str | None,
+    verbatim: bool,
 ) -> list[Condition]:
     if isinstance(given, os.PathLike) or (isinstance(given, str) and _is_path(given)):
         path = os.fspath(given)
         if header is None and by is not None:
             header = True  # Whoever names a column has said that there is a header.
-        rows = read_conditions(path, header=header, delimiter=delimiter, encoding=encoding)
+        rows = read_conditions(
+            path, header=header, delimiter=delimiter, encoding=encoding, verbatim=verbatim
+        )
         return rows.conditions(by)
     found = _of_text(given) if isinstance(given, str) else _of_values(given)
-    if isinstance(found, ConditionRows):
-        return found.conditions(by)
+    if isinstance(found, _Table):
+        names, numbered = list(map(str, found.header)), list(enumerate(found.rows))
+        return ConditionRows("the table", names, numbered, "row", verbatim).conditions(by)
     if by is not None:
         raise InputError(f"the option {option('by')} names columns, so give a table, not a list")
     return found
@@ -57,7 +65,7 @@ def _of_text(text: str) -> list[Condition]:
     return _of_pairs(entry.rsplit(":", 1) if ":" in entry else (entry, 1) for entry in entries)
 
 
-def _of_values(given: Any) -> list[Condition] | ConditionRows:
+def _of_values(given: Any) -> list[Condition] | _Table:
     """A DataFrame, a mapping of names to weights, rows as mappings, or just names."""
     if hasattr(given, "columns") and hasattr(given, "notna"):
         return _of_frame(given)
@@ -69,7 +77,7 @@ def _of_values(given: Any) -> list[Condition] | ConditionRows:
     entries = sorted(given, key=str) if isinstance(given, Set) else list(given)
     if entries and all(isinstance(entry, Mapping) for entry in entries):
         header = list(dict.fromkeys(column for row in entries for column in row))
-        return _of_cells(header, [[row.get(column) for column in header] for row in entries])
+        return _Table(header, [[row.get(column) for column in header] for row in entries])
     for entry in entries:
         if not isinstance(entry, str | Number):
             raise InputError(f"{entry!r} is no name; give weights as a dict, and rows as dicts")
@@ -81,15 +89,21 @@ def _is_series_of_names(given: Any) -> bool:
     if not hasattr(given, "notna") or given.index.name is not None:
         return False
     if type(given.index).__name__ == "RangeIndex":
-        if given.dtype.kind in "iuf":
-            give_note("took the numbers in the Series for names; to make them weights, give a dict")
+        if given.dtype.kind not in "iuf":
+            return True
+        # pandas also holds evenly spaced codes, such as 10 and 20, as a range.
+        has_codes = list(given.index) != list(range(len(given))) or given.name == "count"
+        if has_codes and (given % 1 == 0).all():
+            give_note("took the numbers in the Series for weights; to make them names, give a list")
+            return False
+        give_note("took the numbers in the Series for names; to make them weights, give a dict")
         return True
     return given.index.dtype.kind == "i" and all(
         isinstance(value, str) and not value.isdigit() for value in given
     )
 
 
-def _of_frame(frame: Any) -> ConditionRows:
+def _of_frame(frame: Any) -> _Table:
     """The levels of the index count as columns, if they have names."""
     levels = frame.index.names
     if len(levels) > 1 and None in levels:
@@ -98,12 +112,7 @@ def _of_frame(frame: Any) -> ConditionRows:
     if named:
         frame = frame.reset_index(named)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return _of_cells(list(frame.columns), cells)
-
-
-def _of_cells(header: list[Any], rows: list[list[Any]]) -> ConditionRows:
-    placed = [(f"the table, row {number}", cells) for number, cells in enumerate(rows)]
-    return of_rows("the table", list(map(str, header)), placed)
+    return _Table(list(frame.columns), cells)
 
 
 def _of_pairs(pairs: Iterable[Sequence[Any]]) -> list[Condition]:

@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS
+from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS, Condition
 from ucframe._errors import InputError
+from ucframe._io.workbook import SheetCell
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.public import public
 
@@ -18,6 +19,8 @@ _LISTED_SHARES = 12
 
 # The name of an item's condition, and its cells by column.
 NamedItem = tuple[str, dict[str, Any]]
+# A workbook's cell: its text for CSV, and its value and number format for another workbook.
+KeptCell = tuple[str, Any, str]
 
 
 @public
@@ -53,6 +56,8 @@ class Design:
     # Without them, each condition is its own item, and `indices` is cut into the blocks.
     _items: Sequence[NamedItem] | None = None
     _sessions: NDArray[Any] | None = None
+    # If the table was a workbook, each item's name and cells as it had them.
+    _kept: Sequence[Sequence[KeptCell]] | None = None
 
     @property
     def orders(self) -> list[list[str]]:
@@ -113,6 +118,35 @@ class Design:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Design.__init__(self, **state)
+
+
+def plain_cells(cells: dict[str, Any]) -> dict[str, Any]:
+    """Each cell of a workbook as its value."""
+    return {
+        title: cell.value if isinstance(cell, SheetCell) else cell for title, cell in cells.items()
+    }
+
+
+def kept_cells(conditions: Sequence[Condition]) -> list[list[KeptCell]] | None:
+    """What a `Design` keeps of a workbook, or None if the conditions are from elsewhere."""
+    items = [(each.name, item) for each in conditions for item in each.items]
+    cells = (cell for _, item in items for cell in [item.name_cell, *item.cells.values()])
+    if not isinstance(next((cell for cell in cells if cell is not None), None), SheetCell):
+        return None
+
+    def kept(cell: SheetCell | None) -> KeptCell:
+        if cell is None:
+            return "", None, "General"
+        text = cell.value if isinstance(cell.value, str) else str(cell)
+        return text, cell.value, cell.number_format
+
+    rows = []
+    for name, item in items:
+        _, value, number_format = kept(item.name_cell)
+        is_text = value is None or isinstance(value, str)
+        label = (name, name, "@") if is_text else (name, value, number_format)
+        rows.append([label, *map(kept, item.cells.values())])
+    return rows
 
 
 def items_of(design: Design) -> Sequence[NamedItem]:

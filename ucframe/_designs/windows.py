@@ -11,7 +11,6 @@ from ucframe._designs.lengths import RunLengths
 from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._family.symbols import Labels, label_type
-from ucframe._runtime.options import option
 
 Integers = NDArray[np.int64]
 
@@ -136,10 +135,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
 
 def _require_few(trials: int) -> None:
     if trials > MAX_TRIALS:
-        raise TooLargeError(
-            f"an order would pass the limit of {MAX_TRIALS:,} trials; use smaller weights, a lower"
-            f" {option('order')}, or fewer {option('repeats')} or {option('trials')}"
-        )
+        raise TooLargeError(f"an order would pass the limit of {MAX_TRIALS:,} trials")
 
 
 def _sums(keys: Integers, counts: Integers, bound: int) -> Integers:

@@ -1,23 +1,29 @@
 """Writes a design with one row for each trial, as CSV or as a workbook."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS
 from ucframe._designs.trials import Design, items_of, placed_trials
-from ucframe._designs.xlsx import workbook_bytes
+from ucframe._designs.xlsx import Cell, workbook_bytes
 from ucframe._io.csv_text import CsvWriter
 from ucframe._runtime.progress import report
 
 # Small in memory even if the carried cells are long texts.
 _LINES_AT_ONCE = 1000
+_PLAIN_NUMBER = re.compile(r"(?!-0\Z)-?(?:0|[1-9][0-9]*)(?:\.[0-9]{0,29}[1-9])?")
+_DIGITS = 15  # A spreadsheet keeps no more.
 
 
 def csv_parts(design: Design, *, raw_names: bool) -> Iterator[bytes]:
     writer = CsvWriter(raw_names=raw_names)
     header = writer.lines([_header(design)])
-    endings = [writer.lines([cells]) for cells in _item_cells(design)]
+    items = _item_cells(design)
+    if design._kept:
+        items = [[text for text, _, _ in cells] for cells in design._kept]
+    endings = [writer.lines([cells]) for cells in items]
     yield header.encode()
     lines = (f"{','.join(map(str, place))},{endings[item]}" for place, item in _trials(design))
     while part := "".join(islice(lines, _LINES_AT_ONCE)):
@@ -25,11 +31,25 @@ def csv_parts(design: Design, *, raw_names: bool) -> Iterator[bytes]:
 
 
 def xlsx_parts(design: Design) -> Iterator[bytes]:
-    endings = _item_cells(design)
+    if design._kept:
+        endings = [[Cell(value, style) for _, value, style in cells] for cells in design._kept]
+    else:
+        endings = [list(map(_typed, cells)) for cells in _item_cells(design)]
     rows = ([*place, *endings[item]] for place, item in _trials(design))
     participants, first_order = design.indices.shape
     row_count = participants * (first_order + (design.blocks - 1) * design.lead_in)
     yield workbook_bytes("trials", _header(design), rows, row_count)
+
+
+def _typed(text: str | None) -> Cell:
+    """A cell of a text file is a number only if a spreadsheet would spell that number just so."""
+    if (
+        text
+        and _PLAIN_NUMBER.fullmatch(text)
+        and len(text.lstrip("-0.").replace(".", "")) <= _DIGITS
+    ):
+        return Cell(float(text) if "." in text else int(text))
+    return Cell(text)
 
 
 def _header(design: Design) -> list[str]:

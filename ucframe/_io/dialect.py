@@ -68,6 +68,13 @@ class CsvRecord(NamedTuple):
     comment: str = ""
 
 
+class Span(NamedTuple):
+    """Lines that look like rows, but are one row because of a quote, which may be a stray one."""
+
+    first: int
+    last: int
+
+
 def records_of(
     lines: Iterator[Line],
     name: str,
@@ -75,17 +82,35 @@ def records_of(
     comment: re.Pattern[str] = COMMENT,
     *,
     verbatim: bool = False,
+    spans: list[Span] | None = None,
 ) -> Iterator[CsvRecord]:
-    """Split lines into cells. This defines the rules, and `splitting` has a quicker way."""
-    following = (text for _, text in lines)
+    """Split lines into cells. This defines the rules, and `splitting` has a quicker way.
+
+    Appends to `spans`.
+    """
+    taken: list[Line] = []
+
+    def further_lines() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line[1]
+
+    following = further_lines()
     for number, text in lines:
         if not verbatim and comment.match(text):
             yield CsvRecord(number, split_leniently(text, delimiter), text)
             continue
         try:
-            yield CsvRecord(number, _split(text, delimiter, following, verbatim=verbatim))
+            cells = _split(text, delimiter, following, verbatim=verbatim)
         except QuoteError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
+        if taken:
+            last, last_text = taken[-1]
+            widths = text.count(delimiter) + 1, last_text.count(delimiter) + 1
+            if spans is not None and min(widths) >= len(cells):
+                spans.append(Span(number, last))
+            taken.clear()
+        yield CsvRecord(number, cells)
 
 
 def split_leniently(text: str, delimiter: str, *, verbatim: bool = False) -> list[str]:
@@ -212,7 +237,7 @@ def _split(
         text = text.strip().replace("\t", " ")
         if '"' not in text:
             return text.split()
-    return split_record(text, delimiter, following)
+    return split_record(text, delimiter, following, verbatim=verbatim)
 
 
 def _characters(word: str) -> list[str]:

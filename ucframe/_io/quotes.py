@@ -47,11 +47,14 @@ def cut(text: str, separators: re.Pattern[str]) -> list[str]:
     return [text[start:end] for start, end in zip(starts, ends, strict=True)]
 
 
-def split_record(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
+def split_record(
+    line: str, delimiter: str, following: Iterable[str] = (), *, verbatim: bool = False
+) -> list[str]:
     """The cells of the CSV record that starts with `line`, trimmed and without their quotes.
 
     While a quote is open, further lines are taken from `following`. Raises QuoteError. Where
-    text follows a closing quote, as in `"Stop" now`, the quotes are part of the cell.
+    text follows a closing quote, as in `"Stop" now`, the quotes are part of the cell. With
+    `verbatim`, what stands in quotes is not trimmed.
 
     >>> split_record('a, "b,', ",", ['c",d'])
     ['a', 'b,\\nc', 'd']
@@ -60,6 +63,8 @@ def split_record(line: str, delimiter: str, following: Iterable[str] = ()) -> li
         return [cell.strip() for cell in line.split(delimiter)]
     found = _cell_pattern(delimiter).findall(line + delimiter)
     if not found[-1][2]:
+        if verbatim:
+            return [bare.strip() or unquote(quoted) for quoted, bare, _ in found]
         return [(bare or quoted[1:-1].replace('""', '"')).strip() for quoted, bare, _ in found]
     lines = (text + "\n" for text in chain([line], following))
     try:
@@ -68,7 +73,7 @@ def split_record(line: str, delimiter: str, following: Iterable[str] = ()) -> li
     except csv.Error:
         limit = f"the limit of {csv.field_size_limit():,} characters"
         raise QuoteError(f"a quote is not closed, or a cell is past {limit}") from None
-    return [cell.strip() for cell in cells]
+    return cells if verbatim else [cell.strip() for cell in cells]
 
 
 @cache

@@ -7,7 +7,8 @@ for a whole passage at once, several times faster, or declines if the passage is
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 
 from ucframe._errors import TooLargeError
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import COMMENT, records_of
+from ucframe._io.dialect import COMMENT, CsvRecord, Span, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.lines import Line, Lines, Passage
 from ucframe._io.quotes import QUOTED
@@ -41,26 +42,32 @@ class _RowBatch(NamedTuple):
 
 
 def split_rows(
-    lines: Lines, name: str, delimiter: str, *, verbatim: bool = False
+    lines: Lines,
+    name: str,
+    delimiter: str,
+    *,
+    verbatim: bool = False,
+    spans: list[Span] | None = None,
 ) -> tuple[Rows, list[Row]]:
     """Split lines into trimmed cells, less the empty ones at the end.
 
     A `delimiter` of "" makes each character a cell. Returns the rows that hold something, and
     apart from them the comments, split likewise: only the caller can tell whether one is data that
-    begins with a comment mark.
+    begins with a comment mark. `spans` is as for `records_of`.
     """
     _check_cell_count(lines, name, delimiter)
     texts = Texts()
     comments: list[Row] = []
     parts = [_RowBatch(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
     remaining = deque(lines.passages)
+    split = partial(records_of, name=name, delimiter=delimiter, verbatim=verbatim, spans=spans)
     texts_allowed = _MANY_TEXTS
     while remaining:
         report("splitting rows", len(lines.passages) - len(remaining), len(lines.passages))
         if part := _split_plainly(remaining[0], delimiter, texts, verbatim=verbatim):
             remaining.popleft()
         else:
-            part = _split_carefully(remaining, name, delimiter, texts, comments, verbatim=verbatim)
+            part = _split_carefully(remaining, split, texts, comments)
         parts.append(_trimmed(part, len(texts)))
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
@@ -94,12 +101,9 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
 
 def _split_carefully(
     remaining: deque[Passage],
-    name: str,
-    delimiter: str,
+    split: Callable[[Iterator[Line]], Iterator[CsvRecord]],
     texts: Texts,
     comments: list[Row],
-    *,
-    verbatim: bool,
 ) -> _RowBatch:
     """Take the next passage, and further ones while a quote is open. Appends to `comments`."""
     pending = deque(remaining.popleft().lines())
@@ -112,7 +116,7 @@ def _split_carefully(
 
     cells: list[str] = []
     widths, numbers = [], []
-    for number, row, comment in records_of(lines(), name, delimiter, verbatim=verbatim):
+    for number, row, comment in split(lines()):
         if comment:
             while row and not row[-1]:
                 row.pop()
@@ -135,13 +139,14 @@ def _split_plainly(
     if (has_marks and not verbatim and COMMENT.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
-    if delimiter and '"' in text:
+    has_quotes = delimiter and '"' in text
+    if has_quotes:
         if not _quotes_only_wrap_cells(data, _ends_cell(data, delimiter)):
             return None
         text, data = text.replace('"', ""), data[data != _QUOTE]
     is_line_end, ends_cell = data == _LINE_END, _ends_cell(data, delimiter)
     may_be_padded = bool((((data <= _SPACE) | (data > _LAST_ASCII)) & ~ends_cell).any())
-    if delimiter in ("", " ") and may_be_padded:
+    if may_be_padded and (delimiter in ("", " ") or (verbatim and has_quotes)):
         return None
     # Runs of spaces, and comments at the end of a line, need care.
     if delimiter == " " and ("#" in text or (ends_cell & np.roll(ends_cell, 1)).any()):

@@ -10,12 +10,14 @@ from functools import cached_property
 
 import attrs
 
-from ucframe._io import dialect, workbook
+from ucframe._io import dialect
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import CsvRecord, TableKind
+from ucframe._io.dialect import CsvRecord, Span, TableKind
 from ucframe._io.lines import Lines, Passage, held_whole, passages_of
+from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import InputFile
+from ucframe._io.workbook import Sheet
 
 
 class InputTable:
@@ -31,6 +33,11 @@ class InputTable:
         """The whole text, without Excel's `sep=` line."""
         return self._text[0]
 
+    @cached_property
+    def sheet(self) -> Sheet | None:
+        """The cells behind the lines, if the file is a workbook."""
+        return Sheet(self._file, verbatim=self.verbatim) if self._file.is_workbook else None
+
     @property
     def stated_delimiter(self) -> str | None:
         """The one that the user gives, or else the file."""
@@ -44,13 +51,21 @@ class InputTable:
         """A space stands for any run of white space, and "" for a cell to each character."""
         return self._dialect[1]
 
-    def records(self) -> Iterator[CsvRecord]:
+    def records(self) -> list[CsvRecord]:
         """The rows that hold something, comments included, as lists of strings."""
         lines, delimiter = self._dialect
+        spans: list[Span] = []
         found = dialect.records_of(
-            iter(lines), self.name, delimiter, self.kind.comment, verbatim=self.verbatim
+            iter(lines),
+            self.name,
+            delimiter,
+            self.kind.comment,
+            verbatim=self.verbatim,
+            spans=spans,
         )
-        return (record for record in found if any(record.cells))
+        records = [record for record in found if any(record.cells)]
+        self._note_spans(spans)
+        return records
 
     @property
     def rows(self) -> Rows:
@@ -64,7 +79,11 @@ class InputTable:
 
     @cached_property
     def _text(self) -> tuple[Lines, str | None]:
-        passages, of_workbook = table_passages(self._file, self.kind, whole=True)
+        if self.sheet:
+            splits = not self.kind.keeps_lone_column
+            passages, of_workbook = self.sheet.as_text(splits_one_column=splits)
+        else:
+            passages, of_workbook = passages_of(self._file.all_blocks()), None
         lines = held_whole(passages, self.name, verbatim=self.verbatim or self.kind.keeps_accents)
         return lines, of_workbook or dialect.take_excel_hint(lines)
 
@@ -98,14 +117,23 @@ class InputTable:
     @cached_property
     def _split(self) -> tuple[Rows, list[Row]]:
         lines, delimiter = self._dialect
-        rows, comments = split_rows(lines, self.name, delimiter, verbatim=self.verbatim)
+        spans: list[Span] = []
+        rows, comments = split_rows(
+            lines, self.name, delimiter, verbatim=self.verbatim, spans=spans
+        )
+        self._note_spans(spans)
         return rows.without_margin(), comments
 
+    def _note_spans(self, spans: list[Span]) -> None:
+        if spans and not self.sheet:
+            message = f"a cell in quotes runs on to line {spans[0].last}, and takes in those rows"
+            advice = 'if the quote is part of the text, write the cell as in """Stop now"'
+            note_lines(self.name, [span.first for span in spans], message, advice)
 
-def table_passages(
-    file: InputFile, kind: TableKind, *, whole: bool = False
-) -> tuple[Iterator[Passage], str | None]:
+
+def table_passages(file: InputFile, kind: TableKind) -> tuple[Iterator[Passage], str | None]:
     """The lines of a table as they are read, and the delimiter if the format settles it."""
     if file.is_workbook:
-        return workbook.read_as_text(file, splits_one_column=not kind.keeps_lone_column)
-    return passages_of(file.all_blocks() if whole else file.blocks()), None
+        sheet = Sheet(file, verbatim=kind.verbatim)
+        return sheet.as_text(splits_one_column=not kind.keeps_lone_column)
+    return passages_of(file.blocks()), None

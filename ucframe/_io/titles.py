@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Literal, Protocol
 
-from ucframe._errors import InputError, give_note
+from ucframe._errors import InputError
 from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.text import note_line, shown
 from ucframe._runtime.options import option
@@ -109,20 +109,6 @@ def note_repeated_header(name: str, number: int) -> None:
 
 def is_total_name(name: str) -> bool:
     return name.lower() in _TOTAL_NAMES
-
-
-def note_total(place: str, label: str) -> bool:
-    """Say what becomes of a row with a total's name whose number adds up those above it.
-
-    Returns whether it is left out. One sum is too little to show that "all" is no ordinary name.
-    """
-    is_left_out = label.lower() != "all"
-    if is_left_out:
-        message = f"left out {label!r}, which adds up the rows above it; to keep it, put it first"
-    else:
-        message = f"kept {label!r}, though it adds up the rows above it; remove it if it is a total"
-    give_note(f"{place}: {message}")
-    return is_left_out
 
 
 def _is_title(rows: list[Cells], index: int, header: bool | None, evidence: Evidence) -> bool:
