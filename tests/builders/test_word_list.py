@@ -127,9 +127,10 @@ def test_a_spaced_word_may_start_with_two_comment_marks(tmp_path):
 
 def test_verbatim_reads_every_line_as_a_word(cli, tmp_path):
     path = tmp_path / "words"
-    path.write_text("# a b\na b #\nb # a\n", encoding="utf-8")
-    with pytest.raises(ucframe.InputError, match="verbatim=True"):
+    path.write_text("a # b\nb # a\na # a\n", encoding="utf-8")
+    with pytest.warns(ucframe.Notice, match="took # .* in all.*verbatim=True"):
         ucframe.read_words(path)
+    path.write_text("# a b\na b #\nb # a\n", encoding="utf-8")
     assert ucframe.read_words(path, verbatim=True) == [tuple("#ab"), tuple("ab#"), tuple("b#a")]
     assert ucframe.from_word_file(path, verbatim=True).size == 3
     assert sorted(cli("run words --file words --verbatim --seed 1").out.strip()) == ["#", "a", "b"]

@@ -147,3 +147,8 @@ def test_the_options_for_tables_and_limits_mean_the_same_in_python(cli, tmp_path
     )
     assert rows_of(result.out) == [{k: str(v) for k, v in row.items()} for row in drawn.trials()]
     assert result.err.endswith("tree 50%, fish 50%; each of 4 items 6 times\n")
+
+
+def test_a_control_character_in_a_name_gives_a_valid_picture(cli, tmp_path):
+    assert cli("design a\x1bb,c\ufffe --seed 1 --plot p.svg").status == 0
+    assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from ucframe._builders.word_list import read_words
 from ucframe._errors import InputError
 from ucframe._graphs.files.detection import GraphFormat
-from ucframe._graphs.files.graph_file import read_graph
+from ucframe._graphs.files.reading import read_graph
 from ucframe._shuffling.fasta import read_fasta
 
 pytestmark = pytest.mark.filterwarnings("ignore::ucframe._errors.Notice")
@@ -66,7 +66,7 @@ STRUCTURED = {
 
 
 def check_graph(path, separator, format, **options):
-    edges = read_graph(path, delimiter=separator, format=format, **options)
+    edges = read_graph(path, delimiter=separator, input_format=format, **options)._listed
     columns = [edges.heads, edges.lines, *edges.columns.values()]
     assert set(map(len, columns)) == {len(edges.tails)}
     graph = edges.graph(both_ways=False)

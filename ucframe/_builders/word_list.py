@@ -12,7 +12,7 @@ from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._io import formats
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind
+from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind, without_trailing_comment
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
@@ -148,9 +148,10 @@ def parse_words(
         places = numbers.searchsorted([number for number, _ in more])
         grid = np.insert(grid, places, [rows.texts.encode(word) for _, word in more], axis=0)
         numbers = np.insert(numbers, places, [number for number, _ in more])
-    if len(grid) == 1 and separator:
-        message = f"read one word only, of {length:,} symbols"
-        note_lines(name, numbers, message, "if they are words, put each on a line of its own")
+    if len(grid) == 1 and (separator or not set(symbols).isdisjoint(_WORD_LIST.delimiters)):
+        note_lines(name, numbers, "read one word only", "put each word on a line of its own")
+    if separator in ("", " ") and not verbatim:
+        _note_cut_words(table, set(symbols))
     positions = (np.cumsum(is_symbol) - 1).astype(grid.dtype)
     return Words(symbols, positions[grid], numbers, separator)
 
@@ -234,6 +235,18 @@ def _is_word(cells: tuple[str, ...], length: int, alphabet: set[str]) -> bool | 
         return True
     numbers_below = all(map(str.isdecimal, alphabet))
     return False if numbers_below and not any(map(str.isdecimal, symbols)) else None
+
+
+def _note_cut_words(table: InputTable, alphabet: set[str]) -> None:
+    """A # between spaces starts a comment, but with only symbols after it, it may be one too."""
+    cut = []
+    for passage in table.lines.passages:
+        for number, text in passage.lines() if " # " in passage.text else ():
+            rest = text.removeprefix(without_trailing_comment(text)).split()
+            if rest[1:] and alphabet.issuperset(set(rest) - {"#"}):
+                cut.append(number)
+    if cut:
+        note_lines(table.name, cut, "took # for the start of a comment", verbatim_advice())
 
 
 def _words_among(comments: list[Row], alphabet: set[str], length: int, name: str) -> list[Row]:

@@ -153,10 +153,10 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
             dealer = _Dealer(request, Random(seed, _ITEM_STREAMS + participant))
             sessions[participant] = list(_session(own, dealer, lead_in, blocks))
     conditions = {each.name: plain_cells(each.carried) for each in request.conditions}
-    presented = (items, sessions) if has_sessions else (None, None)
-    return Design(
-        conditions, indices, lead_in, blocks, seed, *presented, kept_cells(request.conditions)
-    )
+    kept = kept_cells(request.conditions)
+    if not has_sessions:
+        return Design(conditions, indices, lead_in, blocks, seed, kept=kept)
+    return Design(conditions, indices, lead_in, blocks, seed, items, sessions, kept)
 
 
 class _Dealer:

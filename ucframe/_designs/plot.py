@@ -1,7 +1,5 @@
 """A picture of a design, with matplotlib: its orders and its transition counts."""
 
-import io
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ucframe._designs.trials import Design, blocks_of, items_of
-from ucframe._errors import give_note
+from ucframe._io.pictures import drawable, figure_bytes
 
 # Past these, a cell is under two pixels wide or a row too low to follow, so the rest is left out.
 _SHOWN_TRIALS, _SHOWN_PARTICIPANTS, _SHOWN_CONDITIONS = 600, 60, 150
@@ -31,17 +29,13 @@ def picture(design: Design, picture_format: str) -> bytes:
     if max(map(len, names)) > _TICK_CHARACTERS:
         ticks = [str(number) for number in range(1, len(names) + 1)]
         names = [f"{tick}: {name}" for tick, name in zip(ticks, names, strict=True)]
-    buffer = io.BytesIO()
     # Names are text, even with dollar signs in them.
-    with rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
+    with rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(14, 5.5), layout="constrained")
         left, right = figure.subplots(1, 2, width_ratios=[2.6, 1])
         _orders(left, design, names)
         _transitions(right, design, ticks)
-        figure.savefig(buffer, format=picture_format.lower(), dpi=110)
-    if any("Glyph" in str(warning.message) for warning in caught):
-        give_note("the plot's font lacks some letters of the names")
-    return buffer.getvalue()
+        return figure_bytes(figure, picture_format)
 
 
 def _orders(axes: Any, design: Design, names: list[str]) -> None:
@@ -138,7 +132,7 @@ def _axis_label(quantity: str, shown: int, total: int) -> str:
 
 
 def _shortened(name: str) -> str:
-    name = "".join(character if character.isprintable() else " " for character in name)
+    name = drawable(" ".join(name.split()))
     if len(name) <= _NAME_CHARACTERS:
         return name
     # Names made from files or cells often differ only at one end.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from ucframe._designs.conditions import LIKE_WEIGHT, NAME_COLUMN, WEIGHT_COLUMN, ConditionRows
+from ucframe._designs.conditions import LIKE_WEIGHT, NAME_COLUMN, WEIGHT_COLUMN, ConditionRows, Row
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import CsvRecord, TableKind
@@ -66,6 +66,7 @@ def read_conditions(
         _note_doubtful_rows(name, body, has_several_columns=len(columns) > 1)
         if table.delimiter != "," and not table.sheet:
             _use_decimal_points(name, first, body)
+    placed: list[Row]
     if sheet := table.sheet:
         placed = [(row.number, [sheet.cell(row.number, at) for at in columns]) for row in body]
     else:

@@ -35,7 +35,7 @@ def xlsx_parts(design: Design) -> Iterator[bytes]:
         endings = [[Cell(value, style) for _, value, style in cells] for cells in design._kept]
     else:
         endings = [list(map(_typed, cells)) for cells in _item_cells(design)]
-    rows = ([*place, *endings[item]] for place, item in _trials(design))
+    rows: Iterator[list[int | Cell]] = ([*place, *endings[item]] for place, item in _trials(design))
     participants, first_order = design.indices.shape
     row_count = participants * (first_order + (design.blocks - 1) * design.lead_in)
     yield workbook_bytes("trials", _header(design), rows, row_count)

@@ -94,10 +94,10 @@ def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Place, SheetCell]:
             cell.value, cell.number_format = value, number_format
             # One stored string may stand in any number of cells.
             characters += len(text)
-            _require_within(characters, file._limit, "characters", name)
+            _require_within(characters, file.limit, "characters", name)
             _require_within(len(cells), MAX_SHEET_CELLS, "cells", name)
         _fill_merged(cells, sheet.merged, name)
-        _require_within(sum(map(len, cells.values())), file._limit, "characters", name)
+        _require_within(sum(map(len, cells.values())), file.limit, "characters", name)
     if len(sheet.titles) > 1:
         message = f"{name} has {len(sheet.titles)} sheets; read the first, {sheet.titles[0]!r}"
         give_note(f"{message}; to read another, move it to the front")
