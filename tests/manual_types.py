@@ -39,6 +39,7 @@ assert_type(ucframe.count(family, log10=True), float)
 assert_type(ucframe.count_shuffles("GATTACA"), int)
 assert_type(ucframe.count_euler_circuits([(0, 0)]), int)
 assert_type(ucframe.count_euler_circuits([(0, 0)], log10=True), float)
+assert_type(ucframe.EulerGraph([(0, 0)]).count(), int)
 ucframe.sample(family, rng="seed")  # pyright: ignore[reportArgumentType]
 """
 

@@ -80,6 +80,7 @@ FAULTS = [
     ("log10_size", broken(log10_size=lambda self: math.log2(10)), "is 3.32"),
     ("log10_size", broken(log10_size=lambda self: math.nan), "is nan"),
     ("log10_size", broken(log10_size=lambda self: math.log10(0)), "ValueError"),
+    ("log10_size", broken(log10_size=1.0), "must be a method"),
     ("describe", broken(describe=lambda self, word: word[99]), "IndexError"),
     ("describe", broken(describe=lambda self, word: (*word, 2)), "describe('0001') is (0,"),
     ("describe", broken(describe=lambda self, word: {1, "a"}), "TypeError"),
@@ -179,9 +180,8 @@ def test_slips_show_on_a_set_too_large_to_list(check, member, monkeypatch):
     monkeypatch.setattr(truth, "_SAMPLED_VERTICES", 20)
     automaton = {"symbols": range(2), "word_length": 40, "start": 0, "step": lambda *_: 0}
     members = automaton | member | {"bits": itertools.cycle([0, 1]), "compiled": lambda self: None}
-    assert list(ucframe.check(type("Slip", (ucframe.AutomatonFamily,), members)()).failures) == [
-        check
-    ]
+    family = type("Slip", (ucframe.AutomatonFamily,), members)()
+    assert list(ucframe.check(family).failures) == [check]
 
 
 def test_a_report_says_why_long_words_are_slow():
@@ -189,6 +189,11 @@ def test_a_report_says_why_long_words_are_slow():
     assert report
     assert "compiled operations: the graph is stored, since a word has 64 bits" in str(report)
     assert pickle.loads(pickle.dumps(report)) == report
+
+
+def test_a_set_without_symbols_is_empty():
+    with pytest.raises(ucframe.NoCycleError):
+        ucframe.check(broken(symbols=range(0), size=0))
 
 
 def test_assert_conforms_shows_the_counterexample():

@@ -30,7 +30,7 @@ Check = Callable[[Truth], Iterator[str]]
 # The engine cannot run, nor its results mean anything, unless these pass.
 _GRAPH_CHECKS: dict[str, Check] = {
     "sizes": structure.sizes,
-    "log10_size": structure.log10_size,
+    "log10_size": structure.size_estimate,
     "ranks": structure.ranks,
     "neighbours": structure.neighbours,
     "balance": structure.balance,

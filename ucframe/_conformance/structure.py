@@ -13,7 +13,7 @@ from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._family import members
 from ucframe._family.protocol import Word
-from ucframe._family.sizes import EXACT_DIGITS, format_power
+from ucframe._family.sizes import EXACT_DIGITS, format_power, log10_size
 from ucframe._family.symbols import spell
 
 # This keeps the determinant within a second.
@@ -35,12 +35,12 @@ def sizes(truth: Truth) -> Iterator[str]:
         yield f"vertex_count is {declared}, but the words have {len(truth.exits)} vertices"
 
 
-def log10_size(truth: Truth) -> Iterator[str]:
+def size_estimate(truth: Truth) -> Iterator[str]:
     """An estimate may be off by one digit, and by a tenth of the digits."""
     family = truth.family
-    estimate = members.optional(family, "log10_size")
-    if estimate is None:
+    if getattr(family, "log10_size", None) is None:
         raise Skipped
+    estimate = log10_size(family)
     if min(log10_strings(family), estimate) > EXACT_DIGITS:
         raise Skipped(f"over 10^{EXACT_DIGITS} words")
     try:
@@ -110,10 +110,10 @@ def edge_table(truth: Truth) -> Iterator[str]:
 
 def describe(truth: Truth) -> Iterator[str]:
     family = truth.family
-    if not hasattr(family, "describe"):
+    if not getattr(family, "describe", None):
         raise Skipped
     for word in truth.words:
-        meaning = family.describe(word)
+        meaning = members.optional(family, "describe", word)
         if isinstance(meaning, tuple) and not all(item in family.symbols for item in meaning):
             yield f"describe({spell(word)}) is {meaning}, but a tuple may hold only symbols"
         if isinstance(meaning, set | frozenset):

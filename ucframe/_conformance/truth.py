@@ -154,7 +154,7 @@ class SampledTruth(Truth):
 
 def log10_strings(family: Family) -> float:
     """A bound on the distinct words that rests on none of the family's formulas."""
-    return family.word_length * math.log10(count_symbols(family))
+    return family.word_length * math.log10(count_symbols(family) or 1)
 
 
 def chi_square_z(seen: Counter[Hashable], weights: Iterable[tuple[Hashable, int]]) -> float:

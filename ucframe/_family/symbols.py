@@ -35,7 +35,9 @@ def as_symbols(given: int | Iterable[Any]) -> Sequence[Any]:
 def count_symbols(family: Family) -> int:
     """Unlike `len`, this works on a range of any size."""
     symbols = family.symbols
-    return symbols.index(symbols[-1]) + 1 if isinstance(symbols, range) else len(symbols)
+    if isinstance(symbols, range) and symbols:
+        return symbols.index(symbols[-1]) + 1
+    return len(symbols)
 
 
 def symbol_positions(symbols: Sequence[Any]) -> Callable[[Any], int]:
