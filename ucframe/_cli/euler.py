@@ -10,7 +10,7 @@ from ucframe._errors import InputError
 from ucframe._graphs.files.detection import GraphFormat
 from ucframe._graphs.files.reading import read_graph
 from ucframe._graphs.files.walk_writing import Format, WalkWriter
-from ucframe._graphs.walks import EulerGraph
+from ucframe._graphs.walks import EulerGraph, parts_of
 from ucframe._io.provenance import versions
 from ucframe._random import resolve_seed
 from ucframe._runtime.options import option
@@ -64,6 +64,7 @@ def euler_command(
         Option(metavar="C", help="The character between the columns. By default it is detected."),
     ] = None,
     encoding: options.Encoding = None,
+    verbatim: options.Verbatim = False,
 ) -> None:
     """Draw uniform Euler circuits of your own directed graph.
 
@@ -86,6 +87,7 @@ def euler_command(
         counts=counts,
         labels=labels,
         both_ways=both_ways,
+        verbatim=verbatim,
     )
     graph = EulerGraph(listed, start=start, trail=trail)
     if count or log10:
@@ -96,9 +98,12 @@ def euler_command(
     used = resolve_seed(seed)
     walks, writer = graph.iter_samples(samples, used), WalkWriter(listed)
     if format == "json":
+        if start is not None:  # As the file spells it.
+            edges, _, number = parts_of(graph)
+            start = edges.nodes[number]
         replay: dict[str, Any] = {"seed": used, "samples": samples, "start": start, "trail": trail}
         reading = {"both_ways": both_ways, "counts": counts, "labels": labels}
-        reading |= {"source": source, "target": target}
+        reading |= {"source": source, "target": target, "verbatim": verbatim}
         replay |= {key: value for key, value in reading.items() if value}
         parts = writer.json(walks, replay | {"versions": versions()})
     elif format == "csv":

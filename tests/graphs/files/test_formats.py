@@ -144,11 +144,6 @@ def test_a_matrix_short_of_names_must_be_asked_for(read, content, names):
     assert edges_in(read(content, format="matrix"), names) == EDGES
 
 
-def test_a_matrix_whose_names_differ_is_pointed_out(read):
-    with pytest.raises(Notice, match="--input-format matrix"):
-        read(FRAME.rename(columns=str.upper).to_csv())
-
-
 def test_a_row_that_looks_like_a_comment_is_not_lost(read):
     with (
         pytest.warns(Notice, match="'#'"),

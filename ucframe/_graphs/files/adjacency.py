@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from ucframe._errors import InputError
 from ucframe._graphs.files.graph_input import GraphInput
-from ucframe._graphs.files.listed import EdgeList, check_comments, check_size, undirected
-from ucframe._io.dialect import is_comment, sample_lines, without_trailing_comment
+from ucframe._graphs.files.listed import EdgeList, check_size, undirected
+from ucframe._io.dialect import is_comment, without_trailing_comment
 from ucframe._io.lines import Line
 from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
-from ucframe._io.text import note_line, shown
+from ucframe._io.remarks import note_lines
+from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 from ucframe._runtime import memory
 from ucframe._runtime.options import option
@@ -45,28 +46,29 @@ def looks_like_adjacency(sample: list[str]) -> bool:
 
 def read_adjacency(opened: GraphInput) -> EdgeList:
     """Read the edges. A chain `a -> b -> c` is a walk; without arrows, a line's tail is first."""
-    name, lines = opened.name, opened.table.lines
+    name, lines, verbatim = opened.name, opened.table.lines, opened.verbatim
     # Excel's sep= line says nothing about what separates the targets.
     delimiter = opened.table.stated_delimiter if opened.delimiter else None
     line_count = sum(passage.text.count("\n") for passage in lines.passages)
     memory.require(line_count * _BYTES_PER_LINE, f"reading {name}")
     report("splitting lines")
-    sample = "\n".join(sample_lines(lines))
+    sample = "\n".join(opened.sample)
     link = next((link for link in (_ARROW, _COLON) if re.search(link, sample)), None)
     links = outside_quotes(link or "(?!)")
     separators = outside_quotes(f"[{re.escape(delimiter or _SEPARATORS)}]")
     spaces = outside_quotes(r"\s")
 
     data = [
-        (number, without_trailing_comment(text))
+        (number, text if verbatim else without_trailing_comment(text))
         for number, text in lines
-        if not is_comment(text) and text.strip(_SEPARATORS + " ")
+        if (verbatim or not is_comment(text)) and text.strip(_SEPARATORS + " ")
     ]
     if opened.header:
         del data[:1]
     if link:
         opening = data[: TITLE_LINES + 1]
-        del data[: count_titles(opening, name, lambda i: not any(links.findall(opening[i][1])))]
+        has_arrow = [any(links.findall(text)) for _, text in opening]
+        del data[: count_titles(opening, name, lambda i: not has_arrow[i], verbatim=verbatim)]
         entries = list(_entries(data, links, opened))
     else:
         entries = [
@@ -93,10 +95,11 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
         check_size(f"{name}, line {number}", len(tails))
     edges = EdgeList.of_names(tails, heads, numbers)
     if chains := [number for number, parts in entries if len(parts) > 2]:
-        note_line(name, chains[0], "read the chain as a walk: a -> b -> c is a -> b and b -> c")
-    comments = ((number, text) for number, text in lines if is_comment(text))
+        note_lines(name, chains, "read the chain as a walk: a -> b -> c is a -> b and b -> c")
+    comments = ((number, text) for number, text in lines if not verbatim and is_comment(text))
     words = re.compile(rf"{link or _ARROW}|[{_SEPARATORS}\s]")
-    check_comments(((n, tuple(filter(None, words.split(t)))) for n, t in comments), edges, name)
+    suspects = ((number, tuple(filter(None, words.split(text)))) for number, text in comments)
+    opened.check_comments(suspects, edges, "adjacency")
     return edges
 
 

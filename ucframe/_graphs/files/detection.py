@@ -9,7 +9,7 @@ from ucframe._graphs.files import matrix
 from ucframe._graphs.files.adjacency import looks_like_adjacency
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import undirected
-from ucframe._io.dialect import SAMPLE_LINES, sample_lines
+from ucframe._io.dialect import SAMPLE_LINES
 from ucframe._io.text import note_line
 from ucframe._runtime.options import option
 
@@ -22,12 +22,12 @@ _ONE_WORD = re.compile(r'[^\s,;"]++')
 
 
 def detect_format(opened: GraphInput) -> GraphFormat:
-    _check_declared_kind(opened)
+    if not opened.verbatim:
+        _check_declared_kind(opened)
     if opened.ends.given:
         return "edges"
-    table = opened.table
-    sample = sample_lines(table.lines)
-    if looks_like_adjacency(sample):
+    table, sample = opened.table, opened.sample
+    if not opened.verbatim and looks_like_adjacency(sample):
         return "adjacency"
     is_unspaced = len(sample) > 1 and all(map(_ONE_WORD.fullmatch, sample))
     if is_unspaced and not table.stated_delimiter and table.delimiter != "|":
@@ -36,12 +36,24 @@ def detect_format(opened: GraphInput) -> GraphFormat:
             f"{option('input_format', 'words')} if each line is a word, or else "
             f"{option('delimiter')}"
         )
-    if opened.header is not False and matrix.is_labelled_matrix(table.rows):
+    # With an empty corner, the first row cannot be an edge, so no guess is needed.
+    may_be_matrix = not opened.verbatim or not table.rows.only(slice(1)).column(0).all()
+    if opened.header is not False and may_be_matrix and matrix.is_labelled_matrix(table.rows):
         return "matrix"
+    if opened.verbatim:
+        return "edges"
+    if opened.header is not False:
+        matrix.refuse_unmatched_names(table.rows, opened.name)
     if matrix.resembles_matrix(table.rows):
         advice = f"if it is a matrix of counts, give {option('input_format', 'matrix')}"
         note_line(opened.name, table.rows.lines[0], f"read as one edge a row; {advice}")
     return "edges"
+
+
+def is_also_a_table(opened: GraphInput) -> bool:
+    """Whether a tab, semicolon or comma cuts every line into equally many cells."""
+    counts = [{text.strip("\t;, ").count(mark) for text in opened.sample} for mark in "\t;,"]
+    return any(len(each) == 1 and each != {0} for each in counts)
 
 
 def _check_declared_kind(opened: GraphInput) -> None:

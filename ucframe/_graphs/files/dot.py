@@ -17,7 +17,7 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
-from ucframe._io.text import note_line
+from ucframe._io.remarks import note_lines
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
@@ -35,9 +35,9 @@ def read_dot(opened: GraphInput) -> EdgeList:
     memory.require(sum(map(len, opened.blocks)) * _BYTES_PER_CHARACTER, f"reading {opened.name}")
     parser = _Parser(opened)
     edges = parser.read_graph()
-    if not opened.both_ways and (line := edges.first_redrawn_line()):
+    if not opened.both_ways and (lines := edges.redrawn_lines()):
         message = "the attribute dir only draws arrows; a -> b is one edge from a to b"
-        note_line(opened.name, line, message)
+        note_lines(opened.name, lines, message)
     if opened.labels is None:
         return edges.edge_list()
     labels = {node: _as_drawn(label, node) for node, label in parser.labels.items()}
@@ -82,12 +82,10 @@ class _StatedEdges:
                     self._lines.append(line)
                     self._attributes.append(attributes)
 
-    def first_redrawn_line(self) -> int | None:
-        """The line of the first edge whose arrow is not drawn from its tail to its head."""
-        for line, attributes in zip(self._lines, self._attributes, strict=True):
-            if attributes.get("dir", "forward") != "forward":
-                return line
-        return None
+    def redrawn_lines(self) -> list[int]:
+        """The lines with an edge whose arrow is not drawn from its tail to its head."""
+        stated = zip(self._lines, self._attributes, strict=True)
+        return sorted({line for line, given in stated if given.get("dir", "forward") != "forward"})
 
     def edge_list(self) -> EdgeList:
         def column(key: str) -> Iterable[str]:

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 
 from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.edges import NOT_UNIFORM, Edges, multiplied, objects, of_codes
-from ucframe._io.cells import Row
-from ucframe._io.dialect import COMMENT_MARKS, is_comment
 from ucframe._io.interning import Codes, Texts
+from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import MAX_CELLS
-from ucframe._io.text import note_line, shown
+from ucframe._io.text import shown
 from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 
@@ -196,7 +195,7 @@ def parse_counts(texts: Texts, cells: Codes, lines: NDArray[Any], name: str) -> 
     """Cells as numbers of edges. Cell i stood on line `lines[i]`."""
     distinct, first_places = np.unique(cells, return_index=True)
     by_code = np.zeros(len(texts), np.int64)
-    noted = False
+    like_thousands = np.zeros(len(texts), bool)
     for place, code in sorted(zip(first_places.tolist(), distinct.tolist(), strict=True)):
         text = texts.by_code[code]
         where = f"{name}, line {lines[place]}: the count {shown(text)}"
@@ -210,12 +209,13 @@ def parse_counts(texts: Texts, cells: Codes, lines: NDArray[Any], name: str) -> 
                 raise InputError(
                     f"{where} may be {value:.0f} or {value:.0f}000; write plain digits"
                 )
-            if not noted:
-                note_line(
-                    name, lines[place], f"read the count {text} as {value:.0f}, not as thousands"
-                )
-                noted = True
+            like_thousands[code] = True
         by_code[code] = int(value)
+    if like_thousands.any():
+        is_doubtful = like_thousands[cells]
+        code = cells[is_doubtful.argmax()]
+        message = f"read the count {texts.by_code[code]} as {by_code[code]}, not as thousands"
+        note_lines(name, np.unique(lines[is_doubtful]), message)
     return by_code[cells]
 
 
@@ -238,34 +238,3 @@ def relabelled(edges: EdgeList, labels: Mapping[str, str], key: str, name: str) 
     renamed = np.zeros(len(edges.texts), np.int32)
     renamed[codes] = edges.texts.encode(vertex_of)
     return attrs.evolve(edges, tails=renamed[edges.tails], heads=renamed[edges.heads])
-
-
-def check_comments(comments: Iterable[Row], edges: EdgeList, name: str) -> None:
-    """Speak up about comments, given as (tail, head), that may be edges from a name like #a."""
-    suspects = [row for row in comments if len(row[1]) > 1]
-    if not suspects:
-        return
-    occurs = edges.texts.among(edges.tails, edges.heads)
-
-    def is_vertex(text: str) -> bool:
-        code = edges.texts.find(text)
-        return code >= 0 and bool(occurs[code])
-
-    for number, (tail, *_) in suspects:
-        if is_vertex(tail):
-            raise InputError(
-                f"{name}, line {number}: is this a comment, or an edge from {shown(tail)}? "
-                "Rename the vertex or put it in double quotes, or remove the line"
-            )
-    numbers = [
-        number
-        for number, (tail, head, *_) in suspects
-        if tail not in COMMENT_MARKS and (is_vertex(head) or is_comment(head))
-    ]
-    if numbers:
-        note_line(
-            name,
-            numbers[0],
-            f"skipped a comment that looks like an edge ({len(numbers):,} in all); "
-            "a name that starts with a comment mark needs double quotes",
-        )

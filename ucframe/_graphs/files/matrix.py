@@ -18,12 +18,12 @@ from ucframe._graphs.files.listed import (
     MAX_COLUMNS,
     NUMBER,
     EdgeList,
-    check_comments,
     check_size,
     parse_counts,
 )
 from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
+from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import note_line, shown
 from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
@@ -66,6 +66,38 @@ def is_labelled_matrix(rows: Rows) -> bool:
     return len(parts.body) > 1 and beside == above
 
 
+def refuse_unmatched_names(rows: Rows, name: str) -> None:
+    """Refuse a matrix in which only some names of the rows are those of the columns.
+
+    R writes Old.Church and X10 above the columns, where the rows have Old Church and 10.
+    """
+    rows = rows.after(_title_count(rows))
+    if not 2 < len(rows) <= 2 * rows.widths[0] or _numbered_sides(rows)[1]:
+        return
+    (number, header), body = rows[0], rows.after(1)
+    above = header[1:] if body.widths.min() <= len(header) else header
+    if len(above) < 2 or named_ends(header[:MAX_COLUMNS]) or any(map(NUMBER.fullmatch, above)):
+        return
+    beside = rows.texts.decode(body.column(0))
+    are_renamed_numbers = set(above) == {f"X{each}" for each in beside}
+    if not are_renamed_numbers and set(map(_loosely, above)).isdisjoint(map(_loosely, beside)):
+        return
+    unmatched = sorted(set(above) ^ set(beside))
+    if unmatched and all(_are_counts(cells[1:]) for _, cells in body.first(TITLE_LINES)):
+        advice = "spell them alike, as R does with check.names=FALSE"
+        if _with_both_names(rows):
+            advice += f"; {option('input_format', 'matrix')} reads a missing row or column as 0s"
+        raise InputError(
+            f"{name}, line {number}: looks like a matrix whose names differ, since "
+            f"{shown(unmatched[0])} is not both a row and a column; {advice}; "
+            + f"if its rows are edges, {verbatim_advice()}"
+        )
+
+
+def _loosely(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold())) or name
+
+
 def resembles_matrix(rows: Rows) -> bool:
     """Whether a table that passes for an edge list could well be a matrix."""
     rows = rows.after(_title_count(rows))
@@ -91,7 +123,8 @@ def resembles_matrix(rows: Rows) -> bool:
 def read_matrix(opened: GraphInput) -> EdgeList:
     name, rows = opened.name, opened.table.rows
     titles = _title_count(rows)
-    rows = rows.after(count_titles(rows.first(titles + 1), name, lambda index: index < titles))
+    opening, verbatim = rows.first(titles + 1), opened.verbatim
+    rows = rows.after(count_titles(opening, name, lambda index: index < titles, verbatim=verbatim))
     if not len(rows):
         raise InputError(f"{name} holds no edges")
     parts = None
@@ -108,15 +141,15 @@ def read_matrix(opened: GraphInput) -> EdgeList:
     if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
         raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
     counts = _counts(parts, len(heads), name)
-    if parts.names:
-        counts = _without_totals(counts, tails, heads, parts.body, name)
+    if parts.names and not verbatim:
+        counts = _without_totals(counts, tails, heads, parts.body, opened)
         tails, heads = tails[: counts.shape[0]], heads[: counts.shape[1]]
     _note_doubtful_names(parts, tails, heads, opened)
     in_rows, in_columns = np.nonzero(counts)
     check_size(name, len(in_rows))
     lines = parts.body.lines[in_rows]
     edges = EdgeList(rows.texts, tails[in_rows], heads[in_columns], lines, {}, counts[counts > 0])
-    check_comments(opened.table.comments, edges, name)
+    opened.check_comments(opened.table.comments, edges, "matrix")
     return edges
 
 
@@ -222,8 +255,7 @@ def _vertices(parts: _Parts, opened: GraphInput) -> tuple[Codes, Codes]:
     """The vertex of each row and of each column. Without names, they count from 0."""
     texts = parts.body.texts
     sides = parts.names or [texts.encode(map(str, range(len(parts.body))))]
-    if opened.table.delimiter != " ":
-        sides = unprotected(texts, sides)
+    sides = unprotected(sides, opened)
     for side in sides:
         if EMPTY in side:
             raise InputError(f"{opened.name}: a row or column of the matrix has no name")
@@ -253,14 +285,14 @@ def _counts(parts: _Parts, columns: int, name: str) -> NDArray[np.int64]:
     body, first = parts.body, int(parts.has_row_names)
     cells = body.grid(first + columns)[:, first:].astype(np.int32)
     if (is_blank := cells == EMPTY).any():
-        note_line(name, body.lines[is_blank.any(axis=1).argmax()], "read blank cells as 0")
+        note_lines(name, body.lines[is_blank.any(axis=1)], "read blank cells as 0")
         cells[is_blank] = body.texts.encode(["0"])
     counts = parse_counts(body.texts, cells.ravel(), body.lines.repeat(columns), name)
     return counts.reshape(cells.shape)
 
 
 def _without_totals(
-    counts: NDArray[np.int64], tails: Codes, heads: Codes, body: Rows, name: str
+    counts: NDArray[np.int64], tails: Codes, heads: Codes, body: Rows, opened: GraphInput
 ) -> NDArray[np.int64]:
     """Drop a last row or column that adds up the others, if its name says so too."""
     last_row, last_column = body.texts.by_code[tails[-1]], body.texts.by_code[heads[-1]]
@@ -274,8 +306,10 @@ def _without_totals(
     if adds_columns and is_total_name(last_column):
         kept = kept[:, :-1]
     if kept.shape != counts.shape:
-        note_line(name, body.lines[-1], "skipped the totals at the end of the rows or columns")
+        message = "skipped the totals at the end of the rows or columns"
+        advice = f"{opened.verbatim_as('matrix')} reads them as a vertex"
+        note_line(opened.name, body.lines[-1], f"{message}; {advice}")
     elif adds_rows and adds_columns and len(counts) > 2:
         message = f"read {shown(last_row)} as a vertex; remove it if it holds totals"
-        note_line(name, body.lines[-1], message)
+        note_line(opened.name, body.lines[-1], message)
     return kept

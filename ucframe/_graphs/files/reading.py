@@ -5,15 +5,15 @@ from typing import get_args
 
 from ucframe._errors import InputError
 from ucframe._graphs.files.adjacency import read_adjacency
-from ucframe._graphs.files.detection import GraphFormat, detect_format
+from ucframe._graphs.files.detection import GraphFormat, detect_format, is_also_a_table
 from ucframe._graphs.files.edge_list import read_edge_list
-from ucframe._graphs.files.ends import Ends
-from ucframe._graphs.files.graph_input import GraphInput
+from ucframe._graphs.files.graph_input import Ends, GraphInput
 from ucframe._graphs.files.listed import EdgeList, GraphFile, one_way_words
 from ucframe._graphs.files.matrix import read_matrix
 from ucframe._graphs.files.words import read_word_graph
 from ucframe._io import formats
-from ucframe._io.text import InputFile, input_name, note_line, open_input
+from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.text import InputFile, input_name, open_input
 from ucframe._runtime.options import option
 
 _PLAIN_READERS = {
@@ -38,6 +38,7 @@ def read_graph(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    verbatim: bool = False,
 ) -> GraphFile:
     """Read a directed graph as the command `euler` does. Each guess is told in a `Notice`.
 
@@ -51,6 +52,8 @@ def read_graph(
         header: Whether the first row is a header. By default this is guessed.
         delimiter: The character between the columns. By default it is detected.
         encoding: The encoding of the text. By default it is detected.
+        verbatim: Take no row for a comment, title or total, rewrite no cell, and do not take a
+            table for another format.
 
     Returns:
         A graph for `EulerGraph` and the functions beside it. Its vertices are strings.
@@ -81,11 +84,14 @@ def read_graph(
             ends=ends,
             labels=labels,
             both_ways=both_ways,
+            verbatim=verbatim,
         )
-        if marked := formats.recognise(opened.file, "a graph", is_plain=lambda _: not detected):
+        if marked := formats.recognise(
+            opened.file, "a graph", lambda _: not detected, verbatim=verbatim
+        ):
             edges = _read(opened, marked.key)
         else:
-            edges = _read(opened, detect_format(opened) if detected else input_format)
+            edges = _read_detected(opened) if detected else _read(opened, input_format)
     if not len(edges.tails):
         raise InputError(f"{name} holds no edges")
     if counts is not None:
@@ -93,6 +99,17 @@ def read_graph(
     elif detected:
         _note_unused_counts(edges, name)
     return GraphFile(edges, name, both_ways)
+
+
+def _read_detected(opened: GraphInput) -> EdgeList:
+    format = detect_format(opened)
+    try:
+        return _read(opened, format)
+    except InputError as error:
+        # Names with arrows or colons in them make an edge list look like adjacency lines.
+        if format != "adjacency" or not is_also_a_table(opened):
+            raise
+        raise type(error)(f"{error}; {verbatim_advice('takes each row as an edge')}") from None
 
 
 def _read(opened: GraphInput, format: str) -> EdgeList:
@@ -114,7 +131,7 @@ def _read(opened: GraphInput, format: str) -> EdgeList:
 
 def _note_unused_counts(edges: EdgeList, name: str) -> None:
     for title, cells in edges.columns.items():
-        if title.lower() in _COUNT_NAMES and (cells != edges.texts.find("1")).any():
-            message = f"read as one edge; {option('counts', title)} reads it as that many"
-            note_line(name, edges.lines[(cells != edges.texts.find("1")).argmax()], message)
+        if title.lower() in _COUNT_NAMES and (is_other := cells != edges.texts.find("1")).any():
+            advice = f"{option('counts', title)} reads it as that many"
+            note_lines(name, edges.lines[is_other], "read as one edge", advice)
             return

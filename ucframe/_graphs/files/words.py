@@ -20,7 +20,7 @@ _BYTES_PER_VERTEX = 120
 
 
 def read_word_graph(opened: GraphInput) -> EdgeList:
-    words = parse_words(opened.file, opened.delimiter, opened.header)
+    words = parse_words(opened.file, opened.delimiter, opened.header, verbatim=opened.verbatim)
     memory.require(
         len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {opened.name}"
     )
@@ -36,4 +36,6 @@ def read_word_graph(opened: GraphInput) -> EdgeList:
     tails, heads = spelled(words.rows[:, :-1]), spelled(words.rows[:, 1:])
     edges = EdgeList.of_names(tails, heads, words.lines)
     last_symbols = edges.texts.encode(symbols)[words.rows[:, -1]]
-    return attrs.evolve(edges, columns={"symbol": last_symbols}, word_separator=separator)
+    guess = "" if run_together else f"took each line as one word of {words.rows.shape[1]} symbols"
+    columns = {"symbol": last_symbols}
+    return attrs.evolve(edges, columns=columns, word_separator=separator, guess=guess)
