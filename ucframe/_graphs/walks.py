@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._cycles import counting
-from ucframe._cycles.enumeration import _SEARCH_BYTES_PER_EDGE, _cycles
+from ucframe._cycles.enumeration import enumerate_table
 from ucframe._cycles.sampling import require_room_for_rows, sample_numbers
 from ucframe._engine.circuits import Anchors, draw, draw_rows
 from ucframe._engine.table import Table
@@ -20,7 +20,6 @@ from ucframe._graphs.edges import Edges
 from ucframe._graphs.files.listed import GraphFile
 from ucframe._graphs.sources import Counts, edges_of
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option, renamed
 from ucframe._runtime.public import public
@@ -206,10 +205,10 @@ class EulerGraph:
 
     @overload
     def count(self, log10: Literal[False] = False) -> int: ...
-
+    @overload
+    def count(self, log10: Literal[True]) -> float: ...
     @overload
     def count(self, log10: bool) -> int | float: ...
-
     def count(self, log10: bool = False) -> int | float:
         """The number of circuits up to rotation, or of trails if there is no circuit.
 
@@ -229,11 +228,7 @@ class EulerGraph:
         Raises:
             TooLargeError: The search needs more memory than is at hand.
         """
-        table = self._closed()
-        memory.require(
-            table.size * _SEARCH_BYTES_PER_EDGE, f"listing the walks of {table.size:,} edges"
-        )
-        circuits = (table.labels[walk] for walk in _cycles(table))
+        circuits = enumerate_table(self._closed())
         return (EulerWalk(self._edges, self._opened(circuit), None) for circuit in circuits)
 
     @cached_property
@@ -306,7 +301,7 @@ class EulerGraph:
     def _opened(self, circuit: NDArray[Any]) -> NDArray[np.intp]:
         """A circuit of `_closed` as a walk from the start."""
         if self._start != self._end:
-            first = circuit.argmax() + 1
+            first = circuit.argmax() + 1  # The added edge has the highest index.
         else:
             first = (self._edges.tails[circuit] == self._start).argmax()
         rotated = np.concatenate([circuit[first:], circuit[:first]], dtype=np.intp)
@@ -390,14 +385,14 @@ def random_euler_trail(
 def count_euler_circuits(
     graph: Any, *, trail: bool = False, log10: Literal[False] = False, matrix: bool | None = None
 ) -> int: ...
-
-
+@overload
+def count_euler_circuits(
+    graph: Any, *, trail: bool = False, log10: Literal[True], matrix: bool | None = None
+) -> float: ...
 @overload
 def count_euler_circuits(
     graph: Any, *, trail: bool = False, log10: bool, matrix: bool | None = None
 ) -> int | float: ...
-
-
 def count_euler_circuits(
     graph: Any, *, trail: bool = False, log10: bool = False, matrix: bool | None = None
 ) -> int | float:
