@@ -139,7 +139,8 @@ def test_an_edge_that_the_graph_needs_is_not_taken_for_its_sizes(read):
 def test_several_words_on_a_line_are_pointed_out(cli):
     line = "euler - --input-format words --trail --seed 1"
     assert "one word only" in cli(line, stdin="ACAG CAGT TACA").err
-    cli(line, stdin="GAT ATT\nTTA TAC").refused("took each line as one word of 2 symbols")
+    wrapped = cli(line, "--no-header", stdin="GAT ATT\nTTA TAC")
+    wrapped.refused("took each line as one word of 2 symbols")
 
 
 def test_dot_with_a_comment_in_its_opening(read):
