@@ -151,6 +151,19 @@ def test_pickles_name_only_public_paths(words, plugin):
     assert {name for name in named if "ucframe" in name} == {"ucframe"}
 
 
+def test_a_pickle_holds_no_path_of_one_system(words, fresh_registry):
+    folder = words.parent
+    spec = ucframe.FamilySpec("plain", Length, cover_times=words)
+    ucframe.register(
+        ucframe.FamilySpec("local", Length, lambda _: ucframe.from_word_file(folder / "words.txt"))
+    )
+    kept = pickle.dumps([spec, ucframe.family("local"), ucframe.family("words", file=words)])
+    assert type(words).__name__.encode() not in kept
+    registry.cache_clear()
+    opened, local, listed = pickle.loads(kept)
+    assert (opened, local.size, listed.parameters["file"]) == (spec, 3, words)
+
+
 def test_a_stored_pickle_opens():
     family = pickle.loads(STORED.read_bytes())
     assert (family.name, family.parameters, family.size) == ("subsets", {"n": 6, "k": 3}, 20)

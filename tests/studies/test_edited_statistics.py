@@ -7,6 +7,7 @@ import subprocess
 import sys
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -214,6 +215,21 @@ def test_the_trials_before_a_failure_are_kept(family, tmp_path, monkeypatch, job
     assert saved_values(path) == dict(enumerate(expected[:137]))
     monkeypatch.setenv("FAILING", "0 137")
     assert ucframe.study(family, fragile, 200, checkpoint=path).values.tolist() == [*expected]
+
+
+@pytest.mark.parametrize(("seconds", "lengths"), [(1, [1] * 20), (1e-6, [1, 8, 11])])
+def test_only_quick_trials_share_a_block(family, tmp_path, monkeypatch, seconds, lengths):
+    clock = SimpleNamespace(now=0)
+    clock.perf_counter = lambda: clock.now
+    monkeypatch.setattr("ucframe._studies.trials.time", clock)
+
+    def taking_time(cycle):
+        clock.now += seconds
+        return 0
+
+    ucframe.study(family, taking_time, 20, 1, checkpoint=tmp_path / "study")
+    blocks = map(json.loads, (tmp_path / "study").read_bytes().splitlines()[1:])
+    assert [len(block["values"]) for block in blocks] == lengths
 
 
 def test_a_statistic_that_never_gave_a_value_may_be_mended(cli, write):

@@ -61,8 +61,6 @@ def study_command(
     """Measure a statistic of your choice on uniform cycles.
 
     A statistic is a Python function from a ucframe.Sample to an integer or a float.
-
-    The family's whole-number options take ranges, such as --n 4..16, with a row for each.
     """
     families, measured = choice.sweep(), find_statistic(statistic)
     if plot:
@@ -87,6 +85,9 @@ def study_command(
         format,
         _FORMATS,
     )
+
+
+study_command.__doc__ = f"{inspect.getdoc(study_command)}\n\n{_RANGES}"
 
 
 def _with_statistic(name: str, about: str) -> Callable[..., None]:

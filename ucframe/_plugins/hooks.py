@@ -46,6 +46,17 @@ class FamilySpec:
     cover_times: Path | None = attrs.field(default=None, kw_only=True)
     requires_api: int = attrs.field(default=1, kw_only=True)
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = attrs.asdict(self, recurse=False)
+        if isinstance(self.cover_times, Path):  # It would open only on its own kind of system.
+            state["cover_times"] = self.cover_times.as_posix()
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state["cover_times"], str):
+            state = state | {"cover_times": Path(state["cover_times"])}
+        FamilySpec.__init__(self, **state)
+
 
 @_hookspec
 def ucframe_families() -> Iterable[FamilySpec]:  # type: ignore[empty-body]

@@ -1,7 +1,7 @@
 """The files that a family's parameters name, and what they held when the family was made."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,27 @@ def stamps(values: Mapping[str, Any]) -> list[object]:
 
 def has_path(value: Any) -> bool:
     return bool(_paths({"": value}))
+
+
+def paths_as_text(values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """For a pickle, since a `Path` opens only on its own kind of system. Also names the paths."""
+    names = [name for name, value in values.items() if _is_only_paths(value)]
+    return {**values, **{name: _converted(values[name], Path.as_posix) for name in names}}, names
+
+
+def with_paths(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {**values, **{name: _converted(values[name], Path) for name in names}}
+
+
+def _is_only_paths(value: Any) -> bool:
+    items = value if type(value) in (tuple, list) else [value]
+    return all(isinstance(item, Path) for item in items)
+
+
+def _converted(value: Any, convert: Callable[[Any], Any]) -> Any:
+    if isinstance(value, tuple | list):
+        return type(value)(map(convert, value))
+    return convert(value)
 
 
 def _paths(values: Mapping[str, Any]) -> list[Path]:

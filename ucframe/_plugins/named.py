@@ -21,7 +21,7 @@ from ucframe._runtime import sending
 from ucframe._runtime.options import renamed_as_parameters
 from ucframe._runtime.public import public
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 # As many as fit on a line.
 _SHOWN_SYMBOLS = 12
 
@@ -96,15 +96,18 @@ class NamedFamily:
         from ucframe._plugins.fingerprints import fingerprint
 
         entry, is_sent = self._entry, sending.is_for_worker()
+        given, given_paths = inputs.paths_as_text(self._given)
         state: dict[str, Any] = {
             "version": _PICKLE_VERSION,
-            "given": self._given,
+            "given": given,
+            "given_paths": given_paths,
             "inputs": attrs.asdict(self._inputs),
         }
         # What was read travels as it is, where a worker might lack the file or find it changed.
         if self._inputs.has_stream or (is_sent and self._inputs.states and entry.spec.build):
             try:
-                state["built"] = sending.by_value(self._family), self.parameters
+                values, state["built_paths"] = inputs.paths_as_text(self.parameters)
+                state["built"] = sending.by_value(self._family), values
             except InputError:
                 if self._inputs.has_stream:
                     raise
@@ -146,12 +149,14 @@ class NamedFamily:
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
         entry, read = carrying.unpack_family(state["plugin"]), Inputs(**state["inputs"])
+        given = inputs.with_paths(state["given"], state.get("given_paths", ()))
         if "built" in state:
-            built, self.parameters = state["built"]
-            self._entry, self.name, self._given = entry, entry.spec.name, state["given"]
+            built, values = state["built"]
+            self.parameters = inputs.with_paths(values, state.get("built_paths", ()))
+            self._entry, self.name, self._given = entry, entry.spec.name, given
             self._family, self._inputs = pickle.loads(built), read
         else:
-            NamedFamily.__init__(self, entry, read.find_again(state["given"], entry.spec.name))
+            NamedFamily.__init__(self, entry, read.find_again(given, entry.spec.name))
         marks = {"outline": outline, "fingerprint": fingerprint}
         if any(name in state and mark(self) != state[name] for name, mark in marks.items()):
             raise FamilyError(
@@ -190,13 +195,16 @@ class NamedFamily:
         return " ".join([self.name, parameters.as_text(values), *self._inputs.digests])
 
 
-def given_unless_implied(family: NamedFamily) -> dict[str, Any] | None:
+def values_to_record(family: NamedFamily) -> dict[str, Any] | None:
     """The values from before any converter, or None if the parameters in JSON would do as well."""
     if repr(family._given) == repr(family.parameters):
         return None
     stored = json.loads(json.dumps(family.parameters, default=str, skipkeys=True))
     is_implied = parameters.lead_to(family._entry.spec.parameters, stored, family.parameters)
     return None if is_implied else family._given
+
+
+given_unless_implied = values_to_record
 
 
 def _symbols(family: NamedFamily) -> str:

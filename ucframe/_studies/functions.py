@@ -5,14 +5,12 @@ import operator
 import pickle
 import reprlib
 from collections.abc import Callable, Iterator, Mapping
-from decimal import Decimal
 from functools import cache, partial
-from numbers import Integral, Real
+from numbers import Integral
 from types import SimpleNamespace
 from typing import Any
 
 import attrs
-import numpy as np
 import pluggy
 
 from ucframe._cycles import sampling
@@ -93,12 +91,10 @@ def _walks(graph: EulerGraph, seed: int, trials: range) -> Iterator[Any]:
 
 def _as_number(result: Any) -> float:
     """A plain int or float, which pickles and JSON keep exactly."""
-    value = (
-        result.item() if isinstance(result, np.generic | np.ndarray) and not result.ndim else result
-    )
+    value = result.item() if getattr(result, "ndim", None) == 0 else result  # As for NumPy's.
+    is_fraction = hasattr(value, "as_integer_ratio") and not isinstance(value, Integral)
     try:
-        is_whole = not isinstance(value, Real | Decimal) or isinstance(value, Integral)
-        number = int(operator.index(value)) if is_whole else float(value)
+        number = float(value) if is_fraction else int(operator.index(value))
         if math.isfinite(number):
             return number
     except OverflowError:

@@ -33,7 +33,7 @@ _BLOCK_EDGES = 1 << 22
 _BLOCK_TRIALS = 4096
 # Where a trial's cost is unknown, blocks grow from one trial until they take about this long.
 _BLOCK_SECONDS = 0.2
-_BLOCK_GROWTH = 8
+_MOST_GROWTH = 8
 # A trial's number and value as Python numbers in a dict, and its place in two arrays.
 _BYTES_PER_TRIAL = 150
 
@@ -221,7 +221,8 @@ class _Missing:
 
     def __init__(self, done: dict[int, float], trials: int, shortest: int, longest: int) -> None:
         self._done, self._trials = done, trials
-        self._length, self._shortest, self._longest = shortest, shortest, longest
+        self._shortest, self._longest = shortest, longest
+        self._timed_trials, self._seconds = 0, 0.0
         runs = groupby(range(trials), done.__contains__)
         gaps = (list(run) for is_done, run in runs if not is_done)
         self._gaps = [range(gap[0], gap[-1] + 1) for gap in gaps]
@@ -257,14 +258,18 @@ class _Missing:
                     trial in self._done for trial in reversed(range(min(failures)))
                 ):
                     raise failures[min(failures)]
-                growth = _BLOCK_SECONDS / max(seconds, _BLOCK_SECONDS / _BLOCK_GROWTH)
-                self._length = min(max(self._shortest, int(growth * len(block))), self._longest)
+                self._timed_trials += len(values)
+                self._seconds += seconds
 
     def _blocks(self) -> Iterator[range]:
         for gap in self._gaps:
-            while block := gap[: self._length]:
+            while block := gap[: self._next_length()]:
                 gap = gap[len(block) :]
                 yield block
+
+    def _next_length(self) -> int:
+        growth = _BLOCK_SECONDS / max(self._seconds, _BLOCK_SECONDS / _MOST_GROWTH)
+        return min(max(self._shortest, int(growth * self._timed_trials)), self._longest)
 
 
 def _as_array(values: list[float]) -> NDArray[Any]:
