@@ -26,6 +26,7 @@ PARTS = [
     warm_parts.batches,
     many_samples.many_samples,
     warm_parts.graphs,
+    studies.studies,
     warm_parts.shuffles,
     processes.files,
     cut_down.cut_down,
