@@ -170,6 +170,7 @@ def test_cells_keep_their_meaning(path, cells, expected):
         ("condition,weight\ngo,3\nstop,1\n\nNote: pilot", "go|stop|Note: pilot", "line 5: kept"),
         ("condition\ngo\nstop\n\nFrom the pilot", "go|stop|From the pilot", "line 5: kept"),
         ("condition,weight\nPractice\ngo,3\nstop,1", "Practice|go|stop", "line 2: kept"),
+        ("condition,key\ngo,space\nnogo,", "go|nogo", ""),
         ("condition\nnoon\n5 pm onwards\n6 pm sharp", "noon|5 pm onwards|6 pm sharp", ""),
         ("condition\ntable {n}\ngraph {n}", "table {n}|graph {n}", ""),
         ("condition\n|---|\n|-----|\n|-|", "|---|||-----|||-|", ""),

@@ -261,6 +261,9 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
     lone = {row.number for row in body if len(row.cells) - row.cells.count("") == 1}
     if not has_several_columns or 2 * len(lone) > len(body):
         lone.clear()
+    # One last word, such as nogo without a key, is neither a heading nor a footnote.
+    if body and " " not in "".join(body[-1].cells):
+        lone.discard(body[-1].number)
     # A footnote stands below the only gap in a table.
     if len(body) > 2 and body[-2].number - body[0].number == len(body) - 2:
         below_the_rest = body[-2].number + "".join(body[-2].cells).count("\n") + 1
