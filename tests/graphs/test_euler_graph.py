@@ -172,7 +172,7 @@ def as_matrix(edges):
         (np.array(LISTED), np.array(COUNTS, np.uint8)),
         (pd.DataFrame(LISTED).assign(n=COUNTS), "n"),
         (pd.DataFrame(np.column_stack([LISTED, COUNTS])), 2),
-        (pd.DataFrame({"n": COUNTS}).join(pd.DataFrame(LISTED, columns=["u", "v"])), "n"),
+        (pd.DataFrame({"n": COUNTS}).join(pd.DataFrame(LISTED, columns=["a", "b"])), "n"),
         (pd.DataFrame(LISTED), pd.Series(COUNTS, dtype="Int64")),
         (of_networkx(nx.DiGraph, LISTED, COUNTS), "n"),
         (of_networkx(nx.MultiDiGraph, LISTED, map(float, COUNTS)), "n"),

@@ -3,7 +3,7 @@
 import os
 import reprlib
 from collections.abc import Collection, Iterable, Mapping, Set
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import attrs
 import numpy as np
@@ -22,8 +22,10 @@ from ucframe._graphs.edges import (
     of_pairs,
     whole_counts,
 )
-from ucframe._graphs.files.listed import GraphFile, one_way_words
 from ucframe._runtime.options import option
+
+if TYPE_CHECKING:
+    from ucframe._graphs.files.listed import GraphFile
 
 Counts: TypeAlias = str | int | Iterable[Any] | None
 
@@ -35,14 +37,16 @@ _SAFE_IN_INT64 = 1 << 62
 
 def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -> Edges:
     """The arguments are those of `EulerGraph`."""
-    if isinstance(graph, GraphFile):
+    if is_file(graph):
         return _of_file(graph, counts, both_ways)
+    if isinstance(counts, str | int):
+        name, counts = counts, _attribute(graph, counts)
+        if _is_frame(graph):  # Wherever that column stands, it is no end.
+            graph = graph[[column for column in graph.columns if column != name]]
     edges = _as_given(graph, matrix, both_ways)
     if counts is None and not both_ways:
         return edges
     size = len(edges.tails)
-    if isinstance(counts, str | int):
-        counts = _attribute(graph, counts)
     ends, places = multiplied(
         np.column_stack([edges.tails, edges.heads]),
         None if counts is None else _one_for_each(counts, size),
@@ -56,12 +60,10 @@ def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -
     return attrs.evolve(copies, keys=keys, keyed=edges.keyed)
 
 
-def _of_file(file: GraphFile, counts: Counts, both_ways: bool) -> Edges:
+def _of_file(file: "GraphFile", counts: Counts, both_ways: bool) -> Edges:
     listed = file._listed
     if counts is None and not both_ways:
         return file._edges
-    if both_ways and listed.word_separator is not None:
-        raise one_way_words()
     if isinstance(counts, str | int):
         listed = listed.counted(str(counts), file._name)
     elif counts is not None:
@@ -113,7 +115,8 @@ def _one_for_each(counts: Any, size: int) -> NDArray[np.intp]:
 
 def _two_way(graph: Any, size: int) -> NDArray[np.bool_]:
     """The rows that a DataFrame marks as undirected, as a file may, or else all edges."""
-    if _is_frame(graph) and (is_marked := _undirected_rows(graph, UNDIRECTED_MARKS)).any():
+    has_row_for_each = _is_frame(graph) and len(graph) == size
+    if has_row_for_each and (is_marked := _undirected_rows(graph, UNDIRECTED_MARKS)).any():
         return is_marked
     return np.ones(size, bool)
 
@@ -158,6 +161,11 @@ def _not_a_graph(given: object) -> InputError:
 
 def _has(graph: Any, *members: str) -> bool:
     return all(hasattr(graph, member) for member in members)
+
+
+def is_file(graph: Any) -> "TypeGuard[GraphFile]":
+    """Not by its class, since the readers take longer to import than a small graph to walk."""
+    return _has(graph, "_listed", "_both_ways")
 
 
 def _is_frame(graph: Any) -> bool:

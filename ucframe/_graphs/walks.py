@@ -17,8 +17,7 @@ from ucframe._engine.circuits import Anchors, draw, draw_rows
 from ucframe._engine.table import Table
 from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.edges import Edges
-from ucframe._graphs.files.listed import GraphFile
-from ucframe._graphs.sources import Counts, edges_of
+from ucframe._graphs.sources import Counts, edges_of, is_file
 from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option, renamed
@@ -145,7 +144,7 @@ class EulerGraph:
         matrix: bool | None = None,
     ) -> None:
         self._edges = edges_of(graph, matrix, counts, both_ways)
-        listed = graph._listed if isinstance(graph, GraphFile) else None
+        listed = graph._listed if is_file(graph) else None
         if listed and isinstance(start, str) and start not in self._edges.nodes.tolist():
             start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
         can_go_both_ways = listed is None or listed.word_separator is None

@@ -138,7 +138,8 @@ def test_an_edge_that_the_graph_needs_is_not_taken_for_its_sizes(read):
 
 def test_several_words_on_a_line_are_pointed_out(cli):
     line = "euler - --input-format words --trail --seed 1"
-    assert "one word only" in cli(line, stdin="ACAG CAGT TACA").err
+    for text in ("4\nACAG CAGT TACA", "ACAG CAGT TACA", "4\nACAG,CAGT,TACA"):
+        assert "one word only" in cli(line, stdin=text).err
     wrapped = cli(line, "--no-header", stdin="GAT ATT\nTTA TAC")
     wrapped.refused("took each line as one word of 2 symbols")
 

@@ -74,6 +74,10 @@ class EdgeList:
 
     def graph(self, *, both_ways: bool) -> Edges:
         """One edge for each count and direction, with its place in this list as its key."""
+        if both_ways and self.word_separator is not None:
+            raise InputError(
+                f"a word leads only one way, so words take no {option('both_ways', True)}"
+            )
         ends = np.column_stack([self.tails, self.heads])
         places, two_way = None, self.two_way
         if two_way is None and both_ways:
@@ -124,6 +128,7 @@ class GraphFile:
 
     def __init__(self, listed: EdgeList, name: str, both_ways: bool) -> None:
         self._listed, self._name, self._both_ways = listed, name, both_ways
+        self._edges = listed.graph(both_ways=both_ways)
 
     def __getstate__(self) -> dict[str, Any]:
         # As a dictionary, so that the pickle names no private class.
@@ -133,17 +138,13 @@ class GraphFile:
     def __setstate__(self, state: dict[str, Any]) -> None:
         texts = Texts()
         texts.encode(state["listed"]["texts"])  # In the same order, they get the same codes.
-        self._listed = EdgeList(**state["listed"] | {"texts": texts})
-        self._name, self._both_ways = state["name"], state["both_ways"]
+        listed = EdgeList(**state["listed"] | {"texts": texts})
+        GraphFile.__init__(self, listed, state["name"], state["both_ways"])
 
     @cached_property
     def columns(self) -> dict[str, list[str]]:
         listed = self._listed
         return {title: listed.texts.decode(codes) for title, codes in listed.columns.items()}
-
-    @cached_property
-    def _edges(self) -> Edges:
-        return self._listed.graph(both_ways=self._both_ways)
 
     def __len__(self) -> int:
         return len(self._edges.tails)
@@ -172,10 +173,6 @@ def undirected(place: str, what: str) -> InputError:
         f"{place}: {what} is undirected, and {NOT_UNIFORM}; "
         f"{option('both_ways', True)} takes such an edge once in each direction"
     )
-
-
-def one_way_words() -> InputError:
-    return InputError(f"a word leads only one way, so words take no {option('both_ways', True)}")
 
 
 def unique_names(names: Iterable[str]) -> list[str]:

@@ -8,7 +8,7 @@ from ucframe._graphs.files.adjacency import read_adjacency
 from ucframe._graphs.files.detection import GraphFormat, detect_format, is_also_a_table
 from ucframe._graphs.files.edge_list import read_edge_list
 from ucframe._graphs.files.graph_input import Ends, GraphInput
-from ucframe._graphs.files.listed import EdgeList, GraphFile, one_way_words
+from ucframe._graphs.files.listed import EdgeList, GraphFile
 from ucframe._graphs.files.matrix import read_matrix
 from ucframe._graphs.files.words import read_word_graph
 from ucframe._io import formats
@@ -118,8 +118,6 @@ def _read(opened: GraphInput, format: str) -> EdgeList:
         raise InputError(f"{option('labels')} is for GraphML and DOT, {read_as}")
     if opened.ends.given and format != "edges":
         raise InputError(f"{option('source')} and {option('target')} are for edge lists, {read_as}")
-    if opened.both_ways and format == "words":
-        raise one_way_words()
     if format in _PLAIN_READERS:
         return _PLAIN_READERS[format](opened)
     if opened.file.is_workbook:
