@@ -5,7 +5,7 @@ import io
 import pickle
 import subprocess
 import sys
-from itertools import permutations
+from itertools import permutations, product
 from pathlib import Path
 
 import pytest
@@ -14,6 +14,8 @@ import ucframe
 from tests import pickled_objects
 
 STORED = Path(__file__).with_name("stored")
+# All but the first, whose objects are others.
+RELEASES = sorted(path.name for path in STORED.glob("objects-*.pickle"))[1:]
 CYCLE = [2, 3, 1, 1, 1, 3, 1, 2, 2, 1, 3, 2, 1]
 
 
@@ -62,15 +64,26 @@ def assert_current(names):
         assert name in ("hookimpl", "PLUGIN_API") or value == getattr(ucframe, name)
 
 
-@pytest.mark.parametrize("made", ["by 0.2.0", "by 0.2.0, and stored again", "now", "as copies"])
-def test_every_kind_of_object_opens_whole(made, tmp_path, monkeypatch):
+@pytest.fixture
+def their_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pickled_objects.write_files()
-    objects = pickle.loads((STORED / "objects-0.2.0.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("release", "made"),
+    [
+        *product(RELEASES, ["then", "then, and stored again"]),
+        (RELEASES[-1], "now"),
+        (RELEASES[-1], "as copies"),
+    ],
+)
+def test_every_kind_of_object_opens_whole(release, made, their_files):
+    objects = pickle.loads((STORED / release).read_bytes())
     cycles = objects["cycles"]
     if made == "as copies":
         objects = copy.deepcopy(objects)
-    elif made != "by 0.2.0":
+    elif made != "then":
         objects = pickle.loads(pickle.dumps(pickled_objects.make() if made == "now" else objects))
 
     assert_current(objects["names"])
@@ -99,6 +112,14 @@ def test_every_kind_of_object_opens_whole(made, tmp_path, monkeypatch):
     assert objects["spec"] == ucframe.FamilySpec("plain", pickled_objects.FewOnes)
     assert (objects["table"].labels, objects["table"].vertex(0)) == ([1], "0")
     assert (objects["compiled"].exits(1, 2), objects["compiled"].max_degree) == (3, 2)
+
+
+def test_no_pickle_names_a_class_of_path(their_files):
+    """`PosixPath` cannot be made on Windows, nor `WindowsPath` elsewhere."""
+    objects = pickled_objects.make()
+    assert b"pathlib" not in pickle.dumps(objects)
+    words = pickle.loads(pickle.dumps(objects["families"]["words"]))
+    assert words.parameters["file"] == Path("words.txt")
 
 
 def test_they_open_in_a_process_that_has_not_imported_ucframe():

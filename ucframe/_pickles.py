@@ -12,6 +12,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from ucframe._runtime.public import accept_posix_paths
+
 # Each module that a release's pickles name, whether or not it still exists, and the names in it.
 _PICKLED = {
     "_builders.automaton": "AutomatonFamily _GivenAutomaton from_automaton",
@@ -103,6 +105,8 @@ class _Loader:
 def _look_up(module: str, name: str) -> Any:
     if name not in _PICKLED.get(module.removeprefix("ucframe."), "").split():
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    if name == "_rebuild":
+        accept_posix_paths()
     home, _, new_name = _PRIVATE.get(name, f"ucframe:{name}").partition(":")
     return getattr(importlib.import_module(home), new_name)
 

@@ -2,6 +2,7 @@
 
 import enum
 import hashlib
+import math
 import subprocess
 import sys
 from array import array
@@ -105,6 +106,34 @@ def test_another_process_loads_a_strided_table(folder):
     )
     runs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
     assert runs == ["21 True\n", "21 False\n"]
+
+
+MATH = """
+import math, sys
+from ucframe._native.kernel import Kernel
+def operation(n):
+    x = n / 8
+    return int(1000 * ({}))
+print(Kernel(operation)(3, work=10**6), 'numba' in sys.modules)
+"""
+
+
+def test_another_process_loads_code_that_calls_the_c_library(folder):
+    names = "acos asin asinh atan atanh cosh erf erfc exp expm1 lgamma log log1p log2 sinh sqrt tan"
+    calls = [f"math.{name}(x)" for name in [*names.split(), "tanh"]]
+    total = " + ".join([*calls, "math.acosh(1 + x)", "math.atan2(x, 2.0)", "math.hypot(x, 2.0)"])
+    expected = int(1000 * eval(total, {"math": math, "x": 3 / 8}))
+    runs = [subprocess.check_output([sys.executable, "-c", MATH.format(total)]) for _ in range(2)]
+    assert [each.split() for each in runs] == [[b"%d" % expected, w] for w in (b"True", b"False")]
+
+
+def test_an_entry_that_cannot_be_stored_leaves_no_file(folder, monkeypatch):
+    def full(*arguments):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(cache, "_checksum", full)
+    assert run(lambda n: n + 34567, 0) == 34567
+    assert not list(folder.iterdir())
 
 
 def test_an_entry_in_the_first_format_is_not_loaded(folder):

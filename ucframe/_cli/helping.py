@@ -41,14 +41,6 @@ def with_plain_limits(function: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def word_limits_plainly(command: Any) -> None:
-    """Typer would show the limits of a number as `1<=x<=1024`, in the help and in errors."""
-    for param in command.params:
-        if isinstance(getattr(param.type, "min", None), int):
-            param.type.convert = _within_limits
-            param.type._describe_range = str
-
-
 def show(text: str) -> NoReturn:
     # Older versions of Typer escape brackets for Rich, even in plain help.
     terminal.emit_lines(text.replace("  \\[", "  [").splitlines())
@@ -76,16 +68,6 @@ def _with_own_check(parameter: inspect.Parameter) -> inspect.Parameter:
     unlimited.min = unlimited.max = None
     unlimited.parser, unlimited.callback = str, within_limits
     return parameter.replace(annotation=Annotated[kind, unlimited])
-
-
-def _within_limits(value: Any, param: Any, context: Any) -> int:
-    flag, limits = param.opts[0], param.type
-    with contextlib.suppress(ValueError):
-        value = int(value)
-    number = whole_number(flag, value, limits.min)
-    if limits.max is not None and number > limits.max:
-        raise InputError(f"{flag} must be at most {limits.max:,}, not {number:,}")
-    return number
 
 
 def _show_if_asked(context: Any, option: object, is_asked: bool) -> None:

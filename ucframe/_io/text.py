@@ -103,7 +103,7 @@ class InputFile:
         self.head = stream.peek(PEEK_BYTES)[:PEEK_BYTES]
         self.is_workbook = re.match(WORKBOOK, self.head, re.DOTALL) is not None
         self._rest = text_blocks(stream, name, encoding)
-        self.limit = self._limit = limit or MAX_CHARACTERS
+        self.limit = limit or MAX_CHARACTERS
 
     @cached_property
     def opening(self) -> str:

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from ucframe._errors import give_note
 from ucframe._native import loader, reach
 from ucframe._runtime import installed
 
@@ -57,6 +58,18 @@ class MachineCode:
         if self._digest not in _addresses and (address := _load(self._entry)):
             _addresses[self._digest] = address
         return _addresses.get(self._digest)
+
+
+@cache
+def can_run() -> bool:
+    """False where the system forbids executable memory, in which a call would crash."""
+    try:
+        with contextlib.suppress(*_LOADER_ERRORS):
+            loader.require_executable_memory()
+    except OSError:
+        give_note("this system forbids executable memory, so the job runs in Python, far slower")
+        return False
+    return True
 
 
 def _entry(description: reach.Description) -> Path | None:

@@ -14,7 +14,7 @@ from numba.extending import register_jitable
 from ucframe._errors import FamilyError
 from ucframe._native import fence_lowering, jitted, reach  # noqa: F401 (it teaches Numba)
 from ucframe._native.fence import ABANDONED
-from ucframe._native.tuple_lowering import argument_reader
+from ucframe._native.tuple_lowering import argument_reader, own_views
 
 # Kernels index buffers, so only an operation that reads a NumPy array pays for the bounds check.
 _OPTIONS = {
@@ -51,7 +51,9 @@ def teach(root: object) -> None:
     """Let machine code call the plain functions and methods within reach of a snapshot."""
     shortcut = _shortcut()
     for value in reach.describe(root).parts:
-        if jitted.is_plain_function(value) and value not in _taught:
+        if reach.is_view(value):
+            own_views.add(value)
+        elif jitted.is_plain_function(value) and value not in _taught:
             _taught.add(value)
             if shortcut and str(value.__module__).startswith("ucframe."):
                 shortcut.teach(value)

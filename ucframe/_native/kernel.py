@@ -17,6 +17,7 @@ import numpy as np
 
 from ucframe._native.debt import USUAL_PRICE, debt
 from ucframe._native.fence import finished
+from ucframe._native.forking import compiler_lock
 from ucframe._runtime.progress import interlude
 
 if TYPE_CHECKING:
@@ -28,7 +29,6 @@ INTERPRETED_WORK = 20_000
 _UNINTERRUPTED_WORK = 1 << 17
 
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
-_loading = threading.Lock()
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 
 
@@ -76,7 +76,7 @@ class Kernel:
         frame = array("q")
         entry = self._entry(_flatten(arguments, frame), work)
         if not entry:
-            return self._interpret_on_credit(*arguments)
+            return self._interpret_timed(*arguments)
         if self._resumable or work < _UNINTERRUPTED_WORK or not _in_main_thread():
             return finished(entry(frame.buffer_info()[0]))
         return finished(_call_in_thread(entry, frame, arguments))
@@ -97,7 +97,7 @@ class Kernel:
             count = len(integers)
             entry = entries[count] = entries.get(count) or self._entry(shape + (int,) * count, work)
             if not entry:
-                return self._interpret_on_credit(*leading, *integers)
+                return self._interpret_timed(*leading, *integers)
             frame = prefix + array("q", integers)
             return finished(entry(frame.buffer_info()[0]))
 
@@ -112,13 +112,15 @@ class Kernel:
         return self._work_done <= INTERPRETED_WORK if forced is None else not forced
 
     def _entry(self, shape: object, work: int) -> Callable[[int], int] | None:
-        """The machine code, or None while it is not worth compiling."""
+        """The machine code, or None if it cannot run or is not yet worth compiling."""
         if entry := self._entries.get(shape):
             return entry
-        with _loading:
-            if shape not in self._codes:
-                from ucframe._native.cache import MachineCode
+        with compiler_lock:
+            from ucframe._native.cache import MachineCode, can_run
 
+            if not can_run():
+                return None
+            if shape not in self._codes:
                 self._codes[shape] = MachineCode(self._function, shape)
             code = self._codes[shape]
             address = code.address
@@ -130,7 +132,7 @@ class Kernel:
         self._entries[shape] = _Entry(address)
         return self._entries[shape]
 
-    def _interpret_on_credit(self, *arguments: Any) -> int:
+    def _interpret_timed(self, *arguments: Any) -> int:
         with debt.growing():
             return interpreted(self._function, *arguments)
 

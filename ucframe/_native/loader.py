@@ -7,6 +7,11 @@ import llvmlite.binding as llvm
 
 # Numba names so each constant that holds an address in this process, such as a large array's.
 _ADDRESS_PREFIX = "numba.dynamic.globals"
+# Numba calls these in the C library, where the loader finds them in any Python process.
+_C_MATH = (
+    "acos acosh asin asinh atan atan2 atanh cosh erf erfc expm1 hypot lgamma log1p log2 sinh sqrt"
+    " tan tanh"
+)
 
 
 @cache
@@ -35,9 +40,15 @@ def standalone_object(llvm_code: str, name: str, symbol: str) -> bytes | None:
     builder = llvm.create_pass_builder(_machine(), tuning)
     builder.getModulePassManager().run(module, builder)
     for value in (*module.functions, *module.global_variables):
-        if value.is_declaration and not value.name.startswith("llvm."):
+        is_everywhere = value.name.startswith("llvm.") or value.name in _C_MATH.split()
+        if value.is_declaration and not is_everywhere:
             return None
     return bytes(_machine().emit_object(module))
+
+
+def require_executable_memory() -> None:
+    """Raise OSError if loaded code could not run. Loading it would not say so."""
+    llvm.check_jit_execution()
 
 
 def load(code: bytes, symbol: str) -> int:

@@ -4,24 +4,23 @@ Numba reads a function's globals when it first compiles it, and never again. A c
 of its own that nobody edits, and an edit to the original gives another copy.
 """
 
-import threading
 from types import CellType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ucframe._native import jitted, reach
+from ucframe._native.forking import compiler_lock
 
 Value = TypeVar("Value")
 
-_lock = threading.RLock()
 # By digest. Machine code may hold the address of an array in here, so nothing is ever dropped.
 _copies: dict[str, Any] = {}
 
 
 def snapshot(value: Value) -> Value:
     """`value` as it is now, with its helpers and globals; one object while they stay the same."""
-    with _lock:
+    with compiler_lock:
         copier = _Copier()
         copy = copier.copy(value)
         for wrapper, rewrapped in copier.rewrapped:

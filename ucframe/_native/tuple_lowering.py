@@ -29,6 +29,9 @@ from ucframe._native.reach import methods
 
 _I64 = ir.IntType(64)
 
+# The classes whose methods we resolve. They are snapshots, so a program's own are never here.
+own_views: set[object] = set()
+
 
 class _FramedType(types.Type):  # type: ignore[misc]
     """A NamedTuple that lies in a frame. `fields` has each field's type and first word."""
@@ -119,6 +122,8 @@ class _Methods(AttributeTemplate):  # type: ignore[misc]
     key = types.BaseNamedTuple
 
     def generic_resolve(self, view: Any, name: str) -> Any:
+        if view.instance_class not in own_views:
+            return None
         method = methods(view.instance_class).get(name)
         return types.BoundFunction(_call_template(method), view) if method else None
 

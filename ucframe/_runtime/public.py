@@ -2,6 +2,7 @@
 
 import copyreg
 import importlib
+import sys
 from typing import Any, TypeVar
 
 Class = TypeVar("Class", bound=type)
@@ -23,7 +24,20 @@ def public(cls: Class) -> Class:
     return cls
 
 
+def accept_posix_paths() -> None:
+    """Let `PosixPath(...)` give a path on Windows, where it would raise an error.
+
+    Up to version 0.3.0, a family's pickle made its paths so, before the family could step in.
+    """
+    if sys.platform == "win32":
+        from pathlib import Path, PosixPath
+
+        PosixPath.__new__ = lambda cls, *parts: Path(*parts)  # type: ignore[method-assign]
+
+
 def _new_instance(name: str, *arguments: Any) -> Any:
+    if name == "NamedFamily":
+        accept_posix_paths()
     cls = getattr(importlib.import_module("ucframe"), name)
     return cls.__new__(cls, *arguments)
 
