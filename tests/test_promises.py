@@ -46,9 +46,10 @@ PINNED = {
     "run k-permutations --n 5 --k 3": "4969dfbd3b520263",
     "run cayley-permutations --n 4": "9ba6d506ee4ccfaf",
     "run avoid --n 4 --letters ACGT --patterns GAT --max-run 2": "f19a8527151f5049",
-    # The last size at which it does, and the next.
+    # The last size at which it does, and the next for a computed and for a stored graph.
     "run debruijn --n 2 --repeats 16384": "b4a0d752e88a7013",
     "run debruijn --n 2 --repeats 16385": "42e83fd2d8ee8110",
+    "run debruijn --n 2 --k 81 --repeats 10": "5da8c4cefb079b24",
     "run debruijn --n 6 --start 010011 --samples 2": "8e8e3963fd7a348b",
     "run debruijn --n 17 --start 01001100011100001": "8dfb4a272bb25359",
     "run debruijn --n 17 --method walk": "a1be7d95599fb14b",
@@ -135,12 +136,12 @@ def test_how_vertices_are_numbered(kind, pinned):
 @pytest.mark.parametrize(
     ("length", "k", "pinned"),
     [
-        # 206 vertices, with 411 edges and with 412: only the first is drawn by its legs.
+        # 206 vertices with 411 edges are drawn by their legs, and with 412 edges are not.
         (415, 5, "a525a137995d2813"),
         (416, 5, "89d6d3629cd0956b"),
         # Longer sequences take other ways, up to the shift view.
         (40_000, 3, "bce669882127cf28"),
-        (40_000, 13, "9d3e72a2a94ff025"),
+        (40_000, 13, "a29737a1f753d26b"),
         (1_100_000, 9, "ba7a169e002592fb"),
     ],
 )

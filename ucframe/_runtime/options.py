@@ -21,6 +21,11 @@ def spelled_as_flags() -> Iterator[None]:
         _is_command = before
 
 
+def is_command() -> bool:
+    """Whether ucframe is the whole process, and not a library in a user's program."""
+    return _is_command
+
+
 @contextlib.contextmanager
 def renamed(**own_names: str) -> Iterator[None]:
     """While this is open, the caller has these names for the options of what it calls.
