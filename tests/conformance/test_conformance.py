@@ -3,6 +3,7 @@
 import itertools
 import math
 import pickle
+from pathlib import Path
 
 import attrs
 import numba
@@ -248,3 +249,10 @@ def test_the_command_shrinks_parameters(cli, fresh_registry):
 def test_the_engine_refuses_a_broken_family(family, cause, method, as_if_large):
     with pytest.raises(ucframe.UcframeError, match=cause):
         ucframe.sample(family, 1, method=method)
+
+
+def test_a_stored_report_still_says_that_it_rests_on_a_sample():
+    stored = Path(__file__).parents[1] / "stored/sampled-report-0.3.0.pickle"
+    lines = str(pickle.loads(stored.read_bytes())).splitlines()
+    assert "ok    ranks: on sampled words" in lines
+    assert "skip  edge sampler: over 100,000 words" in lines

@@ -55,6 +55,7 @@ _GLOBAL_CHECKS = (
     "valid outputs",
     "uniform outputs",
 )
+_SAMPLED = "on sampled words"
 # Each lower value of a parameter costs a whole check, and small ones are the telling ones.
 _LOWER_VALUES = 64
 
@@ -96,8 +97,11 @@ class Report:
         return attrs.asdict(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The pickles of releases before 0.4.0 have no notes."""
         Report.__init__(self, **state)
+        # Before 0.4.0 there were no notes, and only a large set kept the first check from running.
+        if "notes" not in state and "sizes" in self.skipped:
+            self.notes.update(dict.fromkeys(self.passed, _SAMPLED))
+            self.notes.update(dict.fromkeys([*_GLOBAL_CHECKS, "edge sampler"], TOO_MANY_WORDS))
 
     def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
         printer.text(str(self))
@@ -159,7 +163,7 @@ def check(family: Family) -> Report:
             else:
                 result.passed.append(name)
                 if truth.is_sampled and name != "log10_size":
-                    result.notes[name] = "on sampled words"
+                    result.notes[name] = _SAMPLED
         except Skipped as reason:
             result.skipped.append(name)
             if str(reason):
