@@ -9,9 +9,11 @@ from tests.bench import (
     designs,
     dot,
     estimates,
+    euler_graphs,
     first_runs,
     many_samples,
     processes,
+    studies,
     warm_parts,
 )
 from tests.bench.sweep import sweep
@@ -26,6 +28,7 @@ PARTS = [
     warm_parts.batches,
     many_samples.many_samples,
     warm_parts.graphs,
+    euler_graphs.euler_graphs,
     studies.studies,
     warm_parts.shuffles,
     processes.files,
