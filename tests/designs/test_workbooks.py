@@ -23,7 +23,7 @@ CELLS = [
     ("1", "@", "1"),
     ("=1+1", "@", "=1+1"),
     (" two  spaces ", "@", " two  spaces "),
-    ("dot_x1024_y.png", "@", "dot_x1024_y.png"),
+    (" dot_x1024_y.png ", "@", " dot_x1024_y.png "),
 ]
 
 
@@ -110,6 +110,12 @@ def test_a_shared_string_counts_each_time(tmp_path):
     save_with_shared_string(tmp_path / "in.xlsx", sheet, "x" * 32_000)
     with pytest.raises(ucframe.TooLargeError, match="8,388,608 characters"):
         ucframe.design(tmp_path / "in.xlsx", order=1)
+
+
+def test_a_comment_may_have_a_cell_of_several_lines(cli, tmp_path):
+    sheet = sheet_of(["condition", "text"], ["# old", "one\ntwo"], ["a", "x\ny"], ["b", "z"])
+    sheet.parent.save(tmp_path / "in.xlsx")
+    assert cli("design in.xlsx --order 1").err.endswith("a 50%, b 50%\n")
 
 
 def test_a_heading_that_is_merged_across_the_table_gets_a_note(cli, tmp_path):

@@ -131,11 +131,12 @@ class ConditionRows:
             else:
                 weight_above += weight
                 shown = {title: cells[at] for title, at in carried.items()}
-                if earlier := found[name].get(repr(shown)):
+                text = repr(shown)
+                if earlier := found[name].get(text):
                     repeated[number] = name
                     weight += earlier.weight
                 name_cell = cells[naming[0]] if len(naming) == 1 else None
-                found[name][repr(shown)] = Item(weight, shown, name_cell)
+                found[name][text] = Item(weight, shown, name_cell)
         self._note(unused, "left out {!r}, whose weight is 0")
         self._note(totals, "left out {!r}, which adds up the weights above it", verbatim_advice())
         self._note(repeated, "{!r} is there again, so the rows' weights are added")

@@ -58,9 +58,9 @@ def read_conditions(
     names, start = titles.split_header(opening, name, header, evidence, verbatim=verbatim)
     body = rows[start:]
     first = rows[start - 1] if names else _made_header(body)
-    columns = _named_columns(name, first, body)
     if len(body) * len(first.cells) > MAX_TABLE_CHARACTERS:
         raise TooLargeError(f"{name} is past the limit of {MAX_TABLE_CHARACTERS:,} cells")
+    columns = _named_columns(name, first, body)
     if not verbatim:
         body = _without_total(name, first, _without_header(name, first, body), columns)
         _note_doubtful_rows(name, body, has_several_columns=len(columns) > 1)
@@ -70,7 +70,9 @@ def read_conditions(
     if sheet := table.sheet:
         placed = [(row.number, [sheet.cell(row.number, at) for at in columns]) for row in body]
     else:
-        placed = [(row.number, [_cell(row, at) or None for at in columns]) for row in body]
+        width = len(first.cells)
+        padded = ((number, cells + [""] * (width - len(cells))) for number, cells, _ in body)
+        placed = [(number, [cells[at] or None for at in columns]) for number, cells in padded]
     return ConditionRows(name, [first.cells[at] for at in columns], placed, "line", verbatim)
 
 
@@ -188,16 +190,15 @@ def _without_header(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[
 
 
 def _named_columns(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[int]:
-    names, unnamed = first.cells, set()
+    names = first.cells
     for number, cells, _ in body:
-        if _width(cells) > len(names):
+        if any(cells[len(names) :]):
             raise InputError(
                 f"{name}, line {number}: {_width(cells)} cells, but the header has {len(names)};"
                 " name each column, and quote a cell that holds the delimiter"
             )
-        unnamed |= {at for at, cell in enumerate(cells) if cell and not names[at]}
-    if unnamed:
-        numbers = [at + 1 for at in sorted(unnamed)]
+    unnamed = [at for at, title in enumerate(names) if not title]
+    if numbers := [at + 1 for at in unnamed if any(_cell(row, at) for row in body)]:
         note_lines(name, numbers, "left out a column that has no name", unit="column")
     return [at for at, title in enumerate(names) if title]
 
@@ -271,7 +272,7 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
             lone.add(body[-1].number)
     remarks, others = list[CsvRecord](), list[CsvRecord]()
     for row in body:
-        label = next(filter(None, row.cells))
+        label = row.cells[0] or next(filter(None, row.cells))
         if _LIKE_A_REMARK.match(label) and not _REMARK.match(label):  # Or else it was in quotes.
             remarks.append(row)
         elif row.number in lone or _LIKE_A_SUMMARY.match(label):

@@ -11,6 +11,7 @@ from itertools import product
 from typing import Any
 
 from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
+from ucframe._io.dialect import is_comment
 from ucframe._io.lines import PASSAGE_CHARACTERS, Passage
 from ucframe._io.quotes import quote
 from ucframe._io.text import InputFile
@@ -37,6 +38,7 @@ class Sheet:
     """The rows and columns that hold something."""
 
     def __init__(self, file: InputFile, *, verbatim: bool) -> None:
+        self._verbatim = verbatim
         self._cells = _read_cells(file, verbatim=verbatim)
         filled = [place for place, cell in self._cells.items() if cell]
         self._rows = sorted({row for row, _ in filled})
@@ -68,6 +70,8 @@ class Sheet:
                 held, size = [], 0
             first = first if held else row
             held.append("\t".join(spelled(self._cells.get((row, at), "")) for at in self._columns))
+            if not self._verbatim and is_comment(held[-1]):
+                held[-1] = held[-1].replace("\n", " ")  # Or else the comment would end there.
             size += len(held[-1])
         yield Passage(first, "\n".join([*held, ""]))
 
