@@ -81,6 +81,12 @@ def test_an_outside_plugin(cli, install):
     assert json.loads(cli("run mine --format json").out)["versions"]["aaa-outside"] == "2.0"
 
 
+def test_loading_a_plugin_leaves_a_programs_output_alone(install, capsys):
+    install(prelude="print('chatter')")
+    ucframe.family("mine")
+    assert capsys.readouterr() == ("chatter\n", "")
+
+
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [

@@ -45,7 +45,8 @@ def test_a_plugin_with_a_statistic_and_no_family(cli, install):
     assert [entry["name"] for entry in listed(cli)] == sorted([*BUILT_IN, "first"])
     assert "outside" not in cli("list").out
     firsts = ucframe.sample_many(ucframe.family("debruijn", n=3), 9, 1)[:, 0]
-    assert json.loads(cli(STUDY, "first").out)["rows"][0]["mean"] == firsts.mean()
+    record = json.loads(cli(STUDY, "first").out)
+    assert (record["rows"][0]["mean"], record["versions"]["outside"]) == (firsts.mean(), "1.0")
     cli("run outside.py").refused("offers statistics, but no family")
 
 

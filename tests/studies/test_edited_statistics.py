@@ -169,6 +169,17 @@ def test_another_statistic_is_refused(family, tmp_path, first, second):
         ucframe.study(family, second, 5, 1, checkpoint=tmp_path / "study")
 
 
+def test_an_edited_function_of_an_installed_package_is_refused(family, tmp_path):
+    def installed(length):
+        module = {"__name__": "numpy"}
+        exec(f"def head(cycle): return sum(cycle[:{length}])", module)
+        return module["head"]
+
+    ucframe.study(family, installed(16), 3, checkpoint=tmp_path / "study")
+    with pytest.raises(ucframe.InputError, match="edited"):
+        ucframe.study(family, installed(17), 4, checkpoint=tmp_path / "study")
+
+
 def test_a_cache_that_has_filled_up_is_no_edit(family, tmp_path):
     cache = {}
 

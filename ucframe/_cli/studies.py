@@ -66,7 +66,8 @@ def study_command(
     if plot:
         require_plottable(plot)
     studies: list[Study] = []
-    head: dict[str, Any] = {"study": measured.name, "versions": versions()}
+    software = versions() | {measured.distribution: measured.version}
+    head: dict[str, Any] = {"study": measured.name, "versions": software}
 
     def rows() -> Iterator[dict[str, Any]]:
         results = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head)

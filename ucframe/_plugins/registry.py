@@ -23,6 +23,7 @@ from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
 from ucframe._plugins.parameters import Parameter
 from ucframe._runtime import installed
+from ucframe._runtime.options import is_command
 from ucframe._version import __version__
 
 IN_PROCESS = "this process"
@@ -195,8 +196,8 @@ class Registry(ABC, Generic[Offered]):
         specs = []
         blame.plugin_packages.add(plugin.module.partition(".")[0])
         try:
-            # What a plugin prints must not end up inside a cycle.
-            with contextlib.redirect_stdout(sys.stderr):
+            # A plugin's prints must not end up in a command's output. A program's stay its own.
+            with contextlib.redirect_stdout(sys.stderr) if is_command() else contextlib.ExitStack():
                 specs = self._offered(plugin)
         except (Exception, SystemExit) as error:
             self._faults.append(Fault(plugin.name, plugin.origin.distribution, one_line(error)))

@@ -32,6 +32,10 @@ def digest(root: object, *, with_data: bool = True) -> str:
     # Each object with its number. It is kept alive, so that no other gets its id.
     seen: dict[int, tuple[int, object]] = {}
     pending: list[Any] = [root]
+    # A function that is given from an installed package may still be the user's. Ours keep their
+    # values from release to release, whatever their code.
+    if isinstance(root, FunctionType) and not _is_own(root.__module__):
+        pending += [] if root.__module__.startswith("ucframe.") else [root.__code__]
     while pending:
         value = pending.pop()
         if type(value) in _ATOMS:

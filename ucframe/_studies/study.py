@@ -93,8 +93,8 @@ def extremes(study: Study) -> tuple[float, float]:
 
 
 def scientific(value: float) -> str | None:
-    """Such as 1.2e-04, where three decimals would be too few or the whole part too long."""
-    return f"{value:.1e}" if 0 < abs(value) < 0.01 or abs(value) >= 1e7 else None
+    """Such as 1.2e-04, where three decimals would all be zero or the whole part is too long."""
+    return f"{value:.1e}" if 0 < abs(value) < 0.0005 or abs(value) >= 1e7 else None
 
 
 def bin_edges(study: Study, most_bins: int) -> NDArray[np.float64]:

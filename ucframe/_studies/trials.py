@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from itertools import groupby
+from itertools import groupby, starmap
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -179,7 +179,9 @@ def run_studies(
                 seed = saved.seed
             saved.begin(seed)
             of_statistic = statistic.digests()
-        for row, source in enumerate(rows):
+
+        # A function, so that one row's graph is freed before the next is built.
+        def run_row(row: int, source: sources.Source) -> Study:
             graph, task = statistic.load(source, seed)
             edges, vertices = sources.measures(graph)
             quick_trials = min(max(1, _BLOCK_EDGES // edges), _BLOCK_TRIALS)
@@ -195,7 +197,9 @@ def run_studies(
             stage = f"row {row + 1} of {len(rows)}" if len(rows) > 1 else "trials"
             missing.run(task, save, jobs, executor, stage)
             values = _as_array([done[trial] for trial in range(trials)])
-            yield Study(statistic.finish(values, edges), seed, edges, vertices)
+            return Study(statistic.finish(values, edges), seed, edges, vertices)
+
+        yield from starmap(run_row, enumerate(rows))
 
 
 class _Outcome(NamedTuple):
@@ -254,10 +258,9 @@ class _Missing:
                     save(block.start, values)
                 if failure:
                     failures[block.start + len(values)] = failure
-                if failures and all(
-                    trial in self._done for trial in reversed(range(min(failures)))
-                ):
-                    raise failures[min(failures)]
+                lowest = min(failures, default=0)
+                if failures and all(trial in self._done for trial in reversed(range(lowest))):
+                    raise failures[lowest]
                 self._timed_trials += len(values)
                 self._seconds += seconds
 
