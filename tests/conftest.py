@@ -39,6 +39,12 @@ def pytest_configure(config):
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _children_take_default_encodings_quietly():
+    """With this set, a command would turn a library's `EncodingWarning` into a note."""
+    os.environ.pop("PYTHONWARNDEFAULTENCODING", None)
+
+
 class Result(NamedTuple):
     status: int
     data: bytes
@@ -67,7 +73,7 @@ def cli(capsysbinary, monkeypatch, tmp_path):
 
     def call(line, *more, stdin=b""):
         data = stdin.encode() if isinstance(stdin, str) else stdin
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data), encoding="utf-8"))
         status = run(_arguments(line, more))
         out, err = capsysbinary.readouterr()
         return Result(status, out, err.decode())

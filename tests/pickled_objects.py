@@ -30,6 +30,7 @@ BUILT_IN = {
 ERRORS = "UcframeError", "InputError", "NoCycleError", "TooLargeError", "FamilyError", "Notice"
 FILES = {
     "words.txt": "001\n010\n100\n",
+    "edges.csv": "from,to\na,b\nb,a\n",
     "nonzero.py": """
 import attrs, ucframe
 
@@ -80,6 +81,9 @@ def make():
         "index": ucframe.WindowIndex("001101", 5),
         "location": ucframe.Location(3, False),
         "walk": ucframe.random_euler_trail([("b", "c"), ("a", "b")], rng=5),
+        "graph": ucframe.EulerGraph([("a", "b"), ("b", "a")], counts=[2, 2], start="a"),
+        "graph file": ucframe.read_graph("edges.csv"),
+        "info": ucframe.Info(families["debruijn"]),
         "design": ucframe.design({"go": 3, "stop": 1}, rng=1, participants=2, blocks=2),
         "study": ucframe.cover_times(weak_orders, 5, 1),
         "report": ucframe.check(ucframe.from_words(["00", "11"])),

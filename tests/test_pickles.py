@@ -114,6 +114,17 @@ def test_every_kind_of_object_opens_whole(release, made, their_files):
     assert (objects["compiled"].exits(1, 2), objects["compiled"].max_degree) == (3, 2)
 
 
+def test_the_objects_that_came_after_0_3_0_open_whole(their_files):
+    made = pickled_objects.make()
+    later = [pickle.loads((STORED / name).read_bytes()) for name in RELEASES[2:]]
+    for objects in pickle.loads(pickle.dumps(made)), *later:
+        graph, file = objects["graph"], objects["graph file"]
+        assert (graph.count(), graph.sample(1).vertices) == (2, [*"ababa"])
+        assert graph.sample_many(3, 1).tolist() == made["graph"].sample_many(3, 1).tolist()
+        assert (list(file), file.columns) == (list(made["graph file"]), made["graph file"].columns)
+        assert (objects["info"].edges, objects["info"].vertices) == (8, 4)
+
+
 def test_no_pickle_names_a_class_of_path(their_files):
     """`PosixPath` cannot be made on Windows, nor `WindowsPath` elsewhere."""
     objects = pickled_objects.make()

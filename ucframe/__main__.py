@@ -51,7 +51,8 @@ def _reopen_closed_streams() -> None:
     )
     for name, mode, access in streams:
         if getattr(sys, name) is None:
-            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode, errors="replace"))
+            descriptor = os.open(os.devnull, access)
+            setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8", errors="replace"))
 
 
 def _drop_unwritten_output() -> None:

@@ -31,6 +31,14 @@ def test_svg_keeps_names_as_text(cli, tmp_path):
     assert {"<b>&lt;", '"\\N'} <= texts
 
 
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+def test_control_characters_in_names_give_valid_svg():
+    names = ["a\x00\x1b", "b\uffff\udc80"]
+    picture = ucframe.draw(ucframe.family("debruijn", n=2), 1, alphabet=names)
+    texts = {node.text for node in ElementTree.fromstring(picture._repr_svg_()).iter()}
+    assert {r"a\x00\x1b", r"b\uffff\udc80"} <= texts
+
+
 def test_refusals(cli, monkeypatch):
     cli("draw debruijn --n 20 -o g.dot").refused("300 edges")
     monkeypatch.setenv("PATH", "")

@@ -81,6 +81,18 @@ def test_an_interrupt_keeps_the_old_file(tmp_path, name):
 
 
 @posix_only
+def test_an_interrupt_leaves_no_temporary_file_of_a_library(process, tmp_path):
+    (tmp_path / "plugin.py").write_text(
+        "import atexit, os, signal, tempfile\n"
+        "atexit.register(os.remove, tempfile.mkstemp(dir='.')[1])\n"
+        "signal.raise_signal(signal.SIGTERM)",
+        encoding="utf-8",
+    )
+    assert process("run plugin.py").status == -signal.SIGTERM
+    assert [path.name for path in tmp_path.iterdir()] == ["plugin.py"]
+
+
+@posix_only
 def test_a_signal_ends_a_long_call_unless_it_was_set_aside():
     script = (
         "import hashlib, os, signal, threading; from ucframe._cli import interrupts\n"

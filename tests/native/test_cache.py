@@ -104,7 +104,8 @@ def test_another_process_loads_a_strided_table(folder):
         "TABLE = numpy.arange(100)[::7]\n"
         "print(Kernel(lambda n: TABLE[n])(3, work=10**6), 'numba' in sys.modules)"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    command = [sys.executable, "-c", script]
+    runs = [subprocess.check_output(command, encoding="ascii") for _ in range(2)]
     assert runs == ["21 True\n", "21 False\n"]
 
 

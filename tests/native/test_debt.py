@@ -80,7 +80,9 @@ def test_processes_may_fill_one_cache_at_once(tmp_path, monkeypatch):
         f"print(square(3, work={MIDDLING}), square(4, work={LARGE}))"
     )
     command = [sys.executable, "-c", script]
-    children = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(3)]
+    children = [
+        subprocess.Popen(command, stdout=subprocess.PIPE, encoding="ascii") for _ in range(3)
+    ]
     assert [child.communicate()[0] for child in children] == 3 * ["9 16\n"]
     assert len(list(tmp_path.glob("*.kernel"))) == 1
-    assert subprocess.check_output(command, text=True) == "9 16\n"
+    assert subprocess.check_output(command, encoding="ascii") == "9 16\n"
