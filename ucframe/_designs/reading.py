@@ -169,9 +169,8 @@ def _made_header(rows: list[CsvRecord]) -> CsvRecord:
 def _without_comments(table: InputTable) -> list[CsvRecord]:
     rows, comments = list[CsvRecord](), list[CsvRecord]()
     for row in table.records():
-        # Something like |---| is a rule only where bars separate the cells.
-        is_drawing = row.comment and table.delimiter != "|" and not row.comment.strip("-|: ")
-        (comments if row.comment and not is_drawing else rows).append(row)
+        is_comment = row.comment and not _is_data_after_all(row, rows[-1:], table.delimiter)
+        (comments if is_comment else rows).append(row)
     if not rows:
         reason = f"holds only comments; {verbatim_advice()}" if comments else "is empty"
         raise InputError(f"{table.name} {reason}")
@@ -179,6 +178,14 @@ def _without_comments(table: InputTable) -> list[CsvRecord]:
         message = f"skipped the comment {shown(comments[0].comment.strip())}"
         note_lines(table.name, [row.number for row in comments], message, verbatim_advice())
     return rows
+
+
+def _is_data_after_all(row: CsvRecord, above: list[CsvRecord], delimiter: str) -> bool:
+    if row.comment.lstrip().startswith("//"):  # Slashes may be a stimulus, as in `// left,f`.
+        is_prose = f"{delimiter} " in row.comment
+        return not is_prose and any(1 < _width(row.cells) == len(cells) for _, cells, _ in above)
+    # Something like |---| is a rule only where bars separate the cells.
+    return delimiter != "|" and not row.comment.strip("-|: ")
 
 
 def _without_header(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[CsvRecord]:
@@ -273,7 +280,8 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
     remarks, others = list[CsvRecord](), list[CsvRecord]()
     for row in body:
         label = row.cells[0] or next(filter(None, row.cells))
-        if _LIKE_A_REMARK.match(label) and not _REMARK.match(label):  # Or else it was in quotes.
+        was_quoted = _REMARK.match(label) and not row.comment
+        if _LIKE_A_REMARK.match(label) and not was_quoted:
             remarks.append(row)
         elif row.number in lone or _LIKE_A_SUMMARY.match(label):
             others.append(row)
