@@ -67,9 +67,8 @@ def newest_python() -> str | None:
 def tests(session: nox.Session) -> None:
     """Run the tests, with the examples in the docstrings and docs."""
     session.install("-e", ".[dev]")
-    session.run(
-        "pytest", "-n", "auto", "--maxprocesses", "4", *session.posargs, env=CACHED_BYTECODE
-    )
+    env = CACHED_BYTECODE | {"PYTHONWARNDEFAULTENCODING": "1"}
+    session.run("pytest", "-n", "auto", "--maxprocesses", "4", *session.posargs, env=env)
 
 
 @nox.session

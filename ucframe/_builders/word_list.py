@@ -70,7 +70,7 @@ def read_words(
     >>> import pathlib, tempfile, ucframe
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "words.txt")
-    ...     _ = path.write_text("# colours\\nred,blue\\nblue,red\\n")
+    ...     _ = path.write_text("# colours\\nred,blue\\nblue,red\\n", encoding="utf-8")
     ...     ucframe.read_words(path)
     [('red', 'blue'), ('blue', 'red')]
     """
@@ -105,7 +105,7 @@ def from_word_file(
     >>> import pathlib, tempfile, ucframe
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "words.txt")
-    ...     _ = path.write_text("001\\n010\\n100\\n")
+    ...     _ = path.write_text("001\\n010\\n100\\n", encoding="utf-8")
     ...     family = ucframe.from_word_file(path)
     >>> family.symbols, family.size
     (('0', '1'), 3)

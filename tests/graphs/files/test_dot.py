@@ -90,7 +90,7 @@ def test_graphviz_finds_the_same_edges(read):
     rng = random.Random(1)
     texts = [f"digraph {{ edge [n=0]; a -> a {random_block(rng)} }}" for _ in range(200)]
     program = r'E { printf("%s>%s=%s|", tail.name, head.name, n) } END_G { printf("\n") }'
-    found = subprocess.check_output(["gvpr", program], input="\n".join(texts), text=True)
+    found = subprocess.check_output(["gvpr", program], input="\n".join(texts), encoding="utf-8")
     for text, line in zip(texts, found.splitlines(), strict=True):
         graph = read(text)
         edges = map("=".join, zip(graph.pairs.split("|"), graph.columns["n"], strict=True))
