@@ -47,7 +47,7 @@ def test_identity_is_what_was_read(words):
 
 @pytest.mark.parametrize("pool", ["spawn", "dask"])
 def test_a_worker_samples_the_set_that_was_made(pool, words, plugin, monkeypatch, fresh_registry):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(WORDS)))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(WORDS), encoding="utf-8"))
     register(2)
     families = [
         ucframe.family("words", file="words.txt"),
