@@ -101,6 +101,21 @@ def test_the_command(cli, content, more, answer):
     assert result.out.startswith(answer)
 
 
+@given(
+    st.lists(st.lists(st.integers(0, 3), min_size=4, max_size=5), min_size=1, max_size=6),
+    st.sampled_from([2, 3, 4, 7, 70]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_batches_of_short_cycles(cli, cycles, n, linear, either_direction):
+    windows = [windows_of(cycle, n, linear) for cycle in cycles]
+    bad = [i for i, each in enumerate(windows) if not each or first_clash(each, either_direction)]
+    more = ["--linear"] * linear + ["--either-direction"] * either_direction
+    result = cli(f"verify - --distinct {n}", *more, stdin=str(cycles))
+    assert result.status == bool(bad)
+    assert re.findall(r"sample (\d+)", result.out) == [str(i) for i in bad[:1] if i]
+
+
 @pytest.mark.parametrize("form", ["json", "bits"])
 def test_a_file_that_records_its_wrap_around(cli, form):
     data = cli(f"run orientable --n 8 --linear --seed 1 --format {form}").data

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.family_options import Choice
+from ucframe._cycles.distinct import Distinctness
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.file import (
     CycleInput,
@@ -85,9 +86,8 @@ def verify_command(
     ):
         if distinct:
             cycles = cycles_in(opened, Alphabet.if_named(alphabet, sep))
-            windows, verdict = check_distinct(
-                opened, cycles, distinct, linear=linear, both_ways=either_direction, wrapped=wrapped
-            )
+            check = Distinctness(distinct, linear, either_direction)
+            windows, verdict = check_distinct(opened, cycles, check, wrapped=wrapped)
             _exit_if_invalid(verdict)
             terminal.emit_lines([f"valid: {_with_distinct(windows)}"])
         elif choice and not choice.lacking() and not _defers_to_record(choice, opened):

@@ -1,12 +1,15 @@
 """Deciding whether all windows of a cycle differ, which needs no family."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice
 from typing import Any
 
+import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ucframe._cycles.locating import scan, unrolled
-from ucframe._cycles.numbering import ByHash, ByValue, has_values
+from ucframe._cycles.numbering import ByHash, ByValue, Numbers, WindowNumbering, has_values
 from ucframe._cycles.tallies import DENSE_NUMBERS, Ledger, Stock
 from ucframe._cycles.verifying import BLOCK, Verdict, chunks_of
 from ucframe._family.symbols import Labels, spell
@@ -44,56 +47,92 @@ def verify_distinct(
         >>> ucframe.verify_distinct("001101", 2).reason
         "window '01' is at positions 1 and 4"
     """
-    n = whole_number("n", n, 1)
+    check = Distinctness(whole_number("n", n, 1), linear, either_direction)
     vocabulary = Vocabulary([])
     labels = np.concatenate([np.zeros(0, np.uint8), *chunks_of(cycle, vocabulary)])
-    return first_repeat(labels, vocabulary.names, n, linear=linear, both_ways=either_direction)
+    return check.judge(labels, vocabulary.names)
 
 
-def first_repeat(
-    labels: Labels, names: Sequence[str], n: int, *, linear: bool, both_ways: bool
-) -> Verdict:
-    """The verdict on a cycle of labels, which stand for `names`."""
-    if len(labels) < (n if linear else 1):
-        return Verdict(f"wrong length: {len(labels):,} symbols hold no window of {n:,}")
-    memory.require(3 * (len(labels) + n) * labels.itemsize, f"checking windows of {n:,} symbols")
-    labels = unrolled(labels, n, linear)
-    for position in _suspects(labels, len(names), n, both_ways):
-        window, so_far = labels[position : position + n], labels[: position + n]
-        earlier = next(scan(so_far, window, linear=True))
-        backwards = next(scan(so_far, window[::-1], linear=True), None) if both_ways else None
-        if earlier < position:
-            fault = f"is at positions {earlier} and {position}"
-        elif backwards == position:
-            fault = f"at position {position} reads the same backwards"
-        elif backwards is not None:
-            fault = f"at position {position} is the one at position {backwards} read backwards"
-        else:
-            continue  # Two windows only shared a hash.
-        return Verdict(f"window {spell([names[i] for i in window.tolist()])} {fault}", position)
-    return Verdict()
+@attrs.frozen
+class Distinctness:
+    """The check, for cycles of labels that stand for `names`."""
 
+    n: int
+    linear: bool
+    either_direction: bool
 
-def _suspects(labels: Labels, k: int, n: int, both_ways: bool) -> Iterator[int]:
-    """The positions of the windows whose number has come before, in order.
+    def windows(self, length: int) -> int:
+        return length - self.n + 1 if self.linear else length
 
-    With `both_ways`, each window enters two numbers: its own, and then that of its reversal.
-    """
-    windows, ways = len(labels) - n + 1, 2 if both_ways else 1
-    numbering = ByValue(k, n) if has_values(k, n) else ByHash(n)
-    is_dense = numbering.bound <= DENSE_NUMBERS * windows * ways
-    tally = Stock(numbering.bound, 1) if is_dense else Ledger(windows * ways, 1)
-    memory.require(tally.bytes_needed, f"checking {windows:,} windows")
-    tally.restart()
-    step = max(BLOCK, n)
-    for start in range(0, windows, step):
-        report("checking windows", start, windows)
-        segment = labels[start : start + step + n - 1]
+    def judge(self, labels: Labels, names: Sequence[str]) -> Verdict:
+        n = self.n
+        if self.windows(len(labels)) < 1:
+            return Verdict(f"wrong length: {len(labels):,} symbols hold no window of {n:,}")
+        memory.require(3 * (len(labels) + n) * labels.itemsize, f"checking windows of {n:,}")
+        labels = unrolled(labels, n, self.linear)
+        for position in self._suspects(labels, len(names)):
+            window, so_far = labels[position : position + n], labels[: position + n]
+            earlier = next(scan(so_far, window, linear=True))
+            backwards = next(scan(so_far, window[::-1], linear=True), None)
+            if earlier < position:
+                fault = f"is at positions {earlier} and {position}"
+            elif backwards is None or not self.either_direction:
+                continue  # Two windows only shared a hash.
+            elif backwards == position:
+                fault = f"at position {position} reads the same backwards"
+            else:
+                fault = f"at position {position} is the one at position {backwards} read backwards"
+            return Verdict(f"window {spell([names[i] for i in window.tolist()])} {fault}", position)
+        return Verdict()
+
+    def judge_each(
+        self, cycles: Iterable[Labels], names: Sequence[str]
+    ) -> Iterator[tuple[int, Verdict]]:
+        """Each cycle's number of windows, and its verdict. Short ones are cleared in batches."""
+        valid = Verdict()
+        for length, group in groupby(cycles, len):
+            while batch := list(islice(group, max(1, BLOCK // (length + self.n)))):
+                is_cleared = len(batch) > 1 and self._all_pass(np.stack(batch), len(names))
+                for labels in batch:
+                    yield self.windows(length), valid if is_cleared else self.judge(labels, names)
+
+    def _all_pass(self, cycles: Labels, k: int) -> bool:
+        if (windows := self.windows(cycles.shape[1])) < 1:
+            return False
+        width = windows + self.n - 1
+        # The rows are numbered as one segment, and the windows that span two are left out.
+        segment = cycles.take(range(width), axis=1, mode="wrap").ravel()
+        numbers = self._numbers(self._numbering(k), segment)
+        rows = sliding_window_view(numbers, windows * self._ways)[:: width * self._ways]
+        return bool(np.diff(np.sort(rows)).all())
+
+    def _suspects(self, labels: Labels, k: int) -> Iterator[int]:
+        """The positions of the windows that have a number which has come before, in order."""
+        windows, numbering = len(labels) - self.n + 1, self._numbering(k)
+        is_dense = numbering.bound <= DENSE_NUMBERS * windows * self._ways
+        tally = Stock(numbering.bound, 1) if is_dense else Ledger(windows * self._ways, 1)
+        memory.require(tally.bytes_needed, f"checking {windows:,} windows")
+        tally.restart()
+        step = max(BLOCK, self.n)
+        for start in range(0, windows, step):
+            report("checking windows", start, windows)
+            numbers = self._numbers(numbering, labels[start : start + step + self.n - 1])
+            entered = 0
+            while (excess := tally.first_excess(numbers[entered:])) is not None:
+                yield start + (entered + excess) // self._ways
+                entered += excess + 1
+
+    @property
+    def _ways(self) -> int:
+        return 2 if self.either_direction else 1
+
+    def _numbering(self, k: int) -> WindowNumbering:
+        return ByValue(k, self.n) if has_values(k, self.n) else ByHash(self.n)
+
+    def _numbers(self, numbering: WindowNumbering, segment: Labels) -> Numbers:
+        """Each window's number, followed by that of its reversal if both directions count."""
         numbers = numbering(segment)
-        if both_ways:
+        if self.either_direction:
             numbers = numbers.repeat(2)
             numbers[1::2] = numbering(segment[::-1].copy())[::-1]
-        entered = 0
-        while (excess := tally.first_excess(numbers[entered:])) is not None:
-            yield start + (entered + excess) // ways
-            entered += excess + 1
+        return numbers

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import attrs
 
-from ucframe._cycles.distinct import first_repeat
+from ucframe._cycles.distinct import Distinctness
 from ucframe._cycles.files.alphabet import Alphabet, symbols_named
 from ucframe._cycles.files.file import CycleFile, CycleInput, cycles_in
 from ucframe._cycles.verifying import Verdict, Verifier
@@ -29,17 +29,17 @@ def check_universal(cycles: CycleFile, verifier: Verifier, *, linear: bool) -> t
 
 
 def check_distinct(
-    file: CycleInput, cycles: CycleFile, n: int, *, linear: bool, both_ways: bool, wrapped: bool
+    file: CycleInput, cycles: CycleFile, check: Distinctness, *, wrapped: bool
 ) -> tuple[list[int], Verdict]:
     """How many windows each cycle has before the first that fails, and the verdict on the file."""
-    linear = linear or bool(cycles.linear)
+    check = attrs.evolve(check, linear=check.linear or bool(cycles.linear))
+    samples = (labels for _, labels in cycles.whole(file, wrapped=wrapped or None))
     windows: list[int] = []
     verdict = Verdict(f"{file.name} holds no cycle")
-    for _, labels in cycles.whole(file, wrapped=wrapped or None):
-        names = cycles.vocabulary.names
-        if not (verdict := first_repeat(labels, names, n, linear=linear, both_ways=both_ways)):
+    for count, verdict in check.judge_each(samples, cycles.vocabulary.names):
+        if not verdict:
             break
-        windows.append(len(labels) - n + 1 if linear else len(labels))
+        windows.append(count)
     return windows, _on_file(cycles, len(windows), verdict)
 
 

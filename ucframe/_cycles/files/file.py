@@ -21,7 +21,7 @@ from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io import formats
 from ucframe._io.remarks import verbatim_advice
-from ucframe._io.text import InputFile, input_name, open_input, whole_text
+from ucframe._io.text import BLOCK_BYTES, InputFile, input_name, open_input, whole_text
 from ucframe._runtime.options import option
 
 _COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
@@ -118,12 +118,13 @@ def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = 
     if chunks := csv.read_table(file, vocabulary, from_zero=from_zero, verbatim=file.verbatim):
         return CycleFile(chunks, vocabulary)
     blocks: Iterable[str] = file.blocks()
-    if _may_be_array(file, alphabet):
-        blocks = [whole := whole_text(blocks, file.name)]
-        if array := _read_array(whole, file.name, alphabet):
-            return array
+    may_be_array = _may_be_array(file, alphabet)
+    if may_be_array or alphabet is None:
+        whole = whole_text(blocks, file.name)
+        blocks = (whole[i : i + BLOCK_BYTES] for i in range(0, len(whole), BLOCK_BYTES))
+    if may_be_array and (array := _read_array(whole, file.name, alphabet)):
+        return array
     if alphabet is None:
-        blocks = [whole := whole_text(blocks, file.name)]
         alphabet = text.learn_alphabet(whole, file.name, file.sep, verbatim=file.verbatim)
         vocabulary = Vocabulary(alphabet.names)
     lines = text.labelled_lines(blocks, file.name, alphabet, vocabulary, verbatim=file.verbatim)

@@ -30,7 +30,7 @@ _TYPICAL_CHARACTERS = 1000
 _GROUPED_SYMBOLS, _USUAL_GROUP = 4, 4
 _LETTER = re.compile(r"[^\W\d_]")
 _ATTACHED_HASH = re.compile(r"^[^#\n]*+(?<=\S)#", re.MULTILINE)
-_LONE_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+(?:[eE][-+]?[0-9]+)?")
+_LONE_DECIMAL = re.compile(r"-?[0-9]{1,500}\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
 def labelled_lines(
@@ -96,7 +96,8 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
 
     def symbols(line: str) -> set[str]:
         if sep:
-            return {_unquoted(fragment.strip()) for fragment in set(cut(line, separators))}
+            fragments = cut(line, separators) if '"' in line else line.split(sep)
+            return {_unquoted(fragment.strip()) for fragment in set(fragments)}
         # Deleting the usual characters in bulk is far quicker than a set of them all.
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
