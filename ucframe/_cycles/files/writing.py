@@ -16,7 +16,7 @@ from ucframe._errors import InputError
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
 from ucframe._io.csv_text import CsvWriter
-from ucframe._plugins.named import NamedFamily, given_unless_implied
+from ucframe._plugins.named import NamedFamily, values_to_record
 
 Format = Literal["text", "json", "csv", "npy", "objects", "bits"]
 FORMATS = get_args(Format)
@@ -161,7 +161,7 @@ def _record(output: Output) -> dict[str, Any]:
         alphabet=style.names,
         versions=versions_with(family),
         start=None if job.start is None else list(job.start),
-        given=given_unless_implied(family),
+        given=values_to_record(family),
     )
     return recipe.members()
 
