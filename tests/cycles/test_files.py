@@ -185,6 +185,15 @@ def test_verbatim_reads_what_run_writes(cli, form):
     assert read("file", verbatim=True) == rows.tolist()
 
 
+def test_a_long_symbol_takes_memory_in_step_with_it(cli):
+    Path("file").write_text("seq " + "01" * 35_000, encoding="utf-8")
+    tracemalloc.start()
+    assert cli("locate file seq").out == "seq\t0\n"
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 5 * 10**8
+
+
 def test_a_bits_header_claims_no_memory(cli):
     header = b'UCFBITS 1 {"symbols":3000000,"length":2,"samples":1,"linear":false,"alphabet":null}'
     Path("file").write_bytes(header + b"\n" + (((2_999_999 << 22) | 5) << 4).to_bytes(6))

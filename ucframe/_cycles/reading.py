@@ -15,6 +15,7 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import symbol_array
 from ucframe._io.text import shown
+from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
 
 
@@ -88,6 +89,7 @@ def _as_written(file: CycleInput, cycles: CycleFile, wrapped: bool) -> Iterator[
     for _, labels in cycles.whole(file, wrapped=wrapped or None):
         if len(values) < len(names):
             values = symbol_array(symbols_named(names, verbatim=bool(file.verbatim)))
+        memory.require(len(labels) * values.itemsize, f"a cycle of {file.name}")
         yield values[labels]
 
 

@@ -16,18 +16,24 @@ from ucframe._runtime import memory
 
 BRACKETS = "([{}])"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+# The limits keep the time linear where quotes do not close, or brackets are symbols.
+_DEEPEST, _QUOTED_CHARACTERS = 32, "{0,500}+"
+_IN_DOUBLE_QUOTES = rf'"(?:[^"\\\n]|\\.){_QUOTED_CHARACTERS}"'
 # After a word or a bracket, an apostrophe is English or a transposition, and opens no quote.
-_QUOTED = r""""(?:[^"\\\n]|\\.)*+"|'(?<![\w)\]}]')(?:[^'\\\n]|\\.)*+\'"""
+_IN_SINGLE_QUOTES = rf"'(?<![\w)\]}}]')(?:[^'\\\n]|\\.){_QUOTED_CHARACTERS}'"
+_QUOTED = f"{_IN_DOUBLE_QUOTES}|{_IN_SINGLE_QUOTES}"
 _COMMENT = r"#.*|%.*|//.*|/\*(?s:.*?)(?:\*/|\Z)|\(\*(?s:.*?)(?:\*\)|\Z)"
-# Three dots at the end of a line continue it. Any others stand for what was left out.
-_CONTINUATION = r"\.(?<!\s\s\.)\.\.[ \t]*+(?=[%\n])"
-_IGNORED = re.compile(f"({_QUOTED})|{_COMMENT}|{_CONTINUATION}")
+# Three dots continue a line that they end. On a line of their own, they stand for missing rows.
+_CONTINUATION, _MISSING_ROWS = r"(?:\.\.\.|\\)[ \t]*+(?=[%\n])", r"\n *+\.\.\."
+_IGNORED = re.compile(f"({_QUOTED}|{_MISSING_ROWS})|{_COMMENT}|{_CONTINUATION}")
 _MARK = re.compile(rf"{_QUOTED}|\.\.\.|[()\[\]{{}}]")
 # A word before a bracket, such as np.int64, is no item.
 _ITEM = re.compile(rf"{_QUOTED}|;|(?<![^\s,;(\[{{])[^\s,;()\[\]{{}}]++(?![(\[{{])")
 _IS_ASSIGNED = re.compile(r"\s*+=")
 # No program writes this, and a cycle in which brackets are symbols nearly always has it.
 _SPACED_PAIR = re.compile(r"(?<!\S)[(\[{]\s++[)\]}](?!\S)")
+# Punctuation, Markdown's fence, and assignments such as `int length = 9`.
+_AFTER_ARRAY = re.compile(r"(?:[\s;,'`]|\w[\w ]*+= *+\w++)*+")
 # What stands between two lists is seldom longer.
 _GAP_CHARACTERS = 1000
 # An item takes two characters at least, and a pointer in each of a few lists.
@@ -53,9 +59,10 @@ def may_open_array(opening: str) -> bool:
 
 
 def read_array(text: str, name: str) -> Iterator[list[str]] | None:
-    """The symbols of each cycle, or None unless the text has a list and ends with a bracket."""
-    code = _IGNORED.sub(r"\1", text).rstrip(" \t\n;,'")
-    if not code.endswith(tuple(_CLOSERS.values())) or not (lists := _innermost_lists(code, name)):
+    """The symbols of each cycle; None if there is no list, or symbols may follow the brackets."""
+    code = _IGNORED.sub(r"\1", text)
+    after = max(map(code.rfind, _CLOSERS.values())) + 1
+    if not _AFTER_ARRAY.fullmatch(code, after) or not (lists := _innermost_lists(code, name)):
         return None
     longest = max(lists, key=lambda span: span.end - span.start)
     memory.require((longest.end - longest.start) * _BYTES_PER_CHARACTER, f"reading {name}")
@@ -83,7 +90,7 @@ def _innermost_lists(code: str, name: str) -> list[_Span]:
             if not starts or _CLOSERS[code[starts[-1] - 1]] != mark[0]:
                 return []
             span = _Span(starts.pop(), mark.start())
-            if _SPACED_PAIR.match(code, span.start - 1):
+            if len(starts) > _DEEPEST or _SPACED_PAIR.match(code, span.start - 1):
                 return []
             is_innermost = not lists or lists[-1].start < span.start
             if is_innermost and _is_list(code, span):
@@ -111,9 +118,9 @@ def _rows(items: list[str]) -> Iterator[list[str]]:
 
 
 def _symbol(item: str) -> str:
-    """An item without its quotes, or the number that is spelled as `1.` or `0x01`."""
+    """An item without its quotes, or the number that is spelled as `1.`, `1u` or `0x01`."""
     if re.fullmatch(_QUOTED, item):
         return re.sub(r"\\(.)", r"\1", item[1:-1])
-    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,16}", item):
-        return str(int(item, 16))
-    return item[:-1] if re.fullmatch(r"-?[0-9]+\.", item) else item
+    if hexadecimal := re.fullmatch(r"(?i)0x([0-9a-f]{1,16})u?", item):
+        return str(int(hexadecimal[1], 16))
+    return item[:-1] if re.fullmatch(r"-?[0-9]+[.uU]", item) else item

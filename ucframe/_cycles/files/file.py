@@ -24,6 +24,8 @@ from ucframe._io.remarks import verbatim_advice
 from ucframe._io.text import BLOCK_BYTES, InputFile, input_name, open_input, whole_text
 from ucframe._runtime.options import option
 
+# Text is held whole while its symbols are learnt, which mere advice must not make costly.
+_REREAD_BYTES = 1 << 27
 _COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _CYCLES_MEMBER = re.compile(r'"cycles"\s*:\s*\[')
 _OBJECT = re.compile(rf'{_COMMENTS.pattern}\s*+\{{\s*+"[^"]*+"\s*+:')
@@ -45,8 +47,9 @@ class CycleInput(InputFile):
         self._path, self.sep, self._encoding, self.verbatim = path, sep, encoding, verbatim
 
     def again(self) -> AbstractContextManager["CycleInput"]:
-        """The file from its start. Of a pipe, only the first block of text can be had again."""
-        if self._path != "-" and Path(self._path).is_file():
+        """The file from its start. Of a pipe or a huge file, it is only the first block of text."""
+        path = Path(self._path)
+        if self._path != "-" and path.is_file() and path.stat().st_size <= _REREAD_BYTES:
             return open_cycles(self._path, self.sep, self._encoding, self.verbatim)
         opening = self.opening.encode(errors="replace")
         stream: io.BufferedReader = io.BufferedReader(io.BytesIO(opening))

@@ -31,9 +31,10 @@ class Lexer:
         spelled = list(map(_encoded, tokens))
         numbered = dict(zip(spelled, numbers or range(len(spelled)), strict=True))
         rows = {b"": 0}
-        for token in spelled:
-            for end in range(1, len(token)):
-                rows.setdefault(token[:end], _BYTES * len(rows))
+        for prefix in (token[:end] for token in spelled for end in range(1, len(token))):
+            rows.setdefault(prefix, _BYTES * len(rows))
+            if len(rows) > _MAX_NODES:  # All prefixes of one long token would fill the memory.
+                break
         if len(rows) > _MAX_NODES or any(b.startswith(a) for a, b in pairwise(sorted(spelled))):
             rows, numbered = {b"": 0}, {}
         self._cells = np.zeros(_BYTES * len(rows), np.int32)
