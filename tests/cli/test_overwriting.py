@@ -100,6 +100,7 @@ def test_redirected_standard_input_is_kept(capsys, monkeypatch, tmp_path, line):
     assert "--output would write over standard input" in capsys.readouterr().err
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows replaces no file that is open")
 def test_standard_input_that_is_not_read_may_be_written(monkeypatch, tmp_path):
     output = tmp_path / "out.txt"
     output.write_text("old", encoding="utf-8")

@@ -48,9 +48,10 @@ def show(text: str) -> NoReturn:
 
 
 def _with_own_check(parameter: inspect.Parameter) -> inspect.Parameter:
-    kind, declared, *_ = *get_args(parameter.annotation), None, None
-    if getattr(declared, "min", None) is None:
+    parts = get_args(parameter.annotation)
+    if not parts or getattr(parts[-1], "min", None) is None:
         return parameter
+    kind, declared = parts
     least, most = declared.min, declared.max
 
     def within_limits(param: typer.CallbackParam, value: Any) -> int | None:
