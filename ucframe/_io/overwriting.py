@@ -53,12 +53,9 @@ def will_write(path: Path | None, role: str | None = None) -> None:
     file = _descriptor(sys.stdout) if is_standard_output(path) else path
     if _command is None or file is None:
         return
-    name = "standard output" if isinstance(file, int) else str(file)
-    if isinstance(file, Path):
-        file = resolved(file)
     if role is None and file in _command.written.values():
         return
-    role = role or name
+    role = role or ("standard output" if isinstance(file, int) else str(file))
     for other_role, other in _command.written.items():
         if _is_one_file(file, other) or _is_one_name(file, other):
             raise InputError(f"{other_role} and {role} must be different files")
@@ -140,7 +137,7 @@ def _is_one_name(first: _File, second: _File) -> bool:
 def _identity(file: _File | str) -> tuple[int, int] | None:
     """None where nothing can be lost: for a device, a pipe or a file that is not there."""
     try:
-        status = os.stat(file)  # noqa: PTH116
+        status = os.stat(resolved(file) if isinstance(file, Path) else file)  # noqa: PTH116
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

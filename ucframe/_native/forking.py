@@ -17,11 +17,16 @@ compiler_lock = threading.RLock()
 def _release_in_child() -> None:
     compiler_lock.release()
     if sys.version_info < (3, 12):
-        # There each `cached_property` has a lock, and some of ours and our plugins' call kernels.
-        modules = [each for name, each in sys.modules.copy().items() if name.startswith("ucframe")]
-        classes = [each for module in modules for each in _members(module, type)]
-        for member in (each for cls in classes for each in _members(cls, cached_property)):
-            member.lock = threading.RLock()
+        _renew_property_locks()
+
+
+def _renew_property_locks() -> None:
+    """In Python 3.11 a `cached_property` holds a lock, and ours and our plugins' call kernels."""
+    modules = [each for name, each in sys.modules.copy().items() if name.startswith("ucframe")]
+    for module in modules:
+        for cls in _members(module, type):
+            for member in _members(cls, cached_property):
+                member.lock = threading.RLock()
 
 
 def _members(holder: object, kind: type) -> list[Any]:
