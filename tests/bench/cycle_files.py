@@ -9,14 +9,13 @@ from tests.bench.tables import cells, row, table
 # A family, the options of `run`, and those of `verify --distinct`.
 CHECKS = [
     ("debruijn --n 25", "", "25"),
-    ("debruijn --n 25", "--format bits", "25"),
     ("orientable --n 22", "", "22 --either-direction"),
     ("permutations --n 10", "", "9"),
     ("debruijn --n 22", "", "100"),
     ("debruijn --n 10", "--samples 10000", "10"),
 ]
 # The order of a binary de Bruijn cycle, how many are drawn, and the format.
-FILES = [(25, 1, "text"), (10, 10_000, "bits"), (5, 100_000, "json")]
+FILES = [(25, 1, "text"), (5, 100_000, "json")]
 
 
 def cycle_files(options, folder):

@@ -89,6 +89,12 @@ def test_quotes_protect_what_they_hold(cli):
     assert read(saved(f"x = {names!r}")) == [names]
 
 
+def test_apostrophes_are_quotes_only_if_all_symbols_have_them(cli):
+    assert read(saved("'a' 'b' 'a'")) == [["a", "b", "a"]]
+    assert read("file", verbatim=True) == [["'a'", "'b'", "'a'"]]
+    assert read(saved("'a' a a'")) == [["'a'", "a", "a'"]]
+
+
 @pytest.mark.parametrize("opening", ["int x[] = {", "["])
 def test_an_array_of_many_blocks(cli, monkeypatch, opening):
     monkeypatch.setattr(text, "BLOCK_BYTES", 100)

@@ -30,6 +30,7 @@ _TYPICAL_CHARACTERS = 1000
 _GROUPED_SYMBOLS, _USUAL_GROUP = 4, 4
 _LETTER = re.compile(r"[^\W\d_]")
 _ATTACHED_HASH = re.compile(r"^[^#\n]*+(?<=\S)#", re.MULTILINE)
+_IN_APOSTROPHES = re.compile(r"'[^'\s]+'")
 _LONE_DECIMAL = re.compile(r"-?[0-9]{1,500}\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
@@ -97,25 +98,23 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
     def symbols(line: str) -> set[str]:
         if sep:
             fragments = cut(line, separators) if '"' in line else line.split(sep)
-            return {_unquoted(fragment.strip()) for fragment in set(fragments)}
+            return {unquote(fragment.strip()) for fragment in set(fragments)}
         # Deleting the usual characters in bulk is far quicker than a set of them all.
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
 
     first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
     is_title = not verbatim and others and _is_prose(first - others, len(first))
-    found = others if is_title else first | others
-    names = sorted(set(found if verbatim else plain_but_distinct(found)) - {"", sep})
+    found = (others if is_title else first | others) - {"", sep}
+    if not verbatim and all(map(_IN_APOSTROPHES.fullmatch, found)):
+        found = {symbol[1:-1] for symbol in found}
+    names = sorted(found if verbatim else set(plain_but_distinct(found)))
     if is_guessed and sep.isspace() and (characters := _grouped_characters(names)):
         give_note(
             f"{name} has groups such as {shown(max(names, key=len))}, which were read as symbols;"
             f" if each character is one, give {option('alphabet', characters)}"
         )
     return Alphabet(names or ["0"], sep)
-
-
-def _unquoted(name: str) -> str:
-    return name[1:-1] if re.fullmatch(r"'[^'\s]+'", name) else unquote(name)
 
 
 def _grouped_characters(names: list[str]) -> str:
