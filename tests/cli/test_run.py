@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 
 import numpy as np
 import pytest
@@ -206,6 +207,7 @@ def test_a_failure_keeps_the_old_file(cli, tmp_path, monkeypatch):
     }
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs links and permissions")
 def test_output_follows_links_and_keeps_permissions(cli, tmp_path):
     (tmp_path / "real").touch(0o640)
     (tmp_path / "link").symlink_to("real")
