@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 
 from ucframe._errors import InputError
 from ucframe._io.remarks import note_lines, verbatim_advice
-from ucframe._io.text import note_line, shown
+from ucframe._io.text import shown
 from ucframe._runtime.options import option
 
 # Enough for a report's heading or an instrument's preamble. A file with more prose than this is
@@ -71,7 +71,7 @@ def split_header(
     if start + 1 == len(rows):
         raise InputError(f"{name} holds only a header; {otherwise}")
     if verdict == "likely header":
-        note_line(name, number, f"took {shown(*cells)} as the header; {otherwise}")
+        note_lines(name, [number], f"took {shown(*cells)} as the header", otherwise)
     return cells, start + 1
 
 

@@ -10,7 +10,7 @@ from ucframe._graphs.files.adjacency import looks_like_adjacency
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import undirected
 from ucframe._io.dialect import SAMPLE_LINES
-from ucframe._io.text import note_line
+from ucframe._io.remarks import note_lines
 from ucframe._runtime.options import option
 
 GraphFormat = Literal["auto", "edges", "adjacency", "graphml", "dot", "mtx", "matrix", "words"]
@@ -46,7 +46,7 @@ def detect_format(opened: GraphInput) -> GraphFormat:
         matrix.refuse_unmatched_names(table.rows, opened.name)
     if matrix.resembles_matrix(table.rows):
         advice = f"if it is a matrix of counts, give {option('input_format', 'matrix')}"
-        note_line(opened.name, table.rows.lines[0], f"read as one edge a row; {advice}")
+        note_lines(opened.name, table.rows.lines[:1], "read as one edge a row", advice)
     return "edges"
 
 

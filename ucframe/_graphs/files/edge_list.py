@@ -22,8 +22,8 @@ from ucframe._io.cells import Rows
 from ucframe._io.csv_text import unprotect
 from ucframe._io.dialect import SAMPLE_LINES
 from ucframe._io.interning import Codes
-from ucframe._io.remarks import verbatim_advice
-from ucframe._io.text import note_line, shown
+from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, Cells, Verdict
 from ucframe._runtime.options import option
 
@@ -89,7 +89,7 @@ def _header_and_edges(opened: GraphInput) -> tuple[Cells, Rows]:
     is_short = not names and len(edges) > 2 and edges.widths[0] < edges.widths[1:].min()
     if header is None and is_short and _gives_sizes(edges) and not _balances(edges):
         message = f"skipped {shown(*edges[0][1])}, which counts vertices and edges"
-        note_line(name, edges.lines[0], f"{message}; {verbatim_advice('reads it as an edge')}")
+        note_lines(name, edges.lines[:1], message, verbatim_advice("reads it as an edge"))
         return (), edges.after(1)
     again = edges.equal_to(names)
     if again.any() and evidence.is_clear_header(names, start - 1):
@@ -177,7 +177,7 @@ def _without_total(rows: Rows, ends: tuple[int, int], name: str) -> Rows:
     if len(named) == 2 or not titles.is_total_name(next(filter(None, cells))):
         return rows
     message = f"skipped the total {shown(*filter(None, cells))}"
-    note_line(name, number, f"{message}; {verbatim_advice('skips no row')}")
+    note_lines(name, [number], message, verbatim_advice("skips no row"))
     return rows.only(slice(-1))
 
 
@@ -212,11 +212,8 @@ def _check_unnamed_cells(
                 f"several; put names that hold the delimiter in quotes, or {options}"
             )
     elif holds_vertex.all() and edges.texts.among(edges.tails).sum() == len(rows):
-        note_line(
-            name,
-            rows.lines[0],
-            f"read each row as one edge with extra columns; to be sure, {options}",
-        )
+        message = "read each row as one edge with extra columns"
+        note_lines(name, rows.lines[:1], message, f"to be sure, {options}")
 
 
 def _note_numbers_above(rows: Rows, opened: GraphInput) -> None:
@@ -226,11 +223,11 @@ def _note_numbers_above(rows: Rows, opened: GraphInput) -> None:
     number, cells = rows[0]
     as_edge, advice = f"read {shown(*cells)} as an edge", f"give {option('header', True)}"
     if _gives_sizes(rows):
-        note_line(opened.name, number, f"{as_edge}; if it counts vertices and edges, {advice}")
+        note_lines(opened.name, [number], as_edge, f"if it counts vertices and edges, {advice}")
     # pandas heads unnamed columns 0, 1, ...
     is_numbered = number == 1 and cells == tuple(map(str, range(len(cells))))
     if is_numbered and (opened.both_ways or not _balances(rows)):
-        note_line(opened.name, number, f"{as_edge}; if it is pandas' header, {advice}")
+        note_lines(opened.name, [number], as_edge, f"if it is pandas' header, {advice}")
 
 
 def _gives_sizes(rows: Rows) -> bool:
@@ -262,7 +259,7 @@ def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
     if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
         if edges.texts.among(columns["sample"]).sum() > 1:
             message = "the file holds several samples, and every row counts as an edge"
-            note_line(opened.name, edges.lines[0], message)
+            note_lines(opened.name, edges.lines[:1], message)
         return edges
     is_undirected = np.zeros(len(edges.tails), bool)
     for title, marks in UNDIRECTED_MARKS.items():

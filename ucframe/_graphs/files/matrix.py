@@ -25,7 +25,7 @@ from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
 from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.splitting import MAX_CELLS
-from ucframe._io.text import note_line, shown
+from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
 from ucframe._runtime.options import option
 
@@ -229,8 +229,8 @@ def _matched_by_place(rows: Rows, name: str) -> _Parts | None:
     if not beside and not above:
         return None
     edges = f"{option('input_format', 'edges')} {option('header', True)}"
-    message = f"matched the matrix's rows and columns by place; if rows are edges, give {edges}"
-    note_line(name, rows.lines[0], message)
+    message = "matched the matrix's rows and columns by place"
+    note_lines(name, rows.lines[:1], message, f"if rows are edges, give {edges}")
     body = rows.after(1)
     if above:
         return _Parts(None, True, body)
@@ -270,15 +270,15 @@ def _note_doubtful_names(parts: _Parts, tails: Codes, heads: Codes, opened: Grap
     has_numbered_columns = parts.column_names is not None and _are_counts(texts.decode(heads))
     if len(odd := np.setxor1d(tails, heads)):
         message = f"{shown(*texts.decode(odd))}: a row without a column, or the reverse; read as 0s"
-        note_line(opened.name, line, message)
+        note_lines(opened.name, [line], message)
     elif has_numbered_columns and opened.detected and len(tails) == 2:
         # Three weighted edges look just like this, as do two under pandas' header and index.
         _, first = opened.table.rows[len(opened.table.rows) - len(parts.body) - 1]
         options = f"{option('input_format', 'edges')} {option('header', not first[0])}"
-        note_line(opened.name, line, f"read as a matrix; if each row is an edge, give {options}")
+        note_lines(opened.name, [line], f"read as a matrix; if each row is an edge, give {options}")
     elif has_numbered_columns and not parts.has_row_names and opened.header is None:
         message = f"took the numbers above as names; {option('header', True)} confirms it"
-        note_line(opened.name, line, message)
+        note_lines(opened.name, [line], message)
 
 
 def _counts(parts: _Parts, columns: int, name: str) -> NDArray[np.int64]:
@@ -308,8 +308,8 @@ def _without_totals(
     if kept.shape != counts.shape:
         message = "skipped the totals at the end of the rows or columns"
         advice = f"{opened.verbatim_as('matrix')} reads them as a vertex"
-        note_line(opened.name, body.lines[-1], f"{message}; {advice}")
+        note_lines(opened.name, body.lines[-1:], message, advice)
     elif adds_rows and adds_columns and len(counts) > 2:
         message = f"read {shown(last_row)} as a vertex; remove it if it holds totals"
-        note_line(opened.name, body.lines[-1], message)
+        note_lines(opened.name, body.lines[-1:], message)
     return kept

@@ -10,8 +10,9 @@ from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, parse_counts, undirected
 from ucframe._io.cells import Rows
 from ucframe._io.interning import Codes
+from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import split_rows
-from ucframe._io.text import note_line, shown
+from ucframe._io.text import shown
 
 # Some collections write the banner with one percent sign.
 _BANNER = re.compile(r"\s*+%%?MatrixMarket\b", re.IGNORECASE)
@@ -61,7 +62,7 @@ def read_matrix_market(opened: GraphInput) -> EdgeList:
     two_way = tails != heads if is_symmetric and counts is not None else None
     if two_way is not None and not opened.both_ways:
         message = "the matrix is symmetric, so an entry off the diagonal counts edges each way"
-        note_line(name, number, message)
+        note_lines(name, [number], message)
     return EdgeList(texts, tails, heads, entries.lines, {}, counts, two_way=two_way)
 
 
