@@ -15,7 +15,9 @@ from ucframe._errors import InputError
 from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions
 from ucframe._plugins import parameters
-from ucframe._plugins.lookup import NamedFamily, find_entry, registry
+from ucframe._plugins.lookup import find_entry
+from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.registry import registry
 from ucframe._studies import plot as plotting
 from ucframe._studies import writing
 from ucframe._studies.functions import find_statistic, statistics

@@ -38,7 +38,7 @@ def xlsx_parts(design: Design) -> Iterator[bytes]:
     rows: Iterator[list[int | Cell]] = ([*place, *endings[item]] for place, item in _trials(design))
     participants, first_order = design.indices.shape
     row_count = participants * (first_order + (design.blocks - 1) * design.lead_in)
-    yield workbook_bytes("trials", _header(design), rows, row_count)
+    yield workbook_bytes(_header(design), rows, row_count)
 
 
 def _typed(text: str | None) -> Cell:

@@ -36,7 +36,7 @@ def require_xlsx_extra(name: object) -> None:
 
 
 def workbook_bytes(
-    title: str, header: Sequence[str], rows: Iterable[Sequence[int | Cell]], row_count: int
+    header: Sequence[str], rows: Iterable[Sequence[int | Cell]], row_count: int
 ) -> bytes:
     """Every `str` is stored as text, even if it looks like a number, a formula or an error."""
     from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -53,7 +53,7 @@ def workbook_bytes(
     book = Workbook(write_only=True)
     book.properties.creator = "ucframe"
     book.properties.created = book.properties.modified = datetime.datetime(*_NO_TIME)
-    sheet = book.create_sheet(title)
+    sheet = book.create_sheet("trials")
     # openpyxl's own writer would make a temporary file, which a killed process leaves behind.
     sheet._writer = WorksheetWriter(sheet, io.BytesIO())
     sheet._writer.cleanup = lambda: None

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal, overload
+from typing import Any, Literal, NamedTuple, overload
 
 import attrs
 import numpy as np
@@ -19,6 +19,7 @@ from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.edges import Edges
 from ucframe._graphs.sources import Counts, edges_of, is_file
 from ucframe._random import Random, SeedLike, resolve_seed
+from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option, renamed
 from ucframe._runtime.public import public
@@ -281,13 +282,11 @@ class EulerGraph:
     def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
         """The walks with these numbers, as rows of edge indices, a few rows at a time."""
         table, anchors = self._table, Anchors(self._end, self._start)
-        rows = max(1, _BATCH_EDGES // table.size)
-        for first in range(numbers.start, numbers.stop, rows):
-            batch = range(first, min(first + rows, numbers.stop))
+        for batch in parallel.blocks(numbers, max(1, _BATCH_EDGES // table.size)):
             if len(batch) > 1:
                 yield draw_rows(table, anchors, seed, batch)
             else:
-                yield np.concatenate(list(draw(table, anchors, Random(seed, first))))[None]
+                yield np.concatenate(list(draw(table, anchors, Random(seed, batch.start))))[None]
 
     def _closed(self) -> Table:
         """A last edge back to the start turns each trail into exactly one circuit."""
@@ -307,9 +306,16 @@ class EulerGraph:
         return rotated[: len(self._edges.tails)]
 
 
-def parts_of(graph: EulerGraph) -> tuple[Edges, int, int]:
-    """Its edges, its number of vertices, and the number of its start or -1."""
-    return graph._edges, len(graph._edges.nodes), graph._start
+class Parts(NamedTuple):
+    """What the rest of the package may know of an `EulerGraph`."""
+
+    edges: Edges
+    table: Table
+    start: int  # The number of the vertex at which every walk begins, or -1.
+
+
+def parts_of(graph: EulerGraph) -> Parts:
+    return Parts(graph._edges, graph._table, graph._start)
 
 
 def random_euler_circuit(

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from ucframe._errors import FamilyError
-from ucframe._plugins.lookup import NamedFamily
+from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import Entry
 from ucframe._studies.study import Study
 

@@ -8,7 +8,7 @@ from ucframe._engine.table import Table
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import spell
 from ucframe._graphs.walks import EulerGraph, parts_of
-from ucframe._plugins.lookup import NamedFamily
+from ucframe._plugins.named import NamedFamily
 from ucframe._random import Random
 from ucframe._runtime.progress import interlude
 from ucframe._studies import digests
@@ -26,8 +26,8 @@ def measures(graph: Graph) -> tuple[int, int]:
     """The numbers of edges and of vertices."""
     if isinstance(graph, FamilyGraph):
         return graph.size, graph.graph.vertex_count
-    edges, *_ = parts_of(graph)
-    return len(edges.tails), len(edges.nodes)
+    table = parts_of(graph).table
+    return table.size, table.vertex_count
 
 
 def table_of(graph: Graph) -> Table:
@@ -35,8 +35,7 @@ def table_of(graph: Graph) -> Table:
     if isinstance(graph, FamilyGraph):
         assert isinstance(graph.graph, Table)
         return graph.graph
-    edges, *_ = parts_of(graph)
-    return Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
+    return parts_of(graph).table
 
 
 def header_name(source: Source) -> str:

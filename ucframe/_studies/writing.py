@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, Literal
 
 from ucframe._io.csv_text import CsvWriter
-from ucframe._plugins.lookup import NamedFamily
+from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.parameters import as_text
 from ucframe._studies.study import scientific
 
