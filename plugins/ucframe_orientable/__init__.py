@@ -21,7 +21,7 @@ class Orientable:
     """
 
     n: int = ucframe.parameter("Word length.", minimum=1)
-    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1)
+    k: int = ucframe.parameter("Number of symbols.", default=2, minimum=1, counts_symbols=True)
 
     @property
     def symbols(self) -> range:

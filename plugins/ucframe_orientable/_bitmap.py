@@ -10,8 +10,9 @@ from collections.abc import Callable
 import ucframe
 from ucframe import Buffer
 
-# The data is n, k^(n-1), the symbols of the current necklace, and then the bitmap.
-_SYMBOLS = 2
+# The data is n, the powers k^0 to k^n, the symbols of the current necklace, and then the bitmap.
+_POWERS = 1
+_SYMBOLS = _POWERS + 64
 _BITMAP = _SYMBOLS + 64
 
 
@@ -19,15 +20,10 @@ def operations(n: int, k: int) -> ucframe.Compiled | None:
     if k > 32:
         return None
     exits, prepare = _operations(k)
-    vertices = k ** (n - 1)
-    cells = (vertices << (k - 1).bit_length()) // 32 + 1
-    return ucframe.Compiled(
-        exits=exits,
-        max_degree=k,
-        data=[n, vertices],
-        scratch=_BITMAP - _SYMBOLS + cells,
-        prepare=prepare,
-    )
+    cells = (k ** (n - 1) << (k - 1).bit_length()) // 32 + 1
+    data = [n, *(k**power for power in range(n + 1))]
+    scratch = _BITMAP + cells - len(data)
+    return ucframe.Compiled(exits=exits, max_degree=k, data=data, scratch=scratch, prepare=prepare)
 
 
 @functools.cache
@@ -39,39 +35,44 @@ def _operations(k: int) -> tuple[Callable[[Buffer, int, int], int], Callable[[Bu
         bit = rank << field_shift
         return data[_BITMAP + (bit >> 5)] >> (bit & 31) & (1 << k) - 1
 
-    def rotated(word: int, top_place: int) -> int:
-        return word // k + word % k * top_place
-
-    def mark_if_smaller(data: Buffer) -> None:
-        """Mark the current necklace's class, if it is less than the necklace of its reversal."""
-        n, top_place = data[0], data[1]
-        word = reversal = 0
+    def is_below_rotations(data: Buffer, word: int, reversal: int) -> bool:
+        """Whether the current necklace is less than every rotation of its reversal."""
+        n = data[0]
+        front_to_back = data[_POWERS + n] - 1
         for i in range(n):
-            word = word * k + data[_SYMBOLS + i]
-            reversal = reversal * k + data[_SYMBOLS + n - 1 - i]
-        least = reversal
-        for _ in range(n):
-            reversal = rotated(reversal, top_place)
-            least = min(least, reversal)
-        if word < least:
-            for _ in range(n):
-                bit = word // k << field_shift | word % k
-                data[_BITMAP + (bit >> 5)] |= 1 << (bit & 31)
-                word = rotated(word, top_place)
+            if reversal <= word:
+                return False
+            reversal = reversal * k - data[_SYMBOLS + n - 1 - i] * front_to_back
+        return True
+
+    def mark_rotations(data: Buffer, word: int) -> None:
+        """The symbols are at hand, so no rotation needs a division."""
+        n = data[0]
+        top_place = data[_POWERS + n - 1]
+        for i in range(n):
+            symbol = data[_SYMBOLS + i]
+            vertex = word - symbol * top_place
+            bit = (vertex << field_shift) | symbol
+            data[_BITMAP + (bit >> 5)] |= 1 << (bit & 31)
+            word = vertex * k + symbol
 
     def prepare(data: Buffer) -> int:
         """Visit each necklace once, by the algorithm of Fredricksen, Kessler and Maiorana."""
         n = data[0]
+        word = reversal = 0
         while True:
             period = n
             while period and data[_SYMBOLS + period - 1] == k - 1:
                 period -= 1
             if not period:
                 return 0
-            data[_SYMBOLS + period - 1] += 1
-            for i in range(period, n):
-                data[_SYMBOLS + i] = data[_SYMBOLS + i - period]
-            if n % period == 0:
-                mark_if_smaller(data)
+            # Raise the last symbol that can rise, and repeat the word up to there.
+            for i in range(period - 1, n):
+                old = data[_SYMBOLS + i]
+                new = data[_SYMBOLS + i] = old + 1 if i < period else data[_SYMBOLS + i - period]
+                word += (new - old) * data[_POWERS + n - 1 - i]
+                reversal += (new - old) * data[_POWERS + i]
+            if n % period == 0 and is_below_rotations(data, word, reversal):
+                mark_rotations(data, word)
 
     return exits, prepare
