@@ -26,6 +26,17 @@ FAMILIES = [
     "subsets n=1000 k=2",
     "weight-range n=64 lower=1 upper=4",
 ]
+# These would take helioseq minutes.
+LARGE_FAMILIES = [
+    "permutations n=11",
+    "subsets n=28 k=14",
+    "multiset items=1,1,1,2,2,2,3,3,3,4,4,4,5,5",
+    "weight-range n=26 lower=6 upper=13",
+    "forbidden-zeros n=28 z=3",
+    "orientable n=26",
+    "debruijn n=25",
+    "debruijn n=3 k=256",
+]
 
 
 def families(options, folder):
@@ -33,9 +44,9 @@ def families(options, folder):
     for work in FAMILIES:
         compare(work, *warm(["cycle", "cycle_by_helioseq"], work, options.seeds))
     if options.baseline:
-        work = "debruijn n=3 k=256"
-        costs = warm(["cycle", ("cycle", options.baseline)], work, options.seeds)
-        compare(f"{work}, against the baseline", *costs)
+        comparisons("One cycle in a warm process, against the baseline")
+        for work in LARGE_FAMILIES + FAMILIES:
+            compare(work, *warm(["cycle", ("cycle", options.baseline)], work, options.seeds))
 
 
 def batches(options, folder):
