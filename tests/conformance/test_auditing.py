@@ -127,7 +127,8 @@ def test_check_samples_a_large_set(cli):
     assert "uniform outputs" in report.skipped
     result = cli("check debruijn --n 100")
     assert result.status == 0
-    assert "skip  sizes: over 100,000 words\nok    ranks: on sampled words\n" in result.out
+    assert "skip  sizes: over 100,000 words\n" in result.out
+    assert "ok    ranks: on sampled words\n" in result.out
 
 
 def test_check_finds_an_overflow_that_only_long_codes_show():
@@ -154,6 +155,7 @@ def test_one_exception_is_told_once():
 
 
 def test_a_report_is_a_table_in_a_notebook():
-    page = ucframe.check(ucframe.from_words(["<<", ">>"]))._repr_html_()
-    assert page.count("<tr>") == 10
+    report = ucframe.check(ucframe.from_words(["<<", ">>"]))
+    page = report._repr_html_()
+    assert page.count("<tr>") == len(str(report).splitlines())
     assert "no path joins &#x27;&lt;&#x27; and &#x27;&gt;&#x27;" in page

@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 from ucframe._builders.unrolling import DEAD, START, Accepts, Moves, Step, unroll
 from ucframe._errors import TooLargeError
 from ucframe._family.sizes import MAX_WORD_LENGTH
+from ucframe._random import Random
 from ucframe._runtime import memory
 
 __all__ = ["DEAD", "START", "Layers"]
 
 # Counts grow with the word, but it takes this many layers for them to matter to the memory.
 _LAYERS_A_LOOK = 1024
+# A hash times a weight, summed over the 62 symbols that compiled operations allow, fits in int64.
+_PRIME, _WEIGHT_BOUND = (1 << 31) - 1, 1 << 26
+# Each test misses an imbalance with a chance below 2^-20, on words of up to 62 symbols.
+_BALANCE_TESTS = 3
 
 
 class Layers:
@@ -65,6 +70,27 @@ class Layers:
             passed = _exact_array(after, self.symbol_count)[layer]
             offsets.append(passed.cumsum(axis=1) - passed)
         return offsets
+
+    def is_balanced(self) -> bool:
+        """Whether the words' tails and heads are the same multiset, without listing either.
+
+        A vertex's hash is a product, of a random weight for its symbol at each position. The sums
+        over the tails and over the heads are then polynomials in the weights. If those differ, so
+        nearly always do their values (Schwartz and Zippel).
+        """
+        rng, labels = Random(0), range(self.symbol_count)
+        ignored = [1] * self.symbol_count
+        for _ in range(_BALANCE_TESTS):
+            weights = [[rng.below(_WEIGHT_BOUND) for _ in labels] for _ in self.moves[1:]]
+            if self._sum_of_hashes([*weights, ignored]) != self._sum_of_hashes([ignored, *weights]):
+                return False
+        return True
+
+    def _sum_of_hashes(self, weights: list[list[int]]) -> int:
+        sums = np.array([0, 1], np.int64)
+        for layer, by_label in zip(reversed(self.moves), reversed(weights), strict=True):
+            sums = (sums[layer] @ by_label) % _PRIME
+        return int(sums[START])
 
     def state_after(self, labels: Iterable[int]) -> int:
         state = START

@@ -9,7 +9,9 @@ its symbols. With s strides, the data is:
     to_skip     1 cell     the distance from an entry to its skip
     entries                [what it adds to the rank | place of the next state's row, 26 bits]
     exits                  the mask of each state after the last stride, which is that one's row
-    skips                  for each entry, the next higher value that is live, or 0
+    skips                  for each entry, how the next vertex ends if it first differs here, or 0
+
+If a mask of exits fits in a place, the last stride holds it there, which spares a look-up.
 
 For the 4-bit vertices with at most one 1, in two strides, the code 01|00 finds rank 3 under the
 value 01, since three vertices begin with 00. The place leads to the row of the state "one 1
@@ -24,6 +26,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._builders.layers import DEAD, START, Layers
+from ucframe._engine.auditing import Derived
 from ucframe._engine.codes import symbol_bits
 from ucframe._family.protocol import Compiled
 from ucframe._native.primitives import Buffer
@@ -50,26 +53,35 @@ def compiled(layers: Layers) -> Compiled | None:
     if places[-1] + len(layers.moves[-1]) > _PLACE_MASK or vertices >= (1 << _RANK_BITS):
         return None
 
-    entries, skips = [], []
-    following_rows = zip(places[1:], [*row_lengths[1:], 1], strict=True)
-    for (begin, end), (first_place, row_length) in zip(spans, following_rows, strict=True):
-        states, ranks = _fuse(layers, begin, end, bits)
-        entries.append(((ranks << _PLACE_BITS) | (first_place + states * row_length)).ravel())
-        skips.append(_skips(states).ravel())
-    has_exit = layers.moves[-1] != DEAD
-    exits = has_exit @ (1 << np.arange(layers.symbol_count, dtype=np.int64))
     shifts = [bits * (vertex_length - end) for _, end in spans]
     masks = [length - 1 for length in row_lengths]
+    has_exit = layers.moves[-1] != DEAD
+    exits = has_exit @ (1 << np.arange(layers.symbol_count, dtype=np.int64))
+    holds_exits = layers.symbol_count <= _PLACE_BITS
+    entries: list[NDArray[Any]] = []
+    skips: list[NDArray[Any]] = []
+    least_endings = np.zeros_like(exits)
+    next_row_lengths = [*row_lengths[1:], 1]
+    for i in reversed(range(len(spans))):
+        states, ranks = _fuse(layers, *spans[i], bits)
+        next_rows = places[i + 1] + states * next_row_lengths[i]
+        if holds_exits and i == len(spans) - 1:
+            next_rows = exits[states]
+        entries.insert(0, ((ranks << _PLACE_BITS) | next_rows).ravel())
+        endings = (np.arange(row_lengths[i]) << shifts[i]) | least_endings[states]
+        least_endings, higher_endings = _least_live(endings, states)
+        skips.insert(0, higher_endings.ravel())
     to_skip = sum(sizes) + len(exits)
-    rank, exits_of, following = _operations(len(spans))
-    return Compiled(
+    rank, exits_of, following = _operations(len(spans), holds_exits)
+    shape = layers.words[0][START], len(layers.moves), layers.symbol_count
+    return Derived(
         exits=exits_of,
         max_degree=int(has_exit.sum(axis=1).max()),
         rank=rank,
         rank_bound=vertices,
         following=following,
         data=np.concatenate([shifts, masks, [to_skip], *entries, exits, *skips], dtype=np.int64),
-    )
+    ).proven_by(lambda claimed: claimed == shape and layers.is_balanced())
 
 
 def _header_cells(strides: int) -> int:
@@ -106,16 +118,16 @@ def _fuse(layers: Layers, begin: int, end: int, bits: int) -> tuple[NDArray[Any]
     return states, ranks
 
 
-def _skips(states: NDArray[Any]) -> NDArray[Any]:
-    """For a row that is live at the values 0 and 3, this is 3, 3, 3, 0."""
-    none = states.shape[1]
-    live_values = np.where(states != DEAD, np.arange(none), none)
-    nearest = np.minimum.accumulate(live_values[:, ::-1], axis=1)[:, ::-1]
-    return np.pad(nearest[:, 1:] % none, ((0, 0), (0, 1)))
+def _least_live(endings: NDArray[Any], states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Of the endings that are live: the least of each row, and the next after each entry, or 0."""
+    none = np.iinfo(np.int64).max
+    live = np.where(states != DEAD, endings, none)
+    nearest = np.minimum.accumulate(live[:, ::-1], axis=1)[:, ::-1] % none
+    return nearest[:, 0], np.pad(nearest[:, 1:], ((0, 0), (0, 1)))
 
 
 @cache
-def _operations(strides: int) -> Any:
+def _operations(strides: int, holds_exits: bool) -> Any:
     """The count is a constant, so the loops unroll and `rank` and `exits` share their loads."""
     shifts, masks, to_skip = 0, strides, 2 * strides
     first_entry = _header_cells(strides)
@@ -124,7 +136,7 @@ def _operations(strides: int) -> Any:
         return first_entry + START * (data[masks] + 1)
 
     def look_up(data: Buffer, code: int) -> tuple[int, int]:
-        """The rank, and the place of the exits."""
+        """The rank, and the exits or their place."""
         rank, row = 0, start_row(data)
         for i in range(strides):
             value = (code >> data[shifts + i]) & data[masks + i]
@@ -137,16 +149,17 @@ def _operations(strides: int) -> Any:
         return look_up(data, code)[0]
 
     def exits(data: Buffer, code: int, rank: int) -> int:
-        return data[look_up(data, code)[1]]
+        last_row = look_up(data, code)[1]
+        return last_row if holds_exits else data[last_row]
 
     def following(data: Buffer, code: int) -> int:
-        """Raise the last stride that has a higher live value, and clear the ones after it."""
-        found, row = -1, start_row(data)
+        """The very next vertex: the last stride that has a higher live value gives its ending."""
+        found, row, beginning = -1, start_row(data), 0
         for i in range(strides):
-            prefix = code >> data[shifts + i]
-            value = prefix & data[masks + i]
+            value = (code >> data[shifts + i]) & data[masks + i]
             skip = data[row + value + data[to_skip]]
-            found = ((prefix - value + skip) << data[shifts + i]) if skip else found
+            found = (beginning | skip) if skip else found
+            beginning |= value << data[shifts + i]
             row = data[row + value] & _PLACE_MASK
         return found
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +19,7 @@ from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._native.snapshot import snapshot
 from ucframe._random import Random
+from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
 # A fault is recorded as 1 + the place of its operation here, since 0 means none.
@@ -27,6 +29,8 @@ _MEMBERSHIP_TESTS = 256
 # The interpreter takes about this many times as long on a computed edge as on a stored one.
 COMPUTED_WORK = 6
 
+Shape = tuple[int, int, int]  # The number of words, their length, and the number of symbols.
+
 
 class Operations(NamedTuple):
     """What a view computes a graph with, the defaults filled in."""
@@ -34,6 +38,22 @@ class Operations(NamedTuple):
     exits: Callable[[Buffer, int, int], int]
     rank: codes.Operation
     following: codes.Operation
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Derived(Compiled):
+    """Operations that ucframe made itself. They are safe on any code, and their ranks have no gaps.
+
+    `following` gives the very next vertex, and `proof(shape)` says whether the graph is balanced
+    and of that shape. A changed copy, as `attrs.evolve` makes, has no proof and is not trusted.
+    """
+
+    proof: Callable[[Shape], bool] | None = attrs.field(default=None, init=False)
+
+    def proven_by(self, proof: Callable[[Shape], bool]) -> "Derived":
+        np.asarray(self.data).flags.writeable = False
+        object.__setattr__(self, "proof", proof)
+        return self
 
 
 class Audited:
@@ -71,11 +91,11 @@ class Audited:
 
     @property
     def data_bytes(self) -> int:
-        return 8 * (fence.HEADER_CELLS + self._length)
+        return 8 * self._length
 
     def load(self) -> None:
         """Make the data, and run the family's preparation on it."""
-        cells = self.cells = np.zeros(fence.HEADER_CELLS + self._length, np.int64)
+        cells = self.cells = memory.aligned_zeros(fence.HEADER_CELLS + self._length, np.int64)
         cells[fence.LENGTH] = self._length
         self.data[: len(self._given)] = self._given
         if self._prepare:

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import codes
-from ucframe._engine.auditing import COMPUTED_WORK, Audited
-from ucframe._engine.computed_view import CodeView, view_class
+from ucframe._engine.auditing import COMPUTED_WORK, Audited, Derived
+from ucframe._engine.computed_view import CodeView, KeptExits, view_class
 from ucframe._engine.layouts import Layout, Toggles, layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Constant, Kernel
 from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
+from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
 # Prefetches and the leap pay as soon as the state outgrows the first-level cache.
@@ -49,12 +50,16 @@ class Computed:
         self.layout = layout_for(self.rank_bound, most_exits, repeats, symbol_count)
         self.label_type = label_type(symbol_count)
         self.size = self.vertex_count = 0
+        self._proof = operations.proof if isinstance(operations, Derived) else None
+        mask_bits = 1 << self.symbol_bits
+        kept_bits = mask_bits if self._is_worth_keeping(mask_bits) else 0
+        self._kept = KeptExits(Constant(kept_bits), np.zeros(0, np.uint8))
         # The default rank is at most the code, which the view cuts to length.
         self._ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
 
     @property
     def shared_bytes(self) -> int:
-        return self.audited.data_bytes
+        return self.audited.data_bytes + self._bytes_for(self._kept.bits)
 
     @property
     def stays_in_cache(self) -> bool:
@@ -63,6 +68,13 @@ class Computed:
     def load(self) -> None:
         """Run the family's preparation."""
         self.audited.load()
+
+    def is_proven(self, words: int) -> bool:
+        """Whether what `survey` would find is known without it."""
+        if not (self._proof and self._proof((words, self._vertex_length + 1, self._symbol_count))):
+            return False
+        self.size, self.vertex_count = words * self.repeats, self.rank_bound
+        return True
 
     def survey(self, words: int) -> bool:
         """Count the vertices, and say whether the operations give `words` balanced edges.
@@ -74,9 +86,11 @@ class Computed:
         self.size = words * self.repeats
         is_complete = words == 1 << (self._code_bits + self.symbol_bits)
         work = COMPUTED_WORK * max(self.rank_bound, words)
+        masks = memory.aligned_zeros(self._bytes_for(self._kept.bits), np.uint8)
+        self._kept = self._kept._replace(masks=masks)
+        limits = words, self.max_degree, self._symbol_count, is_complete
         with self.audited.explaining_faults():
-            limits = words, self.max_degree, self._symbol_count, is_complete
-            self.vertex_count = _survey(self.reader(), *limits, work=work)
+            self.vertex_count = _survey(self.reader(), self._kept, *limits, work=work)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
@@ -94,11 +108,11 @@ class Computed:
         return self._view(self.layout.without_state(), is_surveyed=False)
 
     def view(self, *, backward: bool) -> CodeView:
-        """Only after `survey`, which runs every vertex through the checked operations."""
+        """Only once the graph `is_proven`, or `survey` has checked each vertex."""
         return self._view(self.layout.new_state(), is_surveyed=True)
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
-        """The graph without its repeats, and its vertices' codes. It must have passed `survey`."""
+        """The graph without its repeats, and its vertices' codes. As `view`, only once checked."""
         report("storing the graph")
         tails, heads, labels = (np.empty(self.size // self.repeats, np.int32) for _ in range(3))
         numbers = np.zeros(self.rank_bound, np.int32)
@@ -106,9 +120,22 @@ class Computed:
         _tabulate(self.reader(), numbers, vertices, tails, heads, labels, work=self.size)
         return Table(self.vertex_count, tails, heads, labels, self._symbol_count), vertices
 
+    def _bytes_for(self, bits_a_slot: int) -> int:
+        return (self.rank_bound * bits_a_slot + 7) // 8
+
+    def _is_worth_keeping(self, mask_bits: int) -> bool:
+        """Whether the family's data is as large as the masks, and they add a third at the most."""
+        if self._proof or mask_bits > 8:
+            return False
+        data_bytes = self.audited.data_bytes
+        other_bytes = memory.IDLE_BYTES + data_bytes + self.layout.size_bytes
+        return self._bytes_for(mask_bits) <= min(data_bytes, other_bytes // 3)
+
     def _view(self, state: Layout, *, is_surveyed: bool) -> CodeView:
         audited = self.audited
-        return view_class(audited.unchecked, audited.checked, self._ranks_are_safe)(
+        is_derived = is_surveyed and self._proof is not None
+        kind = view_class(audited.unchecked, audited.checked, self._ranks_are_safe, is_derived)
+        return kind(
             audited.data,
             audited.cells,
             Constant(is_surveyed),
@@ -120,6 +147,7 @@ class Computed:
             self.repeats,
             self.symbol_bits * self._steps_ahead(),
             state,
+            self._kept,
         )
 
     def _steps_ahead(self) -> int:
@@ -127,12 +155,15 @@ class Computed:
         if self.stays_in_cache:
             return 0
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
-        most = int(math.log2(_LINE_BITS // self.layout.hot_bits) / bits_a_step)
+        hot_bits = max(self.layout.hot_bits, self._kept.bits // 2)
+        most = int(math.log2(_LINE_BITS // hot_bits) / bits_a_step)
         return min(most, self._vertex_length)
 
 
 @Kernel
-def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_complete: int) -> int:
+def _survey(
+    graph: CodeView, kept: KeptExits, size: int, max_degree: int, symbols: int, is_complete: int
+) -> int:
     """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
 
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
@@ -147,6 +178,8 @@ def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_comple
         size -= degree
         if slot <= previous or degree > max_degree or exits >> symbols or size < 0:
             return 0
+        if kept.bits:
+            kept.write(slot, exits)
         if not is_complete:
             checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
             while exits:

@@ -1,8 +1,8 @@
 """The view of a de Bruijn graph whose edges are computed from a family's compiled operations.
 
-A vertex is its code, and its slot is its rank. Only the state of the sample is stored, in one of
-the `layouts`. Ranks follow the codes' order, so all vertices some steps ahead of a walk lie side
-by side, and one prefetch covers them.
+A vertex is its code, and its slot is its rank. The state of the sample is stored in one of the
+`layouts`. Ranks follow the codes' order, so all vertices some steps ahead of a walk lie side by
+side, and one prefetch covers them.
 """
 
 from collections.abc import Callable
@@ -10,10 +10,34 @@ from functools import cache
 from typing import NamedTuple, Protocol
 
 from ucframe._engine.auditing import Operations
-from ucframe._engine.layouts import Layout
+from ucframe._engine.layouts import CACHE_LINE, Layout
 from ucframe._engine.view import Tree, TwoWayView
 from ucframe._native.fence import as_integer, trusted
-from ucframe._native.primitives import Buffer, count_ones
+from ucframe._native.primitives import Buffer, count_ones, prefetch
+
+
+class KeptExits(NamedTuple):
+    """Each slot's mask of exits, as the survey found it.
+
+    A step that asks a large table of the family's waits for memory. This copy can be prefetched.
+    """
+
+    bits: int  # A `Constant`: 2, 4 or 8 for a mask, or 0 if none are kept.
+    masks: Buffer
+
+    def write(self, slot: int, exits: int) -> None:
+        bit = slot * self.bits
+        self.masks[bit >> 3] |= exits << (bit & 7)
+
+    def read(self, slot: int) -> int:
+        bit = slot * self.bits
+        return (self.masks[bit >> 3] >> (bit & 7)) & ((1 << self.bits) - 1)
+
+    def load(self, slot: int) -> None:
+        """Start loading two cache lines of masks."""
+        byte = (slot * self.bits) >> 3
+        prefetch(self.masks, byte)
+        prefetch(self.masks, byte + CACHE_LINE)
 
 
 class CodeView(TwoWayView, Protocol):
@@ -25,14 +49,18 @@ class CodeView(TwoWayView, Protocol):
     def shifted(self, vertex: int, label: int) -> int:
         """The vertex less its first symbol, and with `label` appended."""
 
+    def prefetch_graph(self, vertex: int) -> None:
+        """Start loading what `locate` will soon need, for a walk that touches no state."""
+
 
 @cache
 def view_class(
-    operations: Operations, checked: Operations, ranks_are_safe: bool
+    operations: Operations, checked: Operations, ranks_are_safe: bool, is_derived: bool
 ) -> Callable[..., CodeView]:
     """The view specialised to these operations, which compile into the kernels that use it.
 
     `checked` serves the survey, and the methods that meet codes which it may not have met.
+    `Derived` operations need no checks after that.
     """
     exits_of, rank, next_code = operations
     checked_exits, checked_rank, checked_next = checked
@@ -49,6 +77,7 @@ def view_class(
         repeats: int
         ahead_bits: int  # How far a prefetch shifts a code; 0 when the state is in cache.
         layout: Layout
+        kept: KeptExits
 
         def tree(self) -> Tree:
             return self.layout
@@ -62,6 +91,8 @@ def view_class(
                     code = as_integer(next_code(trusted(self.data), vertex), "following")
                 else:
                     code = checked_next(self.cells, vertex)
+                if is_derived:
+                    return code
                 if code <= vertex or code >> self.code_bits:
                     return -1
                 if self.probe(code)[1]:
@@ -70,7 +101,7 @@ def view_class(
 
         def is_slot(self, slot: int) -> bool:
             """A faulty rank must not reach memory."""
-            return ranks_are_safe or 0 <= slot < self.rank_bound
+            return ranks_are_safe or is_derived or 0 <= slot < self.rank_bound
 
         def probe(self, code: int) -> tuple[int, int]:
             if not self.is_surveyed:
@@ -88,6 +119,8 @@ def view_class(
             # The exits do not hang on the test, so the compiler can fold constant ones away.
             slot = as_integer(rank(trusted(self.data), vertex), "rank")
             slot = slot if self.is_slot(slot) else 0
+            if self.is_surveyed and self.kept.bits:
+                return slot, self.kept.read(slot)
             return slot, as_integer(exits_of(trusted(self.data), vertex, slot), "exits")
 
         def degree(self, slot: int, exits: int) -> int:
@@ -121,14 +154,20 @@ def view_class(
 
         def slot_ahead(self, vertex: int) -> int:
             """The lowest slot that a walk from `vertex` can reach in `ahead_bits` of steps."""
-            kept = vertex & ((1 << (self.code_bits - self.ahead_bits)) - 1)
-            return checked_rank(self.cells, kept << self.ahead_bits)
+            code = (vertex & ((1 << (self.code_bits - self.ahead_bits)) - 1)) << self.ahead_bits
+            return rank(trusted(self.data), code) if is_derived else checked_rank(self.cells, code)
+
+        def prefetch_graph(self, vertex: int) -> None:
+            if self.kept.bits:
+                self.kept.load(self.slot_ahead(vertex))
 
         def prefetch_tree(self, vertex: int) -> None:
+            self.prefetch_graph(vertex)
             if self.ahead_bits:
                 self.layout.load_tree(self.slot_ahead(vertex))
 
         def prefetch_exits(self, vertex: int) -> None:
+            self.prefetch_graph(vertex)
             if self.ahead_bits:
                 self.layout.load_exits(self.slot_ahead(vertex))
 

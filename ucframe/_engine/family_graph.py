@@ -47,8 +47,6 @@ class FamilyGraph:
         graph = self._stored_after_all[1] if self._is_slow else self.graph
         return isinstance(graph, Table) and graph.was_reduced
 
-    has_given_way = differs_from_stream_1
-
     def draw(
         self, seed: int, stream: int, *, backward: bool, start: Word | None = None
     ) -> Iterator[Labels]:

@@ -22,7 +22,7 @@ from ucframe._native.kernel import Constant
 from ucframe._native.primitives import Buffer, beyond, count_ones, lowest_one, prefetch
 from ucframe._runtime import memory
 
-_CACHE_LINE = 64
+CACHE_LINE = 64
 
 
 class Layout(Tree, Protocol):
@@ -64,8 +64,8 @@ class Toggles(NamedTuple):
         """The choice arrives last, so both answers are made ready first."""
         first = lowest_one(exits)
         # A single exit is its own second one.
-        second = lowest_one(exits & (exits + 1 - count_ones(exits)))
-        return first + choice * (second - first)
+        second = lowest_one((exits & (exits - 1)) or exits)
+        return first ^ ((first ^ second) & -choice)
 
     def in_tree(self, slot: int) -> int:
         return (self.items[_joined_byte(slot)] >> (slot & 7)) & 1
@@ -95,7 +95,7 @@ class Toggles(NamedTuple):
     def load_tree(self, slot: int) -> None:
         """The slots that fill one cache line when arranged fill two now."""
         prefetch(self.items, slot >> 2)
-        prefetch(self.items, (slot >> 2) + _CACHE_LINE)
+        prefetch(self.items, (slot >> 2) + CACHE_LINE)
 
     def load_exits(self, slot: int) -> None:
         prefetch(self.items, slot >> 3)

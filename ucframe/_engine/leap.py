@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucframe._engine import steps
-from ucframe._engine.view import View
+from ucframe._engine.computed_view import CodeView
 from ucframe._native.primitives import Buffer
 from ucframe._random import new_state
 
@@ -49,10 +49,13 @@ def new_leap(start: int) -> Leap:
     return Leap(OPENING, place, slots, choices, np.zeros(_FILTER_CELLS, np.uint8), new_state())
 
 
-def advance(graph: View, root: int, leap: Leap, state: Buffer, cursor: Buffer, budget: int) -> int:
+def advance(
+    graph: CodeView, root: int, leap: Leap, state: Buffer, cursor: Buffer, budget: int
+) -> int:
     """Walk on. Return 1 if the budget ran out, or 0 once `cursor` is ready for `steps.wilson`."""
     vertex, length = leap.place[_VERTEX], leap.place[_LENGTH]
     while vertex != root and budget > 0:
+        graph.prefetch_graph(vertex)
         slot, exits = graph.locate(vertex)
         if leap.watched[slot & _FILTER_MASK]:
             length = _erase_loop(leap, length, slot)

@@ -88,7 +88,7 @@ class Plan:
         if self.computed:
             self.computed.load()
             self.computed.audited.compare(self.family)
-            if not self.computed.survey(self.words):
+            if not (self.computed.is_proven(self.words) or self.computed.survey(self.words)):
                 # The plain operations can name the vertex at fault.
                 if self.words <= _DIAGNOSED_EDGES:
                     storing.store(self.family, self.words)

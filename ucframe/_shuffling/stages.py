@@ -99,10 +99,7 @@ def report_stage(stage: int) -> None:
 
 
 def uses_legs(vertices: int, edges: int) -> bool:
-    """Where many vertices offer no choice, the legs between the others serve as edges.
-
-    The two graphs use a stream differently, so this bound is part of what a seed gives.
-    """
+    """Where many vertices offer no choice, the legs between the others serve as edges."""
     return 2 * vertices > edges
 
 
