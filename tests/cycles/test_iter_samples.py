@@ -11,7 +11,7 @@ import pytest
 import ucframe
 from tests.definitions import assert_uniform, universal_cycles, words_of
 from ucframe._cycles import sampling
-from ucframe._cycles.sample import family_of, origin_of
+from ucframe._cycles.sample import family_of, job_of
 from ucframe._cycles.sampling import iter_samples
 from ucframe._engine import circuits
 from ucframe._runtime import memory
@@ -67,7 +67,8 @@ def test_an_executor_draws_the_same(family):
 def test_a_sample_knows_how_to_draw_it_again(family):
     *_, last = iter_samples(family, 3, np.random.default_rng(1), repeats=2, start="011")
     for each in last, pickle.loads(pickle.dumps(last)):
-        options = origin_of(each)._asdict()
+        options = job_of(each)._asdict()
+        assert options.pop("seed") == each.seed
         assert options == {"method": "wilson", "repeats": 2, "start": (0, 1, 1)}
         assert list(iter_samples(family, 1, each.seed, first=each.number, **options)) == [last]
     assert family_of(last) is family

@@ -17,8 +17,9 @@ from ucframe._cycles.files.alphabet import split_names
 from ucframe._errors import InputError
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
-from ucframe._plugins.lookup import NamedFamily, find_entry, registry
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.lookup import find_entry
+from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.registry import Entry, registry
 from ucframe._runtime.options import option, renamed
 
 # As in --seed=1 and -oFILE.

@@ -12,6 +12,7 @@ from ucframe._cycles.files import writing
 from ucframe._cycles.files.file import open_cycles, open_record
 from ucframe._cycles.files.recipe import read_recipe
 from ucframe._cycles.replaying import as_stored, recorded_family
+from ucframe._cycles.sample import Job
 from ucframe._errors import InputError
 from ucframe._runtime.options import renamed
 
@@ -46,7 +47,7 @@ def replay_command(
         style = writing.Style(
             format or "text", recipe.alphabet, sep, recipe.linear, raw_names, is_batch
         )
-        job = writing.Job(recipe.seed, recipe.method, recipe.repeats, recipe.start)
+        job = Job(recipe.seed, recipe.method, recipe.repeats, recipe.start)
         inspector = partial(as_stored, source)
         parts = drawn(family, job, recipe.samples, style, jobs, scheduler, inspector)
         terminal.emit(output, parts, style.form, writing.FORMATS)

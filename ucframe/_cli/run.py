@@ -10,6 +10,7 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import Choice
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
+from ucframe._cycles.sample import Job
 from ucframe._cycles.sampling import Portion, Sampler
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
@@ -57,7 +58,7 @@ def run_command(
     first_word = None
     if start is not None:
         first_word = start_word(family, start, Alphabet(names or family.symbols, sep))
-    job = writing.Job(resolve_seed(seed), method, repeats, first_word)
+    job = Job(resolve_seed(seed), method, repeats, first_word)
     is_batch = samples is not None
     style = writing.Style(format or "text", names, sep, linear, raw_names, is_batch)
     parts = drawn(family, job, samples or 1, style, jobs, scheduler)
@@ -66,7 +67,7 @@ def run_command(
 
 def drawn(
     family: Family,
-    job: writing.Job,
+    job: Job,
     samples: int,
     style: writing.Style,
     jobs: int,

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._cycles.files.alphabet import Alphabet, symbols_named
-from ucframe._cycles.files.file import CycleFile, CycleInput, cycles_in, joined, open_cycles
+from ucframe._cycles.files.file import CycleFile, CycleInput, cycles_in, open_cycles
 from ucframe._cycles.verifying_files import alphabet_advice
 from ucframe._errors import InputError
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
-from ucframe._family.symbols import symbol_array
+from ucframe._family.symbols import joined, symbol_array
 from ucframe._io.text import shown
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number

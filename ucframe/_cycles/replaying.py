@@ -14,8 +14,8 @@ from ucframe._cycles.sampling import Portion
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, count_symbols
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._plugins.lookup import NamedFamily, registry
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.registry import Entry, registry
 
 
 def recorded_family(

@@ -29,12 +29,13 @@ _GIVE_THE_FAMILY = "use ucframe.Sample(sample.symbols, sample.seed, family=famil
 _NO_FAMILY = f"this sample does not know its family; {_GIVE_THE_FAMILY}"
 
 
-class Origin(NamedTuple):
-    """The options with which a sample was drawn, which a file of cycles records."""
+class Job(NamedTuple):
+    """What decides a family's cycles, from sample 0 on. A file of cycles records it."""
 
+    seed: int
     method: str
     repeats: int
-    start: Word | None
+    start: Sequence[Any] | None
 
 
 @public
@@ -70,7 +71,7 @@ class Sample(Sequence[Any]):
     seed: int
     _family: Any = attrs.field(default=None, kw_only=True)
     number: int = attrs.field(default=0, kw_only=True)
-    _origin: Origin | None = attrs.field(default=None, kw_only=True, alias="_origin")
+    _job: Job | None = attrs.field(default=None, kw_only=True, alias="_job")
 
     @property
     def family(self) -> Family:
@@ -175,17 +176,18 @@ class Sample(Sequence[Any]):
         state = {"symbols": self.symbols, "seed": self.seed, "number": self.number}
         if self._family is not None:
             state["family"] = _StoredFamily.fields_of(self._family)
-        if self._origin is not None:
-            state["origin"] = tuple(self._origin)
+        if job := self._job:
+            state["origin"] = job.method, job.repeats, job.start
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         family = _StoredFamily(*state["family"]) if "family" in state else None
+        job = Job(state["seed"], *state["origin"]) if "origin" in state else None
         object.__setattr__(self, "symbols", state["symbols"])
         object.__setattr__(self, "seed", state["seed"])
         object.__setattr__(self, "_family", family)
         object.__setattr__(self, "number", state.get("number", 0))
-        object.__setattr__(self, "_origin", Origin(*state["origin"]) if "origin" in state else None)
+        object.__setattr__(self, "_job", job)
 
     @property
     def _array(self) -> NDArray[Any]:
@@ -248,9 +250,9 @@ def family_of(sample: Sample) -> Any:
     return family
 
 
-def origin_of(sample: Sample) -> Origin | None:
+def job_of(sample: Sample) -> Job | None:
     """None for a sample that was made by hand, or pickled by a release before 0.4.0."""
-    return sample._origin
+    return sample._job
 
 
 def windows_of(symbols: Iterable[Any], length: int) -> Iterator[Word]:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._cycles.sample import Origin, Sample
+from ucframe._cycles.sample import Job, Sample
 from ucframe._cycles.start import start_word
 from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
@@ -231,12 +231,12 @@ class Sampler:
         plan = Plan(family, repeats)
         self.size = plan.size
         self.start = None if start is None else start_word(family, start)
-        self.origin = Origin(method, plan.repeats, self.start)
+        self.job = Job(self.seed, method, plan.repeats, self.start)
         _require_room(plan, self.jobs, kept_samples)
         self.graph = FamilyGraph(plan)
 
     def samples(self, numbers: range, executor: Executor | None = None) -> Iterator[Sample]:
-        family, seed, origin = self.graph.family, self.seed, self.origin
+        family, job = self.graph.family, self.job
         values = symbol_array(family.symbols)
         count = numbers.stop - numbers.start  # `len` fails past 63 bits.
         for portion in self.portions(count, executor, first=numbers.start):
@@ -248,7 +248,7 @@ class Sampler:
                 for number, row in enumerate(rows, portion.sample):
                     # A sample that is kept must not keep its whole batch alive.
                     symbols = row.copy() if height > 1 else row
-                    yield Sample(symbols, seed, family=family, number=number, _origin=origin)
+                    yield Sample(symbols, job.seed, family=family, number=number, _job=job)
 
     def portions(
         self, count: int, executor: Executor | None = None, *, first: int = 0

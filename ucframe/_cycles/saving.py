@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
-from ucframe._cycles.sample import Sample, as_sequence, family_of, origin_of
+from ucframe._cycles.sample import Job, Sample, as_sequence, family_of, job_of
 from ucframe._cycles.sampling import Portion
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
@@ -149,14 +149,14 @@ class _Cycles:
         self.count += 1
         return row
 
-    def _job_of(self, cycle: Any) -> writing.Job | None:
+    def _job_of(self, cycle: Any) -> Job | None:
         """The job of which `cycle` is the next sample, if there is one."""
         if not isinstance(cycle, Sample) or cycle.number != self.count:
             return None
-        origin, family = origin_of(cycle), family_of(cycle)
+        family = family_of(cycle)
         # A family that was made by name has its name and parameters in its `repr`.
         is_ours = family is self.family or repr(family) == repr(self.family)
-        return writing.Job(cycle.seed, *origin) if origin and is_ours else None
+        return job_of(cycle) if is_ours else None
 
     def _learn(self, alphabet: Iterable[str] | None) -> Sequence[Any]:
         """The symbols that occur, or the alphabet if the cycles are already spelled in it."""

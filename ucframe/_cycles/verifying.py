@@ -13,7 +13,7 @@ from ucframe._cycles.sample import as_sequence
 from ucframe._errors import TooLargeError, give_note
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
-from ucframe._family.symbols import Labels, count_symbols, label_type, spell
+from ucframe._family.symbols import Labels, count_symbols, joined, label_type, spell
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
@@ -256,7 +256,7 @@ def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
         held.append(chunk)
         count += len(chunk)
         if count >= least:
-            yield held[0] if len(held) == 1 else np.concatenate(held)
+            yield joined(held)
             held, count = [], 0
     if count:
-        yield held[0] if len(held) == 1 else np.concatenate(held)
+        yield joined(held)

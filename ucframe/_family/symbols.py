@@ -18,6 +18,12 @@ def label_type(label_bound: int) -> type[np.integer]:
     return np.uint8 if label_bound <= 256 else np.int32
 
 
+def joined(chunks: Iterable[Labels]) -> Labels:
+    """Like `np.concatenate`, without the copy of a single chunk."""
+    parts = list(chunks)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
 def as_symbols(given: int | Iterable[Any]) -> Sequence[Any]:
     """0 to k - 1 for a number k, or else the given symbols as plain integers or strings."""
     if not isinstance(given, Iterable):

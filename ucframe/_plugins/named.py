@@ -204,9 +204,6 @@ def values_to_record(family: NamedFamily) -> dict[str, Any] | None:
     return None if is_implied else family._given
 
 
-given_unless_implied = values_to_record
-
-
 def _symbols(family: NamedFamily) -> str:
     count = count_symbols(family)
     first = ", ".join(str(family.symbols[i]) for i in range(min(count, _SHOWN_SYMBOLS)))

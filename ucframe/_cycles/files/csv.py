@@ -16,8 +16,9 @@ from ucframe._io import dialect, titles
 from ucframe._io.csv_text import unprotect
 from ucframe._io.dialect import TableKind
 from ucframe._io.lines import Line, Passage
+from ucframe._io.remarks import note_lines
 from ucframe._io.table import table_passages
-from ucframe._io.text import InputFile, note_line, shown
+from ucframe._io.text import InputFile, shown
 from ucframe._runtime.options import option
 
 # A header is looked for in this many lines, none longer than a header could be.
@@ -164,7 +165,7 @@ def _chunks(
                 origin = 1 if rows.positions[0] == 1 else 0
                 if origin:
                     message = "the file counts positions from 1, but those given here count from 0"
-                    note_line(columns.name, rows.lines[0], message)
+                    note_lines(columns.name, rows.lines[:1], message)
             expected[begins] = rows.positions[begins] if origin is None else origin
             _require_positions(columns.name, rows, expected)
         last_sample, last_position = int(rows.samples[-1]), int(rows.positions[-1])

@@ -10,14 +10,13 @@ from operator import itemgetter
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from ucframe._cycles.files import arrays, binary, csv, text
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.json import JsonCycles
 from ucframe._cycles.files.recipe import recorded
 from ucframe._errors import InputError, give_note
-from ucframe._family.symbols import Labels
+from ucframe._family.symbols import Labels, joined
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io import formats
 from ucframe._io.remarks import verbatim_advice
@@ -102,11 +101,6 @@ class CycleFile:
         if self.samples in (None, count):
             return ""
         return f"{count:,} of {self.samples:,} samples: the file declares another number"
-
-
-def joined(chunks: Iterable[Labels]) -> Labels:
-    parts = list(chunks)
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = False) -> CycleFile:

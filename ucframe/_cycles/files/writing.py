@@ -3,14 +3,14 @@
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, get_args
 
 import attrs
 import numpy as np
 
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.recipe import JSON_FORMAT, JSON_VERSION, Recipe, versions_with
-from ucframe._cycles.sample import object_of
+from ucframe._cycles.sample import Job, object_of
 from ucframe._cycles.sampling import Portion
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family, Word
@@ -24,15 +24,6 @@ FORMATS = get_args(Format)
 BITS_MAGIC, BITS_VERSION = b"UCFBITS", 2
 # Formats that need several bytes or a Python object for each symbol take this many at a time.
 _SLICE = 1 << 16
-
-
-class Job(NamedTuple):
-    """What decides a family's cycles, from sample 0 on."""
-
-    seed: int
-    method: str
-    repeats: int
-    start: Sequence[Any] | None
 
 
 @attrs.frozen
