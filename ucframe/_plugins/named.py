@@ -14,7 +14,7 @@ from ucframe._errors import FamilyError, InputError, TooLargeError, UcframeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Word
 from ucframe._family.symbols import count_symbols
-from ucframe._plugins import blame, inputs, parameters
+from ucframe._plugins import blame, carrying, fingerprints, inputs, parameters
 from ucframe._plugins.inputs import Inputs
 from ucframe._plugins.registry import IN_PROCESS, Entry
 from ucframe._runtime import sending
@@ -92,9 +92,6 @@ class NamedFamily:
         return f"<p><b>{title}</b><br>{about}</p><table>{rows}</table>"
 
     def __getstate__(self) -> dict[str, Any]:
-        from ucframe._plugins import carrying
-        from ucframe._plugins.fingerprints import fingerprint
-
         entry, is_sent = self._entry, sending.is_for_worker()
         given, given_paths = inputs.paths_as_text(self._given)
         state: dict[str, Any] = {
@@ -114,7 +111,7 @@ class NamedFamily:
         # The same name and version may still stand for other code, globals or helper modules.
         may_differ = not entry.is_built_in and (is_sent or entry.distribution == IN_PROCESS)
         if may_differ:
-            state["fingerprint"] = fingerprint(self)
+            state["fingerprint"] = fingerprints.fingerprint(self)
         elif not entry.is_built_in:
             state |= self._kept_marks
         # Last, since the family's code may have imported more by now.
@@ -124,8 +121,6 @@ class NamedFamily:
     @cached_property
     def _kept_marks(self) -> dict[str, Any]:
         """What a kept pickle checks, as far as it is cheap and no later version can change it."""
-        from ucframe._plugins import fingerprints
-
         marks: dict[str, Any] = {}
         with contextlib.suppress(Exception):  # A faulty family is blamed where it is used.
             marks["outline"] = fingerprints.outline(self)
@@ -143,9 +138,6 @@ class NamedFamily:
             raise FamilyError(f"making the family again failed: {blame.one_line(error)}") from error
 
     def _restore(self, state: dict[str, Any]) -> None:
-        from ucframe._plugins import carrying
-        from ucframe._plugins.fingerprints import fingerprint, outline
-
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
         entry, read = carrying.unpack_family(state["plugin"]), Inputs(**state["inputs"])
@@ -157,7 +149,7 @@ class NamedFamily:
             self._family, self._inputs = pickle.loads(built), read
         else:
             NamedFamily.__init__(self, entry, read.find_again(given, entry.spec.name))
-        marks = {"outline": outline, "fingerprint": fingerprint}
+        marks = {"outline": fingerprints.outline, "fingerprint": fingerprints.fingerprint}
         if any(name in state and mark(self) != state[name] for name, mark in marks.items()):
             raise FamilyError(
                 f"{self.name} {self.settings} is another set here than where it was made;"
