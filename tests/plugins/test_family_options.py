@@ -7,7 +7,8 @@ import pytest
 from typer import Option
 
 import ucframe
-from ucframe._cli.family_options import Choice, build_command
+from ucframe._cli.choice import Choice
+from ucframe._cli.family_options import build_command
 
 
 @attrs.frozen

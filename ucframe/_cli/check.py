@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import typer
 
 from ucframe._cli import terminal
-from ucframe._cli.family_options import Choice
+from ucframe._cli.choice import Choice
 from ucframe._conformance.kit import check
 
 

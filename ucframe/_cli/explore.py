@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ucframe._cli import interrupts, options, terminal
-from ucframe._cli.family_options import Choice
+from ucframe._cli.choice import Choice
 from ucframe._cycles import counting, drawing
 from ucframe._cycles.enumeration import enumerate_labels
 from ucframe._cycles.files.alphabet import Alphabet

@@ -11,14 +11,11 @@ import attrs
 import typer
 from typer.core import TyperCommand
 
-from ucframe._cli import sweeps
+from ucframe._cli.choice import Choice
 from ucframe._cli.helping import HELP_FLAGS, PlainHelp, with_plain_limits
-from ucframe._cycles.files.alphabet import split_names
-from ucframe._errors import InputError
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import find_entry
-from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import Entry, registry
 from ucframe._runtime.options import option, renamed
 
@@ -28,37 +25,6 @@ _OPTION_WITH_VALUE = re.compile(r"--[^=]*=|-[^-].")
 _OF_FAMILY = "family_"
 # The options that name a file to write.
 _WRITTEN = "checkpoint", "plot", "output"
-
-
-@attrs.frozen
-class Choice:
-    """A family, with its options and the command's `--alphabet` as typed."""
-
-    entry: Entry
-    given: dict[str, Any]
-    alphabet: str | None = None
-
-    @property
-    def values(self) -> dict[str, Any]:
-        """The options, with the number of symbols if only the alphabet gives it."""
-        values = dict(self.given)
-        for field in self.entry.parameters:
-            if field.counts_symbols and self.alphabet:
-                values.setdefault(field.name, str(len(split_names(self.alphabet, field.default))))
-        return values
-
-    def lacking(self) -> list[str]:
-        """The flags of the options that the family still needs."""
-        return [p.flag for p in self.entry.parameters if p.required and p.name not in self.values]
-
-    def family(self) -> NamedFamily:
-        if lacking := self.lacking():
-            raise InputError(f"Missing option '{lacking[0]}'.")
-        return NamedFamily(self.entry, self.values)
-
-    def sweep(self) -> list[NamedFamily]:
-        """A family for each valid combination of the ranges, such as 4..16, among the options."""
-        return sweeps.families(self.entry, self.values)
 
 
 def build_command(name: str, function: Callable[..., None], arguments: Sequence[str]) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from ucframe._cli import options, terminal
-from ucframe._cli.family_options import Choice
+from ucframe._cli.choice import Choice
 from ucframe._cycles.info import Info
 
 

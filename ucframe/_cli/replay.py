@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from ucframe._cli import options, terminal
-from ucframe._cli.family_options import Choice
+from ucframe._cli.choice import Choice
 from ucframe._cli.run import FormatOption, drawn
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.file import open_cycles, open_record

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from ucframe._cli import options, terminal
+from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
-from ucframe._cli.family_options import Choice
 from ucframe._cycles.files import writing
 from ucframe._cycles.files.alphabet import Alphabet, parse_names
 from ucframe._cycles.sample import Job

@@ -9,8 +9,9 @@ from typing import Annotated, Any, cast, get_args
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
+from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
-from ucframe._cli.family_options import Choice, complete_family
+from ucframe._cli.family_options import complete_family
 from ucframe._errors import InputError
 from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions

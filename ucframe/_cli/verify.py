@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._cli.family_options import Choice
+from ucframe._cli.choice import Choice
 from ucframe._cycles.distinct import Distinctness
 from ucframe._cycles.files.alphabet import Alphabet
 from ucframe._cycles.files.file import (
