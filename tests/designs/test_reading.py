@@ -158,6 +158,8 @@ def test_cells_keep_their_meaning(path, cells, expected):
         ("condition,weight\ngo,3\nstop,1\n# catch,1", "go|stop", "line 4: skipped the comment"),
         ("condition,key\ngo,a\n// left,c\nstop,b", "go|// left|stop", "line 3: kept '// left"),
         ("condition,key\ngo,a\n// new, untried\nstop,b", "go|stop", "line 3: skipped the comment"),
+        ("condition,key\n#1,f\n# 2,j", "#1|# 2", "line 3: kept '# 2, j'"),
+        ("| condition |\n|---|\n| a |\n| b |", "| a ||| b |", "line 2: skipped"),
         ("condition,key\ngo,a\n#catch,c", "go|#catch", "line 3: kept '#catch, c'"),
         ("condition\n# of tones\n#1\n#fade00", "# of tones|#1|#fade00", "line 2: kept '# of"),
         ('condition,key\n"# catch",a\n#1,b', "# catch|#1", ""),

@@ -22,6 +22,8 @@ MAX_TABLE_CHARACTERS = 1 << 23
 
 # The space matters: #ff0000 is a colour, and #### a mask. "% correct" and "# of tones" are names.
 _REMARK = re.compile(rf"\s*+(?:(?!# of )(?:#+|//) +\w|{dialect.MARKDOWN})")
+# Slashes may be a stimulus, as in `// left,f`, and `# 2,j` may be a numbered one.
+_MAY_BE_A_NAME = re.compile(r"\s*+(?://|# \d)")
 _LIKE_A_REMARK = re.compile(r"(?!#[0-9a-f]{3,8}\Z)(?:#|//|%) ?[^\W\d]", re.IGNORECASE)
 _LIKE_A_SUMMARY = re.compile(
     r"(?:sub-?|grand )?totals?\b|(?:sum|mean|average):?\Z|(?:notes?|source):", re.IGNORECASE
@@ -181,11 +183,12 @@ def _without_comments(table: InputTable) -> list[CsvRecord]:
 
 
 def _is_data_after_all(row: CsvRecord, above: list[CsvRecord], delimiter: str) -> bool:
-    if row.comment.lstrip().startswith("//"):  # Slashes may be a stimulus, as in `// left,f`.
+    if _MAY_BE_A_NAME.match(row.comment):
         is_prose = f"{delimiter} " in row.comment
         return not is_prose and any(1 < _width(row.cells) == len(cells) for _, cells, _ in above)
-    # Something like |---| is a rule only where bars separate the cells.
-    return delimiter != "|" and not row.comment.strip("-|: ")
+    # Something like |---| is a rule only where bars frame the cells.
+    is_framed = any(cells[0].startswith("|") and not comment for _, cells, comment in above)
+    return delimiter != "|" and not is_framed and not row.comment.strip("-|: ")
 
 
 def _without_header(name: str, first: CsvRecord, body: list[CsvRecord]) -> list[CsvRecord]:
@@ -281,7 +284,7 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
     for row in body:
         label = row.cells[0] or next(filter(None, row.cells))
         was_quoted = _REMARK.match(label) and not row.comment
-        if _LIKE_A_REMARK.match(label) and not was_quoted:
+        if (_LIKE_A_REMARK.match(label) and not was_quoted) or _MAY_BE_A_NAME.match(row.comment):
             remarks.append(row)
         elif row.number in lone or _LIKE_A_SUMMARY.match(label):
             others.append(row)
