@@ -175,3 +175,23 @@ def test_advice_only_where_it_helps(cli):
     assert cli("verify debruijn --n 2 -", stdin="x = [1 1 2 2]").err.count("note") == 1
     with pytest.raises(ucframe.InputError, match=r"has '3', .* would fit with alphabet='123'"):
         read(saved("132211233"), ucframe.family("debruijn", n=2, k=3))
+
+
+@pytest.mark.parametrize(
+    "content", ["'0011'", '"0011"\n', "['0011']", "seq = '0011';", 'char s[] = "0 0 1 1";\n']
+)
+def test_a_lone_string_is_the_text_in_its_quotes(cli, content):
+    assert cli("verify debruijn --n 2 -", stdin=content).status == 0
+    assert cli("verify --distinct 2 -", stdin=content).out.endswith(" 4 distinct windows\n")
+    located = cli("locate - 10", stdin=content)
+    assert located.out == "10\t3\n"
+    assert ("--verbatim" in located.err) == ("=" in content)
+
+
+def test_rows_that_only_a_line_break_ends_get_a_note(cli):
+    assert "semicolon" in cli("verify debruijn --n 2 -", stdin="[0 0 1 1\n 0 1 1 0]").err
+    assert not cli("verify debruijn --n 3 -", stdin="{0, 0, 0, 1,\n 0, 1, 1, 1}").err
+
+
+def test_a_backslash_continues_a_line(cli):
+    assert cli("locate - 11", stdin="Out[3]= {0, 0, 1, \\\n1}").out == "11\t2\n"

@@ -119,7 +119,7 @@ def test_an_iterator_is_not_held(tmp_path, monkeypatch, form):
         ([], {}, "no cycle"),
         (["0011", "011"], {}, "cycle 1 has 3 symbols"),
         (["0012"], {"family": BINARY}, "has '2'"),
-        ([0, 0, 1, 1], {}, "flat sequence"),
+        ([[[0, 0], [1, 1]]], {}, "flat sequence"),
         ("0011", {"format": "xlsx"}, "format must be one of"),
         ("0011", {"linear": True}, "family"),
         ("0011", {"format": "objects"}, "family"),
@@ -204,3 +204,16 @@ def test_a_bits_header_claims_no_memory(cli):
     assert peak < 10**7
     assert cli("locate file 5,2999999").out == "5,2999999\t1\n"
     cli("verify debruijn --n 1 file").refused("packed for 3000000 symbols")
+
+
+@pytest.mark.parametrize(
+    ("cycles", "alphabet", "written"),
+    [
+        ([0, 0, 1, 1], None, "0011\n"),
+        (np.array([[True, False]]), None, "10\n"),
+        ([[1, 1, 1]], "HT", "TTT\n"),
+    ],
+)
+def test_cycles_without_a_family(tmp_path, cycles, alphabet, written):
+    ucframe.write_cycles(tmp_path / "cycles", cycles, alphabet=alphabet)
+    assert (tmp_path / "cycles").read_text("utf-8") == written

@@ -33,7 +33,8 @@ def read_cycles(
 ) -> Iterator[NDArray[Any]]:
     """Read the cycles of any file that `ucframe verify` reads, one at a time.
 
-    The content tells the format. Each guess about the file is reported as a `Notice`.
+    That is every format of `run` but "objects". The content tells the format, and each guess about
+    the file is reported as a `Notice`.
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.

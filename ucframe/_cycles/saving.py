@@ -6,6 +6,7 @@ import pickle
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -50,8 +51,9 @@ def write_cycles(
     Args:
         path: The file, or "-" for standard output. A name in .gz, .bz2 or .xz is compressed.
         samples: Equally long cycles: `Sample`s, the rows of an array, or other sequences. If their
-            family is known, an iterator is streamed. One `Sample`, string or flat array is one
-            cycle, as from `run` without `--samples`.
+            family is known, an iterator is streamed. One `Sample`, string or flat sequence of
+            numbers is one cycle, as from `run` without `--samples`. Do not give the chunks of
+            `stream`, since each would be taken for a cycle.
         format: "text", "objects", "csv", "json", "npy" or "bits". None is text, whatever the name.
         family: The cycles' family, if they are no `Sample`s that know it. Without any, the symbols
             are those that occur, in sorted order.
@@ -76,7 +78,7 @@ def write_cycles(
     form = format or "text"
     if form not in writing.FORMATS:
         raise InputError(f"format must be one of {', '.join(writing.FORMATS)}, not {format!r}")
-    is_one = isinstance(samples, Sample | str) or getattr(samples, "ndim", None) == 1
+    is_one = _is_one_cycle(samples)
     with (
         contextlib.suppress(ReaderGoneError),
         destination(Path(path), form, writing.FORMATS) as file,
@@ -99,6 +101,12 @@ def write_cycles(
         )
         for part in writing.encode(portions, output):
             file.write(part)
+
+
+def _is_one_cycle(samples: Iterable[Any]) -> bool:
+    if isinstance(samples, list | tuple):
+        return bool(samples) and isinstance(samples[0], Integral)
+    return isinstance(samples, Sample | str) or getattr(samples, "ndim", None) == 1
 
 
 class _Cycles:
@@ -147,7 +155,7 @@ class _Cycles:
         if self.job and self._job_of(cycle) != self.job:
             self.job = None
         self.count += 1
-        return row
+        return row.view(np.uint8) if row.dtype == bool else row
 
     def _job_of(self, cycle: Any) -> Job | None:
         """The job of which `cycle` is the next sample, if there is one."""
@@ -164,4 +172,7 @@ class _Cycles:
         self._cycles = iter(held)
         symbols = as_symbols(np.unique(np.concatenate(held)).tolist())
         names = [] if alphabet is None else parse_names(alphabet, None)
-        return names if set(names) >= set(map(str, symbols)) else symbols
+        if set(names) >= set(map(str, symbols)):
+            return names
+        # Numbers from 0 are places in the alphabet, even if the cycles leave some out.
+        return range(len(names)) if set(symbols) <= set(range(len(names))) else symbols

@@ -34,6 +34,8 @@ _IS_ASSIGNED = re.compile(r"\s*+=")
 _SPACED_PAIR = re.compile(r"(?<!\S)[(\[{]\s++[)\]}](?!\S)")
 # Punctuation, Markdown's fence, and assignments such as `int length = 9`.
 _AFTER_ARRAY = re.compile(r"(?:[\s;,'`]|\w[\w ]*+= *+\w++)*+")
+# One string, perhaps with a declaration. A file's first block need not hold its end.
+_LONE_STRING = re.compile(r"""([^"']*=)?[\s(\[{]*+(["'])([^"'\n]++)(\2[\s)\]};,]*+)?""")
 # What stands between two lists is seldom longer.
 _GAP_CHARACTERS = 1000
 # An item takes two characters at least, and a pointer in each of a few lists.
@@ -58,6 +60,20 @@ def may_open_array(opening: str) -> bool:
     )
 
 
+def may_open_string(opening: str) -> bool:
+    return bool(_LONE_STRING.fullmatch(opening))
+
+
+def out_of_quotes(text: str, name: str) -> str:
+    """What the string holds, if `text` is only a string such as `seq = '0011';`."""
+    string = _LONE_STRING.fullmatch(text)
+    if not string or not string[4]:
+        return text
+    if string[1]:
+        give_note(f"{name} holds a string, so the text around its quotes was skipped; {_way_out()}")
+    return string[3]
+
+
 def read_array(text: str, name: str) -> Iterator[list[str]] | None:
     """The symbols of each cycle; None if there is no list, or symbols may follow the brackets."""
     code = _IGNORED.sub(r"\1", text)
@@ -71,9 +87,27 @@ def read_array(text: str, name: str) -> Iterator[list[str]] | None:
     starts, ends = zip(*lists, strict=True)
     around = (code[end:start] for end, start in zip([0, *ends], [*starts, None], strict=True))
     if any(map(str.isalnum, "".join(around))):
-        advice = verbatim_advice("takes all of the text for symbols")
-        give_note(f"{name} holds an array, so the text around its brackets was skipped; {advice}")
+        give_note(
+            f"{name} holds an array, so the text around its brackets was skipped; {_way_out()}"
+        )
+    if _may_have_rows(code[longest.start : longest.end]):
+        give_note(
+            f"{name} has lines of equal length in brackets, which were read as one cycle;"
+            " if they are rows, end each with a semicolon"
+        )
     return (row for span in lists for row in _rows(_ITEM.findall(code, *span)))
+
+
+def _way_out() -> str:
+    return verbatim_advice("takes all of the text for symbols")
+
+
+def _may_have_rows(items: str) -> bool:
+    """A bare line break starts a row in MATLAB, but in NumPy's print it only wraps one."""
+    if ";" in items or ",\n" in items:
+        return False
+    widths = [len(_ITEM.findall(line)) for line in items.strip().splitlines()]
+    return len(widths) > 1 and min(widths) == max(widths) > 1
 
 
 def _innermost_lists(code: str, name: str) -> list[_Span]:

@@ -116,8 +116,11 @@ def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = 
         return CycleFile(chunks, vocabulary)
     blocks: Iterable[str] = file.blocks()
     may_be_array = _may_be_array(file, alphabet)
-    if may_be_array or alphabet is None:
+    may_be_string = _may_be_string(file, alphabet)
+    if may_be_array or may_be_string or alphabet is None:
         whole = whole_text(blocks, file.name)
+        if may_be_string:
+            whole = arrays.out_of_quotes(whole, file.name)
         blocks = (whole[i : i + BLOCK_BYTES] for i in range(0, len(whole), BLOCK_BYTES))
     if may_be_array and (array := _read_array(whole, file.name, alphabet)):
         return array
@@ -190,6 +193,13 @@ def _may_be_array(file: CycleInput, alphabet: Alphabet | None) -> bool:
     if set(spelling) & set(arrays.BRACKETS) or (alphabet is None and file.sep is not None):
         return False
     return not file.verbatim and arrays.may_open_array(file.opening)
+
+
+def _may_be_string(file: CycleInput, alphabet: Alphabet | None) -> bool:
+    """Not if quotes may be symbols, or may hold one name."""
+    if alphabet and (not alphabet.single or set(alphabet.names) & set("\"'=")):
+        return False
+    return not file.verbatim and arrays.may_open_string(file.opening)
 
 
 def _read_array(whole: str, name: str, alphabet: Alphabet | None) -> CycleFile | None:
