@@ -134,7 +134,7 @@ def look_up(data, code, rank):
 def test_kept_exits_give_uniform_cycles(bits, parameters, method, as_if_large):
     words = words_of("weight-range", **parameters)
     family, outputs = LookedUp(words), universal_cycles(words)
-    assert family_graph.load(family).graph.reader().kept.bits == bits
+    assert family_graph.load(family).graph.kept_bits == bits
     cycles = ucframe.sample_many(family, max(1000, 3 * len(outputs)), 1, method=method)
     assert_uniform(rows(cycles), outputs)
 
@@ -144,7 +144,7 @@ def test_kept_exits_give_uniform_cycles(bits, parameters, method, as_if_large):
 def test_kept_exits_make_the_draws_of_the_table(k, bits, method, as_if_large, monkeypatch):
     family = LookedUp(words_of("weight-range", n=3, k=k, lower=1, upper=k))
     with compiling(False):
-        assert family_graph.load(family, 2).graph.reader().kept.bits == bits
+        assert family_graph.load(family, 2).graph.kept_bits == bits
         cycles = ucframe.sample_many(family, 2, 3, method=method, repeats=2)
         monkeypatch.setattr(plan, "STORED_EDGES", 10**9)
         assert rows(ucframe.sample_many(family, 2, 3, method=method, repeats=2)) == rows(cycles)

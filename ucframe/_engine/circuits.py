@@ -1,7 +1,8 @@
 """Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ucframe._engine.table import Table
 from ucframe._engine.table_view import TableView, for_batch
 from ucframe._engine.view import View
 from ucframe._family.symbols import Labels
-from ucframe._native.kernel import Constant, Kernel, interpreted
+from ucframe._native.kernel import Kernel, interpreted
 from ucframe._native.primitives import Buffer
 from ucframe._random import Random, below, make_key, new_state, open_stream, state_of
 from ucframe._runtime.progress import report
@@ -84,17 +85,18 @@ def draw_rows(
     labels = np.empty((len(streams), table.size), table.label_type)
     view = for_batch(table.view(backward=backward, lanes=_LANES))
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
-    job = view, table.tails, anchors, Constant(backward), make_key(seed), *scratch
+    job = view, table.tails, anchors, make_key(seed), *scratch
 
     # A walk cannot leave the kernel midway, and a slow one may take a step for each pair of
     # vertices. So the rows are first tried on the assumption that no walk is slow.
     most_draws = UNLIMITED if backward else trees.most_draws(table.size)
     few_draws = min(most_draws, _USUAL_DRAWS_AN_EDGE * table.size)
-    drawn = _draw_quick_rows(*job, few_draws, streams.start, streams.stop, labels, work=labels.size)
+    draw_quick, draw_slow = _row_kernels(steps.backward_walk if backward else steps.wilson)
+    drawn = draw_quick(*job, few_draws, streams.start, streams.stop, labels, work=labels.size)
     if drawn < len(streams):
         first, rest = streams[drawn], labels[drawn:]
         work = rest.size * max(1, table.vertex_count // 100)
-        drawn += _draw_slow_rows(*job, most_draws, first, streams.stop, rest, work=work)
+        drawn += draw_slow(*job, most_draws, first, streams.stop, rest, work=work)
 
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):
@@ -102,11 +104,21 @@ def draw_rows(
     return labels
 
 
+@cache
+def _row_kernels(method: steps.Method[TableView]) -> tuple[Kernel, Kernel]:
+    """For calls that end soon, and for those that may not."""
+
+    def draw_by_method(*job: Any) -> int:
+        return _draw_rows(method, *job)
+
+    return Kernel(draw_by_method, resumable=True), Kernel(draw_by_method)
+
+
 def _draw_rows(
+    method: steps.Method[TableView],
     graph: TableView,
     tails: Buffer,
     anchors: Anchors,
-    backward: int,
     key: Buffer,
     state: Buffer,
     cursor: Buffer,
@@ -130,15 +142,7 @@ def _draw_rows(
             root = anchors.root if anchors.root >= 0 else tails[below(state, size)]
             view = graph.lane(lane)
             view.clear_tree()
-            if backward:
-                is_grown = steps.grow_tree(
-                    view, steps.backward_walk, root, vertices, state, cursor, most_draws
-                )
-            else:
-                is_grown = steps.grow_tree(
-                    view, steps.wilson, root, vertices, state, cursor, most_draws
-                )
-            if not is_grown:
+            if not steps.grow_tree(view, method, root, vertices, state, cursor, most_draws):
                 return group - first
             if anchors.root_exit >= 0:
                 view.set_last_exit(root, anchors.root_exit)
@@ -156,7 +160,3 @@ def _draw_rows(
             v, labels[i + size] = b.leave_in_cache(v)
             w, labels[i + 2 * size] = c.leave_in_cache(w)
     return stop - first
-
-
-_draw_quick_rows = Kernel(_draw_rows, resumable=True)
-_draw_slow_rows = Kernel(_draw_rows)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ucframe._engine import codes
 from ucframe._engine.auditing import COMPUTED_WORK, Audited, Derived
-from ucframe._engine.computed_view import CodeView, KeptExits, view_class
+from ucframe._engine.computed_view import CodeView, view_class
 from ucframe._engine.layouts import Layout, Toggles, layout_for
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Compiled
@@ -52,14 +52,14 @@ class Computed:
         self.size = self.vertex_count = 0
         self._proof = operations.proof if isinstance(operations, Derived) else None
         mask_bits = 1 << self.symbol_bits
-        kept_bits = mask_bits if self._is_worth_keeping(mask_bits) else 0
-        self._kept = KeptExits(Constant(kept_bits), np.zeros(0, np.uint8))
+        self.kept_bits = mask_bits if self._is_worth_keeping(mask_bits) else 0
+        self._kept = np.zeros(0, np.uint8)
         # The default rank is at most the code, which the view cuts to length.
         self._ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
 
     @property
     def shared_bytes(self) -> int:
-        return self.audited.data_bytes + self._bytes_for(self._kept.bits)
+        return self.audited.data_bytes + self._bytes_for(self.kept_bits)
 
     @property
     def stays_in_cache(self) -> bool:
@@ -86,11 +86,10 @@ class Computed:
         self.size = words * self.repeats
         is_complete = words == 1 << (self._code_bits + self.symbol_bits)
         work = COMPUTED_WORK * max(self.rank_bound, words)
-        masks = memory.aligned_zeros(self._bytes_for(self._kept.bits), np.uint8)
-        self._kept = self._kept._replace(masks=masks)
+        self._kept = memory.aligned_zeros(self._bytes_for(self.kept_bits), np.uint8)
         limits = words, self.max_degree, self._symbol_count, is_complete
         with self.audited.explaining_faults():
-            self.vertex_count = _survey(self.reader(), self._kept, *limits, work=work)
+            self.vertex_count = _survey(self.reader(), *limits, work=work)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
@@ -134,7 +133,8 @@ class Computed:
     def _view(self, state: Layout, *, is_surveyed: bool) -> CodeView:
         audited = self.audited
         is_derived = is_surveyed and self._proof is not None
-        kind = view_class(audited.unchecked, audited.checked, self._ranks_are_safe, is_derived)
+        is_safe = self._ranks_are_safe or is_derived
+        kind = view_class(audited.unchecked, audited.checked, is_safe, is_derived, self.kept_bits)
         return kind(
             audited.data,
             audited.cells,
@@ -155,15 +155,13 @@ class Computed:
         if self.stays_in_cache:
             return 0
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
-        hot_bits = max(self.layout.hot_bits, self._kept.bits // 2)
+        hot_bits = max(self.layout.hot_bits, self.kept_bits // 2)
         most = int(math.log2(_LINE_BITS // hot_bits) / bits_a_step)
         return min(most, self._vertex_length)
 
 
 @Kernel
-def _survey(
-    graph: CodeView, kept: KeptExits, size: int, max_degree: int, symbols: int, is_complete: int
-) -> int:
+def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_complete: int) -> int:
     """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
 
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
@@ -178,8 +176,7 @@ def _survey(
         size -= degree
         if slot <= previous or degree > max_degree or exits >> symbols or size < 0:
             return 0
-        if kept.bits:
-            kept.write(slot, exits)
+        graph.keep_exits(slot, exits)
         if not is_complete:
             checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
             while exits:

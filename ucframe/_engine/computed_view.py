@@ -16,30 +16,6 @@ from ucframe._native.fence import as_integer, trusted
 from ucframe._native.primitives import Buffer, count_ones, prefetch
 
 
-class KeptExits(NamedTuple):
-    """Each slot's mask of exits, as the survey found it.
-
-    A step that asks a large table of the family's waits for memory. This copy can be prefetched.
-    """
-
-    bits: int  # A `Constant`: 2, 4 or 8 for a mask, or 0 if none are kept.
-    masks: Buffer
-
-    def write(self, slot: int, exits: int) -> None:
-        bit = slot * self.bits
-        self.masks[bit >> 3] |= exits << (bit & 7)
-
-    def read(self, slot: int) -> int:
-        bit = slot * self.bits
-        return (self.masks[bit >> 3] >> (bit & 7)) & ((1 << self.bits) - 1)
-
-    def load(self, slot: int) -> None:
-        """Start loading two cache lines of masks."""
-        byte = (slot * self.bits) >> 3
-        prefetch(self.masks, byte)
-        prefetch(self.masks, byte + CACHE_LINE)
-
-
 class CodeView(TwoWayView, Protocol):
     """What the checks of a computed graph use, beyond what the steps do."""
 
@@ -49,18 +25,25 @@ class CodeView(TwoWayView, Protocol):
     def shifted(self, vertex: int, label: int) -> int:
         """The vertex less its first symbol, and with `label` appended."""
 
+    def keep_exits(self, slot: int, exits: int) -> None:
+        """The survey offers each vertex's exits, for `locate` to read back."""
+
     def prefetch_graph(self, vertex: int) -> None:
         """Start loading what `locate` will soon need, for a walk that touches no state."""
 
 
 @cache
 def view_class(
-    operations: Operations, checked: Operations, ranks_are_safe: bool, is_derived: bool
+    operations: Operations,
+    checked: Operations,
+    ranks_are_safe: bool,
+    is_derived: bool,
+    kept_bits: int,
 ) -> Callable[..., CodeView]:
     """The view specialised to these operations, which compile into the kernels that use it.
 
     `checked` serves the survey, and the methods that meet codes which it may not have met.
-    `Derived` operations need no checks after that.
+    `kept_bits` is the width of a kept mask of exits: 2, 4 or 8, or 0 if none are kept.
     """
     exits_of, rank, next_code = operations
     checked_exits, checked_rank, checked_next = checked
@@ -77,7 +60,7 @@ def view_class(
         repeats: int
         ahead_bits: int  # How far a prefetch shifts a code; 0 when the state is in cache.
         layout: Layout
-        kept: KeptExits
+        kept: Buffer  # For a `KeepingView`.
 
         def tree(self) -> Tree:
             return self.layout
@@ -91,8 +74,6 @@ def view_class(
                     code = as_integer(next_code(trusted(self.data), vertex), "following")
                 else:
                     code = checked_next(self.cells, vertex)
-                if is_derived:
-                    return code
                 if code <= vertex or code >> self.code_bits:
                     return -1
                 if self.probe(code)[1]:
@@ -101,7 +82,7 @@ def view_class(
 
         def is_slot(self, slot: int) -> bool:
             """A faulty rank must not reach memory."""
-            return ranks_are_safe or is_derived or 0 <= slot < self.rank_bound
+            return ranks_are_safe or 0 <= slot < self.rank_bound
 
         def probe(self, code: int) -> tuple[int, int]:
             if not self.is_surveyed:
@@ -119,8 +100,6 @@ def view_class(
             # The exits do not hang on the test, so the compiler can fold constant ones away.
             slot = as_integer(rank(trusted(self.data), vertex), "rank")
             slot = slot if self.is_slot(slot) else 0
-            if self.is_surveyed and self.kept.bits:
-                return slot, self.kept.read(slot)
             return slot, as_integer(exits_of(trusted(self.data), vertex, slot), "exits")
 
         def degree(self, slot: int, exits: int) -> int:
@@ -152,23 +131,56 @@ def view_class(
             label = self.layout.next_label(slot, exits)
             return self.shifted(vertex, label), label
 
+        def code_ahead(self, vertex: int) -> int:
+            """The lowest code that a walk from `vertex` can reach in `ahead_bits` of steps."""
+            return (vertex & ((1 << (self.code_bits - self.ahead_bits)) - 1)) << self.ahead_bits
+
         def slot_ahead(self, vertex: int) -> int:
-            """The lowest slot that a walk from `vertex` can reach in `ahead_bits` of steps."""
-            code = (vertex & ((1 << (self.code_bits - self.ahead_bits)) - 1)) << self.ahead_bits
-            return rank(trusted(self.data), code) if is_derived else checked_rank(self.cells, code)
+            return checked_rank(self.cells, self.code_ahead(vertex))
+
+        def keep_exits(self, slot: int, exits: int) -> None:
+            pass
 
         def prefetch_graph(self, vertex: int) -> None:
-            if self.kept.bits:
-                self.kept.load(self.slot_ahead(vertex))
+            pass
 
         def prefetch_tree(self, vertex: int) -> None:
-            self.prefetch_graph(vertex)
             if self.ahead_bits:
+                self.prefetch_graph(vertex)
                 self.layout.load_tree(self.slot_ahead(vertex))
 
         def prefetch_exits(self, vertex: int) -> None:
-            self.prefetch_graph(vertex)
             if self.ahead_bits:
+                self.prefetch_graph(vertex)
                 self.layout.load_exits(self.slot_ahead(vertex))
 
-    return ComputedView
+    class DerivedView(ComputedView):
+        """`Derived` operations need no checks."""
+
+        def following(self, vertex: int) -> int:
+            return next_code(trusted(self.data), vertex)
+
+        def slot_ahead(self, vertex: int) -> int:
+            return rank(trusted(self.data), self.code_ahead(vertex))
+
+    class KeepingView(ComputedView):
+        """A step would wait for the family's large data, but a copy of the exits is prefetched."""
+
+        def keep_exits(self, slot: int, exits: int) -> None:
+            bit = slot * kept_bits
+            self.kept[bit >> 3] |= exits << (bit & 7)
+
+        def locate(self, vertex: int) -> tuple[int, int]:
+            slot = as_integer(rank(trusted(self.data), vertex), "rank")
+            slot = slot if self.is_slot(slot) else 0
+            bit = slot * kept_bits
+            return slot, (self.kept[bit >> 3] >> (bit & 7)) & ((1 << kept_bits) - 1)
+
+        def prefetch_graph(self, vertex: int) -> None:
+            byte = (self.slot_ahead(vertex) * kept_bits) >> 3
+            prefetch(self.kept, byte)
+            prefetch(self.kept, byte + CACHE_LINE)
+
+    if is_derived:
+        return DerivedView
+    return KeepingView if kept_bits else ComputedView

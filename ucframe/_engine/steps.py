@@ -31,11 +31,12 @@ UNLIMITED = 1 << 62
 DRAW_COUNT = 3
 
 _V = TypeVar("_V", bound=View)
+Method = Callable[[_V, int, Buffer, Buffer, int], int]
 
 
 def grow_tree(
     graph: _V,
-    method: Callable[[_V, int, Buffer, Buffer, int], int],
+    method: Method[_V],
     root: int,
     vertices: int,
     state: Buffer,
@@ -98,14 +99,14 @@ def _walk_joining(graph: View, vertex: int, state: Buffer) -> tuple[int, int, in
 
     Return the vertex met, the steps taken, and whether that vertex may be one of the walk's own.
     """
-    length = 0
+    tree, length = graph.tree(), 0
     passed = 0  # A bit for each value of a slot's lowest bits that the walk has passed.
     slot, exits = graph.locate(vertex)
-    while not graph.tree().in_tree(slot):
+    while not tree.in_tree(slot):
         passed |= 1 << (slot & _PASSED_MASK)
         length += 1
         vertex = _step(graph, vertex, slot, exits, state)
-        graph.tree().join(slot)
+        tree.join(slot)
         slot, exits = graph.locate(vertex)
     return vertex, length, (passed >> (slot & _PASSED_MASK)) & 1
 
