@@ -187,15 +187,15 @@ def test_a_cache_that_has_filled_up_is_no_edit(family, tmp_path):
         return cache.setdefault(cycle, sum(cycle[:5]))
 
     ucframe.study(family, remembering, 50, 1, checkpoint=tmp_path / "study")
-    with pytest.warns(ucframe.Notice, match="32 of them gave the same values"):
+    with pytest.warns(ucframe.Notice, match="the 50 trials in .* were run again"):
         resumed = ucframe.study(family, remembering, 60, checkpoint=tmp_path / "study")
     assert resumed.values.tolist() == ucframe.sample_many(family, 60, 1)[:, :5].sum(1).tolist()
 
 
 def test_an_edited_list_is_found_by_a_rare_value(family, tmp_path):
-    rare = [77]
+    rare = []
     ucframe.study(family, lambda c: c.number in rare, 200, 1, checkpoint=tmp_path / "study")
-    rare[0] = 78
+    rare.append(78)
     with pytest.raises(ucframe.InputError, match="edited"):
         ucframe.study(family, lambda c: c.number in rare, 300, checkpoint=tmp_path / "study")
 

@@ -10,9 +10,6 @@ from ucframe._studies.checkpoint import Checkpoint
 from ucframe._studies.sources import Graph
 from ucframe._studies.statistic import Task
 
-# Of a function's trials, which may be slow, this many are run again at each end of their values.
-_RERUNS_AT_EACH_END = 16
-
 
 def require_same(
     saved: Checkpoint,
@@ -51,13 +48,14 @@ def require_same(
 
     # A list or the like may be a table that was edited, or a cache that has merely filled up.
     if theirs.get("data") != marks.get("data"):
-        by_value = sorted(done, key=done.__getitem__)
-        trials = {*by_value[:_RERUNS_AT_EACH_END], *by_value[-_RERUNS_AT_EACH_END:]}
-        if not _repeats(done, task, [range(trial, trial + 1) for trial in trials]):
+        # All are run again, since an edit may show in one trial of thousands.
+        trials = range(min(done), max(done) + 1)
+        blocks = [trials[at : at + quick_trials] for at in range(0, len(trials), quick_trials)]
+        if not _repeats(done, task, blocks):
             raise edited
         give_note(
-            f"a list or other object that the statistic uses has changed; kept the trials in"
-            f" {saved.path}, since {len(trials)} of them gave the same values again"
+            f"a list or other object that the statistic uses has changed, so the {len(done):,}"
+            f" trials in {saved.path} were run again; all gave the same values"
         )
 
 
