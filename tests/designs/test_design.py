@@ -205,7 +205,8 @@ def test_forms_of_conditions(given):
 
 def test_a_series_whose_index_only_numbers_it_is_a_list():
     thinned = pd.Series(["go", "go", "wait", "wait", "wait", "stop"]).drop_duplicates()
-    for series in pd.Series(["go", "stop"]), pd.Series([2, 4, 8]), thinned:
+    part = pd.DataFrame({"hz": [440, 220, 880, 660]}).hz[2:]
+    for series in pd.Series(["go", "stop"]), pd.Series([2, 4, 8]), thinned, part:
         assert ucframe.design(series, 1).trials() == ucframe.design(list(series), 1).trials()
     counts = pd.Series([0, 0, 1]).value_counts()
     assert ucframe.design(counts, 1).trials() == ucframe.design({0: 2, 1: 1}, 1).trials()

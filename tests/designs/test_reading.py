@@ -160,6 +160,7 @@ def test_cells_keep_their_meaning(path, cells, expected):
         ("condition,key\ngo,a\n// new, untried\nstop,b", "go|stop", "line 3: skipped the comment"),
         ("condition,key\n#1,f\n# 2,j", "#1|# 2", "line 3: kept '# 2, j'"),
         ("| condition |\n|---|\n| a |\n| b |", "| a ||| b |", "line 2: skipped"),
+        ("condition,x\n---,---\na,1\nb,2", "---|a|b", "line 2: kept '---, ---'"),
         ("condition,key\ngo,a\n#catch,c", "go|#catch", "line 3: kept '#catch, c'"),
         ("condition\n# of tones\n#1\n#fade00", "# of tones|#1|#fade00", "line 2: kept '# of"),
         ('condition,key\n"# catch",a\n#1,b', "# catch|#1", ""),

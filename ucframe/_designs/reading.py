@@ -28,6 +28,7 @@ _LIKE_A_REMARK = re.compile(r"(?!#[0-9a-f]{3,8}\Z)(?:#|//|%) ?[^\W\d]", re.IGNOR
 _LIKE_A_SUMMARY = re.compile(
     r"(?:sub-?|grand )?totals?\b|(?:sum|mean|average):?\Z|(?:notes?|source):", re.IGNORECASE
 )
+_LIKE_A_RULE = re.compile(r"[-=:|]{3,}")
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
@@ -280,6 +281,9 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
         below_the_rest = body[-2].number + "".join(body[-2].cells).count("\n") + 1
         if body[-1].number > below_the_rest:
             lone.add(body[-1].number)
+    rules = [row for row in body if all(map(_LIKE_A_RULE.fullmatch, row.cells))]
+    if 2 * len(rules) < len(body):
+        _note_kept(name, rules, "a rule")
     remarks, others = list[CsvRecord](), list[CsvRecord]()
     for row in body:
         label = row.cells[0] or next(filter(None, row.cells))

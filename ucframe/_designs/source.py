@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ucframe._designs.conditions import (
+    WEIGHT_COLUMN,
     Condition,
     ConditionRows,
     Item,
@@ -91,8 +92,10 @@ def _is_series_of_names(given: Any) -> bool:
     if type(given.index).__name__ == "RangeIndex":
         if given.dtype.kind not in "iuf":
             return True
-        # pandas also holds evenly spaced codes, such as 10 and 20, as a range.
-        has_codes = list(given.index) != list(range(len(given))) or given.name == "count"
+        # pandas also holds evenly spaced codes, such as 10 and 20, as a range. But so it holds the
+        # row numbers of a part of a column, which has the column's name.
+        is_shifted = list(given.index) != list(range(len(given)))
+        has_codes = given.name == "count" or (is_shifted and given.name in (None, WEIGHT_COLUMN))
         if has_codes and (given % 1 == 0).all():
             give_note("took the numbers in the Series for weights; to make them names, give a list")
             return False
