@@ -1,5 +1,6 @@
 """A `Sample` as a Python value."""
 
+import inspect
 import pickle
 from pathlib import Path
 
@@ -109,3 +110,9 @@ def test_its_pickle_opens_where_the_plugin_is_absent(monkeypatch):
     assert copy.linear().tolist() == [0, 0, 1, 1, 0]
     with pytest.raises(ucframe.InputError, match="cannot be made here"):
         list(copy.objects())
+
+
+def test_a_sample_without_its_family_can_be_inspected():
+    sample = ucframe.Sample(np.array([0, 1]), 1)
+    assert "seed" in dict(inspect.getmembers(sample))
+    assert not hasattr(sample, "family")

@@ -29,6 +29,10 @@ _GIVE_THE_FAMILY = "use ucframe.Sample(sample.symbols, sample.seed, family=famil
 _NO_FAMILY = f"this sample does not know its family; {_GIVE_THE_FAMILY}"
 
 
+class _MissingFamilyError(InputError, AttributeError):
+    """`hasattr` and debuggers read every property, and expect this kind of error."""
+
+
 class Job(NamedTuple):
     """What decides a family's cycles, from sample 0 on. A file of cycles records it."""
 
@@ -81,9 +85,12 @@ class Sample(Sequence[Any]):
             InputError: The sample was made without its family, or was unpickled and the family
                 is not at hand. A pickle holds the family only if `objects` would need it.
         """
-        family: Family | None = family_of(self)
+        try:
+            family: Family | None = family_of(self)
+        except InputError as error:
+            raise _MissingFamilyError(*error.args) from error
         if family is None:
-            raise InputError(_NO_FAMILY)
+            raise _MissingFamilyError(_NO_FAMILY)
         return family
 
     def linear(self) -> NDArray[Any]:

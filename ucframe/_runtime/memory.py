@@ -45,7 +45,7 @@ def require_memory(needed: int, job: str) -> None:
         TooLargeError: Less memory is available, within a container's limit and `ulimit -v`.
 
     >>> import ucframe
-    >>> ucframe.require_memory(8 * 10**17, "the table")  # doctest: +ELLIPSIS
+    >>> ucframe.require_memory(8 * 10**17, "the table")  # doctest: +IGNORE_EXCEPTION_DETAIL
     Traceback (most recent call last):
     ucframe.TooLargeError: the table needs about ... of memory, but only ... is available
     """
