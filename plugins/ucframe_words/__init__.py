@@ -23,9 +23,10 @@ class WordFile:
     encoding: str | None = ucframe.parameter(
         "The file's encoding; detected if not given.", default=None
     )
-    # Checkpoints name a family by its parameters, less those that are None.
-    verbatim: bool | None = ucframe.parameter(
-        "Read every line as a word, and none as a comment or title.", default=None
+    verbatim: bool = ucframe.parameter(
+        "Read every line as a word, and none as a comment or title.",
+        default=False,
+        added_later=True,
     )
 
 
@@ -35,7 +36,7 @@ def _build(source: WordFile) -> ucframe.Family:
         sep=source.word_sep,
         header=source.header,
         encoding=source.encoding,
-        verbatim=bool(source.verbatim),
+        verbatim=source.verbatim,
     )
 
 

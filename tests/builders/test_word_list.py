@@ -1,3 +1,4 @@
+import json
 import pickle
 
 import pytest
@@ -140,3 +141,13 @@ def test_words_on_one_line_get_a_note(tmp_path):
     (tmp_path / "words").write_text("ACAG CAGT AGTC\n", encoding="utf-8")
     with pytest.warns(ucframe.Notice, match="one word only"):
         assert len(ucframe.read_words(tmp_path / "words")) == 1
+
+
+def test_json_records_verbatim_only_if_it_is_given(cli, tmp_path):
+    (tmp_path / "words").write_text("01\n10\n", encoding="utf-8")
+    line = "run words --file words --seed 1 --format json"
+    released = {"file": "words", "word_sep": None, "header": None, "encoding": None}
+    assert json.loads(cli(line).out)["parameters"] == released
+    written = cli(f"{line} --verbatim").out
+    assert json.loads(written)["parameters"] == released | {"verbatim": True}
+    assert cli("verify -", stdin=written).status == 0

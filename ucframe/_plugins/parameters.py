@@ -44,6 +44,7 @@ def parameter(
     default: Any = attrs.NOTHING,
     minimum: int | None = None,
     counts_symbols: bool = False,
+    added_later: bool = False,
 ) -> Any:
     """Declare a field in the attrs class of a family's parameters.
 
@@ -53,6 +54,9 @@ def parameter(
         minimum: The least value allowed. A smaller one raises `InputError`.
         counts_symbols: Whether this is the number of symbols, which `--alphabet` then sets if the
             user does not. At most one parameter of a family can be, and it must be an `int`.
+        added_later: Whether earlier releases of the plugin lacked it. While it has its default, it
+            is then left out of the family's `parameters`, so that output and checkpoints stay
+            as they were.
 
     Returns:
         An attrs field.
@@ -70,7 +74,7 @@ def parameter(
         if minimum is not None and value is not None and value < minimum:
             raise InputError(f"{option(field.name)} must be at least {minimum}, not {value}")
 
-    metadata = {"help": help, "counts_symbols": counts_symbols}
+    metadata = {"help": help, "counts_symbols": counts_symbols, "added_later": added_later}
     return attrs.field(default=default, validator=check, metadata=metadata)
 
 
@@ -157,8 +161,13 @@ def instantiate(cls: type, values: Mapping[str, Any]) -> Any:
 
 
 def values_of(instance: Any) -> dict[str, Any]:
-    fields = [field for field in attrs.fields(type(instance)) if field.init]
-    return plain({field.alias: getattr(instance, field.name) for field in fields})
+    values = {}
+    for field in attrs.fields(type(instance)):
+        if field.init:
+            value = getattr(instance, field.name)
+            if not (field.metadata.get("added_later") and value == field.default):
+                values[field.alias] = value
+    return plain(values)
 
 
 def to_give_again(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
@@ -171,7 +180,8 @@ def to_give_again(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]
     altered = [
         parameter.name
         for parameter in describe(cls)
-        if parameter.name not in given and repr(values[parameter.name]) != repr(parameter.default)
+        if parameter.name not in given
+        and repr(values.get(parameter.name, parameter.default)) != repr(parameter.default)
     ]
     if not altered or lead_to(cls, spelt_out, values):
         return spelt_out
