@@ -123,3 +123,7 @@ def test_a_subclass_may_keep_its_parameters_on_the_instance(subclass):
 def test_a_missing_attribute_is_named():
     with pytest.raises(ucframe.FamilyError, match="word_length"):
         ucframe.sample(Binary())
+
+
+def test_accepts_takes_its_state_by_name():
+    assert ucframe.AutomatonFamily.accepts(None, state=0)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -49,9 +49,16 @@ class AutomatonFamily(ABC):
     def step(self, state: Any, symbol: Any, /) -> Hashable | None:
         """The state after one more symbol, or None if no word goes on like that."""
 
-    def accepts(self, state: Any, /) -> bool:
-        """Whether a whole word that ends in `state` belongs to the set."""
-        return True
+    # Type checkers let a subclass rename `state` only with the slash, but a call may name it.
+    if TYPE_CHECKING:
+
+        def accepts(self, state: Any, /) -> bool: ...
+
+    else:
+
+        def accepts(self, state: Any) -> bool:
+            """Whether a whole word that ends in `state` belongs to the set."""
+            return True
 
     @property
     def size(self) -> int:

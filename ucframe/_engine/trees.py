@@ -50,11 +50,11 @@ def view_with_tree(
     if isinstance(graph, Table) and not backward:
         return _by_wilson_or_reduction(graph, root, state)
     view: TwoWayView = graph.view(backward=backward)
+    most_steps = steps.UNLIMITED  # A table is known to be connected, so a walk on it must end.
+    if isinstance(graph, Computed):
+        most_steps = _SUSPICIOUS_STEPS * (graph.size // graph.repeats)
     for taken in _rounds(graph, view, root, state, graph.size, backward=backward):
-        # A table is known to be connected, so a walk on it must end.
-        if isinstance(graph, Computed) and taken > _SUSPICIOUS_STEPS * (
-            graph.size // graph.repeats
-        ):
+        if taken > most_steps:
             raise SlowWalk
     return view
 
