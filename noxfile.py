@@ -151,5 +151,5 @@ def newest(session: nox.Session) -> None:
 @nox.session
 def bench(session: nox.Session) -> None:
     """Time ucframe beside its peers. See `nox -s bench -- --help`."""
-    session.install("-e", ".[plot]", "dinuc-shuf", "helioseq", "networkx", "seqpro")
+    session.install("-e", ".[plot]", "dinuc-shuf", "helioseq", "networkx", "pandas", "seqpro")
     session.run("python", "-m", "tests.bench", *session.posargs, env=CACHED_BYTECODE)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tests.bench import (
     cut_down,
+    cycle_files,
     designs,
     dot,
     estimates,
@@ -24,6 +25,7 @@ PARTS = [
     first_runs.turning_point,
     first_runs.again_and_again,
     warm_parts.families,
+    warm_parts.families_against_baseline,
     sweep,
     warm_parts.batches,
     many_samples.many_samples,
@@ -37,6 +39,7 @@ PARTS = [
     designs.designs,
     processes.startup,
     processes.verification,
+    cycle_files.cycle_files,
     estimates.estimates,
     processes.scaling,
     warm_parts.scaling_in_memory,

@@ -85,9 +85,9 @@ def first_runs(options, folder):
         ours = partial(first_run, arguments(line, folder))
         if options.baseline:
             theirs = partial(ours, python=options.baseline)
-            compare(line, *in_turns([ours, theirs], options.seeds))
+            compare(line, *in_turns([ours, theirs], options.seeds, warm_up=False))
         else:
-            row(line, *cells(*in_turns([ours], options.seeds)))
+            row(line, *cells(*in_turns([ours], options.seeds, warm_up=False)))
 
 
 def turning_point(options, folder):
@@ -97,7 +97,8 @@ def turning_point(options, folder):
         job = partial(first_run, arguments(line, folder))
         interpreting = partial(job, settings={"NUMBA_DISABLE_JIT": "1"})
         ways = interpreting, partial(job, compile_at_once=True)
-        chosen, *others = (cost.seconds for cost in in_turns([job, *ways], options.seeds))
+        costs = in_turns([job, *ways], options.seeds, warm_up=False)
+        chosen, *others = (cost.seconds for cost in costs)
         row(line, *(f"{time:.3g}" for time in (chosen, *others)), f"{chosen / min(others):.2f}")
 
 

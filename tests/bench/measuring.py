@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,10 @@ with contextlib.suppress(ImportError):  # An older baseline always compiles at o
     from ucframe._native.debt import Debt
     Debt.is_due = lambda *arguments: True
 """
+
+
+# A row that has taken this long gets no further seed, which keeps the whole run within an hour.
+_ROW_SECONDS = 10
 
 
 class Cost(NamedTuple):
@@ -58,10 +63,22 @@ def ucframe_process(line, *more, python=sys.executable, compile_at_once=False, *
     return whole_process([python, "-P", *program, *line.split(), *more], **options)
 
 
-def in_turns(jobs, seeds):
+def medians(one_round, seeds):
+    """The median of each cost that `one_round(seed)` gives."""
+    began, rounds = time.perf_counter(), []
+    for seed in range(1, seeds + 1):
+        rounds.append(one_round(seed))
+        if time.perf_counter() - began > _ROW_SECONDS:
+            break
+    return [Cost.median(costs) for costs in zip(*rounds, strict=True)]
+
+
+def in_turns(jobs, seeds, *, warm_up=True):
     """The cost of each function of a seed. They take turns, after seed 0 has filled caches."""
-    rounds = [[job(seed) for job in jobs] for seed in range(seeds + 1)]
-    return [Cost.median(costs) for costs in zip(*rounds[1:], strict=True)]
+    if warm_up:
+        for job in jobs:
+            job(0)
+    return medians(lambda seed: [job(seed) for job in jobs], seeds)
 
 
 def warm(workloads, argument, seeds):
@@ -88,7 +105,7 @@ def warm(workloads, argument, seeds):
     for command in commands:
         children.append(subprocess.Popen(command, stdin=-1, stdout=-1, env=os.environ | ONE_THREAD))
         ask(children[-1], "set up" if command[3].endswith(("helioseq", "networkx")) else 0)
-    rounds = [[ask(child, seed) for child in children] for seed in range(1, seeds + 1)]
+    costs = medians(lambda seed: [ask(child, seed) for child in children], seeds)
     for child in children:
         child.communicate()
-    return [Cost.median(costs) for costs in zip(*rounds, strict=True)]
+    return costs

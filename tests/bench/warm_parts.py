@@ -30,6 +30,7 @@ FAMILIES = [
 LARGE_FAMILIES = [
     "permutations n=11",
     "subsets n=28 k=14",
+    "weak-orders n=10",
     "multiset items=1,1,1,2,2,2,3,3,3,4,4,4,5,5",
     "weight-range n=26 lower=6 upper=13",
     "forbidden-zeros n=28 z=3",
@@ -43,6 +44,9 @@ def families(options, folder):
     comparisons("One cycle in a warm process, against helioseq")
     for work in FAMILIES:
         compare(work, *warm(["cycle", "cycle_by_helioseq"], work, options.seeds))
+
+
+def families_against_baseline(options, folder):
     if options.baseline:
         comparisons("One cycle in a warm process, against the baseline")
         for work in LARGE_FAMILIES + FAMILIES:
