@@ -12,7 +12,7 @@ from ucframe._builders.unrolling import DEAD, START, Accepts, Moves, Step, unrol
 from ucframe._errors import TooLargeError
 from ucframe._family.sizes import MAX_WORD_LENGTH
 from ucframe._random import Random
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 
 __all__ = ["DEAD", "START", "Layers"]
 
@@ -131,7 +131,7 @@ def _count(moves: list[Moves], final: list[int]) -> list[list[int]]:
     for done, layer in enumerate(reversed(moves), 1):
         if done % _LAYERS_A_LOOK == 0:
             layer_bytes = sum(map(sys.getsizeof, counts[-1]))
-            memory.require(layer_bytes * (len(moves) - done), "counting the words exactly")
+            require_memory(layer_bytes * (len(moves) - done), "counting the words exactly")
         counts.append(_exact_array(counts[-1], layer.shape[1])[layer].sum(axis=1).tolist())
     return counts[::-1]
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._family.symbols import spell
 from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
 # Some seconds of calls to `step`, and some hundred megabytes of tables.
@@ -113,7 +114,7 @@ class _Watch:
             in_use = memory.in_use()
             if self._memory_before is not None:
                 job = f"an automaton of over {states:,} states at one position"
-                memory.require(2 * (in_use - self._memory_before), job)
+                require_memory(2 * (in_use - self._memory_before), job)
             self._memory_before, self._weigh_at = in_use, 2 * states
 
     def note_types(self, states: list[Any]) -> None:

@@ -14,7 +14,7 @@ from ucframe._errors import TooLargeError
 from ucframe._family import members
 from ucframe._family.symbols import spell
 from ucframe._native.kernel import Kernel, compiling
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 
 _OVERFLOW = "do they overflow 64 bits?"
 # `prepare` usually takes time in step with the ranks, and a larger job runs it as machine code.
@@ -50,7 +50,7 @@ def _loaded(truth: Truth) -> Computed:
         raise Skipped(slow_path(family) or "")
     graph = Computed(operations, len(symbols), length, symbols=symbols)
     try:
-        memory.require(graph.shared_bytes, "the family's data")
+        require_memory(graph.shared_bytes, "the family's data")
     except TooLargeError as error:
         raise Skipped(str(error)) from None
     with compiling(True):

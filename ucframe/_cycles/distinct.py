@@ -14,8 +14,8 @@ from ucframe._cycles.tallies import DENSE_NUMBERS, Ledger, Stock
 from ucframe._cycles.verifying import BLOCK, Verdict, chunks_of
 from ucframe._family.symbols import Labels, spell
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
 
@@ -68,7 +68,7 @@ class Distinctness:
         n = self.n
         if self.windows(len(labels)) < 1:
             return Verdict(f"wrong length: {len(labels):,} symbols hold no window of {n:,}")
-        memory.require(3 * (len(labels) + n) * labels.itemsize, f"checking windows of {n:,}")
+        require_memory(3 * (len(labels) + n) * labels.itemsize, f"checking windows of {n:,}")
         labels = unrolled(labels, n, self.linear)
         for position in self._suspects(labels, len(names)):
             window, so_far = labels[position : position + n], labels[: position + n]
@@ -111,7 +111,7 @@ class Distinctness:
         windows, numbering = len(labels) - self.n + 1, self._numbering(k)
         is_dense = numbering.bound <= DENSE_NUMBERS * windows * self._ways
         tally = Stock(numbering.bound, 1) if is_dense else Ledger(windows * self._ways, 1)
-        memory.require(tally.bytes_needed, f"checking {windows:,} windows")
+        require_memory(tally.bytes_needed, f"checking {windows:,} windows")
         tally.restart()
         step = max(BLOCK, self.n)
         for start in range(0, windows, step):

@@ -13,8 +13,8 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array
 from ucframe._random import Random
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 
 # The search keeps a few Python lists, dicts and sets with an entry for each step.
 _SEARCH_BYTES_PER_EDGE = 400
@@ -59,7 +59,7 @@ def enumerate_table(table: Table) -> Iterator[Labels]:
 
 
 def _require_room_to_list(edges: int) -> None:
-    memory.require(edges * _SEARCH_BYTES_PER_EDGE, f"listing the cycles of {edges:,} edges")
+    require_memory(edges * _SEARCH_BYTES_PER_EDGE, f"listing the cycles of {edges:,} edges")
 
 
 def _cycles(table: Table) -> Iterator[list[int]]:

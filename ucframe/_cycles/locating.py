@@ -10,8 +10,8 @@ from ucframe._cycles.sample import as_sequence
 from ucframe._errors import InputError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.public import public
 
 # Odd, with well-mixed bits: 2^64 over the golden ratio. Equal hashes are compared in full.
@@ -62,7 +62,7 @@ class WindowIndex:
     def __init__(self, cycle: Any, n: int, *, linear: bool = False) -> None:
         self._n = whole_number("n", n, 1)
         symbols = as_sequence(cycle)
-        memory.require((len(symbols) + n) * _BYTES_PER_SYMBOL, "the index")
+        require_memory((len(symbols) + n) * _BYTES_PER_SYMBOL, "the index")
         self._vocabulary = Vocabulary([])
         self._labels = unrolled(self._vocabulary.of_array(symbols), n, linear)
         hashes = np.zeros(max(0, len(self._labels) - n + 1), np.uint64)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
@@ -53,7 +53,7 @@ def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[i
             f"counting needs a determinant of {len(rows):,} rows: the limit is {EXACT_ROWS:,} for"
             f" an exact count and {LOG10_ROWS:,} for its logarithm; {way_on}"
         )
-    memory.require(16 * len(rows) ** 2, "the determinant")
+    require_memory(16 * len(rows) ** 2, "the determinant")
     if len(rows) > _SLOW_ROWS:
         report(f"taking a determinant of {len(rows):,} rows")
     places = {vertex: place for place, vertex in enumerate(rows)}

@@ -15,8 +15,8 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import joined, symbol_array
 from ucframe._io.text import shown
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 
 
 def read_cycles(
@@ -90,7 +90,7 @@ def _as_written(file: CycleInput, cycles: CycleFile, wrapped: bool) -> Iterator[
     for _, labels in cycles.whole(file, wrapped=wrapped or None):
         if len(values) < len(names):
             values = symbol_array(symbols_named(names, verbatim=bool(file.verbatim)))
-        memory.require(len(labels) * values.itemsize, f"a cycle of {file.name}")
+        require_memory(len(labels) * values.itemsize, f"a cycle of {file.name}")
         yield values[labels]
 
 

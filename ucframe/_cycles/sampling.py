@@ -18,8 +18,9 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array, to_symbols
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime import memory, parallel
+from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 
 Method: TypeAlias = Literal["wilson", "walk"]
 
@@ -321,7 +322,7 @@ def _require_room(plan: Plan, jobs: int, kept_samples: int) -> None:
 
 def _require(needed: int, job: str, way_on: str) -> None:
     try:
-        memory.require(needed, job)
+        require_memory(needed, job)
     except TooLargeError as error:
         raise TooLargeError(f"{error}; {way_on}") from None
 

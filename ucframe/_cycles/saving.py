@@ -45,17 +45,17 @@ def write_cycles(
     """Write cycles to a file, byte for byte as `ucframe run -o` would.
 
     The file takes its name only when it is complete, so a failure or Ctrl-C destroys no old one.
-    JSON records the job if the cycles are the `Sample`s 0, 1, 2, ... of one seed, and their family
+    JSON records the job if the cycles are the samples 0, 1, 2, ... of one seed, and their family
     was made by name. Otherwise it holds just the cycles.
 
     Args:
         path: The file, or "-" for standard output. A name in .gz, .bz2 or .xz is compressed.
-        samples: Equally long cycles: `Sample`s, the rows of an array, or other sequences. If their
+        samples: Equally long cycles: samples, the rows of an array, or other sequences. If their
             family is known, an iterator is streamed. One `Sample`, string or flat sequence of
             numbers is one cycle, as from `run` without `--samples`. Do not give the chunks of
             `stream`, since each would be taken for a cycle.
         format: "text", "objects", "csv", "json", "npy" or "bits". None is text, whatever the name.
-        family: The cycles' family, if they are no `Sample`s that know it. Without any, the symbols
+        family: The cycles' family, if they are no samples that know it. Without any, the symbols
             are those that occur, in sorted order.
         alphabet: The names to write for the symbols, in order: "ACGT", "red,green" or a list.
         sep: The text between two symbols.

@@ -15,8 +15,8 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, count_symbols, joined, label_type, spell
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
@@ -109,12 +109,12 @@ class Verifier:
         job = f"checking {self._windows:,} windows"
         if self._windows > 10**sizes.RUNNABLE_DIGITS:
             raise TooLargeError(f"{job} is past the limit of 10^{sizes.RUNNABLE_DIGITS}")
-        memory.require(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
+        require_memory(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
         self._definition = Definition(family, size)
         self._scanner = scanners.scanner_for(
             self._definition, size, self._repeats, thorough=thorough
         )
-        memory.require(self._scanner.bytes_needed, job)
+        require_memory(self._scanner.bytes_needed, job)
 
     def length(self, *, linear: bool) -> int:
         return self._windows + self._overlap if linear else self._windows

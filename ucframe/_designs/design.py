@@ -16,8 +16,8 @@ from ucframe._designs.trials import Design, block_slices, kept_cells, plain_cell
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import label_type
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
@@ -134,7 +134,7 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
     has_sessions = request.has_items or orders_each > 1
     session_size = counted + blocks * lead_in if has_sessions else 0
     needed = participants * (counted + lead_in + session_size) * number_type.itemsize
-    memory.require(needed, f"a design for {participants:,} participants")
+    require_memory(needed, f"a design for {participants:,} participants")
 
     try:
         orders = draw_orders(

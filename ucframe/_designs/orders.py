@@ -14,7 +14,7 @@ from ucframe._designs.loop_sharing import LoopSharing
 from ucframe._designs.request import Request
 from ucframe._errors import TooLargeError
 from ucframe._random import Random
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 
 # The conditions of its trials, by their places, lead-in included.
@@ -98,7 +98,7 @@ def _counting_method(request: Request) -> _CountingMethod:
     from ucframe._designs.insertion import Insertion  # Nothing else here needs flint.
 
     size = request.windows.size
-    memory.require(_INSERTION_BYTES * size**2, f"an order of {size:,} trials with such limits")
+    require_memory(_INSERTION_BYTES * size**2, f"an order of {size:,} trials with such limits")
     return Insertion(request)
 
 

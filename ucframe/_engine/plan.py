@@ -7,8 +7,8 @@ from ucframe._engine.computed import Computed
 from ucframe._errors import FamilyError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 
 # Up to this many edges a table stays in cache, where it beats computing.
 STORED_EDGES = 1 << 16
@@ -78,8 +78,8 @@ class Plan:
 
     def require_room(self, samples_at_once: int = 1, result_bytes: int = 0) -> None:
         job = f"a graph of {self.size:,} edges"
-        memory.require(self.least_bytes + result_bytes, job)
-        memory.require(self.bytes_needed(samples_at_once) + result_bytes, job)
+        require_memory(self.least_bytes + result_bytes, job)
+        require_memory(self.bytes_needed(samples_at_once) + result_bytes, job)
         if self.stores:
             table.require_storable(self.size)
 

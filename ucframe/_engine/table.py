@@ -12,7 +12,7 @@ from ucframe._errors import NoCycleError, TooLargeError
 from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 
 # Edges are numbered in int32.
 MAX_STORED_EDGES = (1 << 31) - 1
@@ -32,7 +32,7 @@ def require_storable(edges: int) -> None:
 
 
 def require_room(edges: int, job: str) -> None:
-    memory.require(edges * BYTES_PER_EDGE, job)
+    require_memory(edges * BYTES_PER_EDGE, job)
     require_storable(edges)
 
 

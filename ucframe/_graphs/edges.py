@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ucframe._engine.table import Indices, require_room, require_storable
 from ucframe._errors import InputError
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 
 NOT_UNIFORM = "this method is not uniform for undirected graphs"
@@ -138,7 +138,7 @@ def multiplied(
     counts = np.ones(len(ends), np.int64) if counts is None else counts
     total = int(counts.sum()) + (0 if two_way is None else int(counts[two_way].sum()))
     require_storable(total)
-    memory.require(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
+    require_memory(total * _BYTES_PER_COUNTED_EDGE, f"a graph of {total:,} edges")
     places: Indices = np.arange(len(ends), dtype=np.int32).repeat(counts)
     ends = ends[places]
     if two_way is None:

@@ -20,7 +20,7 @@ from ucframe._io.dialect import COMMENT, CsvRecord, Span, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.lines import Line, Lines, Passage
 from ucframe._io.quotes import QUOTED
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
 # Ten columns of the most lines allowed.
@@ -72,7 +72,7 @@ def split_rows(
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
             to_come = len(texts) * len(remaining) // (len(lines.passages) - len(remaining))
-            memory.require(to_come * _BYTES_PER_TEXT, f"reading {name}")
+            require_memory(to_come * _BYTES_PER_TEXT, f"reading {name}")
             texts_allowed = len(texts) + to_come
     codes, widths, numbers = map(np.concatenate, zip(*parts, strict=True))
     starts = np.cumsum(widths, dtype=np.int32) - widths

@@ -52,11 +52,6 @@ def input_name(path: str | Path) -> str:
     return name if name and name.isprintable() else repr(name)
 
 
-def note_line(name: str, number: int, message: str) -> None:
-    """Give a note about a line of a file."""
-    give_note(f"{name}, line {number}: {message}")
-
-
 def shown(*cells: str) -> str:
     """Cells as a message quotes them: short, and on one line."""
     text = ", ".join(cells[:30])

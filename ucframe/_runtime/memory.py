@@ -59,9 +59,6 @@ def require_memory(needed: int, job: str) -> None:
         )
 
 
-require = require_memory
-
-
 def available() -> int:
     """The bytes that this process can still take, within container and `ulimit -v` limits."""
     import psutil

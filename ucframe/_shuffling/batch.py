@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._shuffling.pieces import shuffle_pieces
 from ucframe._shuffling.stages import Pieces
 
@@ -127,7 +127,7 @@ def _shuffle_cut(
             is_bound[begin : end : rules.window] = True
     is_bound[whole.bounds] = True
     count = int(np.count_nonzero(is_bound)) - 1
-    memory.require(count * _BYTES_PER_PIECE, f"shuffling {count:,} pieces")
+    require_memory(count * _BYTES_PER_PIECE, f"shuffling {count:,} pieces")
     bounds = np.flatnonzero(is_bound).astype(np.int64)
     owners = whole.bounds.searchsorted(bounds[:-1], "right") - 1
     first_pieces = bounds.searchsorted(whole.bounds)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import formats
-from ucframe._io.text import InputFile, input_name, note_line, open_input, shown
+from ucframe._io.remarks import note_lines
+from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import count_titles
 from ucframe._runtime.progress import report
 from ucframe._shuffling.records import Record
@@ -104,7 +105,7 @@ def _note_odd(name: str, record: Record, line: int, text: str) -> None:
     )
     if ">" in characters:
         message += ", and a header needs its own line"
-    note_line(name, line, message)
+    note_lines(name, [line], message)
 
 
 def format_record(header: str, sequence: str, width: int = 60) -> bytes:

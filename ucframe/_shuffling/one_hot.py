@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from ucframe._errors import InputError
 from ucframe._family.symbols import label_type
 from ucframe._random import Key, SeedLike, make_key, resolve_seed
-from ucframe._runtime import memory
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._shuffling import batch
 from ucframe._shuffling.notes import Unchanged
 
@@ -78,7 +78,7 @@ def shuffle_one_hot(
     key = make_key(resolve_seed(rng))
 
     shape = given.shape if samples is None else (*given.shape[:-2], copies, *given.shape[-2:])
-    memory.require(given.nbytes * copies, f"a result of shape {shape}")
+    require_memory(given.nbytes * copies, f"a result of shape {shape}")
     result = np.empty((count * copies, *given.shape[-2:]), given.dtype)
     rows = _as_block(result, axis == given.ndim - 1)
     # Each letter takes a pass over a block, so a block of many letters is shorter.

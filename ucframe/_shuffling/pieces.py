@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ucframe._engine.table import require_storable
 from ucframe._random import KEY_WORDS
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 from ucframe._shuffling.numbering import BYTE_KINDS, hashes, kinds_of, most_vertices
 from ucframe._shuffling.shifting import shuffle_by_shifts
@@ -88,7 +88,7 @@ def _fitted_workspace(pieces: Pieces, longest: int, width: int) -> Workspace:
     kinds = BYTE_KINDS if as_bytes else max(1, kinds_of(letters))
     per_letter = _BYTES_PER_LETTER + (_BYTES_PER_KEY if hashes(length, kinds, width) else 0)
     needed = length * per_letter + most_vertices(length, kinds, width) * _BYTES_PER_VERTEX
-    memory.require(needed + 2 * letters.nbytes, f"shuffling {len(letters):,} letters")
+    require_memory(needed + 2 * letters.nbytes, f"shuffling {len(letters):,} letters")
     # A piece that reports its stages runs alone, in the left lane.
     paired = min(length, _REPORTED_LETTERS + width) if count > 1 else 0
     lanes = new_lanes(length, paired, kinds, width, letters.dtype)

@@ -19,8 +19,9 @@ from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._graphs.walks import EulerGraph
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime import memory, parallel
+from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
 from ucframe._studies import checkpoint as checkpoints
 from ucframe._studies import resuming, sources
 from ucframe._studies.functions import find_statistic
@@ -166,7 +167,7 @@ def run_studies(
     trials, jobs = whole_number("trials", trials, 1), whole_number("jobs", jobs, 1)
     if not isinstance(checkpoint, str | PathLike | None):
         raise InputError(f"checkpoint must be the path of a file, not {checkpoint!r}")
-    memory.require(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
+    require_memory(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
     for source in reversed(rows):
         statistic.check(source, jobs)
     seed = resolve_seed(rng)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ucframe._errors import InputError, give_note
 from ucframe._io.remarks import verbatim_advice
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 
 BRACKETS = "([{}])"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -81,7 +81,7 @@ def read_array(text: str, name: str) -> Iterator[list[str]] | None:
     if not _AFTER_ARRAY.fullmatch(code, after) or not (lists := _innermost_lists(code, name)):
         return None
     longest = max(lists, key=lambda span: span.end - span.start)
-    memory.require((longest.end - longest.start) * _BYTES_PER_CHARACTER, f"reading {name}")
+    require_memory((longest.end - longest.start) * _BYTES_PER_CHARACTER, f"reading {name}")
     # Lists in another kind of bracket are arguments, as in `reshape(2, 9)`.
     lists = [span for span in lists if code[span.end] == code[longest.end]]
     starts, ends = zip(*lists, strict=True)

@@ -15,7 +15,7 @@ from ucframe._cycles.files.writing import BITS_VERSION, bits_per_symbol
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 
 # Symbols read at a time. It is a multiple of 8, so that a chunk of bits ends with a byte.
@@ -139,7 +139,7 @@ def _in_row_order(
 ) -> io.BufferedIOBase:
     """An array in Fortran order completes no row before its last column, so it is held whole."""
     size = rows * columns * dtype.itemsize
-    memory.require(2 * size, f"reading {name}, which is in Fortran order,")
+    require_memory(2 * size, f"reading {name}, which is in Fortran order,")
     by_columns = np.frombuffer(_exactly(stream, name, size), f"V{dtype.itemsize}")
     _require_end(stream, name)
     return io.BytesIO(by_columns.reshape(columns, rows).T.tobytes())

@@ -7,7 +7,7 @@ from typing import Any
 
 from ucframe._errors import InputError
 from ucframe._io.text import whole_text
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 
 # Parsed, the two characters of an item such as "0," take a pointer, and a list has spare room.
 _BYTES_PER_CHARACTER = 12
@@ -121,7 +121,7 @@ class Cursor:
             added += len(block)
         if not added:
             return False
-        memory.require(2 * len(unread) * _BYTES_PER_CHARACTER, f"reading {self._name} as JSON")
+        require_memory(2 * len(unread) * _BYTES_PER_CHARACTER, f"reading {self._name} as JSON")
         if "\n" in self._text:  # Far quicker than counting, and a long cycle has none.
             self._dropped_lines += self._text.count("\n", 0, self._at)
         self._dropped_characters += self._at

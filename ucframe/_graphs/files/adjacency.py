@@ -13,7 +13,7 @@ from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
 from ucframe._io.remarks import note_lines
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
@@ -50,7 +50,7 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
     # Excel's sep= line says nothing about what separates the targets.
     delimiter = opened.table.stated_delimiter if opened.delimiter else None
     line_count = sum(passage.text.count("\n") for passage in lines.passages)
-    memory.require(line_count * _BYTES_PER_LINE, f"reading {name}")
+    require_memory(line_count * _BYTES_PER_LINE, f"reading {name}")
     report("splitting lines")
     sample = "\n".join(opened.sample)
     link = next((link for link in (_ARROW, _COLON) if re.search(link, sample)), None)

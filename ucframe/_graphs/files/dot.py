@@ -18,7 +18,7 @@ from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._io.remarks import note_lines
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
 # Well within Python's limit on recursion.
@@ -32,7 +32,7 @@ Attributes = dict[str, str]
 
 def read_dot(opened: GraphInput) -> EdgeList:
     """Edge attributes, defaults included, become extra columns."""
-    memory.require(sum(map(len, opened.blocks)) * _BYTES_PER_CHARACTER, f"reading {opened.name}")
+    require_memory(sum(map(len, opened.blocks)) * _BYTES_PER_CHARACTER, f"reading {opened.name}")
     parser = _Parser(opened)
     edges = parser.read_graph()
     if not opened.both_ways and (lines := edges.redrawn_lines()):

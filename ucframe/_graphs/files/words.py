@@ -10,7 +10,7 @@ from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList
 from ucframe._graphs.files.walk_writing import spell
 from ucframe._io.interning import Codes
-from ucframe._runtime import memory
+from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
 # Words are spelled this many at a time, which bounds the lists in between.
@@ -21,7 +21,7 @@ _BYTES_PER_VERTEX = 120
 
 def read_word_graph(opened: GraphInput) -> EdgeList:
     words = parse_words(opened.file, opened.delimiter, opened.header, verbatim=opened.verbatim)
-    memory.require(
+    require_memory(
         len(words.rows) * _BYTES_PER_VERTEX + 3 * words.rows.size, f"reading {opened.name}"
     )
     run_together = not words.separator or all(len(symbol) == 1 for symbol in words.symbols)
