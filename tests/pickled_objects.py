@@ -83,6 +83,7 @@ def make():
         "walk": ucframe.random_euler_trail([("b", "c"), ("a", "b")], rng=5),
         "graph": ucframe.EulerGraph([("a", "b"), ("b", "a")], counts=[2, 2], start="a"),
         "graph file": ucframe.read_graph("edges.csv"),
+        "cut-down": ucframe.family("cut-down", length=11),
         "info": ucframe.Info(families["debruijn"]),
         "design": ucframe.design({"go": 3, "stop": 1}, rng=1, participants=2, blocks=2),
         "study": ucframe.cover_times(weak_orders, 5, 1),

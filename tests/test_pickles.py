@@ -123,6 +123,7 @@ def test_the_objects_that_came_after_0_3_0_open_whole(their_files):
         assert graph.sample_many(3, 1).tolist() == made["graph"].sample_many(3, 1).tolist()
         assert (list(file), file.columns) == (list(made["graph file"]), made["graph file"].columns)
         assert (objects["info"].edges, objects["info"].vertices) == (8, 4)
+        assert (objects["cut-down"].size, objects["cut-down"].word_length) == (11, 4)
 
 
 def test_no_pickle_names_a_class_of_path(their_files):
