@@ -7,10 +7,10 @@ import llvmlite.binding as llvm
 
 # Numba names so each constant that holds an address in this process, such as a large array's.
 _ADDRESS_PREFIX = "numba.dynamic.globals"
-# Numba calls these in the C library, where the loader finds them in any Python process.
+# Numba calls these in the C library, which every Python process has. `_hypot` is Windows's.
 _C_MATH = (
     "acos acosh asin asinh atan atan2 atanh cosh erf erfc expm1 hypot lgamma log1p log2 sinh sqrt"
-    " tan tanh"
+    " tan tanh _hypot"
 )
 
 
