@@ -55,7 +55,7 @@ class FewOnes(ucframe.AutomatonFamily):
 
 def write_files():
     for name, text in FILES.items():
-        Path(name).write_text(text, encoding="utf-8")
+        Path(name).write_bytes(text.encode())  # A pickle holds their digests, line ends and all.
 
 
 def make():

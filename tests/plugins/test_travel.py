@@ -92,7 +92,7 @@ def test_a_pickle_finds_its_file_or_is_refused(words, monkeypatch):
     assert pickle.loads(kept).contains(tuple("001"))
 
 
-@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="needs /dev/fd")
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
 def test_a_pickle_holds_what_came_through_a_pipe():
     reader, writer = os.pipe()
     os.write(writer, WORDS)
