@@ -110,11 +110,11 @@ def test_a_neighbour_hides_nothing_that_is_installed(plugin):
 def test_a_file_runs_once_while_nothing_changes(write, capsys):
     path = write("one", "1; print('ran')")
     pickle.loads(pickle.dumps([ucframe.family(path, n=n) for n in (3, 4)]))
-    assert capsys.readouterr().err == "ran\n"
+    assert capsys.readouterr().out == "ran\n"
 
 
 def test_a_pickle_is_refused_if_other_data_changes_the_set(plugin, tmp_path):
-    path = plugin({"sum(word) <= 2": "set(word) != {int(open(__file__ + '.bit').read())}"})
+    path = plugin({"sum(word) <= 2": "set(word) != {int(open(__file__ + '.bit', 'rb').read())}"})
     (tmp_path / "few.py.bit").write_text("0", encoding="utf-8")
     kept = pickle.dumps(ucframe.family(path))
     (tmp_path / "few.py.bit").write_text("1", encoding="utf-8")

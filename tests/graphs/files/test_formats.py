@@ -20,6 +20,9 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::DeprecationWarning"),
 ]
 
+# igraph opens files from C, so its missing encoding is blamed on the test that calls it.
+pytestmark = pytest.mark.filterwarnings("ignore::EncodingWarning")
+
 COUNTS = np.array([[1, 2, 0], [1, 0, 1], [1, 0, 0]])
 EDGES = "a>a|a>b|a>b|b>a|b>c|c>a"
 PAIRS = [tuple(edge.split(">")) for edge in EDGES.split("|")]
