@@ -74,7 +74,8 @@ def tests(session: nox.Session) -> None:
 @nox.session
 def lint(session: nox.Session) -> None:
     """Check style, types, the import contracts, and the types in the manual's examples."""
-    session.install("-e", ".", "hypothesis", "import-linter", "mypy", "pyright[nodejs]", "ruff")
+    session.install("-e", ".", "hypothesis", "import-linter", "mypy", "ruff")
+    session.install("networkx", "pyright[nodejs]")  # The manual's examples import networkx.
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
