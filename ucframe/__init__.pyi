@@ -2,17 +2,14 @@ from ._builders.automaton import AutomatonFamily, from_automaton
 from ._builders.word_list import from_word_file, read_words
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
+from ._cycle_files.reading import read_cycles
+from ._cycle_files.writing import write_cycles
 from ._cycles.counting import count
-from ._cycles.distinct import verify_distinct
-from ._cycles.drawing import Drawing, draw
 from ._cycles.enumeration import enumerate_cycles
 from ._cycles.info import Info
-from ._cycles.locating import Location, WindowIndex
-from ._cycles.reading import read_cycles
+from ._cycles.picture import Drawing, draw
 from ._cycles.sample import Sample
 from ._cycles.sampling import iter_samples, sample, sample_many, stream
-from ._cycles.saving import write_cycles
-from ._cycles.verifying import Verdict, verify
 from ._designs.design import design
 from ._designs.trials import Design
 from ._errors import (
@@ -45,6 +42,9 @@ from ._shuffling.sequences import shuffle, shuffle_many
 from ._studies.discrepancy import discrepancy
 from ._studies.study import Study
 from ._studies.trials import cover_times, discrepancies, study
+from ._verify.distinct import verify_distinct
+from ._verify.locating import Location, WindowIndex
+from ._verify.verifying import Verdict, verify
 from ._version import __version__
 
 __all__ = [

@@ -16,7 +16,7 @@ ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
 COMPILE_AT_ONCE = """
 import contextlib
 with contextlib.suppress(ImportError):  # An older baseline always compiles at once.
-    from ucframe._native.debt import Debt
+    from ucframe._native.threshold import Debt
     Debt.is_due = lambda *arguments: True
 """
 

@@ -26,7 +26,7 @@ def family():
 
 @pytest.fixture
 def in_chunks(monkeypatch):
-    """Even a short cycle then comes in several portions."""
+    """Even a short cycle then comes in several chunks."""
     for module in sampling, circuits:
         monkeypatch.setattr(module, "CHUNK", 5)
 

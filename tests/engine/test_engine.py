@@ -7,7 +7,8 @@ from hypothesis import given
 import ucframe
 from tests.definitions import SMALL, assert_uniform, is_universal, label, rows, words_of
 from ucframe import _reference, testing
-from ucframe._engine import circuits, codes, computed, family_graph, plan, steps, trees
+from ucframe._engine import circuits, computed, family_graph, plan, steps, trees
+from ucframe._family import codes
 from ucframe._native.kernel import Kernel, compiling
 from ucframe._native.primitives import random_32
 from ucframe._random import below, state_of

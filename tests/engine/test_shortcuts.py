@@ -12,7 +12,8 @@ import ucframe
 from tests.builders.test_builders import automata
 from tests.definitions import assert_uniform, rows, universal_cycles, words_of
 from tests.plain_family import Plain
-from ucframe._engine import codes, computed, family_graph, plan
+from ucframe._engine import computed, family_graph, plan
+from ucframe._family import codes
 from ucframe._native.kernel import compiling
 
 each_method = pytest.mark.parametrize("method", ["wilson", "walk"])

@@ -28,7 +28,7 @@ ODD = [
 
 
 def numbered(text):
-    return lines.held_whole(lines.passages_of([text]), "f")
+    return lines.held_whole(lines.line_blocks_of([text]), "f")
 
 
 def split(text, delimiter):
@@ -45,13 +45,13 @@ def split(text, delimiter):
     st.sampled_from([",", "\t", " ", "", "/", "§"]),
     st.sampled_from([1, 8, 1000]),
 )
-def test_plain_passages_split_as_careful_ones_do(table, delimiter, passage):
+def test_plain_line_blocks_split_as_careful_ones_do(table, delimiter, line_block):
     text = "\n".join(map(delimiter.join, table))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(splitting, "_split_plainly", lambda *_, **__: None)
         careful = split(text, delimiter)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lines, "PASSAGE_CHARACTERS", passage)
+        patch.setattr(lines, "LINE_BLOCK_CHARACTERS", line_block)
         assert split(text, delimiter) == careful
 
 
@@ -87,7 +87,7 @@ def test_too_many_cells_are_refused_before_any_is_split(monkeypatch, text, delim
 
 def test_more_distinct_texts_than_memory_holds_are_refused_early(monkeypatch):
     monkeypatch.setattr(splitting, "_MANY_TEXTS", 100)
-    monkeypatch.setattr(lines, "PASSAGE_CHARACTERS", 1000)
+    monkeypatch.setattr(lines, "LINE_BLOCK_CHARACTERS", 1000)
     monkeypatch.setattr(memory, "available", lambda: 0)
     numbers = numbered("\n".join(map(str, range(300_000))))
     with pytest.raises(TooLargeError, match="reading f needs about"):

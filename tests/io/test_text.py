@@ -14,7 +14,7 @@ import ucframe
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
 from ucframe._io.csv_text import CsvWriter, unprotect
-from ucframe._io.lines import held_whole, passages_of
+from ucframe._io.lines import held_whole, line_blocks_of
 from ucframe._io.quotes import unquote
 from ucframe._io.text import input_name, limit_text, open_input, text_blocks
 
@@ -110,7 +110,7 @@ def test_lines_cross_blocks_and_stop_at_the_limit(monkeypatch):
 
     def lines(limit):
         blocks = text_blocks(io.BufferedReader(io.BytesIO(b"abcde\n\nf")), "f")
-        return [line for _, line in held_whole(passages_of(limit_text(blocks, "f", limit)), "f")]
+        return [line for _, line in held_whole(line_blocks_of(limit_text(blocks, "f", limit)), "f")]
 
     assert lines(8) == ["abcde", "", "f"]
     with pytest.raises(TooLargeError, match="7 characters"):

@@ -15,7 +15,7 @@ import pytest
 
 import ucframe
 from tests.definitions import SMALL
-from ucframe._native import cache, loader, reach
+from ucframe._native import cache, dependencies, loader
 from ucframe._native.kernel import Kernel, _flatten, interpreted
 from ucframe._native.snapshot import snapshot
 from ucframe._random import make_key
@@ -184,7 +184,7 @@ def test_the_engines_own_kernels_can_be_stored(as_if_large, monkeypatch):
     described = []
 
     def interpret_and_describe(kernel, *arguments, work):
-        described.append(reach.describe((kernel._function, _flatten(arguments, array("q")))))
+        described.append(dependencies.describe((kernel._function, _flatten(arguments, array("q")))))
         return interpreted(kernel._function, *arguments)
 
     monkeypatch.setattr(Kernel, "__call__", interpret_and_describe)

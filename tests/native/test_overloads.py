@@ -1,6 +1,6 @@
 import numba.extending
 
-from ucframe._native import reach
+from ucframe._native import dependencies
 from ucframe._native.kernel import Kernel
 
 
@@ -23,5 +23,5 @@ def test_a_helpers_own_overload_is_used_and_never_cached(machine_code):
         return doubled(ones(value))
 
     assert Kernel(kernel)(0b101, work=0) == 4
-    assert not reach.describe(kernel).is_complete
-    assert reach.describe(doubled).is_complete
+    assert not dependencies.describe(kernel).is_complete
+    assert dependencies.describe(doubled).is_complete

@@ -7,8 +7,8 @@ import pytest
 
 import ucframe
 from tests.plugins.conftest import FEW
+from ucframe._parallel import pickling
 from ucframe._plugins.registry import registry
-from ucframe._runtime import sending
 from ucframe._studies.functions import find_statistic, statistics
 
 BUILT_IN = ["cover-time", "discrepancy", "linear-complexity"]
@@ -80,7 +80,7 @@ def test_of_two_outsiders_the_first_in_order_has_the_name(cli, install):
 
 def test_a_worker_needs_the_same_version(install, distribution):
     install()
-    sent = sending.pack(find_statistic("first"))
+    sent = pickling.pack(find_statistic("first"))
     assert pickle.loads(sent).function("ab") == "a"
     distribution("outside", "2.0")
     statistics.cache_clear()

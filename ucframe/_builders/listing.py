@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ucframe._builders.layers import DEAD, START, Layers
-from ucframe._engine.storing import BALANCE_HINT, NO_CYCLE
 from ucframe._errors import NoCycleError
 from ucframe._family.protocol import EdgeTable, Word
+from ucframe._family.sizes import BALANCE_HINT, NO_CYCLE
 from ucframe._family.symbols import spell
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond

@@ -26,8 +26,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._builders.layers import DEAD, START, Layers
-from ucframe._engine.auditing import Derived
-from ucframe._engine.codes import symbol_bits
+from ucframe._family.codes import symbol_bits
+from ucframe._family.derived import Derived
 from ucframe._family.protocol import Compiled
 from ucframe._native.primitives import Buffer
 

@@ -131,7 +131,7 @@ def parse_words(
     if (is_odd := rows.widths != length).any():
         number, word = rows[int(is_odd.argmax())]
         or_header = f"{option('header', True)} or " if is_odd[0] else ""
-        has_mark = any("#" in text for _, text in table.lines.passages) and not verbatim
+        has_mark = any("#" in text for _, text in table.lines.line_blocks) and not verbatim
         or_verbatim = f"; {verbatim_advice('takes no # for a comment')}" if has_mark else ""
         raise InputError(
             f"{name}, line {number}: {shown(separator.join(word))} has length "
@@ -240,8 +240,8 @@ def _is_word(cells: tuple[str, ...], length: int, alphabet: set[str]) -> bool | 
 def _note_cut_words(table: InputTable, alphabet: set[str]) -> None:
     """A # between spaces starts a comment, but with only symbols after it, it may be one too."""
     cut = []
-    for passage in table.lines.passages:
-        for number, text in passage.lines() if " # " in passage.text else ():
+    for line_block in table.lines.line_blocks:
+        for number, text in line_block.lines() if " # " in line_block.text else ():
             rest = text.removeprefix(without_trailing_comment(text)).split()
             if rest[1:] and alphabet.issuperset(set(rest) - {"#"}):
                 cut.append(number)

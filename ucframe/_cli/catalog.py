@@ -7,7 +7,7 @@ from typer import Option
 
 from ucframe._cli import options, terminal
 from ucframe._plugins import parameters
-from ucframe._plugins.registry import Offer, Registry, registry
+from ucframe._plugins.registry import Entry, Registry, registry
 
 
 def list_command(
@@ -40,7 +40,7 @@ def list_command(
     terminal.emit_lines(lines)
 
 
-def _record(entry: Offer) -> dict[str, Any]:
+def _record(entry: Entry) -> dict[str, Any]:
     return {
         "name": entry.name,
         "summary": entry.summary,

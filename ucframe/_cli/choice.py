@@ -9,12 +9,12 @@ from typing import Any
 
 import attrs
 
-from ucframe._cycles.files.alphabet import split_names
+from ucframe._cycles.alphabet import split_names
 from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._family import sizes
 from ucframe._plugins import parameters
 from ucframe._plugins.named import NamedFamily
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.registry import FamilyEntry
 
 # Every family is made before any is run, and this many take seconds.
 MAX_COMBINATIONS = 10_000
@@ -27,7 +27,7 @@ _RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
 class Choice:
     """A family, with its options and the command's `--alphabet` as typed."""
 
-    entry: Entry
+    entry: FamilyEntry
     given: dict[str, Any]
     alphabet: str | None = None
 

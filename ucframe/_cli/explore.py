@@ -7,11 +7,11 @@ from typer import Option
 
 from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.choice import Choice
-from ucframe._cycles import counting, drawing
+from ucframe._cycle_files.encoding import text_lines
+from ucframe._cycles import counting, picture
+from ucframe._cycles.alphabet import Alphabet
 from ucframe._cycles.enumeration import enumerate_labels
-from ucframe._cycles.files.alphabet import Alphabet
-from ucframe._cycles.files.writing import text_lines
-from ucframe._cycles.sampling import Portion
+from ucframe._cycles.sampling import Chunk
 
 
 def count_command(
@@ -43,8 +43,8 @@ def enumerate_command(
     """
     family = choice.family()
     cycles = islice(enumerate_labels(family, repeats), limit)
-    portions = (Portion(number, 0, labels[None], True) for number, labels in enumerate(cycles))
-    terminal.emit(output, text_lines(portions, Alphabet.of_family(family.symbols, alphabet, sep)))
+    chunks = (Chunk(number, 0, labels[None], True) for number, labels in enumerate(cycles))
+    terminal.emit(output, text_lines(chunks, Alphabet.of_family(family.symbols, alphabet, sep)))
 
 
 def draw_command(
@@ -60,7 +60,7 @@ def draw_command(
     The picture shows the cycle that `run` gives for the same seed. It is written in Graphviz's
     DOT language. If Graphviz is installed, -o may also name a .svg, .png or .pdf file.
     """
-    picture_format = drawing.format_of(output)
-    picture = drawing.draw(choice.family(), seed, method=method, repeats=repeats, alphabet=alphabet)
-    terminal.emit(output, [drawing.render(picture.dot, picture_format)], picture_format)
-    terminal.announce_seed(seed, picture.seed)
+    picture_format = picture.format_of(output)
+    drawing = picture.draw(choice.family(), seed, method=method, repeats=repeats, alphabet=alphabet)
+    terminal.emit(output, [picture.render(drawing.dot, picture_format)], picture_format)
+    terminal.announce_seed(seed, drawing.seed)

@@ -16,7 +16,7 @@ from ucframe._cli.helping import HELP_FLAGS, PlainHelp, with_plain_limits
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import find_entry
-from ucframe._plugins.registry import Entry, registry
+from ucframe._plugins.registry import FamilyEntry, registry
 from ucframe._runtime.options import option, renamed
 
 # As in --seed=1 and -oFILE.
@@ -38,7 +38,7 @@ def build_command(name: str, function: Callable[..., None], arguments: Sequence[
         return _as_command(name, function)
     is_optional = first is not Choice
 
-    def command_for(entry: Entry | None) -> Any:
+    def command_for(entry: FamilyEntry | None) -> Any:
         command = _as_command(name, _expanded(function, entry, is_optional))
         _yield_to_family(command)
         return command
@@ -88,7 +88,7 @@ def _as_command(name: str, function: Callable[..., None]) -> Any:
     return typer.main.get_command(app)
 
 
-def _expanded(function: Callable[..., None], entry: Entry | None, is_optional: bool) -> Any:
+def _expanded(function: Callable[..., None], entry: FamilyEntry | None, is_optional: bool) -> Any:
     """`function`, with FAMILY and the options of `entry` in place of its first parameter."""
     fields = entry.parameters if entry else []
 

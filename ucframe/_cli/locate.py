@@ -6,8 +6,8 @@ import typer
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._cycles.files.file import open_cycles
-from ucframe._cycles.searching import search
+from ucframe._cycle_files.locating import search
+from ucframe._cycle_files.opening import open_cycles
 
 
 def locate_command(

@@ -8,10 +8,10 @@ from typer import Argument
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cli.run import FormatOption, drawn
-from ucframe._cycles.files import writing
-from ucframe._cycles.files.file import open_cycles, open_record
-from ucframe._cycles.files.recipe import read_recipe
-from ucframe._cycles.replaying import as_stored, recorded_family
+from ucframe._cycle_files import encoding
+from ucframe._cycle_files.opening import open_cycles, open_record
+from ucframe._cycle_files.recipe import read_recipe
+from ucframe._cycle_files.replaying import as_stored, recorded_family
 from ucframe._cycles.sample import Job
 from ucframe._errors import InputError
 from ucframe._runtime.options import renamed
@@ -44,10 +44,10 @@ def replay_command(
         entry, given = (choice.entry, choice.given) if choice else (None, {})
         family = recorded_family(recipe, name, entry, given)
         is_batch = recipe.samples > 1
-        style = writing.Style(
+        style = encoding.Style(
             format or "text", recipe.alphabet, sep, recipe.linear, raw_names, is_batch
         )
         job = Job(recipe.seed, recipe.method, recipe.repeats, recipe.start)
         inspector = partial(as_stored, source)
         parts = drawn(family, job, recipe.samples, style, jobs, scheduler, inspector)
-        terminal.emit(output, parts, style.form, writing.FORMATS)
+        terminal.emit(output, parts, style.form, encoding.FORMATS)

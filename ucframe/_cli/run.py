@@ -8,19 +8,19 @@ from typer import Option
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
-from ucframe._cycles.files import writing
-from ucframe._cycles.files.alphabet import Alphabet, parse_names
+from ucframe._cycle_files import encoding
+from ucframe._cycles.alphabet import Alphabet, parse_names
 from ucframe._cycles.sample import Job
-from ucframe._cycles.sampling import Portion, Sampler
+from ucframe._cycles.sampling import Chunk, Sampler
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._random import resolve_seed
 
 FormatOption = Annotated[
-    writing.Format | None, Option(help="The format of the output.  [default: text]")
+    encoding.Format | None, Option(help="The format of the output.  [default: text]")
 ]
-Inspector = Callable[[Iterator[Portion], writing.Output], Iterator[Portion]]
+Inspector = Callable[[Iterator[Chunk], encoding.Output], Iterator[Chunk]]
 
 
 def run_command(
@@ -60,25 +60,25 @@ def run_command(
         first_word = start_word(family, start, Alphabet(names or family.symbols, sep))
     job = Job(resolve_seed(seed), method, repeats, first_word)
     is_batch = samples is not None
-    style = writing.Style(format or "text", names, sep, linear, raw_names, is_batch)
+    style = encoding.Style(format or "text", names, sep, linear, raw_names, is_batch)
     parts = drawn(family, job, samples or 1, style, jobs, scheduler)
-    terminal.emit(output, terminal.announcing(seed, job.seed, parts), style.form, writing.FORMATS)
+    terminal.emit(output, terminal.announcing(seed, job.seed, parts), style.form, encoding.FORMATS)
 
 
 def drawn(
     family: Family,
     job: Job,
     samples: int,
-    style: writing.Style,
+    style: encoding.Style,
     jobs: int,
     scheduler: str | None,
     inspector: Inspector | None = None,
 ) -> Iterator[bytes]:
-    """The bytes of a job's cycles. An `inspector` sees each portion before it is written."""
+    """The bytes of a job's cycles. An `inspector` sees each chunk before it is written."""
     jobs = min(jobs, samples)
     sampler = Sampler(family, job.seed, job.method, job.repeats, jobs, start=job.start)
     alphabet = Alphabet(style.names or family.symbols, style.sep)
-    output = writing.Output(family, alphabet, sampler.size, samples, job, style)
+    output = encoding.Output(family, alphabet, sampler.size, samples, job, style)
     with executor_for(scheduler) as executor:
-        portions = sampler.portions(samples, executor)
-        yield from writing.encode(inspector(portions, output) if inspector else portions, output)
+        chunks = sampler.chunks(samples, executor)
+        yield from encoding.encode(inspector(chunks, output) if inspector else chunks, output)

@@ -9,23 +9,23 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
-from ucframe._cycles.distinct import Distinctness
-from ucframe._cycles.files.alphabet import Alphabet
-from ucframe._cycles.files.file import (
+from ucframe._cycle_files.opening import (
     CycleInput,
     cycles_in,
     cycles_of_json,
     open_cycles,
     open_record,
 )
-from ucframe._cycles.files.recipe import JSON_FORMAT, read_recipe
-from ucframe._cycles.replaying import recorded_family
-from ucframe._cycles.verifying import Verdict, Verifier
-from ucframe._cycles.verifying_files import alphabet_advice, check_distinct, check_universal
+from ucframe._cycle_files.recipe import JSON_FORMAT, read_recipe
+from ucframe._cycle_files.replaying import recorded_family
+from ucframe._cycle_files.verifying import alphabet_advice, check_distinct, check_universal
+from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._runtime.options import option, renamed
+from ucframe._verify.distinct import Distinctness
+from ucframe._verify.verifying import Verdict, Verifier
 
 
 def verify_command(

@@ -7,11 +7,10 @@ from typing import Any
 
 from ucframe._conformance.truth import Skipped, Truth
 from ucframe._cycles.info import slow_path
-from ucframe._engine import codes
 from ucframe._engine.auditing import Audited
 from ucframe._engine.computed import Computed
 from ucframe._errors import TooLargeError
-from ucframe._family import members
+from ucframe._family import codes, members
 from ucframe._family.symbols import spell
 from ucframe._native.kernel import Kernel, compiling
 from ucframe._runtime.memory import require_memory

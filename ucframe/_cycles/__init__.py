@@ -1,1 +1,1 @@
-"""What can be done with a family's cycles: drawing, verifying, locating and counting."""
+"""Drawing a family's cycles at random, and counting, listing and picturing them."""

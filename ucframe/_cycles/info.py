@@ -3,10 +3,10 @@
 import math
 
 from ucframe._cycles.sampling import held_bytes
-from ucframe._engine import codes, storing
+from ucframe._engine import storing
 from ucframe._engine.plan import PLAIN_EDGES, STORED_EDGES, Plan
 from ucframe._errors import TooLargeError
-from ucframe._family import members, sizes
+from ucframe._family import codes, members, sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import count_symbols
 from ucframe._native.kernel import INTERPRETED_WORK

@@ -17,8 +17,8 @@ from ucframe._engine.plan import Plan
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array, to_symbols
+from ucframe._parallel import scheduling
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
 
@@ -114,11 +114,11 @@ def sample_many(
     sampler = Sampler(family, rng, method, repeats, jobs, start=start, kept_samples=count)
     values = symbol_array(family.symbols)
     cycles = np.empty((count, sampler.size), values.dtype)
-    for portion in sampler.portions(count, executor):
-        height, width = portion.labels.shape
-        rows = slice(portion.sample, portion.sample + height)
-        columns = slice(portion.offset, portion.offset + width)
-        cycles[rows, columns] = to_symbols(values, portion.labels)
+    for chunk in sampler.chunks(count, executor):
+        height, width = chunk.labels.shape
+        rows = slice(chunk.sample, chunk.sample + height)
+        columns = slice(chunk.offset, chunk.offset + width)
+        cycles[rows, columns] = to_symbols(values, chunk.labels)
     return cycles
 
 
@@ -197,11 +197,11 @@ def stream(
     """
     sampler = Sampler(family, rng, method, repeats, start=start)
     values = symbol_array(family.symbols)
-    return (to_symbols(values, portion.labels[0]) for portion in sampler.portions(1))
+    return (to_symbols(values, chunk.labels[0]) for chunk in sampler.chunks(1))
 
 
 @attrs.frozen(eq=False)
-class Portion:
+class Chunk:
     """Several whole samples, one a row, or a single row that is part of a long one."""
 
     sample: int
@@ -240,41 +240,41 @@ class Sampler:
         family, job = self.graph.family, self.job
         values = symbol_array(family.symbols)
         count = numbers.stop - numbers.start  # `len` fails past 63 bits.
-        for portion in self.portions(count, executor, first=numbers.start):
-            height, width = portion.labels.shape
-            if portion.offset == 0:
+        for chunk in self.chunks(count, executor, first=numbers.start):
+            height, width = chunk.labels.shape
+            if chunk.offset == 0:
                 rows = np.empty((height, self.size), values.dtype)
-            rows[:, portion.offset : portion.offset + width] = to_symbols(values, portion.labels)
-            if portion.ends:
-                for number, row in enumerate(rows, portion.sample):
+            rows[:, chunk.offset : chunk.offset + width] = to_symbols(values, chunk.labels)
+            if chunk.ends:
+                for number, row in enumerate(rows, chunk.sample):
                     # A sample that is kept must not keep its whole batch alive.
                     symbols = row.copy() if height > 1 else row
                     yield Sample(symbols, job.seed, family=family, number=number, _job=job)
 
-    def portions(
+    def chunks(
         self, count: int, executor: Executor | None = None, *, first: int = 0
-    ) -> Iterator[Portion]:
+    ) -> Iterator[Chunk]:
         numbers = range(first, first + count)
         if executor is None and (count == 1 or (self.jobs == 1 and self.size > CHUNK)):
             return self._one_by_one(numbers)
         return self._in_blocks(numbers, executor)
 
-    def _one_by_one(self, numbers: range) -> Iterator[Portion]:
+    def _one_by_one(self, numbers: range) -> Iterator[Chunk]:
         for number in numbers:
             offset = 0
-            chunks = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
-            for chunk in chunks:
-                yield Portion(number, offset, chunk[None], offset + len(chunk) == self.size)
-                offset += len(chunk)
+            drawn = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
+            for labels in drawn:
+                yield Chunk(number, offset, labels[None], offset + len(labels) == self.size)
+                offset += len(labels)
 
-    def _in_blocks(self, numbers: range, executor: Executor | None) -> Iterator[Portion]:
+    def _in_blocks(self, numbers: range, executor: Executor | None) -> Iterator[Chunk]:
         task = partial(self.graph.draw_rows, self.seed, backward=self.backward, start=self.start)
         # Each block has a fixed cost, so they are small only where threads must share them evenly.
         on_threads = executor is None and self.jobs > 1
         rows = max(1, (BLOCK_SYMBOLS if on_threads else CHUNK) // self.size)
-        for block, labels in parallel.run_blocks(
+        for block, labels in scheduling.run_blocks(
             task,
-            parallel.blocks(numbers, rows),
+            scheduling.blocks(numbers, rows),
             jobs=self.jobs,
             executor=executor,
             result_bytes=rows * self.size,
@@ -283,7 +283,7 @@ class Sampler:
         ):
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
-                yield Portion(block.start, offset, part, offset + CHUNK >= self.size)
+                yield Chunk(block.start, offset, part, offset + CHUNK >= self.size)
 
 
 def sample_numbers(count: int, first: int) -> range:

@@ -4,7 +4,7 @@ import reprlib
 from collections.abc import Iterable
 from typing import Any
 
-from ucframe._cycles.files.alphabet import Alphabet
+from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import symbol_positions

@@ -5,16 +5,15 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine import codes
 from ucframe._errors import FamilyError
+from ucframe._family import codes
 from ucframe._family.protocol import Compiled, Family, Word
 from ucframe._family.symbols import spell, symbol_positions
-from ucframe._native import fence
-from ucframe._native.fence import FAILED_CODE, FAILED_OPERATION, abandon, as_integer, fenced
+from ucframe._native import bounds
+from ucframe._native.bounds import FAILED_CODE, FAILED_OPERATION, abandon, as_integer, fenced
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._native.snapshot import snapshot
@@ -29,8 +28,6 @@ _MEMBERSHIP_TESTS = 256
 # The interpreter takes about this many times as long on a computed edge as on a stored one.
 COMPUTED_WORK = 6
 
-Shape = tuple[int, int, int]  # The number of words, their length, and the number of symbols.
-
 
 class Operations(NamedTuple):
     """What a view computes a graph with, the defaults filled in."""
@@ -38,22 +35,6 @@ class Operations(NamedTuple):
     exits: Callable[[Buffer, int, int], int]
     rank: codes.Operation
     following: codes.Operation
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class Derived(Compiled):
-    """Operations that ucframe made itself. They are safe on any code, and their ranks have no gaps.
-
-    `following` gives the very next vertex, and `proof(shape)` says whether the graph is balanced
-    and of that shape. A changed copy, as `attrs.evolve` makes, has no proof and is not trusted.
-    """
-
-    proof: Callable[[Shape], bool] | None = attrs.field(default=None, init=False)
-
-    def proven_by(self, proof: Callable[[Shape], bool]) -> "Derived":
-        np.asarray(self.data).flags.writeable = False
-        object.__setattr__(self, "proof", proof)
-        return self
 
 
 class Audited:
@@ -83,11 +64,11 @@ class Audited:
         self.checked = self.unchecked._replace(**guarded)
         self._given = np.asarray(operations.data, np.int64)
         self._length = len(self._given) + operations.scratch
-        self.cells = np.zeros(fence.HEADER_CELLS, np.int64)
+        self.cells = np.zeros(bounds.HEADER_CELLS, np.int64)
 
     @property
     def data(self) -> NDArray[np.int64]:
-        return self.cells[fence.HEADER_CELLS :]
+        return self.cells[bounds.HEADER_CELLS :]
 
     @property
     def data_bytes(self) -> int:
@@ -95,8 +76,8 @@ class Audited:
 
     def load(self) -> None:
         """Make the data, and run the family's preparation on it."""
-        cells = self.cells = memory.aligned_zeros(fence.HEADER_CELLS + self._length, np.int64)
-        cells[fence.LENGTH] = self._length
+        cells = self.cells = memory.aligned_zeros(bounds.HEADER_CELLS + self._length, np.int64)
+        cells[bounds.LENGTH] = self._length
         self.data[: len(self._given)] = self._given
         if self._prepare:
             report("preparing the family")
@@ -147,7 +128,7 @@ class Audited:
         """Within the block, an abandoned kernel is blamed on the operation and the vertex."""
         try:
             yield
-        except fence.AbandonedError:
+        except bounds.AbandonedError:
             number, code = self.cells[[FAILED_OPERATION, FAILED_CODE]].tolist()
             if not number:
                 raise
@@ -157,14 +138,14 @@ class Audited:
             elif name != "prepare":
                 self.interpret(name, code)
             # Python cannot repeat the fault, or would take too long to.
-            strayed, index = self.cells[[fence.STRAYED, fence.STRAY_INDEX]].tolist()
-            error = fence.OutsideDataError(index) if strayed else None
+            strayed, index = self.cells[[bounds.STRAYED, bounds.STRAY_INDEX]].tolist()
+            error = bounds.OutsideDataError(index) if strayed else None
             raise self._fault(name, code, error) from None
 
     def _fault(self, name: str, code: int, error: Exception | None) -> FamilyError:
         if isinstance(error, FamilyError):
             cause = str(error)
-        elif isinstance(error, fence.OutsideDataError):
+        elif isinstance(error, bounds.OutsideDataError):
             cause = f"the compiled `{name}` uses data[{error}], but its length is {self._length:,}"
         elif error:
             cause = f"the compiled `{name}` raises {type(error).__name__}: {error}"

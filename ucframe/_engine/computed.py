@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine import codes
-from ucframe._engine.auditing import COMPUTED_WORK, Audited, Derived
+from ucframe._engine.auditing import COMPUTED_WORK, Audited
 from ucframe._engine.computed_view import CodeView, view_class
 from ucframe._engine.layouts import Layout, Toggles, layout_for
 from ucframe._engine.table import Table
+from ucframe._family import codes
+from ucframe._family.derived import Derived
 from ucframe._family.protocol import Compiled
 from ucframe._family.symbols import label_type
 from ucframe._native.kernel import Constant, Kernel

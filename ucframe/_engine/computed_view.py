@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 from ucframe._engine.auditing import Operations
 from ucframe._engine.layouts import CACHE_LINE, Layout
 from ucframe._engine.view import Tree, TwoWayView
-from ucframe._native.fence import as_integer, trusted
+from ucframe._native.bounds import as_integer, trusted
 from ucframe._native.primitives import Buffer, count_ones, prefetch
 
 

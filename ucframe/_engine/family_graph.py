@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ucframe._engine import circuits, codes, storing, table, trees
+from ucframe._engine import circuits, storing, table, trees
 from ucframe._engine.circuits import FREE, Anchors
 from ucframe._engine.computed import Computed
 from ucframe._engine.plan import Plan
 from ucframe._engine.table import Table
 from ucframe._errors import FamilyError, TooLargeError
+from ucframe._family import codes
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, spell
 from ucframe._random import Random

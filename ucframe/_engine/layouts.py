@@ -304,7 +304,7 @@ _ITEM_TYPES = {8: np.uint8, 16: np.uint16, 31: np.int32, 63: np.int64}
 
 
 @attrs.frozen
-class Blueprint:
+class LayoutFactory:
     """How to make the state of one sample, and what it will take."""
 
     _kind: Callable[..., Layout]
@@ -323,12 +323,12 @@ class Blueprint:
         return self._kind(*self._constants, *(np.zeros(0, kind) for _, kind in self._arrays))
 
 
-def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> Blueprint:
+def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> LayoutFactory:
     """The best layout for vertices with up to `most_exits` exits."""
     edges = most_exits * repeats
     if most_exits <= 2 and repeats == 1:
         groups = (slots + 7) // 8
-        return Blueprint(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
+        return LayoutFactory(Toggles, (groups,), ((2 * groups, np.uint8),), hot_bits=1)
 
     exit_bits = max(1, (most_exits - 1).bit_length())
     prefers_queue = most_exits <= _MOST_QUEUED_EXITS or slots * edges > _LARGE_LISTS
@@ -336,7 +336,9 @@ def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> 
         kind = _ITEM_TYPES[min(bits for bits in _ITEM_TYPES if bits >= edges * exit_bits)]
         in_order = sum((choice // repeats) << (choice * exit_bits) for choice in range(edges))
         queues = _queues(exit_bits, repeats > 1)
-        return Blueprint(queues, (repeats, in_order), ((slots, kind),), 8 * np.dtype(kind).itemsize)
+        return LayoutFactory(
+            queues, (repeats, in_order), ((slots, kind),), 8 * np.dtype(kind).itemsize
+        )
 
     counter = np.uint8 if edges <= np.iinfo(np.uint8).max else np.int32
     # The last use of a vertex reads one label past its own.
@@ -344,4 +346,4 @@ def layout_for(slots: int, most_exits: int, repeats: int, symbol_count: int) -> 
     ring = _OLDEST + 1, np.int64
     mask_bits = Constant(max(8, 1 << (symbol_count - 1).bit_length()))
     constants = Constant(1) if repeats == 1 else repeats, mask_bits, _nth_one(), edges
-    return Blueprint(Lists, constants, (*arrays, ring), hot_bits=8)
+    return LayoutFactory(Lists, constants, (*arrays, ring), hot_bits=8)

@@ -2,10 +2,10 @@
 
 from functools import cached_property
 
-from ucframe._engine import codes, storing, table
+from ucframe._engine import storing, table
 from ucframe._engine.computed import Computed
 from ucframe._errors import FamilyError
-from ucframe._family import members, sizes
+from ucframe._family import codes, members, sizes
 from ucframe._family.protocol import Family
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory

@@ -6,18 +6,15 @@ from numbers import Integral
 
 import numpy as np
 
-from ucframe._engine import codes
 from ucframe._engine.computed import Computed
 from ucframe._engine.table import Table
 from ucframe._errors import FamilyError, NoCycleError
-from ucframe._family import members
+from ucframe._family import codes, members
 from ucframe._family.protocol import EdgeTable, Family, Word
+from ucframe._family.sizes import BALANCE_HINT, NO_CYCLE
 from ucframe._family.symbols import spell, symbol_positions
 from ucframe._random import Random
 from ucframe._runtime.progress import report
-
-NO_CYCLE = "the set has no universal cycle"
-BALANCE_HINT = "a set is balanced if it holds every rotation of its words"
 
 
 class Stored:

@@ -15,6 +15,9 @@ EXACT_DIGITS = 500
 # Kernels count in 63 bits.
 RUNNABLE_DIGITS = 18
 
+NO_CYCLE = "the set has no universal cycle"
+BALANCE_HINT = "a set is balanced if it holds every rotation of its words"
+
 
 def log10_size(family: Family) -> float:
     try:

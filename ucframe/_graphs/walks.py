@@ -18,8 +18,8 @@ from ucframe._engine.table import Table
 from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.edges import Edges
 from ucframe._graphs.sources import Counts, edges_of, is_file
+from ucframe._parallel import scheduling
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option, renamed
 from ucframe._runtime.public import public
@@ -282,7 +282,7 @@ class EulerGraph:
     def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
         """The walks with these numbers, as rows of edge indices, a few rows at a time."""
         table, anchors = self._table, Anchors(self._end, self._start)
-        for batch in parallel.blocks(numbers, max(1, _BATCH_EDGES // table.size)):
+        for batch in scheduling.blocks(numbers, max(1, _BATCH_EDGES // table.size)):
             if len(batch) > 1:
                 yield draw_rows(table, anchors, seed, batch)
             else:

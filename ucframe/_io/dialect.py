@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 
 from ucframe._errors import InputError
-from ucframe._io.lines import Line, Lines, Passage
+from ucframe._io.lines import Line, LineBlock, Lines
 from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
 from ucframe._io.remarks import verbatim_advice
 from ucframe._io.text import shown
@@ -158,7 +158,7 @@ def take_excel_hint(lines: Lines) -> str | None:
     number, first = next(iter(lines), (1, ""))
     if not (hint := EXCEL_HINT.fullmatch(first)):
         return None
-    lines.passages[0] = Passage(number, lines.passages[0].text.removeprefix(first))
+    lines.line_blocks[0] = LineBlock(number, lines.line_blocks[0].text.removeprefix(first))
     return checked_delimiter(hint[1])
 
 
@@ -205,11 +205,11 @@ def unwrap_single_column(lines: Lines, *, verbatim: bool) -> Lines:
     wrapped = any(mark in text for text in lone for mark in '",;')
     if not wrapped or 2 * len(lone) <= len(sample):
         return lines
-    unwrapped: list[Passage] = []
-    for passage in lines.passages:
-        report("reading the file", len(unwrapped), len(lines.passages))
-        cells = "".join([_lone_cell(text) + "\n" for _, text in passage.lines()])
-        unwrapped.append(Passage(passage.first_line, cells))
+    unwrapped: list[LineBlock] = []
+    for line_block in lines.line_blocks:
+        report("reading the file", len(unwrapped), len(lines.line_blocks))
+        cells = "".join([_lone_cell(text) + "\n" for _, text in line_block.lines()])
+        unwrapped.append(LineBlock(line_block.first_line, cells))
     return Lines(unwrapped)
 
 

@@ -158,7 +158,7 @@ _UNPACK = dict.fromkeys(get_args(Content), "unpack it first")
 _SAVE_AS_CSV = dict.fromkeys(_TABLES, "save the table as CSV")
 _SAVE_AS_TEXT = dict.fromkeys(get_args(Content), "save it as plain text")
 _TO_FASTA: Mapping[Content, str] = {"sequences": "convert it to FASTA"}
-_GRAPHS, _CYCLES = "ucframe._graphs.files", "ucframe._cycles.files.file"
+_GRAPHS, _CYCLES = "ucframe._graphs.files", "ucframe._cycle_files.opening"
 
 # The first entry that fits decides.
 FORMATS = (

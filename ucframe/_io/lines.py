@@ -12,12 +12,12 @@ from ucframe._errors import TooLargeError
 MAX_LINES = 5_000_000
 MAX_LINE_CHARACTERS = 1 << 24
 # Small enough to stay in the processor's cache, and for one odd line to slow down few others.
-PASSAGE_CHARACTERS = 1 << 16
+LINE_BLOCK_CHARACTERS = 1 << 16
 
 Line = tuple[int, str]
 
 
-class Passage(NamedTuple):
+class LineBlock(NamedTuple):
     """Whole lines, each with its line end."""
 
     first_line: int
@@ -29,41 +29,41 @@ class Passage(NamedTuple):
 
 @attrs.frozen
 class Lines:
-    """All the lines of a file. Held in passages, they cost no object each."""
+    """All the lines of a file. Held in blocks, they cost no object each."""
 
-    passages: list[Passage]
+    line_blocks: list[LineBlock]
 
     def __iter__(self) -> Iterator[Line]:
-        for passage in self.passages:
-            yield from passage.lines()
+        for line_block in self.line_blocks:
+            yield from line_block.lines()
 
 
-def passages_of(blocks: Iterable[str]) -> Iterator[Passage]:
+def line_blocks_of(blocks: Iterable[str]) -> Iterator[LineBlock]:
     number = 1
     unfinished: list[str] = []
     for block in blocks:
-        for start in range(0, len(block), PASSAGE_CHARACTERS):
-            whole, line_end, rest = block[start : start + PASSAGE_CHARACTERS].rpartition("\n")
+        for start in range(0, len(block), LINE_BLOCK_CHARACTERS):
+            whole, line_end, rest = block[start : start + LINE_BLOCK_CHARACTERS].rpartition("\n")
             if line_end:
-                yield Passage(number, "".join([*unfinished, whole, line_end]))
+                yield LineBlock(number, "".join([*unfinished, whole, line_end]))
                 number += whole.count("\n") + 1
                 unfinished.clear()
             unfinished.append(rest)
     if rest := "".join(unfinished):
-        yield Passage(number, rest + "\n")
+        yield LineBlock(number, rest + "\n")
 
 
-def held_whole(passages: Iterable[Passage], name: str, *, verbatim: bool = False) -> Lines:
+def held_whole(line_blocks: Iterable[LineBlock], name: str, *, verbatim: bool = False) -> Lines:
     """Unless `verbatim`, accents and no-break spaces get one form, so that look-alikes match."""
     held = []
-    for first_line, text in passages:
+    for first_line, text in line_blocks:
         if len(text) > MAX_LINE_CHARACTERS:
-            for number, line in Passage(first_line, text).lines():
+            for number, line in LineBlock(first_line, text).lines():
                 if len(line) > MAX_LINE_CHARACTERS:
                     limit = f"the limit of {MAX_LINE_CHARACTERS:,} characters"
                     raise TooLargeError(f"{name}, line {number}: past {limit}")
         if first_line + len(text) > MAX_LINES and first_line + text.count("\n") - 1 > MAX_LINES:
             raise TooLargeError(f"{name} is past the limit of {MAX_LINES:,} lines")
         kept = text if verbatim else unicodedata.normalize("NFC", text).replace("\xa0", " ")
-        held.append(Passage(first_line, kept))
+        held.append(LineBlock(first_line, kept))
     return Lines(held)

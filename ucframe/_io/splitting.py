@@ -1,7 +1,7 @@
 """Split the lines of a large table into arrays of cells.
 
 `_split_carefully` takes a record at a time, by the rules. `_split_plainly` gives the same
-for a whole passage at once, several times faster, or declines if the passage is not plain.
+for a whole block at once, several times faster, or declines if the block is not plain.
 """
 
 import csv
@@ -18,7 +18,7 @@ from ucframe._errors import TooLargeError
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import COMMENT, CsvRecord, Span, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
-from ucframe._io.lines import Line, Lines, Passage
+from ucframe._io.lines import Line, LineBlock, Lines
 from ucframe._io.quotes import QUOTED
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
@@ -59,11 +59,11 @@ def split_rows(
     texts = Texts()
     comments: list[Row] = []
     parts = [_RowBatch(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
-    remaining = deque(lines.passages)
+    remaining = deque(lines.line_blocks)
     split = partial(records_of, name=name, delimiter=delimiter, verbatim=verbatim, spans=spans)
     texts_allowed = _MANY_TEXTS
     while remaining:
-        report("splitting rows", len(lines.passages) - len(remaining), len(lines.passages))
+        report("splitting rows", len(lines.line_blocks) - len(remaining), len(lines.line_blocks))
         if part := _split_plainly(remaining[0], delimiter, texts, verbatim=verbatim):
             remaining.popleft()
         else:
@@ -71,7 +71,7 @@ def split_rows(
         parts.append(_trimmed(part, len(texts)))
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
-            to_come = len(texts) * len(remaining) // (len(lines.passages) - len(remaining))
+            to_come = len(texts) * len(remaining) // (len(lines.line_blocks) - len(remaining))
             require_memory(to_come * _BYTES_PER_TEXT, f"reading {name}")
             texts_allowed = len(texts) + to_come
     codes, widths, numbers = map(np.concatenate, zip(*parts, strict=True))
@@ -81,11 +81,11 @@ def split_rows(
 
 def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
     """Refuse by counting, which takes a small part of the time that splitting does."""
-    if sum(len(text) for _, text in lines.passages) <= MAX_CELLS:
+    if sum(len(text) for _, text in lines.line_blocks) <= MAX_CELLS:
         return
     total = 0
-    for done, (_, text) in enumerate(lines.passages):
-        report("counting cells", done, len(lines.passages))
+    for done, (_, text) in enumerate(lines.line_blocks):
+        report("counting cells", done, len(lines.line_blocks))
         if not delimiter:
             total += len(text) - text.count("\n")
         else:
@@ -100,12 +100,12 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
 
 
 def _split_carefully(
-    remaining: deque[Passage],
+    remaining: deque[LineBlock],
     split: Callable[[Iterator[Line]], Iterator[CsvRecord]],
     texts: Texts,
     comments: list[Row],
 ) -> _RowBatch:
-    """Take the next passage, and further ones while a quote is open. Appends to `comments`."""
+    """Take the next block, and further ones while a quote is open. Appends to `comments`."""
     pending = deque(remaining.popleft().lines())
 
     def lines() -> Iterator[Line]:
@@ -131,9 +131,9 @@ def _split_carefully(
 
 
 def _split_plainly(
-    passage: Passage, delimiter: str, texts: Texts, *, verbatim: bool
+    line_block: LineBlock, delimiter: str, texts: Texts, *, verbatim: bool
 ) -> _RowBatch | None:
-    text = passage.text
+    text = line_block.text
     # Searching for single characters is many times faster than the pattern.
     has_marks = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
     if (has_marks and not verbatim and COMMENT.search(text)) or not delimiter.isascii():
@@ -162,7 +162,7 @@ def _split_plainly(
         else:
             codes = texts.encode_packed(np.where(ends_cell, np.uint8(0), data))
         widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
-    numbers = np.arange(passage.first_line, passage.first_line + len(widths), dtype=np.int32)
+    numbers = np.arange(line_block.first_line, line_block.first_line + len(widths), dtype=np.int32)
     return _RowBatch(codes, widths.astype(np.int32), numbers)
 
 
@@ -185,7 +185,7 @@ def _quotes_only_wrap_cells(data: NDArray[np.uint8], ends_cell: NDArray[np.bool_
         return False
     opening, closing = quotes[0::2], quotes[1::2]
     cell_ends = np.flatnonzero(ends_cell)
-    # Index -1, before the first byte, is the passage's last line end.
+    # Index -1, before the first byte, is the block's last line end.
     opens_cell = ends_cell[opening - 1]
     closes_same_cell = cell_ends[cell_ends.searchsorted(opening)] == closing + 1
     return bool((opens_cell & closes_same_cell).all())

@@ -13,7 +13,7 @@ import attrs
 from ucframe._io import dialect
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import CsvRecord, Span, TableKind
-from ucframe._io.lines import Lines, Passage, held_whole, passages_of
+from ucframe._io.lines import LineBlock, Lines, held_whole, line_blocks_of
 from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import InputFile
@@ -81,10 +81,12 @@ class InputTable:
     def _text(self) -> tuple[Lines, str | None]:
         if self.sheet:
             splits = not self.kind.keeps_lone_column
-            passages, of_workbook = self.sheet.as_text(splits_one_column=splits)
+            line_blocks, of_workbook = self.sheet.as_text(splits_one_column=splits)
         else:
-            passages, of_workbook = passages_of(self._file.all_blocks()), None
-        lines = held_whole(passages, self.name, verbatim=self.verbatim or self.kind.keeps_accents)
+            line_blocks, of_workbook = line_blocks_of(self._file.all_blocks()), None
+        lines = held_whole(
+            line_blocks, self.name, verbatim=self.verbatim or self.kind.keeps_accents
+        )
         return lines, of_workbook or dialect.take_excel_hint(lines)
 
     @cached_property
@@ -131,9 +133,9 @@ class InputTable:
             note_lines(self.name, [span.first for span in spans], message, advice)
 
 
-def table_passages(file: InputFile, kind: TableKind) -> tuple[Iterator[Passage], str | None]:
+def table_line_blocks(file: InputFile, kind: TableKind) -> tuple[Iterator[LineBlock], str | None]:
     """The lines of a table as they are read, and the delimiter if the format settles it."""
     if file.is_workbook:
         sheet = Sheet(file, verbatim=kind.verbatim)
         return sheet.as_text(splits_one_column=not kind.keeps_lone_column)
-    return passages_of(file.blocks()), None
+    return line_blocks_of(file.blocks()), None

@@ -12,7 +12,7 @@ from typing import Any
 
 from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
 from ucframe._io.dialect import is_comment
-from ucframe._io.lines import PASSAGE_CHARACTERS, Passage
+from ucframe._io.lines import LINE_BLOCK_CHARACTERS, LineBlock
 from ucframe._io.quotes import quote
 from ucframe._io.text import InputFile
 
@@ -49,15 +49,15 @@ class Sheet:
         """By the number of its line, and its place among the cells of that line."""
         return self._cells.get((row, self._columns[index]))
 
-    def as_text(self, *, splits_one_column: bool) -> tuple[Iterator[Passage], str | None]:
+    def as_text(self, *, splits_one_column: bool) -> tuple[Iterator[LineBlock], str | None]:
         """A line for each row, and their delimiter.
 
         With `splits_one_column`, the cells of a single column are lines with any delimiter.
         """
         is_plain = splits_one_column and len(self._columns) == 1
-        return self._passages(is_plain=is_plain), None if is_plain else "\t"
+        return self._line_blocks(is_plain=is_plain), None if is_plain else "\t"
 
-    def _passages(self, *, is_plain: bool) -> Iterator[Passage]:
+    def _line_blocks(self, *, is_plain: bool) -> Iterator[LineBlock]:
         def spelled(text: str) -> str:
             needs_quotes = "\n" in text if is_plain else _NEEDS_QUOTES.search(text)
             return quote(text) if needs_quotes else text
@@ -65,15 +65,17 @@ class Sheet:
         first, held, size = 1, list[str](), 0
         for row in self._rows:
             # Lines keep the numbers of their rows, also after a gap or a cell of several lines.
-            if held and (row != first + len(held) or "\n" in held[-1] or size > PASSAGE_CHARACTERS):
-                yield Passage(first, "\n".join([*held, ""]))
+            if held and (
+                row != first + len(held) or "\n" in held[-1] or size > LINE_BLOCK_CHARACTERS
+            ):
+                yield LineBlock(first, "\n".join([*held, ""]))
                 held, size = [], 0
             first = first if held else row
             held.append("\t".join(spelled(self._cells.get((row, at), "")) for at in self._columns))
             if not self._verbatim and is_comment(held[-1]):
                 held[-1] = held[-1].replace("\n", " ")  # Or else the comment would end there.
             size += len(held[-1])
-        yield Passage(first, "\n".join([*held, ""]))
+        yield LineBlock(first, "\n".join([*held, ""]))
 
 
 def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Place, SheetCell]:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ucframe._errors import give_note
-from ucframe._native import loader, reach
+from ucframe._native import dependencies, loader
 from ucframe._runtime import installed
 
 _CHECKSUM_BYTES = 32
@@ -40,7 +40,7 @@ class MachineCode:
 
     def __init__(self, function: Callable[..., int], shape: Any) -> None:
         self._source = function, shape
-        description = reach.describe(self._source)
+        description = dependencies.describe(self._source)
         self._digest, self._entry = description.digest, _entry(description)
         self.debt_file = self._entry.with_suffix(".debt") if self._entry else None
         self.address = self._find()
@@ -72,7 +72,7 @@ def can_run() -> bool:
     return True
 
 
-def _entry(description: reach.Description) -> Path | None:
+def _entry(description: dependencies.Description) -> Path | None:
     """Where the kernel is kept, or None if it must not be."""
     arrays = [part for part in description.parts if isinstance(part, np.ndarray)]
     if not description.is_complete or any(a.nbytes > _EMBEDDED_ARRAY_BYTES for a in arrays):

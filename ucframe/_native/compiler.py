@@ -12,8 +12,12 @@ from numba import types
 from numba.extending import register_jitable
 
 from ucframe._errors import FamilyError
-from ucframe._native import fence_lowering, jitted, reach  # noqa: F401 (it teaches Numba)
-from ucframe._native.fence import ABANDONED
+from ucframe._native import (
+    bounds_lowering,  # noqa: F401 (it teaches Numba)
+    dependencies,
+    jitted,
+)
+from ucframe._native.bounds import ABANDONED
 from ucframe._native.tuple_lowering import argument_reader, own_views
 
 # Kernels index buffers, so only an operation that reads a NumPy array pays for the bounds check.
@@ -50,8 +54,8 @@ def compile_for_process(function: Callable[..., int], shape: Any) -> Any:
 def teach(root: object) -> None:
     """Let machine code call the plain functions and methods within reach of a snapshot."""
     shortcut = _shortcut()
-    for value in reach.describe(root).parts:
-        if reach.is_view(value):
+    for value in dependencies.describe(root).parts:
+        if dependencies.is_view(value):
             own_views.add(value)
         elif jitted.is_plain_function(value) and value not in _taught:
             _taught.add(value)

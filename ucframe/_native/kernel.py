@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ucframe._native.debt import USUAL_PRICE, debt
-from ucframe._native.fence import finished
+from ucframe._native.bounds import finished
 from ucframe._native.forking import compiler_lock
+from ucframe._native.threshold import USUAL_PRICE, debt
 from ucframe._runtime.progress import interlude
 
 if TYPE_CHECKING:

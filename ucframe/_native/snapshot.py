@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ucframe._native import jitted, reach
+from ucframe._native import dependencies, jitted
 from ucframe._native.forking import compiler_lock
 
 Value = TypeVar("Value")
@@ -41,11 +41,11 @@ class _Copier:
         self.rewrapped: list[tuple[jitted.Wrapper, Any]] = []
 
     def copy(self, value: Any) -> Any:
-        if reach.is_tuple(value):
+        if dependencies.is_tuple(value):
             return tuple.__new__(self.copy(type(value)), map(self.copy, value))
-        if reach.library_name(value):
+        if dependencies.library_name(value):
             return value
-        digest = reach.describe(value).digest
+        digest = dependencies.describe(value).digest
         if digest not in _copies and digest not in self.made:
             self._make(value, digest)
         return _copies[digest] if digest in _copies else self.made[digest]
@@ -53,14 +53,14 @@ class _Copier:
     def _make(self, value: Any, digest: str) -> None:
         if jitted.is_plain_function(value):
             self._make_function(value, digest)
-        elif reach.is_view(value):
+        elif dependencies.is_view(value):
             view = self.made[digest] = type(value.__name__, (value,), {"__slots__": ()})
-            for name, method in reach.methods(value).items():
+            for name, method in dependencies.methods(value).items():
                 setattr(view, name, self.copy(method))
-        elif isinstance(value, reach.Excerpt):
-            module = self.made[digest] = reach.Excerpt(value.__name__)
-            vars(module).update(self._copy_each(reach.members(value)))
-        elif isinstance(value, np.ndarray) and reach.is_numeric(value):
+        elif isinstance(value, dependencies.Excerpt):
+            module = self.made[digest] = dependencies.Excerpt(value.__name__)
+            vars(module).update(self._copy_each(dependencies.members(value)))
+        elif isinstance(value, np.ndarray) and dependencies.is_numeric(value):
             # Numba holds a strided array by its address, but a small contiguous one by value.
             array = self.made[digest] = np.array(value, order="C")
             array.flags.writeable = False
@@ -77,7 +77,7 @@ class _Copier:
         globals_ = {"__name__": function.__module__}
         copy = FunctionType(function.__code__, globals_, closure=tuple(cells.values()))
         self.made[digest] = copy
-        around = reach.surroundings(function)
+        around = dependencies.closure_of(function)
         copy.__qualname__ = function.__qualname__
         copy.__defaults__ = self.copy(function.__defaults__)
         copy.__kwdefaults__ = self._copy_each(around.keyword_defaults)

@@ -24,8 +24,8 @@ from numba.extending import (
     type_callable,
 )
 
+from ucframe._native.dependencies import methods
 from ucframe._native.lowering import BufferType, tagged
-from ucframe._native.reach import methods
 
 _I64 = ir.IntType(64)
 

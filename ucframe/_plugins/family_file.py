@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 
-from ucframe._plugins.neighbours import Neighbours
+from ucframe._plugins.siblings import Neighbours
 
 # By the name of the module that each runs as.
 _loaded: dict[str, "FamilyFile"] = {}

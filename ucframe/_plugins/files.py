@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ucframe._errors import FamilyError, InputError
 from ucframe._plugins.family_file import FamilyFile, on_disk, version_of
-from ucframe._plugins.registry import Entry, Families, Origin, Plugin
+from ucframe._plugins.registry import Families, FamilyEntry, Origin, Plugin
 
 _ARGUMENT = re.compile(r"(?P<path>.+\.py)(:(?P<name>[^:/\\]+))?", re.DOTALL)
 
@@ -15,7 +15,7 @@ def is_path(argument: str) -> bool:
     return bool(_ARGUMENT.fullmatch(argument))
 
 
-def find(argument: str) -> Entry:
+def find(argument: str) -> FamilyEntry:
     return choose(*read(argument))
 
 
@@ -31,7 +31,7 @@ def read(argument: str) -> tuple[FamilyFile, str | None]:
     return on_disk(path.absolute(), source), match["name"]
 
 
-def choose(file: FamilyFile, name: str | None) -> Entry:
+def choose(file: FamilyFile, name: str | None) -> FamilyEntry:
     """The family `name`, or else the only one, of a file."""
     path, offered = file.path, _offered(file)
     entries = offered.entries

@@ -7,12 +7,12 @@ from ucframe._errors import InputError
 from ucframe._plugins import files
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.named import NamedFamily
-from ucframe._plugins.registry import IN_PROCESS, Entry, Origin, registry
+from ucframe._plugins.registry import IN_PROCESS, FamilyEntry, Origin, registry
 
 __all__ = ["NamedFamily", "families", "family", "find_entry", "register", "registry"]
 
 
-def find_entry(argument: str) -> Entry:
+def find_entry(argument: str) -> FamilyEntry:
     """The family that a user names: a registered one, `few.py` or `few.py:name`."""
     return files.find(argument) if files.is_path(argument) else registry().find(argument)
 
@@ -78,6 +78,6 @@ def register(spec: FamilySpec) -> None:
         >>> ucframe.family("nonzero", n=4).size
         15
     """
-    entry = Entry.of(spec, Origin(IN_PROCESS, serial=os.urandom(16)))
+    entry = FamilyEntry.of(spec, Origin(IN_PROCESS, serial=os.urandom(16)))
     registry().offers(spec.name)  # Loads the plugin that has the name, if any does.
     registry().add(entry)

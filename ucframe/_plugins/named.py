@@ -14,10 +14,10 @@ from ucframe._errors import FamilyError, InputError, TooLargeError, UcframeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Word
 from ucframe._family.symbols import count_symbols
-from ucframe._plugins import blame, carrying, fingerprints, inputs, parameters
+from ucframe._parallel import pickling
+from ucframe._plugins import blame, fingerprints, inputs, parameters, serializing
 from ucframe._plugins.inputs import Inputs
-from ucframe._plugins.registry import IN_PROCESS, Entry
-from ucframe._runtime import sending
+from ucframe._plugins.registry import IN_PROCESS, FamilyEntry
 from ucframe._runtime.options import renamed_as_parameters
 from ucframe._runtime.public import public
 
@@ -56,7 +56,7 @@ class NamedFamily:
         successors: Callable[..., Sequence[Any]]
         predecessors: Callable[..., Sequence[Any]]
 
-    def __init__(self, entry: Entry, given: Mapping[str, Any]) -> None:
+    def __init__(self, entry: FamilyEntry, given: Mapping[str, Any]) -> None:
         spec = entry.spec
         converted = parameters.convert_all(entry.parameters, given)
         values = parameters.instantiate(spec.parameters, converted)
@@ -92,7 +92,7 @@ class NamedFamily:
         return f"<p><b>{title}</b><br>{about}</p><table>{rows}</table>"
 
     def __getstate__(self) -> dict[str, Any]:
-        entry, is_sent = self._entry, sending.is_for_worker()
+        entry, is_sent = self._entry, pickling.is_for_worker()
         given, given_paths = inputs.paths_as_text(self._given)
         state: dict[str, Any] = {
             "version": _PICKLE_VERSION,
@@ -104,7 +104,7 @@ class NamedFamily:
         if self._inputs.has_stream or (is_sent and self._inputs.states and entry.spec.build):
             try:
                 values, state["built_paths"] = inputs.paths_as_text(self.parameters)
-                state["built"] = sending.by_value(self._family), values
+                state["built"] = pickling.by_value(self._family), values
             except InputError:
                 if self._inputs.has_stream:
                     raise
@@ -115,7 +115,7 @@ class NamedFamily:
         elif not entry.is_built_in:
             state |= self._kept_marks
         # Last, since the family's code may have imported more by now.
-        state["plugin"] = carrying.pack(entry)
+        state["plugin"] = serializing.pack(entry)
         return state
 
     @cached_property
@@ -140,7 +140,7 @@ class NamedFamily:
     def _restore(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
-        entry, read = carrying.unpack_family(state["plugin"]), Inputs(**state["inputs"])
+        entry, read = serializing.unpack_family(state["plugin"]), Inputs(**state["inputs"])
         given = inputs.with_paths(state["given"], state.get("given_paths", ()))
         if "built" in state:
             built, values = state["built"]

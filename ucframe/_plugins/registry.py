@@ -54,7 +54,7 @@ class Plugin:
 
 
 @attrs.frozen
-class Offer:
+class Entry:
     """A family or a statistic, under the name that users type."""
 
     name: str
@@ -76,11 +76,11 @@ class Offer:
 
 
 @attrs.frozen
-class Entry(Offer):
+class FamilyEntry(Entry):
     spec: FamilySpec = attrs.field(kw_only=True)
 
     @classmethod
-    def of(cls, spec: FamilySpec, origin: Origin) -> "Entry":
+    def of(cls, spec: FamilySpec, origin: Origin) -> "FamilyEntry":
         if not isinstance(spec, FamilySpec):
             raise FamilyError(f"{spec!r} is not a ucframe.FamilySpec")
         if spec.requires_api > PLUGIN_API:
@@ -98,10 +98,10 @@ class Fault:
     cause: str
 
 
-Offered = TypeVar("Offered", bound=Offer)
+EntryType = TypeVar("EntryType", bound=Entry)
 
 
-class Registry(ABC, Generic[Offered]):
+class Registry(ABC, Generic[EntryType]):
     """What `plugins` offer through one hook. The first to offer a name has it.
 
     By default they are the installed ones. Our own go first, so that no other can take a name
@@ -118,7 +118,7 @@ class Registry(ABC, Generic[Offered]):
         self._later: Callable[[], list[Plugin]] = list
         if plugins is None:
             self._later = partial(_installed, with_built_in=not self._waiting)
-        self._entries: dict[str, Offered] = {}
+        self._entries: dict[str, EntryType] = {}
         self._faults: list[Fault] = []
 
     @abstractmethod
@@ -126,11 +126,11 @@ class Registry(ABC, Generic[Offered]):
         """Call a plugin's hook. Each of the results has a `name`, unless it is faulty."""
 
     @abstractmethod
-    def _accept(self, spec: Any, origin: Origin) -> Offered:
+    def _accept(self, spec: Any, origin: Origin) -> EntryType:
         """Check one of those results."""
 
     @property
-    def entries(self) -> dict[str, Offered]:
+    def entries(self) -> dict[str, EntryType]:
         """Every offer, in an order that does not depend on which was asked for first."""
         self._load_until(None)
         built_in = {name: e for name, e in sorted(self._entries.items()) if e.is_built_in}
@@ -141,7 +141,7 @@ class Registry(ABC, Generic[Offered]):
         self._load_until(None)
         return self._faults
 
-    def add(self, entry: Offered) -> None:
+    def add(self, entry: EntryType) -> None:
         name = entry.name
         if not _NAME.fullmatch(name):
             raise FamilyError(f"the name {name!r} must be lower-case letters, digits and hyphens")
@@ -156,7 +156,7 @@ class Registry(ABC, Generic[Offered]):
             self._load_until(name)
         return name in self._entries
 
-    def find(self, name: str) -> Offered:
+    def find(self, name: str) -> EntryType:
         """The offer of that name. It never loads a path, so the name may come from a data file."""
         if not self.offers(name):
             raise self.unknown(name)
@@ -227,7 +227,7 @@ class Registry(ABC, Generic[Offered]):
         )
 
 
-class Families(Registry[Entry]):
+class Families(Registry[FamilyEntry]):
     noun, listing = "family", "ucframe list"
 
     def _ask(self, relay: pluggy.HookRelay) -> list[Any]:
@@ -238,8 +238,8 @@ class Families(Registry[Entry]):
             raise FamilyError("its ucframe_families gives no family")
         return specs
 
-    def _accept(self, spec: Any, origin: Origin) -> Entry:
-        return Entry.of(spec, origin)
+    def _accept(self, spec: Any, origin: Origin) -> FamilyEntry:
+        return FamilyEntry.of(spec, origin)
 
 
 @cache

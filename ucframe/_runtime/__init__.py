@@ -1,1 +1,1 @@
-"""What every job needs from its process: memory, workers and progress."""
+"""What every job needs from its process: memory, progress and the spelling of options."""

@@ -17,9 +17,9 @@ from numpy.typing import DTypeLike
 from ucframe._engine import steps
 from ucframe._engine.steps import UNLIMITED
 from ucframe._engine.table_view import TableView, new_view, record_type
-from ucframe._native.debt import USUAL_PRICE
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
+from ucframe._native.threshold import USUAL_PRICE
 from ucframe._random import below, new_state, open_stream
 from ucframe._runtime.progress import report
 from ucframe._shuffling import numbering, trails

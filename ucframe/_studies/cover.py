@@ -27,7 +27,7 @@ from ucframe._errors import InputError
 from ucframe._graphs.walks import EulerGraph
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond, prefetch
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.registry import FamilyEntry
 from ucframe._random import below, make_key, open_stream
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
@@ -79,7 +79,7 @@ class CoverTime(Statistic):
     def finish(self, values: NDArray[Any], edges: int) -> NDArray[Any]:
         return np.asarray(values / edges)
 
-    def published(self, entry: Entry) -> list[Published]:
+    def published(self, entry: FamilyEntry) -> list[Published]:
         return published_rows(entry)
 
     def law(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]]:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ucframe._native import reach
+from ucframe._native import dependencies
 from ucframe._plugins import blame
 
 # Stored checkpoints depend on these two, and on the order in which parts are taken.
@@ -62,19 +62,19 @@ def _parts(value: Any, with_data: bool) -> Iterable[object]:
         return sorted(value, key=repr)
     if isinstance(value, dict | MappingProxyType):
         return value.items()
-    if reach.is_numeric(value):
+    if dependencies.is_numeric(value):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names, value.co_exceptiontable
     if isinstance(value, ModuleType):
-        if isinstance(value, reach.Excerpt) and _is_own(value.__name__):
-            return shown(reach.members(value).values())
+        if isinstance(value, dependencies.Excerpt) and _is_own(value.__name__):
+            return shown(dependencies.members(value).values())
         return [value.__name__]
     if isinstance(value, FunctionType):
         if not _is_own(value.__module__):
             # A decorator's wrapper holds the user's function in a cell.
-            return [value.__qualname__, *shown(reach.surroundings(value).cells.values())]
-        around = [held for names in reach.surroundings(value) for held in names.values()]
+            return [value.__qualname__, *shown(dependencies.closure_of(value).cells.values())]
+        around = [held for names in dependencies.closure_of(value) for held in names.values()]
         return [value.__code__, *shown([*(value.__defaults__ or ()), *around])]
     if isinstance(value, type):
         if not _is_own(value.__module__):

@@ -17,11 +17,11 @@ from ucframe._cycles import sampling
 from ucframe._engine.plan import Plan
 from ucframe._errors import FamilyError, InputError
 from ucframe._graphs.walks import EulerGraph
-from ucframe._plugins import blame, carrying, files, parameters
+from ucframe._parallel import pickling
+from ucframe._plugins import blame, files, parameters, serializing
 from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PROJECT
 from ucframe._plugins.registry import IN_PROCESS, Origin, Registry
-from ucframe._runtime import sending
 from ucframe._studies import digests
 from ucframe._studies.cover import CoverTime
 from ucframe._studies.discrepancy import Discrepancy
@@ -75,13 +75,13 @@ class Function(Statistic):
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.distribution != IN_PROCESS:
-            return _unpack, (carrying.pack(self),)
+            return _unpack, (serializing.pack(self),)
         # The code itself travels if it can, since a worker may lack its module or hold an old one.
-        modules = carrying.own_modules(self.function, getattr(self.function, "func", None))
+        modules = serializing.own_modules(self.function, getattr(self.function, "func", None))
         try:
-            code = sending.by_value(self.function, modules, "statistic")
+            code = pickling.by_value(self.function, modules, "statistic")
         except InputError:
-            code = sending.by_value(self.function, (), "statistic")
+            code = pickling.by_value(self.function, (), "statistic")
         return _unpack, ({"name": self.name, "code": code},)
 
 
@@ -108,8 +108,8 @@ def _unpack(packed: dict[str, Any]) -> Statistic:
     if "code" in packed:
         return Function(packed["name"], Origin(IN_PROCESS), function=pickle.loads(packed["code"]))
     if "source" in packed:
-        return _of_file(carrying.unpack_file(packed), packed["name"])
-    return carrying.unpack_installed(packed, statistics())
+        return _of_file(serializing.unpack_file(packed), packed["name"])
+    return serializing.unpack_installed(packed, statistics())
 
 
 class Statistics(Registry[Statistic]):

@@ -7,7 +7,7 @@ import attrs
 
 from ucframe._errors import FamilyError
 from ucframe._plugins.named import NamedFamily
-from ucframe._plugins.registry import Entry
+from ucframe._plugins.registry import FamilyEntry
 from ucframe._studies.study import Study
 
 # Published means have one decimal, and come from this many trials.
@@ -30,7 +30,7 @@ class Published:
         return bool(abs(study.mean - self.mean) <= _ROUNDING + _STANDARD_ERRORS * error)
 
 
-def published_rows(entry: Entry) -> list[Published]:
+def published_rows(entry: FamilyEntry) -> list[Published]:
     if entry.spec.cover_times is None:
         return []
     try:
@@ -42,6 +42,6 @@ def published_rows(entry: Entry) -> list[Published]:
         ) from None
 
 
-def _parse(entry: Entry, row: dict[str, Any]) -> Published:
+def _parse(entry: FamilyEntry, row: dict[str, Any]) -> Published:
     given = dict(setting.split("=") for setting in row["parameters"].split())
     return Published(NamedFamily(entry, given), *(float(row[c]) for c in ("min", "max", "mean")))

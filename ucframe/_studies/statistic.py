@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ucframe._plugins.registry import Entry, Offer
+from ucframe._plugins.registry import Entry, FamilyEntry
 from ucframe._studies.published import Published
 from ucframe._studies.sources import Graph, Source
 
@@ -14,7 +14,7 @@ from ucframe._studies.sources import Graph, Source
 Task = Callable[[range], Iterable[float]]
 
 
-class Statistic(Offer, ABC):
+class Statistic(Entry, ABC):
     # Whether the edges tell how long a trial takes, and how many trials are quicker together.
     has_known_cost = True
     fewest_in_block = 1
@@ -40,7 +40,7 @@ class Statistic(Offer, ABC):
         """The study's values, from those that the task gave and a checkpoint keeps."""
         return values
 
-    def published(self, entry: Entry) -> list[Published]:
+    def published(self, entry: FamilyEntry) -> list[Published]:
         """The figures of a family that a plot compares with."""
         return []
 

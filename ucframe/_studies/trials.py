@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._graphs.walks import EulerGraph
+from ucframe._parallel import scheduling
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime import parallel
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._studies import checkpoint as checkpoints
@@ -242,7 +242,7 @@ class _Missing:
     ) -> None:
         """Fill `done`, or raise the failure of the lowest trial, however the work is split."""
         failures: dict[int, InputError] = {}
-        outcomes = parallel.run_blocks(
+        outcomes = scheduling.run_blocks(
             partial(_attempt, task),
             self._blocks(),
             jobs=jobs,

@@ -352,7 +352,7 @@ def test_a_doubtful_reading_gets_a_notice(read, content, notice):
 
 
 def test_reading_reports_progress(read, monkeypatch):
-    monkeypatch.setattr(lines, "PASSAGE_CHARACTERS", 4)
+    monkeypatch.setattr(lines, "LINE_BLOCK_CHARACTERS", 4)
     reports = []
     with listening(lambda *report: reports.append(report)):
         read("a,b\nb,c\nc,a\n")

@@ -49,7 +49,7 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
     name, lines, verbatim = opened.name, opened.table.lines, opened.verbatim
     # Excel's sep= line says nothing about what separates the targets.
     delimiter = opened.table.stated_delimiter if opened.delimiter else None
-    line_count = sum(passage.text.count("\n") for passage in lines.passages)
+    line_count = sum(line_block.text.count("\n") for line_block in lines.line_blocks)
     require_memory(line_count * _BYTES_PER_LINE, f"reading {name}")
     report("splitting lines")
     sample = "\n".join(opened.sample)

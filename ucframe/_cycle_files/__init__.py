@@ -1,0 +1,1 @@
+"""The files that hold cycles: reading, writing, verifying, searching and replaying them."""

@@ -1,0 +1,1 @@
+"""Running independent blocks of work on threads, process pools or Dask."""

@@ -1,0 +1,128 @@
+"""How a task reaches the workers of other processes: once each, however many blocks they run."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ucframe._errors import FamilyError, UcframeError
+from ucframe._parallel.pickling import pack
+from ucframe._version import __version__
+
+# Smaller contents cost no more to send with each block than the block's own message does.
+_LARGE_BYTES = 1 << 14
+
+
+class NotDeliveredError(Exception):
+    """A worker cannot read the file of a parcel, as it is on another machine."""
+
+
+class _File(NamedTuple):
+    path: str
+    digest: bytes
+
+
+class SerializedTask:
+    """A task for an executor. A thread just calls it, and only pickling packs it.
+
+    An executor cannot be asked to send anything to each of its workers. So large contents wait
+    in a temporary file, until a worker turns out not to see it.
+    """
+
+    def __init__(self, task: Callable[[range], Any], run_here: Callable[[range], Any]) -> None:
+        self._task, self._run_here = task, run_here
+        # Workers know a job by a name of its own: equal contents may refer to edited code.
+        self.opener = partial(_run_there, __version__, os.urandom(16))
+        self.is_file_shared = True
+        self._file: _File | None = None
+        self._lock = threading.Lock()  # Pools pickle in a thread of their own.
+
+    def __call__(self, block: range) -> Any:
+        return self._run_here(block)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with self._lock:
+            by_file = self.is_large and self.is_file_shared
+            if by_file and self._file is None:
+                self._file = _written(self.contents)
+            contents = self._file if by_file and self._file else self.contents
+        return _with_contents, (self.opener, contents)
+
+    @cached_property
+    def contents(self) -> bytes:
+        return pack(self._task)
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.contents) >= _LARGE_BYTES
+
+    def discard(self) -> None:
+        with self._lock:
+            self.is_file_shared = False
+            if self._file:
+                with contextlib.suppress(OSError):
+                    Path(self._file.path).unlink()
+
+
+def _written(contents: bytes) -> _File | None:
+    """None if there is no temporary folder, or no room in it."""
+    path = None
+    try:
+        descriptor, path = tempfile.mkstemp(prefix="ucframe-task-")
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(contents)
+    except OSError:
+        if path:
+            Path(path).unlink(missing_ok=True)
+        return None
+    return _File(path, hashlib.sha256(contents).digest())
+
+
+def _with_contents(opener: Callable[..., Any], contents: bytes | _File) -> Callable[[range], Any]:
+    return partial(opener, contents=contents)
+
+
+# The rest runs in the worker, inside the call, so that trouble comes back as the task's error.
+
+_opening = threading.Lock()
+# The latest job's task, so that its graph is built once for all its blocks.
+_opened: dict[bytes, Callable[[range], Any]] = {}
+
+
+def _run_there(version: str, job: bytes, block: range, contents: bytes | _File) -> Any:
+    if version != __version__:
+        raise FamilyError(
+            f"a worker runs ucframe {__version__}, not {version}, so seeds may differ"
+        )
+    with _opening:
+        if job not in _opened:
+            packed = _read(contents) if isinstance(contents, _File) else contents
+            _opened.clear()
+            _opened[job] = _unpack(packed)
+        task = _opened[job]
+    return task(block)
+
+
+def _read(file: _File) -> bytes:
+    with contextlib.suppress(OSError):
+        contents = Path(file.path).read_bytes()
+        if hashlib.sha256(contents).digest() == file.digest:
+            return contents
+    raise NotDeliveredError
+
+
+def _unpack(contents: bytes) -> Any:
+    try:
+        return pickle.loads(contents)
+    except (UcframeError, MemoryError):
+        raise
+    except Exception as error:
+        raise FamilyError(
+            f"a worker cannot build the family or statistic; is its code installed there? {error!r}"
+        ) from None

@@ -1,0 +1,262 @@
+"""Deciding whether a sequence is a universal cycle, by the set's definition alone."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ucframe._cycles.sample import as_sequence
+from ucframe._errors import TooLargeError, give_note
+from ucframe._family import sizes
+from ucframe._family.protocol import Family
+from ucframe._family.symbols import Labels, count_symbols, joined, label_type, spell
+from ucframe._family.vocabulary import Vocabulary
+from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.memory import require_memory
+from ucframe._runtime.options import option
+from ucframe._runtime.progress import report
+from ucframe._runtime.public import public
+from ucframe._verify import scanners
+from ucframe._verify.definition import Definition
+
+# Windows scanned at a time: enough to hide the Python around them, while their numbers stay in
+# the processor's cache.
+BLOCK = 1 << 16
+# Symbols of an array turned into labels at a time, which bounds the memory that this takes.
+_CONVERTED_SYMBOLS = 1 << 20
+
+
+@public
+@attrs.frozen
+class Verdict:
+    """The answer of `verify` or `verify_distinct`: true if the cycle passes.
+
+    Attributes:
+        reason: What is wrong, in one line; empty if nothing is.
+        position: Where the first repeated or foreign window starts, from 0; else None.
+
+    Examples:
+        >>> import ucframe
+        >>> ucframe.verify(ucframe.family("debruijn", n=2), "0101")
+        Verdict(reason="window '01' at position 2 is repeated", position=2)
+    """
+
+    reason: str = ""
+    position: int | None = None
+
+    def __bool__(self) -> bool:
+        return not self.reason
+
+
+def verify(
+    family: Family, cycle: Any, *, linear: bool = False, repeats: int = 1, thorough: bool = False
+) -> Verdict:
+    """Whether the windows of `cycle` are the words of `family`, each `repeats` times.
+
+    The answer rests on the set's definition, never on the operations that draw cycles: on its
+    automaton or its list of words if it has one, and otherwise on `contains`. That is asked
+    about every window of a cycle of up to 2^20. Of a longer one it gets an evenly spread sample,
+    and a `Notice` says so. The time is linear in the length.
+
+    Args:
+        family: The set of words.
+        cycle: A `Sample`, an array or sequence of symbols, or a string of one-character symbols.
+        linear: Whether the cycle ends with its own first `word_length - 1` symbols.
+        repeats: How often each word is to occur.
+        thorough: Ask `contains` about every window, however many there are.
+
+    Returns:
+        A `Verdict`, which is true if the cycle is universal, and otherwise says why not.
+
+    Raises:
+        InputError: `cycle` is no flat sequence, or the set is empty or too large for memory.
+        FamilyError: The family's `size` is not the number of words that its automaton accepts.
+
+    Examples:
+        >>> import ucframe
+        >>> bool(ucframe.verify(ucframe.family("weak-orders", n=3), "1113213122123"))
+        True
+        >>> ucframe.verify(ucframe.family("debruijn", n=2), [0, 1, 2, 1]).reason
+        "window '12' at position 1 is foreign: it is not in the set"
+    """
+    verifier = Verifier(family, repeats, thorough=thorough)
+    vocabulary = Vocabulary(map(str, family.symbols))
+    verdict = verifier.check(chunks_of(cycle, vocabulary), vocabulary, linear=linear)
+    if verdict:
+        verifier.note_sampling()
+    return verdict
+
+
+def chunks_of(cycle: Any, vocabulary: Vocabulary) -> Iterator[Labels]:
+    symbols = as_sequence(cycle)
+    starts = range(0, len(symbols), _CONVERTED_SYMBOLS)
+    return (vocabulary.of_array(symbols[i : i + _CONVERTED_SYMBOLS]) for i in starts)
+
+
+class Verifier:
+    """Checks any number of cycles of one family, each arriving in chunks of labels.
+
+    Labels past the family's symbols stand for foreign ones, which a vocabulary names.
+    """
+
+    def __init__(self, family: Family, repeats: int, *, thorough: bool) -> None:
+        self._repeats = whole_number("repeats", repeats, 1)
+        size = sizes.runnable_size(family)
+        self._windows = size * self._repeats
+        self._k, self._overlap = count_symbols(family), family.word_length - 1
+        job = f"checking {self._windows:,} windows"
+        if self._windows > 10**sizes.RUNNABLE_DIGITS:
+            raise TooLargeError(f"{job} is past the limit of 10^{sizes.RUNNABLE_DIGITS}")
+        require_memory(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
+        self._definition = Definition(family, size)
+        self._scanner = scanners.scanner_for(
+            self._definition, size, self._repeats, thorough=thorough
+        )
+        require_memory(self._scanner.bytes_needed, job)
+
+    def length(self, *, linear: bool) -> int:
+        return self._windows + self._overlap if linear else self._windows
+
+    def note_sampling(self) -> None:
+        """Say so if "valid" rests on a sample of the windows."""
+        if sampled := self._scanner.sampled_windows:
+            message = (
+                f"no window occurs too often, but only a sample of about {sampled:,} of the"
+                f" {self._windows:,} was tested for being in the set;"
+                f" {option('thorough', True)} tests them all"
+            )
+            give_note(message)
+
+    def check(self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool) -> Verdict:
+        """The verdict on one cycle. A wrong length comes before any other fault.
+
+        Each chunk is judged in a *segment* that holds every window that ends in it. With n=3,
+        the cycle 00010111 in two chunks gives:
+
+            carried   chunk   closing   windows at
+                      0001              0, 1
+            01        0111    00        2 to 7
+        """
+        self._scanner.restart()
+        expected, overlap = self.length(linear=linear), self._overlap
+        verdict, length = Verdict(), 0
+        opening: Labels = np.zeros(0, np.uint8)  # The cycle's first n - 1 labels.
+        carried = opening  # The last n - 1 labels so far.
+        for chunk in _gathered(chunks, max(overlap + 1, BLOCK)):
+            report("checking windows", length, expected)
+            if not length:
+                opening = np.resize(chunk[:overlap], overlap)  # It may go round several times.
+            parts, start = [carried, chunk], length - len(carried)
+            length += len(chunk)
+            if length == expected and not linear:
+                parts.append(opening)
+            segment = np.concatenate(parts)
+            carried = segment[len(segment) - overlap :]
+            if verdict and length <= expected:
+                verdict = self._judge(segment, start, vocabulary)
+        if length != expected:
+            return self._wrong_length(length, linear=linear)
+        if not verdict:
+            return verdict
+        # Windows that cover an Eulerian set must close up, but the set may not be one.
+        if not np.array_equal(carried, opening):
+            return Verdict("the last symbols do not repeat the first ones")
+        self._scanner.passed()
+        return verdict
+
+    def check_all(
+        self, cycles: Iterable[Iterable[Labels]], vocabulary: Vocabulary, *, linear: bool
+    ) -> tuple[int, Verdict]:
+        """How many cycles are valid before the first that is not, and the verdict on that."""
+        count = 0
+        for batch in self._batches(cycles, self.length(linear=linear)):
+            if len(batch) > 1 and self._all_valid(batch, linear=linear):
+                count += len(batch)
+                continue
+            for chunks in batch:
+                if not (verdict := self.check(chunks, vocabulary, linear=linear)):
+                    return count, verdict
+                count += 1
+        return count, Verdict() if count else self._wrong_length(0, linear=linear)
+
+    def _batches(
+        self, cycles: Iterable[Iterable[Labels]], length: int
+    ) -> Iterator[list[Iterable[Labels]]]:
+        """Short cycles of the right length go together, each as one chunk; others go alone."""
+        most = BLOCK // (self._windows + self._overlap)
+        batch: list[Iterable[Labels]] = []
+        for chunks in cycles:
+            if most < 2 or not self._scanner.takes_batches:
+                yield [chunks]
+                continue
+            rest = _gathered(chunks, length + 1)
+            first = next(rest, np.zeros(0, np.uint8))
+            if len(first) == length:
+                batch.append([first])
+            else:
+                yield batch
+                yield [chain([first], rest)]
+                batch = []
+            if len(batch) == most:
+                yield batch
+                batch = []
+        yield batch
+
+    def _all_valid(self, batch: list[Iterable[Labels]], *, linear: bool) -> bool:
+        assert isinstance(self._scanner, scanners.NumberScanner)
+        cycles = np.concatenate([whole for (whole,) in batch]).reshape(len(batch), -1)
+        if cycles.max() >= self._k:
+            return False
+        openings = cycles[:, np.arange(self._overlap) % self._windows]
+        if not linear:
+            cycles = np.hstack([cycles, openings])
+        closes = np.array_equal(cycles[:, self._windows :], openings)
+        return closes and self._scanner.all_pass(cycles.astype(label_type(self._k), copy=False))
+
+    def _judge(self, segment: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
+        """The verdict on the windows in `segment`, the first of which is at `start`."""
+        known = len(segment) if segment.max() < self._k else int(np.argmax(segment >= self._k))
+        labels = segment[:known].astype(label_type(self._k), copy=False)
+        for offset in range(0, known - self._overlap, BLOCK):
+            block = labels[offset : offset + BLOCK + self._overlap]
+            if (place := self._scanner.first_bad(block, start + offset)) is not None:
+                return self._fault(segment, start, offset + place, vocabulary)
+        if known < len(segment):
+            return self._fault(segment, start, max(0, known - self._overlap), vocabulary)
+        return Verdict()
+
+    def _fault(self, segment: Labels, start: int, place: int, vocabulary: Vocabulary) -> Verdict:
+        labels = segment[place : place + self._overlap + 1].tolist()
+        allowed = 0
+        if max(labels) < self._k:
+            allowed = self._repeats * self._definition.count(self._definition.word(labels))
+        if allowed == 0:
+            fault = "is foreign: it is not in the set"
+        else:
+            fault = "is repeated" if allowed == 1 else f"is repeated more than {allowed} times"
+        window = spell([vocabulary.names[label] for label in labels])
+        return Verdict(f"window {window} at position {start + place} {fault}", start + place)
+
+    def _wrong_length(self, length: int, *, linear: bool) -> Verdict:
+        reason = f"wrong length: {length:,} symbols, not {self.length(linear=linear):,}"
+        if linear:
+            reason += " with the wrap-around"
+        elif length == self.length(linear=True):
+            reason += "; is it linear, with its wrap-around?"
+        return Verdict(reason)
+
+
+def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
+    """The same labels in chunks of at least `least`, but for the last."""
+    held: list[Labels] = []
+    count = 0
+    for chunk in chunks:
+        held.append(chunk)
+        count += len(chunk)
+        if count >= least:
+            yield joined(held)
+            held, count = [], 0
+    if count:
+        yield joined(held)
