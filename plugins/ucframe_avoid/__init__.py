@@ -8,7 +8,7 @@ import ucframe
 
 __all__ = ["ucframe_families"]
 
-# What the word so far means for the patterns: see `Avoid.step`.
+# A prefix of the word so far, whether that prefix is final, and a suffix: see `Avoid.step`.
 State = tuple[str, bool, str]
 
 
@@ -37,26 +37,26 @@ class Avoid(ucframe.AutomatonFamily):
             raise ValueError(f"n must be above max_run, {self.max_run}, to enforce it")
 
     def step(self, state: State, letter: str) -> State | None:
-        """Keep the longest opening that could end a pattern, and closing that could begin one.
+        """Keep the longest prefix that could end a pattern, and suffix that could begin one.
 
-        The opening grows for as long as it lies inside a pattern, and is then `settled`.
+        The prefix grows for as long as it lies inside a pattern, and is then final.
         """
-        opening, settled, closing = state
-        closing += letter
-        if closing.endswith(self._banned):
+        prefix, is_final, suffix = state
+        suffix += letter
+        if suffix.endswith(self._banned):
             return None
-        while closing and not any(pattern.startswith(closing) for pattern in self._banned):
-            closing = closing[1:]
-        if not settled:
-            opening += letter
-            settled = not any(opening in pattern for pattern in self._banned)
-            while settled and opening and not any(p.endswith(opening) for p in self._banned):
-                opening = opening[:-1]
-        return opening, settled, closing
+        while suffix and not any(pattern.startswith(suffix) for pattern in self._banned):
+            suffix = suffix[1:]
+        if not is_final:
+            prefix += letter
+            is_final = not any(prefix in pattern for pattern in self._banned)
+            while is_final and prefix and not any(p.endswith(prefix) for p in self._banned):
+                prefix = prefix[:-1]
+        return prefix, is_final, suffix
 
     def accepts(self, state: State) -> bool:
-        opening, _, closing = state
-        return not any(pattern in closing + opening for pattern in self._banned)
+        prefix, _, suffix = state
+        return not any(pattern in suffix + prefix for pattern in self._banned)
 
     @cached_property
     def _banned(self) -> tuple[str, ...]:

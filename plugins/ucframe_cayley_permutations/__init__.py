@@ -33,7 +33,7 @@ class CayleyPermutations(ucframe.AutomatonFamily):
         return self.n
 
     def log10_size(self) -> float:
-        """The size is close to n! / (2 (ln 2)^(n+1)), which spares a huge n its automaton."""
+        """The size is close to n! / (2 (ln 2)^(n+1)), so a huge n needs no automaton."""
         log = math.lgamma(self.n + 1) - math.log(2) - (self.n + 1) * math.log(math.log(2))
         return log / math.log(10)
 

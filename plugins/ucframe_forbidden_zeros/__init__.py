@@ -11,7 +11,7 @@ from ucframe import Word
 
 __all__ = ["ucframe_families"]
 
-# The zeros that open the word (-1 until they end), and the zeros that close it so far.
+# The word's leading zeros (-1 until they end), and its trailing zeros so far.
 Runs = tuple[int, int]
 
 
@@ -29,12 +29,12 @@ class ForbiddenZeros(ucframe.AutomatonFamily):
     start = -1, 0
 
     def step(self, runs: Runs, symbol: int) -> Runs | None:
-        opening, closing = runs
+        leading, trailing = runs
         if self.z > self.n:
             return runs
         if symbol:
-            return (closing if opening < 0 else opening), 0
-        return (opening, closing + 1) if closing + 1 < self.z else None
+            return (trailing if leading < 0 else leading), 0
+        return (leading, trailing + 1) if trailing + 1 < self.z else None
 
     def accepts(self, runs: Runs) -> bool:
         return sum(runs) < self.z

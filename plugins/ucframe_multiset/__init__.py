@@ -50,7 +50,7 @@ class Multiset(ucframe.AutomatonFamily):
 
     @property
     def vertex_count(self) -> int:
-        """A vertex has one exit if its two missing items are alike, and otherwise two."""
+        """A vertex has one out-edge if its two missing items are alike, and otherwise two."""
         n = len(self.items)
         ending_alike = self.size * sum(c * (c - 1) for c in self.start) // (n * (n - 1))
         return (self.size + ending_alike) // 2

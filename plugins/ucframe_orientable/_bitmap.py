@@ -1,6 +1,6 @@
 """Compiled operations for orientable sets, which no small automaton describes.
 
-Comparing necklaces at every step would be slow, so the set is marked once in a bitmap. Each
+Comparing necklaces at every step would be slow, so the set is stored once as a bitmap. Each
 vertex has a field of it, as wide as the least power of two that holds its k exits.
 """
 
@@ -45,8 +45,8 @@ def _operations(k: int) -> tuple[Callable[[Buffer, int, int], int], Callable[[Bu
             reversal = reversal * k - data[_SYMBOLS + n - 1 - i] * front_to_back
         return True
 
-    def mark_rotations(data: Buffer, word: int) -> None:
-        """The symbols are at hand, so no rotation needs a division."""
+    def add_rotations(data: Buffer, word: int) -> None:
+        """The symbols are stored, so no rotation needs a division."""
         n = data[0]
         top_place = data[_POWERS + n - 1]
         for i in range(n):
@@ -73,6 +73,6 @@ def _operations(k: int) -> tuple[Callable[[Buffer, int, int], int], Callable[[Bu
                 word += (new - old) * data[_POWERS + n - 1 - i]
                 reversal += (new - old) * data[_POWERS + i]
             if n % period == 0 and is_below_rotations(data, word, reversal):
-                mark_rotations(data, word)
+                add_rotations(data, word)
 
     return exits, prepare

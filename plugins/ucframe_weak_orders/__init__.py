@@ -54,7 +54,7 @@ class WeakOrders(ucframe.AutomatonFamily):
 
     @property
     def vertex_count(self) -> int:
-        """Each vertex has just one exit on which the last competitor ties with no one."""
+        """Each vertex has just one out-edge on which the last competitor ties with no one."""
         others, counts = self.n - 1, self._counts
         return sum(math.comb(others, j) * counts[j] * counts[others - j] for j in range(self.n))
 

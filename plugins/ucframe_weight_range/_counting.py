@@ -7,13 +7,13 @@ _SMALL_WEIGHT = 64
 
 
 def count_between(n: int, k: int, lower: int, upper: int) -> int:
-    lower, upper = _lighter_side(n, k, lower, upper)
+    lower, upper = _mirrored_if_lower(n, k, lower, upper)
     return _count_up_to(n, k, upper) - _count_up_to(n, k, lower - 1) if lower <= upper else 0
 
 
 def log10_between(n: int, k: int, lower: int, upper: int) -> float:
     """Chernoff's bound on the count: too high by at most a small power of n and k."""
-    lower, upper = _lighter_side(n, k, lower, upper)
+    lower, upper = _mirrored_if_lower(n, k, lower, upper)
     if lower > upper or min(n, upper) <= _SMALL_WEIGHT:
         count = count_between(n, k, lower, upper)
         return math.log10(count) if count else -math.inf
@@ -28,8 +28,8 @@ def log10_between(n: int, k: int, lower: int, upper: int) -> float:
     return min(map(bound, tilts)) / math.log(10)
 
 
-def _lighter_side(n: int, k: int, lower: int, upper: int) -> tuple[int, int]:
-    """The range within the possible weights, mirrored if that makes it lighter."""
+def _mirrored_if_lower(n: int, k: int, lower: int, upper: int) -> tuple[int, int]:
+    """The range within the possible weights, mirrored if that gives lower weights."""
     most = n * (k - 1)
     lower, upper = max(lower, 0), min(upper, most)
     return (lower, upper) if lower + upper <= most else (most - upper, most - lower)

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import ucframe
 from tests.definitions import assert_uniform, cyclic_windows, rotations, rows, universal_cycles
+from tests.families import plain_balanced
 from ucframe import testing
+from ucframe_cut_down._balanced import balanced_words
 
 
 def cycle_of(**parameters):
@@ -41,6 +43,18 @@ def test_every_small_cycle_is_balanced(k, longest, widest):
 @given(st.integers(1, 3000), st.integers(2, 7) | st.integers(8, 300), st.integers(1, 14))
 def test_larger_cycles_are_balanced(length, k, n):
     assert_balanced(length, k, n)
+
+
+@pytest.mark.parametrize(("k", "longest", "n"), [(1, 3, 3), (2, 70, 8), (3, 40, 5), (5, 30, 3)])
+def test_small_sets_are_those_of_the_plain_construction(k, longest, n):
+    for length in range(k, longest + 1):
+        assert rows(balanced_words(length, k, n)) == plain_balanced.balanced_words(length, k, n)
+
+
+@settings(max_examples=25)
+@given(st.integers(40, 1500), st.integers(2, 5) | st.integers(6, 40), st.integers(1, 12))
+def test_larger_sets_are_those_of_the_plain_construction(length, k, n):
+    assert rows(balanced_words(length, k, n)) == plain_balanced.balanced_words(length, k, n)
 
 
 def test_windows_past_64_bits():
