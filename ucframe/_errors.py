@@ -52,7 +52,7 @@ class NoCycleError(InputError):
 
 
 class TooLargeError(InputError):
-    """The job is past a stated limit, or needs more memory than is at hand.
+    """The job is past a stated limit, or needs more memory than is available.
 
     Examples:
         >>> import ucframe

@@ -72,7 +72,7 @@ def forward_old_names() -> None:
 
 
 class _Finder:
-    """Gives each module of the table its old names, and makes up those modules that are gone."""
+    """Gives each module of the table its old names, and creates those that no longer exist."""
 
     def __init__(self) -> None:
         paths = [["ucframe", *module.split(".")] for module in _PICKLED]
@@ -112,8 +112,8 @@ def _look_up(module: str, name: str) -> Any:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
     if name == "_rebuild":
         accept_posix_paths()
-    home, _, new_name = _PRIVATE.get(name, f"ucframe:{name}").partition(":")
-    return getattr(importlib.import_module(home), new_name)
+    new_module, _, new_name = _PRIVATE.get(name, f"ucframe:{name}").partition(":")
+    return getattr(importlib.import_module(new_module), new_name)
 
 
 def _rebuild(name: str, values: Mapping[str, Any], file_digests: list[str]) -> Any:

@@ -8,7 +8,7 @@ import pytest
 from defusedxml import ElementTree
 
 import ucframe
-from ucframe._designs import xlsx
+from ucframe._designs import xlsx_writer
 
 
 def rows_of(text):
@@ -121,7 +121,7 @@ def test_the_same_seed_gives_the_same_workbook_at_another_time(cli, tmp_path, mo
 
 def test_what_a_workbook_cannot_hold_is_refused(cli, tmp_path, monkeypatch):
     cli("design - -o t.xlsx", stdin=f"condition,text\na,{'x' * 40_000}\nb,y\n").refused("32,767")
-    monkeypatch.setattr(xlsx, "_MOST_ROWS", 12)
+    monkeypatch.setattr(xlsx_writer, "_MAX_ROWS", 12)
     cli("design a,b --participants 2 --blocks 2 -o t.xlsx").refused("would have 13 ")
     assert not list(tmp_path.iterdir())
 

@@ -41,7 +41,7 @@ class Screen(io.StringIO):
 
 @pytest.fixture
 def screen(monkeypatch):
-    monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(status_line, "_DELAY_SECONDS", 0)
     monkeypatch.setattr(status_line, "_REDRAW_SECONDS", 0.01)
     return Screen()
 
@@ -61,7 +61,7 @@ def test_it_appears_by_the_clock_follows_the_stage_and_leaves_only_messages(scre
 
 
 def test_work_that_holds_the_interpreter_is_shown_before_it_starts(screen, monkeypatch):
-    monkeypatch.setattr(status_line, "_QUIET_SECONDS", 1000)
+    monkeypatch.setattr(status_line, "_DELAY_SECONDS", 1000)
     with contextlib.redirect_stderr(screen), terminal.reporting():
         progress.report("quick work")
         assert not screen.getvalue()

@@ -151,7 +151,7 @@ def test_by_several_columns_keeps_the_tables_own_names(by):
     assert sorted((row["original_condition"], row["condition"]) for row in rows) == [
         (row["condition"], f"{row['side']}_{row['db']}") for row in table
     ]
-    assert "carried as 'original_condition'" in notes_of(table, by=by)
+    assert "copied as 'original_condition'" in notes_of(table, by=by)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 import ucframe
 from tests.definitions import assert_uniform
 from tests.designs.definitions import all_orders, meets, wanted_windows, windows_of
-from ucframe._designs import insertion, orders, rejection
+from ucframe._designs import insertion, method_choice, rejection
 from ucframe._designs.conditions import Condition, Item
 from ucframe._designs.insertion import Insertion
 from ucframe._designs.loop_sharing import LoopSharing
@@ -30,7 +30,7 @@ def interpreted():
 
 @pytest.fixture
 def no_rejection(monkeypatch, interpreted):
-    monkeypatch.setattr(orders, "_can_reject", lambda request: False)
+    monkeypatch.setattr(method_choice, "_can_reject", lambda request: False)
     monkeypatch.setattr(rejection, "accepted_orders", lambda *arguments: None)
 
 
@@ -69,7 +69,7 @@ def test_the_definition_gives_known_counts():
     ids=str,
 )
 def test_rejection_is_uniform(weights, options, monkeypatch):
-    monkeypatch.setattr(orders, "_QUICK_ACCEPTANCE", 0)
+    monkeypatch.setattr(method_choice, "_QUICK_ACCEPTANCE", 0)
     monkeypatch.delattr(LoopSharing, "draw")
     monkeypatch.delattr(Insertion, "draw")
     assert_draws_all_evenly(weights, options, 6000)
@@ -123,7 +123,7 @@ def test_the_counting_methods_know_the_part_that_meets_the_limits(weights, optio
 def test_products_of_polynomials_draw_what_single_products_do(monkeypatch):
     options = {"order": 1, "repeats": 9, "max_run": 3, "min_run": {"b": 2}, "participants": 5}
     expected = ucframe.design(UNEQUAL, 1, **options).orders
-    monkeypatch.setattr(insertion, "_MOST_SINGLE_PRODUCTS", 0)
+    monkeypatch.setattr(insertion, "_MAX_SINGLE_PRODUCTS", 0)
     assert ucframe.design(UNEQUAL, 1, **options).orders == expected
 
 

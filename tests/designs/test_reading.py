@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ucframe
-from ucframe._designs import reading
+from ucframe._designs import file_input
 from ucframe._io import workbook
 
 CLEAN = "colour,condition,weight,key\n#00ff00,gó,3,space\n#ff0000,stop,1,\n"
@@ -31,9 +31,9 @@ def read(path, content=None, **options):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        found = reading.read_conditions(path, **options).conditions()
+        found = file_input.read_conditions(path, **options).conditions()
     notes = "\n".join(str(warning.message) for warning in caught)
-    return [(each.name, each.weight, each.carried) for each in found], notes
+    return [(each.name, each.weight, each.shared_cells) for each in found], notes
 
 
 FORMS = {
@@ -109,7 +109,7 @@ def test_refusals(path, content, cause):
 
 def test_decimal_commas_become_points(path):
     found, notes = read(path, "condition;soa;keys\ngo;0,5;1,2\nstop;2;f,j\n")
-    assert [carried for _, _, carried in found] == [
+    assert [copied for _, _, copied in found] == [
         {"soa": "0.5", "keys": "1,2"},
         {"soa": "2", "keys": "f,j"},
     ]
@@ -149,7 +149,7 @@ def test_headers_and_totals(path, content, options, names, note):
 )
 def test_cells_keep_their_meaning(path, cells, expected):
     found, _ = read(path, "condition\tx\na\t{}\nb\t{}".format(*cells))
-    assert [carried["x"] for _, _, carried in found] == expected
+    assert [copied["x"] for _, _, copied in found] == expected
 
 
 @pytest.mark.parametrize(
@@ -224,7 +224,7 @@ def test_notes_of_one_kind_are_one(path):
 
 
 def test_a_column_of_blocks_gets_a_note(path):
-    assert "column 'Block': it is carried" in read(path, "condition,Block\na,1\nb,2")[1]
+    assert "column 'Block': it is copied" in read(path, "condition,Block\na,1\nb,2")[1]
 
 
 def test_comments_are_alike_in_text_and_workbooks(path):
@@ -241,7 +241,7 @@ def test_a_stimulus_in_a_workbook_keeps_its_no_break_space(path):
 
 
 def test_short_rows_count_towards_the_limit(path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_TABLE_CHARACTERS", 40)
+    monkeypatch.setattr(file_input, "MAX_TABLE_CHARACTERS", 40)
     with pytest.raises(ucframe.TooLargeError, match="40 cells"):
         read(path, "condition,a,b,c,d,e,f\n" + "\n".join("uvwxyz"))
 

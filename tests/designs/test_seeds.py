@@ -74,7 +74,7 @@ def crowd(common, others):
     return {"common": common} | {f"rare{number}": 1 for number in range(others)}
 
 
-# The requests that lie nearest to each bound of `orders.py` and `rejection.py`, on either side.
+# The requests nearest to each bound of `method_choice.py` and `rejection.py`, on either side.
 AT_THE_BOUNDS = {
     "24.98% accepted": ("a:5,b,c:5,d:4", {"trials": 675, "max_run": 5}, "7835ec14"),
     "25.16% accepted": ("a:5,b:3,c:5", {"trials": 338, "max_run": 5}, "70f54142"),

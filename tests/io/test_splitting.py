@@ -28,7 +28,7 @@ ODD = [
 
 
 def numbered(text):
-    return lines.held_whole(lines.line_blocks_of([text]), "f")
+    return lines.collect_lines(lines.line_blocks_of([text]), "f")
 
 
 def split(text, delimiter):
@@ -45,10 +45,10 @@ def split(text, delimiter):
     st.sampled_from([",", "\t", " ", "", "/", "§"]),
     st.sampled_from([1, 8, 1000]),
 )
-def test_plain_line_blocks_split_as_careful_ones_do(table, delimiter, line_block):
+def test_blocks_split_at_once_as_they_do_by_record(table, delimiter, line_block):
     text = "\n".join(map(delimiter.join, table))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_split_plainly", lambda *_, **__: None)
+        patch.setattr(splitting, "_split_vectorized", lambda *_, **__: None)
         careful = split(text, delimiter)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lines, "LINE_BLOCK_CHARACTERS", line_block)
@@ -59,7 +59,7 @@ def test_plain_line_blocks_split_as_careful_ones_do(table, delimiter, line_block
     ("text", "delimiter"), [("a,b\n", ","), ('"a";"b";\n', ";"), ("a b\n", " "), ("ab\n\n", "")]
 )
 def test_clean_files_need_no_care(monkeypatch, text, delimiter):
-    monkeypatch.delattr(splitting, "_split_carefully")
+    monkeypatch.delattr(splitting, "_split_by_record")
     assert split(text, delimiter) == ([(1, ("a", "b"))], [])
 
 

@@ -14,7 +14,7 @@ import ucframe
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
 from ucframe._io.csv_text import CsvWriter, unprotect
-from ucframe._io.lines import held_whole, line_blocks_of
+from ucframe._io.lines import collect_lines, line_blocks_of
 from ucframe._io.quotes import unquote
 from ucframe._io.text import input_name, limit_text, open_input, text_blocks
 
@@ -99,7 +99,7 @@ def test_unreadable_files_are_input_errors(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
 def test_a_packed_bomb_is_refused(tmp_path, monkeypatch, pack):
-    monkeypatch.setattr(text, "FREE_UNPACKED_BYTES", 1 << 20)
+    monkeypatch.setattr(text, "MAX_DECOMPRESSED_BYTES", 1 << 20)
     (tmp_path / "f").write_bytes(pack(b" " * (1 << 21)))
     with pytest.raises(TooLargeError, match="unpack it first"), open_input(tmp_path / "f") as f:
         f.read()
@@ -110,7 +110,9 @@ def test_lines_cross_blocks_and_stop_at_the_limit(monkeypatch):
 
     def lines(limit):
         blocks = text_blocks(io.BufferedReader(io.BytesIO(b"abcde\n\nf")), "f")
-        return [line for _, line in held_whole(line_blocks_of(limit_text(blocks, "f", limit)), "f")]
+        return [
+            line for _, line in collect_lines(line_blocks_of(limit_text(blocks, "f", limit)), "f")
+        ]
 
     assert lines(8) == ["abcde", "", "f"]
     with pytest.raises(TooLargeError, match="7 characters"):

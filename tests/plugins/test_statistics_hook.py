@@ -47,7 +47,7 @@ def test_a_plugin_with_a_statistic_and_no_family(cli, install):
     firsts = ucframe.sample_many(ucframe.family("debruijn", n=3), 9, 1)[:, 0]
     record = json.loads(cli(STUDY, "first").out)
     assert (record["rows"][0]["mean"], record["versions"]["outside"]) == (firsts.mean(), "1.0")
-    cli("run outside.py").refused("offers statistics, but no family")
+    cli("run outside.py").refused("defines statistics, but no family")
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ucframe._cli import options, terminal
-from ucframe._designs import writing
 from ucframe._designs.design import Balance, design
+from ucframe._designs.output import csv_parts, xlsx_parts
 from ucframe._designs.plot import picture
-from ucframe._designs.xlsx import require_xlsx_extra
+from ucframe._designs.xlsx_writer import require_xlsx_extra
 from ucframe._io.file_names import format_suffix
 from ucframe._io.pictures import require_plottable
 
@@ -141,9 +141,9 @@ def design_command(
         verbatim=verbatim,
     )
     if is_workbook:
-        written, parts = "xlsx", writing.xlsx_parts(drawn)
+        written, parts = "xlsx", xlsx_parts(drawn)
     else:
-        written, parts = "csv", writing.csv_parts(drawn, raw_names=raw_names)
+        written, parts = "csv", csv_parts(drawn, raw_names=raw_names)
     parts = terminal.announcing(seed, drawn.seed, parts)
     terminal.emit_with_plot(
         output, parts, plot, lambda path: picture(drawn, path.suffix[1:]), written

@@ -1,10 +1,10 @@
-"""Spells out control characters, which a terminal would obey and not show."""
+"""Escapes control characters, which a terminal would act on and not show."""
 
 import codecs
 import re
 from collections.abc import Iterable, Iterator
 
-# C0 but for tabs and line ends, DEL, C1, and the marks that reorder the text after them.
+# C0 but for tabs and line ends, DEL, C1, and the controls of bidirectional text.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
 
 

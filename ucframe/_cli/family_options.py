@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperCommand
 
 from ucframe._cli.choice import Choice
-from ucframe._cli.helping import HELP_FLAGS, PlainHelp, with_plain_limits
+from ucframe._cli.help_text import HELP_FLAGS, PlainHelp, with_plain_limits
 from ucframe._io.overwriting import will_write
 from ucframe._plugins import files, parameters
 from ucframe._plugins.lookup import find_entry
@@ -22,9 +22,9 @@ from ucframe._runtime.options import option, renamed
 # As in --seed=1 and -oFILE.
 _OPTION_WITH_VALUE = re.compile(r"--[^=]*=|-[^-].")
 # Keeps a family's parameters apart from the command's own in one signature.
-_OF_FAMILY = "family_"
+_FAMILY_PREFIX = "family_"
 # The options that name a file to write.
-_WRITTEN = "checkpoint", "plot", "output"
+_OUTPUT_OPTIONS = "checkpoint", "plot", "output"
 
 
 def build_command(name: str, function: Callable[..., None], arguments: Sequence[str]) -> Any:
@@ -40,7 +40,7 @@ def build_command(name: str, function: Callable[..., None], arguments: Sequence[
 
     def command_for(entry: FamilyEntry | None) -> Any:
         command = _as_command(name, _expanded(function, entry, is_optional))
-        _yield_to_family(command)
+        _prefix_clashing_flags(command)
         return command
 
     bare = command_for(None)
@@ -71,14 +71,14 @@ def complete_family(incomplete: str) -> list[str]:
 class _Command(PlainHelp, TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         """Declares the files to be written before any work. Else each is checked as it opens."""
-        paths = {name: Path(ctx.params[name]) for name in _WRITTEN if ctx.params.get(name)}
+        paths = {name: Path(ctx.params[name]) for name in _OUTPUT_OPTIONS if ctx.params.get(name)}
         for name, path in paths.items():
             will_write(path, option(name))
         if "output" not in paths:
             will_write(None)
-        # Messages must call an option that has yielded to the family by its new name.
-        yielded = [each.name for each in self.params if each.opts[0].startswith("--ucframe-")]
-        with renamed(**{name: f"ucframe_{name}" for name in yielded if name}):
+        # Messages must call an option that clashes with the family's by its prefixed name.
+        prefixed = [each.name for each in self.params if each.opts[0].startswith("--ucframe-")]
+        with renamed(**{name: f"ucframe_{name}" for name in prefixed if name}):
             return super().invoke(ctx)
 
 
@@ -94,7 +94,7 @@ def _expanded(function: Callable[..., None], entry: FamilyEntry | None, is_optio
 
     def expanded(**values: Any) -> None:
         values.pop("family", None)
-        given = {field.name: values.pop(_OF_FAMILY + field.name) for field in fields}
+        given = {field.name: values.pop(_FAMILY_PREFIX + field.name) for field in fields}
         typed = {key: value for key, value in given.items() if value is not None}
         function(Choice(entry, typed, values.get("alphabet")) if entry else None, **values)
 
@@ -124,9 +124,9 @@ def _expanded(function: Callable[..., None], entry: FamilyEntry | None, is_optio
     return expanded
 
 
-def _yield_to_family(command: Any) -> None:
+def _prefix_clashing_flags(command: Any) -> None:
     """Where the family has the flag `--all` too, the command's own becomes `--ucframe-all`."""
-    own = [param for param in command.params if not param.name.startswith(_OF_FAMILY)]
+    own = [param for param in command.params if not param.name.startswith(_FAMILY_PREFIX)]
     taken = {flag for param in command.params if param not in own for flag in _flags(param)}
     for flags in [param.opts for param in own] + [param.secondary_opts for param in own]:
         flags[:] = [f"--ucframe-{flag[2:]}" if flag in taken else flag for flag in flags]
@@ -156,7 +156,7 @@ def _operands(command: Any, arguments: Sequence[str]) -> list[str]:
 
 def _option(field: parameters.Parameter, is_required: bool) -> inspect.Parameter:
     """Values stay text here, so that Python and the command line share one conversion."""
-    name, about, choices = _OF_FAMILY + field.name, field.help, field.kind.choices
+    name, about, choices = _FAMILY_PREFIX + field.name, field.help, field.kind.choices
     if field.default_text:
         about += f"  [default: {field.default_text}]"
     if field.kind.name == "flag":

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NoReturn
 
 from ucframe._cli.status_line import status_line
-from ucframe._io import part_files
+from ucframe._io import atomic_write
 
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
@@ -22,7 +22,7 @@ _SIGNALLED_STATUS = 128
 
 
 def install() -> None:
-    for number in _heeded_signals():
+    for number in _handled_signals():
         signal.signal(number, _interrupt)
     if os.name == "posix":
         reader, writer = os.pipe()
@@ -34,7 +34,7 @@ def install() -> None:
 
 def leave(number: int) -> NoReturn:
     """End by the signal itself: only that stops a shell's loop. Busy threads are not awaited."""
-    part_files.discard_unfinished()
+    atomic_write.discard_unfinished()
     if sys.platform != "win32":
         import ctypes
 
@@ -50,7 +50,7 @@ def killable() -> Iterator[None]:
 
     A signal ends the process at once, and each stage is shown as soon as it is reported.
     """
-    previous = {number: signal.signal(number, signal.SIG_DFL) for number in _heeded_signals()}
+    previous = {number: signal.signal(number, signal.SIG_DFL) for number in _handled_signals()}
     try:
         with status_line.eager():
             yield
@@ -59,20 +59,20 @@ def killable() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _heeded_signals() -> list[int]:
-    """A signal that the caller has set aside, as `nohup` does, stays ignored."""
+def _handled_signals() -> list[int]:
+    """A signal that the caller ignores, as `nohup` does, stays ignored."""
     return [number for number in _SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
 
 
 def _interrupt(number: int, frame: object) -> None:
-    # A second signal must not break into the clearing up, nor come out as a traceback.
-    for heeded in _heeded_signals():
-        signal.signal(heeded, lambda number, frame: None)
+    # A second signal must not interrupt the cleanup, nor come out as a traceback.
+    for handled in _handled_signals():
+        signal.signal(handled, lambda number, frame: None)
     raise KeyboardInterrupt(number)
 
 
 def _watch(reader: int) -> None:
-    """The main thread hears of a signal only between calls, and one into NumPy can be long."""
+    """The main thread handles a signal only between calls, and one into NumPy can be long."""
     while (number := os.read(reader, 1)[0]) not in _SIGNALS:
         pass
     time.sleep(_GRACE_SECONDS)

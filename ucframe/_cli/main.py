@@ -11,7 +11,7 @@ from typing import Annotated, Any, TextIO
 import typer
 from typer.core import TyperGroup
 
-from ucframe._cli import helping, terminal
+from ucframe._cli import help_text, terminal
 from ucframe._cli.family_options import build_command
 from ucframe._errors import InputError, UcframeError
 from ucframe._io import overwriting
@@ -51,7 +51,7 @@ _BAD_INPUT = 2
 _COMPLETION_REQUEST = "_UCFRAME_COMPLETE"
 
 
-class _Commands(helping.PlainHelp, TyperGroup):
+class _Commands(help_text.PlainHelp, TyperGroup):
     """Loads only the command that is named, with the options of the family that is named."""
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -101,7 +101,7 @@ def _root_command() -> Any:
         cls=_Commands,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": helping.HELP_FLAGS, "max_content_width": 100},
+        context_settings={"help_option_names": help_text.HELP_FLAGS, "max_content_width": 100},
     )
 
     @app.callback(invoke_without_command=True)
@@ -114,7 +114,7 @@ def _root_command() -> Any:
         Try: ucframe run debruijn --n 5
         """
         if version or not context.invoked_subcommand:
-            helping.show(f"ucframe {__version__}" if version else context.get_help())
+            help_text.show(f"ucframe {__version__}" if version else context.get_help())
 
     return typer.main.get_command(app)
 

@@ -16,37 +16,37 @@ from ucframe._cli.escaping import printable
 from ucframe._runtime.progress import UNNAMED, listening
 
 # Shorter waits pass unnoticed, and a line that flashed up would only distract.
-_QUIET_SECONDS = 0.7
+_DELAY_SECONDS = 0.7
 _REDRAW_SECONDS = 0.2
 _BAR_CELLS = 16
-_USUAL_COLUMNS = 80
+_DEFAULT_COLUMNS = 80
 
 
 class StatusLine:
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._report = UNNAMED
-        self._is_watched = self._is_eager = False
+        self._is_enabled = self._is_eager = False
         self._drawn_width = 0
-        self._started = self._quiet_since = time.monotonic()
+        self._started = self._idle_since = time.monotonic()
         self._stage_began = self._started, 0
         # A result that shares the terminal has left the cursor after its text.
         self.is_mid_line = False
 
     @contextlib.contextmanager
-    def watching(self) -> Iterator[None]:
+    def enabled(self) -> Iterator[None]:
         """Show the reports made within the block, and erase the line after it."""
         finished = threading.Event()
         with contextlib.suppress(RuntimeError):  # With no thread to spare, the job still runs.
             threading.Thread(target=self._keep_drawing, args=(finished,), daemon=True).start()
-        self._is_watched = True
+        self._is_enabled = True
         try:
             with listening(self._update):
                 yield
         finally:
             finished.set()
             with self.cleared():
-                self._is_watched = False
+                self._is_enabled = False
 
     @contextlib.contextmanager
     def cleared(self) -> Iterator[None]:
@@ -55,16 +55,16 @@ class StatusLine:
             if self._drawn_width:
                 self._write("")
             yield
-            self._quiet_since = time.monotonic()
+            self._idle_since = time.monotonic()
 
     @contextlib.contextmanager
-    def frozen(self) -> Iterator[None]:
+    def paused(self) -> Iterator[None]:
         """Do not draw. A write to a pipe may be waiting for a pager, which has the screen."""
         with self._lock:
             began = time.monotonic()
             yield
-            if time.monotonic() - began > _QUIET_SECONDS:
-                self._quiet_since = time.monotonic()
+            if time.monotonic() - began > _DELAY_SECONDS:
+                self._idle_since = time.monotonic()
 
     @contextlib.contextmanager
     def eager(self) -> Iterator[None]:
@@ -86,12 +86,12 @@ class StatusLine:
     def _keep_drawing(self, finished: threading.Event) -> None:
         while not finished.wait(_REDRAW_SECONDS):
             with self._lock:
-                if time.monotonic() - self._quiet_since >= _QUIET_SECONDS:
+                if time.monotonic() - self._idle_since >= _DELAY_SECONDS:
                     self._draw()
 
     def _draw(self) -> None:
         with self._lock:
-            if self._is_watched and not self.is_mid_line and _is_in_foreground():
+            if self._is_enabled and not self.is_mid_line and _is_in_foreground():
                 self._write(self._text(_columns() - 1))
 
     def _text(self, width: int) -> str:
@@ -104,24 +104,24 @@ class StatusLine:
             bar = ("#" * int(share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
             figures = f"{int(100 * share)}%"
             began, done_before = self._stage_began
-            if done_before < done < total and now - began >= _QUIET_SECONDS:
+            if done_before < done < total and now - began >= _DELAY_SECONDS:
                 figures += (
                     f", {_clock((now - began) * ((total - done) / (done - done_before)))} left"
                 )
             with_bar = f"{text} [{bar}] {figures}"
-            text = with_bar if _cells(with_bar) <= width else f"{text}; {figures}"
+            text = with_bar if _display_width(with_bar) <= width else f"{text}; {figures}"
         text = text[:width]
-        while _cells(text) > width:
+        while _display_width(text) > width:
             text = text[:-1]
         return text
 
     def _write(self, text: str) -> None:
-        covering = text + " " * (min(self._drawn_width, _columns() - 1) - _cells(text))
+        covering = text + " " * (min(self._drawn_width, _columns() - 1) - _display_width(text))
         with contextlib.suppress(OSError):  # The terminal may have gone.
             # The cursor waits at the margin, so that any other writer starts there.
             sys.stderr.write(f"\r{covering}\r")
             sys.stderr.flush()
-        self._drawn_width = _cells(text)
+        self._drawn_width = _display_width(text)
 
 
 def _clock(seconds: float) -> str:
@@ -130,16 +130,16 @@ def _clock(seconds: float) -> str:
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
-def _cells(text: str) -> int:
+def _display_width(text: str) -> int:
     """A Chinese character, say, takes two. A line that wrapped could not be erased."""
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
 def _columns() -> int:
     try:
-        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_COLUMNS
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _DEFAULT_COLUMNS
     except OSError:
-        return _USUAL_COLUMNS
+        return _DEFAULT_COLUMNS
 
 
 def _is_in_foreground() -> bool:

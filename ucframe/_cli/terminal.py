@@ -18,7 +18,7 @@ from ucframe._runtime.progress import report
 
 
 def say(message: str) -> None:
-    """One line on standard error. If nobody can hear it, the job goes on."""
+    """One line on standard error. If that cannot be written, the job goes on."""
     with status_line.cleared(), contextlib.suppress(OSError):
         print("ucframe:", printable(message), file=sys.stderr, flush=True)
 
@@ -85,18 +85,18 @@ def emit_with_plot(
 
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
-    """Show notes as single lines, and the progress of long work if a person is watching."""
-    is_watched = sys.stderr.isatty() and not _is_input_typed()
-    usual_way = warnings.showwarning
+    """Show notes as single lines, and the progress of long work on a terminal."""
+    shows_progress = sys.stderr.isatty() and not _is_input_typed()
+    previous = warnings.showwarning
     warnings.showwarning = lambda message, *where, **how: say(f"note: {message}")
     try:
         with (
             warning_filter("always", category=Notice),
-            status_line.watching() if is_watched else contextlib.ExitStack(),
+            status_line.enabled() if shows_progress else contextlib.ExitStack(),
         ):
             yield
     finally:
-        warnings.showwarning = usual_way
+        warnings.showwarning = previous
 
 
 def _is_input_typed() -> bool:
@@ -116,5 +116,5 @@ def _write_to_terminal(file: Sink, parts: Iterable[bytes]) -> None:
 
 def _write_to_file(file: Sink, parts: Iterable[bytes]) -> None:
     for part in parts:
-        with status_line.frozen():
+        with status_line.paused():
             file.write(part)

@@ -17,9 +17,9 @@ from ucframe._runtime.options import option
 
 NAME_COLUMN, WEIGHT_COLUMN = "condition", "weight"
 # What the output says of each trial, before its condition.
-PLACE_COLUMNS = "participant", "block", "trial", "lead_in"
-# Where a table's own column of names is carried, if other columns name the conditions.
-_DISPLACED_COLUMN = "original_condition"
+POSITION_COLUMNS = "participant", "block", "trial", "lead_in"
+# Where a table's own column of names is copied, if other columns name the conditions.
+_RENAMED_COLUMN = "original_condition"
 # What people call a column that is meant to say how often a row occurs.
 LIKE_WEIGHT = re.compile(
     r"(?:n|num|number)?[ _.]?(?:of[ _.])?"
@@ -27,12 +27,12 @@ LIKE_WEIGHT = re.compile(
     r"|freq(?:uency)?|prob(?:ability)?|percent(?:age)?)"
 )
 # And one that is meant to say where a row goes.
-_LIKE_PLACE = re.compile(
+_LIKE_POSITION = re.compile(
     r"(?:block|trial|participant|subject|session)[ _.]?(?:n[or]?|num|number|id)?"
 )
 _AMOUNT = re.compile(r"[0-9]*[.,]?[0-9]+ ?%?")
 
-# Spreadsheets write 3 as 3.0 or 3,00. With three zeros, the mark may set off thousands.
+# Spreadsheets write 3 as 3.0 or 3,00. With three zeros, the separator may be one of thousands.
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,18})(?:[.,](?!000\Z)0*)?")
 
 # A row's number, for messages, and its cells. An empty cell is None.
@@ -61,7 +61,7 @@ class Condition:
         return sum(item.weight for item in self.items)
 
     @property
-    def carried(self) -> dict[str, Any]:
+    def shared_cells(self) -> dict[str, Any]:
         """The cells that all of its items have in common."""
         first, *others = self.items
         return {
@@ -85,7 +85,7 @@ class ConditionRows:
         for title, times in Counter(self.header).items():
             if times > 1:
                 raise InputError(f"{self.source} has {times} columns called {title!r}; rename one")
-            if title in PLACE_COLUMNS:
+            if title in POSITION_COLUMNS:
                 raise InputError(
                     f"{self.source} has a column {title!r}, and so has the output; rename it"
                 )
@@ -93,7 +93,7 @@ class ConditionRows:
     def conditions(self, by: str | Sequence[str] | None = None) -> list[Condition]:
         """Rows that share a name are the items of one condition. Rows that are alike are one."""
         name_at, weight_at = self._column(NAME_COLUMN), self._column(WEIGHT_COLUMN)
-        carried = {
+        copied = {
             title: at for at, title in enumerate(self.header) if at not in (name_at, weight_at)
         }
         chosen = [] if name_at is None else [name_at]
@@ -102,20 +102,20 @@ class ConditionRows:
         if chosen:
             names, naming = self._names_under(chosen), chosen
         else:
-            names, naming = self._made_names(carried)
+            names, naming = self._made_names(copied)
         if name_at is not None and naming != [name_at]:
-            carried = {self._displaced_title(name_at): name_at} | carried
+            copied = {self._renamed_title(name_at): name_at} | copied
         if weight_at is None:
-            self._note_unused_weights(carried, chosen)
-        self._note_unused_places(carried, chosen)
-        return self._grouped(names, naming, carried, weight_at)
+            self._note_unused_weights(copied, chosen)
+        self._note_unused_positions(copied, chosen)
+        return self._grouped(names, naming, copied, weight_at)
 
     def _grouped(
-        self, names: list[str], naming: list[int], carried: dict[str, int], weight_at: int | None
+        self, names: list[str], naming: list[int], copied: dict[str, int], weight_at: int | None
     ) -> list[Condition]:
         # For each condition, its items by the text of their cells.
         found: dict[str, dict[str, Item]] = defaultdict(dict)
-        # For each kind of remark, the names of its rows by their numbers.
+        # For each kind of note, the names of its rows by their numbers.
         unused, totals, repeated = dict[int, str](), dict[int, str](), dict[int, str]()
         weight_above = 0
         for name, (number, cells) in zip(names, self.rows, strict=True):
@@ -130,7 +130,7 @@ class ConditionRows:
                 totals[number] = name
             else:
                 weight_above += weight
-                shown = {title: cells[at] for title, at in carried.items()}
+                shown = {title: cells[at] for title, at in copied.items()}
                 text = repr(shown)
                 if earlier := found[name].get(text):
                     repeated[number] = name
@@ -197,34 +197,33 @@ class ConditionRows:
                 )
         return names
 
-    def _made_names(self, carried: dict[str, int]) -> tuple[list[str], list[int]]:
+    def _made_names(self, copied: dict[str, int]) -> tuple[list[str], list[int]]:
         """Each row's first cells, as few as tell the different rows apart, and their columns."""
-        if not carried:
+        if not copied:
             raise InputError(f"{self.source} needs a column called {NAME_COLUMN!r}")
-        texts = self._texts_under(list(carried.values()))
+        texts = self._texts_under(list(copied.values()))
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts), 1)}
         lacks = f"{self.source} has no column called {NAME_COLUMN!r}"
-        if count := _cells_that_tell_apart(list(numbers), len(carried)):
-            used = ", ".join(map(repr, list(carried)[:count]))
+        if count := _cells_that_tell_apart(list(numbers), len(copied)):
+            used = ", ".join(map(repr, list(copied)[:count]))
             give_note(f"{lacks}, so names are made from the cells under {used}")
-            return [_joined(text[:count]) for text in texts], list(carried.values())[:count]
+            return [_joined(text[:count]) for text in texts], list(copied.values())[:count]
         give_note(f"{lacks}, so the conditions are numbered")
         return [f"row{numbers[text]}" for text in texts], []
 
-    def _displaced_title(self, name_at: int) -> str:
-        if _DISPLACED_COLUMN in self.header:
+    def _renamed_title(self, name_at: int) -> str:
+        if _RENAMED_COLUMN in self.header:
             raise InputError(
-                f"{self.source} has a column {_DISPLACED_COLUMN!r}, and so has the output;"
-                " rename it"
+                f"{self.source} has a column {_RENAMED_COLUMN!r}, and so has the output; rename it"
             )
         give_note(
             f"the option {option('by')} names the conditions, so the column"
-            f" {self.header[name_at]!r} of {self.source} is carried as {_DISPLACED_COLUMN!r}"
+            f" {self.header[name_at]!r} of {self.source} is copied as {_RENAMED_COLUMN!r}"
         )
-        return _DISPLACED_COLUMN
+        return _RENAMED_COLUMN
 
-    def _note_unused_weights(self, carried: dict[str, int], naming: Sequence[int]) -> None:
-        for title, at in carried.items():
+    def _note_unused_weights(self, copied: dict[str, int], naming: Sequence[int]) -> None:
+        for title, at in copied.items():
             if at in naming or not LIKE_WEIGHT.fullmatch(title.lower()):
                 continue
             filled = [text for (text,) in self._texts_under([at]) if text]
@@ -235,10 +234,10 @@ class ConditionRows:
                 )
                 return
 
-    def _note_unused_places(self, carried: dict[str, int], naming: Sequence[int]) -> None:
-        others = [title for title, at in carried.items() if at not in naming]
-        if unused := [repr(title) for title in others if _LIKE_PLACE.fullmatch(title.lower())]:
-            message = "it is carried to the trials, but does not decide where a row goes"
+    def _note_unused_positions(self, copied: dict[str, int], naming: Sequence[int]) -> None:
+        others = [title for title, at in copied.items() if at not in naming]
+        if unused := [repr(title) for title in others if _LIKE_POSITION.fullmatch(title.lower())]:
+            message = "it is copied to the trials, but does not decide where a row goes"
             advice = "to keep groups of rows apart, draw each from a table of its own"
             note_lines(self.source, unused, message, advice, unit="column")
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, TypeAlias, get_args
 import attrs
 import numpy as np
 
-from ucframe._designs.advice import advised, note_surprises, require_possible
-from ucframe._designs.orders import Order, draw_orders
+from ucframe._designs.feasibility import note_surprises, require_possible, with_suggestions
+from ucframe._designs.method_choice import Order, draw_orders
+from ucframe._designs.python_input import conditions_of
 from ucframe._designs.request import Request, request_of
-from ucframe._designs.source import conditions_of
 from ucframe._designs.trials import Design, block_slices, kept_cells, plain_cells
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import label_type
@@ -56,7 +56,7 @@ def design(
     Args:
         conditions: A list such as `"go:3,stop:1"`, names, a dict of weights by name, or a table:
             the path of a CSV or xlsx file, a DataFrame, or rows as dicts. In a table, the columns
-            `condition` and `weight` are optional, and the others are carried to the trials. Rows
+            `condition` and `weight` are optional, and the others are copied to the trials. Rows
             that share a condition are its *items*. Names are taken as text. The cells of a text
             file are text too, and all other cells keep their types.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system.
@@ -141,7 +141,7 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
             request, seed, participants * orders_each, is_per_block=orders_each > 1
         )
     except TooLargeError as refusal:
-        raise advised(refusal, request) from None
+        raise with_suggestions(refusal, request) from None
     note_surprises(request)
     indices = np.empty((participants, counted + lead_in), label_type(len(request.conditions)))
     sessions = np.empty((participants, session_size), number_type)
@@ -150,19 +150,19 @@ def _draw(request: Request, seed: int, participants: int, blocks: int, orders_ea
         own = list(islice(orders, orders_each))
         indices[participant] = np.concatenate([own[0], *(each[lead_in:] for each in own[1:])])
         if has_sessions:
-            dealer = _Dealer(request, Random(seed, _ITEM_STREAMS + participant))
-            sessions[participant] = list(_session(own, dealer, lead_in, blocks))
-    conditions = {each.name: plain_cells(each.carried) for each in request.conditions}
+            assigner = _ItemAssigner(request, Random(seed, _ITEM_STREAMS + participant))
+            sessions[participant] = list(_session(own, assigner, lead_in, blocks))
+    conditions = {each.name: plain_cells(each.shared_cells) for each in request.conditions}
     kept = kept_cells(request.conditions)
     if not has_sessions:
         return Design(conditions, indices, lead_in, blocks, seed, kept=kept)
     return Design(conditions, indices, lead_in, blocks, seed, items, sessions, kept)
 
 
-class _Dealer:
-    """Deals for one participant. Items are numbered through all conditions, in the table's order.
+class _ItemAssigner:
+    """Assigns one participant's items, which are numbered through all conditions in order.
 
-    Where the count does not come out, the items that earlier orders left behind catch up.
+    If the trials do not divide evenly, the items that earlier orders showed too seldom go first.
     """
 
     def __init__(self, request: Request, rng: Random) -> None:
@@ -170,42 +170,48 @@ class _Dealer:
         sizes = [len(condition.items) for condition in request.conditions]
         self._first_items = [0, *accumulate(sizes)]
         # How far each item is behind its exact share, in trials times its condition's weight.
-        self._owed = [0] * sum(sizes)
+        self._deficits = [0] * sum(sizes)
 
-    def deal(self, order: Sequence[int]) -> list[int]:
+    def assign(self, order: Sequence[int]) -> list[int]:
         """The item of each trial. The lead-in shows its conditions' last items once more."""
-        hands = [self._hand(condition) for condition in range(len(self._request.conditions))]
+        by_condition = [
+            self._shuffled_items(condition) for condition in range(len(self._request.conditions))
+        ]
         lead_in, counted = order[: self._request.lead_in], order[self._request.lead_in :]
         leading, taken = [], Counter[int]()
         for condition in reversed(lead_in):
             taken[condition] += 1
-            leading.append(hands[condition][-taken[condition] % len(hands[condition])])
-        dealing = list(map(iter, hands))
-        return leading[::-1] + [next(dealing[condition]) for condition in counted]
+            leading.append(
+                by_condition[condition][-taken[condition] % len(by_condition[condition])]
+            )
+        remaining = list(map(iter, by_condition))
+        return leading[::-1] + [next(remaining[condition]) for condition in counted]
 
-    def _hand(self, condition: int) -> list[int]:
+    def _shuffled_items(self, condition: int) -> list[int]:
         """The items of one condition's trials, in a uniform order."""
         count = self._request.windows.trial_counts[condition]
-        total_weight, hand, rounded_down = self._request.weights[condition], [], []
+        total_weight, chosen, rounded_down = self._request.weights[condition], [], []
         items = self._request.conditions[condition].items
         for number, item in enumerate(items, self._first_items[condition]):
             times, rest = divmod(count * item.weight, total_weight)
-            hand += [number] * times
+            chosen += [number] * times
             if rest:
-                self._owed[number] += rest
+                self._deficits[number] += rest
                 rounded_down.append(number)
         self._rng.shuffle(rounded_down)  # The sort is stable, so this breaks its ties.
-        rounded_down.sort(key=lambda number: -self._owed[number])
-        for number in rounded_down[: count - len(hand)]:
-            self._owed[number] -= total_weight
-            hand.append(number)
-        self._rng.shuffle(hand)
-        return hand
+        rounded_down.sort(key=lambda number: -self._deficits[number])
+        for number in rounded_down[: count - len(chosen)]:
+            self._deficits[number] -= total_weight
+            chosen.append(number)
+        self._rng.shuffle(chosen)
+        return chosen
 
 
-def _session(orders: Sequence[Order], dealer: _Dealer, lead_in: int, blocks: int) -> Iterator[int]:
+def _session(
+    orders: Sequence[Order], assigner: _ItemAssigner, lead_in: int, blocks: int
+) -> Iterator[int]:
     """The items of all trials of one participant, with every block's lead-in."""
     for order in orders:
-        items = dealer.deal(order)
+        items = assigner.assign(order)
         for part in block_slices(len(items) - lead_in, lead_in, blocks // len(orders)):
             yield from items[part]

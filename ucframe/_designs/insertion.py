@@ -5,10 +5,10 @@ since a later condition must fill it. Each condition chooses how many runs it ha
 and bad gaps they fill, with each choice weighted by the number of orders that it leaves possible.
 Which gaps those are, how the runs are shared among them, and how long the runs are, is uniform.
 
-Those numbers come from inclusion and exclusion. Glue a condition's r runs into m *bundles*, in
-one of C(r - 1, m - 1) ways, give that the sign (-1)^(r - m), and let the bundles stand anywhere.
+Those numbers come from inclusion and exclusion. Merge a condition's r runs into m groups, in
+one of C(r - 1, m - 1) ways, give that the sign (-1)^(r - m), and let the groups stand anywhere.
 Every arrangement with two runs of one condition side by side then cancels. The conditions that
-are still to come multiply as exponential generating functions in m. A row of m bundles fits into
+are still to come multiply as exponential generating functions in m. A row of m groups fits into
 n gaps, leaving none of b bad ones empty, in C(n - 1 + m - b, m - b) ways.
 """
 
@@ -23,9 +23,9 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 from flint import fmpz, fmpz_poly
 
-from ucframe._designs.lengths import RunCuts, RunLengths
-from ucframe._designs.picking import pick, subset
-from ucframe._designs.request import ENDLESS_RUN, Request
+from ucframe._designs.random_choice import subset, weighted_choice
+from ucframe._designs.request import UNLIMITED_RUN, Request
+from ucframe._designs.run_lengths import RunCuts, RunLengths
 from ucframe._random import Random
 from ucframe._runtime.progress import report
 
@@ -33,7 +33,7 @@ from ucframe._runtime.progress import report
 Count: TypeAlias = Any
 
 # Past this many, one product of polynomials is quicker.
-_MOST_SINGLE_PRODUCTS = 10_000
+_MAX_SINGLE_PRODUCTS = 10_000
 
 
 class Gaps(NamedTuple):
@@ -47,13 +47,13 @@ class Insertion:
         self._steps = _steps(request)
         self._cuts = [RunCuts(lengths, len(trials)) for trials, lengths in self._steps]
         self._choosers: dict[int, Chooser] = {}
-        later = Bundles()
+        later = GroupCounts()
         for step in reversed(range(len(self._steps))):
             report("counting orders", len(self._choosers), len(self._steps))
             opens = self._has_start and step == 0
             ways_by_runs = self._cuts[step].ways_by_runs()
             self._choosers[step] = Chooser(ways_by_runs, later, opens=opens)
-            later = later.mixed_with(Bundles.of_runs(ways_by_runs, opens=opens))
+            later = later.mixed_with(GroupCounts.of_runs(ways_by_runs, opens=opens))
         self._total = int(sum(later.counts()))
 
     def acceptance(self) -> float:
@@ -104,19 +104,19 @@ def _steps(request: Request) -> list[tuple[list[int], RunLengths]]:
             steps.append((trials, lengths))
         else:
             free += trials
-    return [*steps, (free, RunLengths(1, ENDLESS_RUN))] if free else steps
+    return [*steps, (free, RunLengths(1, UNLIMITED_RUN))] if free else steps
 
 
 @attrs.frozen
-class Bundles:
-    """The signed number of rows of m bundles, which is `series[m] * m! / scale`."""
+class GroupCounts:
+    """The signed number of rows of m groups, which is `series[m] * m! / scale`."""
 
     series: Any = attrs.Factory(lambda: fmpz_poly([1]))
     scale: Count = 1
 
     @classmethod
-    def of_runs(cls, ways_by_runs: Sequence[int], *, opens: bool) -> "Bundles":
-        """Those of one condition. If it `opens` the order, its first bundle is fixed in place."""
+    def of_runs(cls, ways_by_runs: Sequence[int], *, opens: bool) -> "GroupCounts":
+        """Those of one condition. If it `opens` the order, its first group is fixed in place."""
         counts = fmpz_poly(list(ways_by_runs[1:]))(fmpz_poly([-1, 1])).coeffs()
         if not opens:
             counts.insert(0, 0)
@@ -125,8 +125,8 @@ class Bundles:
         terms = [count * scale // each for count, each in zip(counts, factorials, strict=True)]
         return cls(fmpz_poly(terms), scale)
 
-    def mixed_with(self, other: "Bundles") -> "Bundles":
-        return Bundles(self.series * other.series, self.scale * other.scale)
+    def mixed_with(self, other: "GroupCounts") -> "GroupCounts":
+        return GroupCounts(self.series * other.series, self.scale * other.scale)
 
     def counts(self) -> list[Count]:
         terms = self.series.coeffs()
@@ -135,13 +135,13 @@ class Bundles:
 
 
 class Chooser:
-    """Decides how one condition goes in, given the bundles of the conditions that come later.
+    """Decides how one condition goes in, given the groups of the conditions that come later.
 
     Each choice takes `total`, the number of orders that are possible before it, and returns the
     number that are possible after it.
     """
 
-    def __init__(self, ways_by_runs: Sequence[int], later: Bundles, *, opens: bool) -> None:
+    def __init__(self, ways_by_runs: Sequence[int], later: GroupCounts, *, opens: bool) -> None:
         self._ways_by_runs, self._opens = ways_by_runs, opens
         self._scale, self._most_later = later.scale, later.series.degree()
         self._later_series, self._later_counts = later.series.coeffs(), later.counts()
@@ -152,23 +152,25 @@ class Chooser:
         """How many runs the condition has. The new total takes their lengths as settled."""
         if len(options) == 1:
             return options[0], total // self._ways_by_runs[options[0]]
-        # For each m, m! times the ways to fit a row of m bundles into the gaps.
+        # For each m, m! times the ways to fit a row of m groups into the gaps.
         fits = [0] * gaps.bad + [fmpz.fac_ui(gaps.bad)]
-        for bundles in range(gaps.bad + 1, self._most_later + options[-1] + 1):
-            fits.append(fits[-1] * (bundles * (gaps.good + bundles - 1)) // (bundles - gaps.bad))
+        for groups in range(gaps.bad + 1, self._most_later + options[-1] + 1):
+            fits.append(fits[-1] * (groups * (gaps.good + groups - 1)) // (groups - gaps.bad))
         sums = _shifted_sums(self._later_series, fits, range(options[-1] + 1))
-        # The signed ways to finish if this condition has 1, 2, ... bundles.
+        # The signed ways to finish if this condition has 1, 2, ... groups.
         signed = [
             (-1) ** free * sums[free] // (factorial * self._scale)
             for free, factorial in enumerate(_factorials(options[-1] + 1))
         ][0 if self._opens else 1 :]
 
         @cache
-        def finishes(runs: int) -> Count:
+        def completions(runs: int) -> Count:
             return abs(sum(map(mul, _binomials(runs - 1), signed)))
 
-        runs = pick(rng, options, lambda runs: self._ways_by_runs[runs] * finishes(runs), total)
-        return runs, finishes(runs)
+        runs = weighted_choice(
+            rng, options, lambda runs: self._ways_by_runs[runs] * completions(runs), total
+        )
+        return runs, completions(runs)
 
     def choose_gaps(self, rng: Random, runs: int, gaps: Gaps, total: Count) -> tuple[Gaps, Count]:
         """How many gaps of each sort the runs fill. The new total takes their places as settled.
@@ -184,7 +186,7 @@ class Chooser:
             fits.append(fits[-1] * (gaps_after - 1 + extra) // extra)
         fewest = max(0, bad - runs, runs - good - bad)
         options = range(fewest, min(runs + bad - 1, self._most_later) + 1)
-        finishes = _shifted_sums(fits, self._later_counts, options)
+        completions = _shifted_sums(fits, self._later_counts, options)
         groupings, good_choices, bad_choices = map(_binomials, (runs - 1, good, bad))
 
         def filled(left: int, bad_filled: int) -> Gaps:
@@ -194,23 +196,27 @@ class Chooser:
             fewer = runs + bad - left
             return range(max(0, fewer - runs, (fewer - good + 1) // 2), min(bad, fewer // 2) + 1)
 
-        def placings(left: int, bad_filled: int) -> Count:
+        def placements(left: int, bad_filled: int) -> Count:
             good_filled, _ = filled(left, bad_filled)
             choices = good_choices[good_filled] * bad_choices[bad_filled]
             return choices * groupings[good_filled + bad_filled - 1]
 
         @cache
-        def all_placings(left: int) -> Count:
-            return sum(map(partial(placings, left), bad_options(left)))
+        def all_placements(left: int) -> Count:
+            return sum(map(partial(placements, left), bad_options(left)))
 
-        left = pick(rng, options, lambda left: all_placings(left) * finishes[left], total)
-        bad_filled = pick(rng, bad_options(left), partial(placings, left), all_placings(left))
-        return filled(left, bad_filled), finishes[left]
+        left = weighted_choice(
+            rng, options, lambda left: all_placements(left) * completions[left], total
+        )
+        bad_filled = weighted_choice(
+            rng, bad_options(left), partial(placements, left), all_placements(left)
+        )
+        return filled(left, bad_filled), completions[left]
 
 
 def _shifted_sums(terms: list[Count], others: list[Count], shifts: range) -> dict[int, Count]:
     """For each shift, the sum of `terms[i] * others[i + shift]`."""
-    if len(shifts) * len(terms) <= _MOST_SINGLE_PRODUCTS:
+    if len(shifts) * len(terms) <= _MAX_SINGLE_PRODUCTS:
         return {shift: sum(map(mul, terms, others[shift:])) for shift in shifts}
     product = fmpz_poly(terms[::-1]) * fmpz_poly(others)
     return {shift: product[len(terms) - 1 + shift] for shift in shifts}

@@ -68,8 +68,10 @@ def _orders(axes: Any, design: Design, names: list[str]) -> None:
     if len(names) <= _NAMED_CONDITIONS:
         patches = [Patch(color=colour) for colour in colours]
         # A patch and its margins are as wide as about eight characters.
-        abreast = _LEGEND_CHARACTERS // (max(map(len, names)) + 8)
-        axes.figure.legend(patches, names, loc="outside lower left", ncols=abreast, frameon=False)
+        legend_columns = _LEGEND_CHARACTERS // (max(map(len, names)) + 8)
+        axes.figure.legend(
+            patches, names, loc="outside lower left", ncols=legend_columns, frameon=False
+        )
 
 
 def _transitions(axes: Any, design: Design, names: list[str]) -> None:

@@ -26,8 +26,8 @@ from ucframe._native.primitives import Buffer
 from ucframe._random import Random, below, state_of
 from ucframe._runtime.progress import report
 
-_PILOT_HITS = 4
-# With a seed of its own, a pilot has the same verdict for every seed and number of participants.
+_PILOT_SUCCESSES = 4
+# With a seed of its own, a pilot has the same outcome for every seed and number of participants.
 _PILOT_SEED = 0
 # Cuts use a stream that no candidate's number can reach.
 _CUT_STREAM = 1 << 62
@@ -41,24 +41,24 @@ def accepted_orders(request: Request, seed: int, wanted: int) -> Iterator[list[i
 
 
 def passes_pilot(request: Request, candidates: int) -> bool:
-    """Whether _PILOT_HITS of so many candidates are accepted."""
-    hits = tried = 0
-    batches = _candidates(request, _PILOT_SEED, _PILOT_HITS)
-    while hits < _PILOT_HITS and tried < candidates:
+    """Whether _PILOT_SUCCESSES of so many candidates are accepted."""
+    successes = tried = 0
+    batches = _candidates(request, _PILOT_SEED, _PILOT_SUCCESSES)
+    while successes < _PILOT_SUCCESSES and tried < candidates:
         report("trying the limit on runs", tried, candidates)
-        verdicts = _are_accepted(request, next(batches)[: candidates - tried])
-        hits, tried = hits + int(verdicts.sum()), tried + len(verdicts)
-    return hits >= _PILOT_HITS
+        accepted = _are_accepted(request, next(batches)[: candidates - tried])
+        successes, tried = successes + int(accepted.sum()), tried + len(accepted)
+    return successes >= _PILOT_SUCCESSES
 
 
 def expected_long_runs(request: Request) -> float:
     """About how many runs of a candidate are too long. At most about e^-that are accepted.
 
-    A candidate shares each condition's loops uniformly among the visits to its home. Only
+    A candidate shares each condition's loops uniformly among the visits to its loop vertex. Only
     products and quotients are used here, which every machine rounds alike.
     """
     windows, expected = request.windows, 0.0
-    for condition in request.liable_to_long_runs:
+    for condition in request.may_exceed_max_run:
         loops, visits = windows.loops[condition], windows.departures(condition) + 1
         too_many = request.lengths[condition].longest - request.lead_in + 1
         chances = ((loops - taken) / (loops + visits - 1 - taken) for taken in range(too_many))
@@ -78,9 +78,9 @@ def _candidates(request: Request, seed: int, wanted: int) -> Iterator[Labels]:
         if request.start is not None:
             times = request.windows.trial_counts[request.start]
             _choose_cuts(cycles, rows, size, request.start, times, state, cuts, work=cycles.size)
-        # Enough laps of each cycle to hold an order from any cut.
-        laps = np.hstack([cycles] * (1 + math.ceil(length / size)))
-        yield sliding_window_view(laps, length, axis=1)[np.arange(rows), cuts]
+        # Enough copies of each cycle to hold an order from any cut.
+        tiled = np.hstack([cycles] * (1 + math.ceil(length / size)))
+        yield sliding_window_view(tiled, length, axis=1)[np.arange(rows), cuts]
         first, rows = first + rows, min(2 * rows, most_rows)
 
 
@@ -88,14 +88,14 @@ def _are_accepted(request: Request, orders: Labels) -> NDArray[np.bool_]:
     """For each order, whether none of its runs is too long."""
     accepted = np.ones(len(orders), bool)
     longest = np.array([lengths.longest for lengths in request.lengths])
-    for limit in {longest[condition] for condition in request.liable_to_long_runs}:
-        # Whether the `reach` trials after each one equal it. The reach doubles up to the limit.
-        goes_on, reach = orders[:, :-1] == orders[:, 1:], 1
+    for limit in {longest[condition] for condition in request.may_exceed_max_run}:
+        # Whether the `span` trials after each one equal it. The span doubles up to the limit.
+        is_run, span = orders[:, :-1] == orders[:, 1:], 1
         if (longest != limit).any():
-            goes_on &= (longest == limit)[orders[:, 1:]]
-        while step := min(reach, limit - reach):
-            goes_on, reach = goes_on[:, :-step] & goes_on[:, step:], reach + step
-        accepted &= ~goes_on.any(axis=1)
+            is_run &= (longest == limit)[orders[:, 1:]]
+        while step := min(span, limit - span):
+            is_run, span = is_run[:, :-step] & is_run[:, step:], span + step
+        accepted &= ~is_run.any(axis=1)
     return accepted
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from ucframe._designs.conditions import Condition, nearest_names, plain_name
-from ucframe._designs.lengths import RunLengths
+from ucframe._designs.run_lengths import RunLengths
 from ucframe._designs.windows import MAX_TRIALS, Windows, windows_of
 from ucframe._errors import InputError, TooLargeError
 from ucframe._runtime.arguments import whole_number
@@ -18,7 +18,7 @@ from ucframe._runtime.options import option
 # Past this, even two conditions have more than MAX_TRIALS windows.
 MAX_ORDER = 19
 # Longer than any order with its lead-in, so as good as no limit.
-ENDLESS_RUN = MAX_TRIALS + MAX_ORDER
+UNLIMITED_RUN = MAX_TRIALS + MAX_ORDER
 
 LIMIT_KINDS = "max_run", "min_run"
 
@@ -38,7 +38,7 @@ class Limit:
 
 @attrs.frozen(eq=False)
 class Request:
-    """The options that decide which orders are allowed. Conditions go by their places.
+    """The options that decide which orders are allowed. Conditions are given by index.
 
     `trials` is None if `repeats` sets the size. An order is cut into `blocks` blocks.
     """
@@ -74,11 +74,11 @@ class Request:
 
         def length(kind: str, condition: int, default: int) -> int:
             return min(
-                stated.get((kind, condition), stated.get((kind, None), default)), ENDLESS_RUN
+                stated.get((kind, condition), stated.get((kind, None), default)), UNLIMITED_RUN
             )
 
         return [
-            RunLengths(length("min_run", condition, 1), length("max_run", condition, ENDLESS_RUN))
+            RunLengths(length("min_run", condition, 1), length("max_run", condition, UNLIMITED_RUN))
             for condition in range(len(self.conditions))
         ]
 
@@ -103,11 +103,11 @@ class Request:
         return self.lead_in + self.windows.loops[condition]
 
     @cached_property
-    def liable_to_long_runs(self) -> list[int]:
+    def may_exceed_max_run(self) -> list[int]:
         """The conditions whose windows allow a longer run than their limit does."""
         return [
             condition
-            for condition in self.windows.homes
+            for condition in self.windows.loop_vertices
             if self.longest_unlimited_run(condition) > self.lengths[condition].longest
         ]
 
@@ -142,18 +142,18 @@ def request_of(
         raise TooLargeError(f"{option('order', order)} is past the limit of {MAX_ORDER}")
     if repeats is not None and trials is not None:
         raise InputError(f"give either {option('repeats')} or {option('trials')}, not both")
-    places = {name: place for place, name in enumerate(names)}
+    indices = {name: index for index, name in enumerate(names)}
     return Request(
         conditions,
         order=int(order),
         repeats=1 if repeats is None else whole_number(option("repeats"), repeats, 1),
         trials=None if trials is None else whole_number(option("trials"), trials, 1),
-        limits=_limits("max_run", max_run, places) + _limits("min_run", min_run, places),
-        start=None if start is None else _place_of(start, places, "start"),
+        limits=_limits("max_run", max_run, indices) + _limits("min_run", min_run, indices),
+        start=None if start is None else _index_of(start, indices, "start"),
     )
 
 
-def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
+def _limits(kind: str, given: Any, indices: Mapping[str, int]) -> list[Limit]:
     """From one number, a text such as `go:6,stop:1`, or a mapping of names to numbers."""
     if given is None:
         return []
@@ -162,7 +162,7 @@ def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
     if isinstance(given, str):
         pairs = [(name, int(length)) for name, length in _NAMED_LIMIT.findall(given)]
         # In 6,stop:1 or go,stop:3, what looks like one name is a list.
-        has_list = any("," in name and plain_name(name) not in places for name, _ in pairs)
+        has_list = any("," in name and plain_name(name) not in indices for name, _ in pairs)
         if not pairs or has_list or _NAMED_LIMIT.sub("", given):
             raise InputError(
                 f"{option(kind)} takes either one whole number or limits by condition, such as"
@@ -175,18 +175,18 @@ def _limits(kind: str, given: Any, places: Mapping[str, int]) -> list[Limit]:
 
     found: dict[int, Limit] = {}
     for name, length in pairs:
-        place = _place_of(name, places, kind)
-        if place in found:
+        index = _index_of(name, indices, kind)
+        if index in found:
             raise InputError(f"{option(kind)} names {name!r} twice")
-        found[place] = Limit(kind, place, whole_number(f"{option(kind)} of {name!r}", length, 1))
+        found[index] = Limit(kind, index, whole_number(f"{option(kind)} of {name!r}", length, 1))
     return list(found.values())
 
 
-def _place_of(given: Any, places: Mapping[str, int], option_name: str) -> int:
-    name = str(given) if str(given) in places else plain_name(given)
-    if name not in places:
+def _index_of(given: Any, indices: Mapping[str, int], option_name: str) -> int:
+    name = str(given) if str(given) in indices else plain_name(given)
+    if name not in indices:
         raise InputError(
             f"the option {option(option_name)} names {name!r}, which is no condition;"
-            f" {nearest_names(name, list(places))}"
+            f" {nearest_names(name, list(indices))}"
         )
-    return places[name]
+    return indices[name]

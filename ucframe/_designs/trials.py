@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS, Condition
+from ucframe._designs.conditions import NAME_COLUMN, POSITION_COLUMNS, Condition
 from ucframe._errors import InputError
 from ucframe._io.workbook import SheetCell
 from ucframe._runtime.arguments import whole_number
@@ -31,8 +31,8 @@ class Design:
     `trials()` gives everything that is to be presented, with each trial's item and every lead-in.
 
     Attributes:
-        conditions: For each condition's name, the cells that all its trials carry, by column.
-        indices: An array with a row for each participant: their order, as places among
+        conditions: For each condition's name, the cells that all its trials share, by column.
+        indices: An array with a row for each participant: their order, as indices into
             `conditions`. It has the opening lead-in, but not those of later blocks.
         lead_in: How many trials open each block and are left out of the balance.
         blocks: How many blocks each participant has.
@@ -73,7 +73,7 @@ class Design:
 
         Returns:
             A dict for each trial, with `participant`, `block`, `trial`, `lead_in`, `condition`
-            and the carried columns.
+            and the copied columns.
 
         Raises:
             InputError: There is no such participant.
@@ -88,11 +88,11 @@ class Design:
             if whole_number("participant", participant, 1) not in numbers:
                 raise InputError(f"there is no participant {participant}, only {len(numbers)}")
             numbers = range(participant, participant + 1)
-        cells = [{NAME_COLUMN: name, **carried} for name, carried in items_of(self)]
+        cells = [{NAME_COLUMN: name, **copied} for name, copied in items_of(self)]
         return [
-            dict(zip(PLACE_COLUMNS, place, strict=True)) | cells[item]
+            dict(zip(POSITION_COLUMNS, place, strict=True)) | cells[item]
             for number in numbers
-            for place, item in placed_trials(self, number)
+            for place, item in numbered_trials(self, number)
         ]
 
     def __str__(self) -> str:
@@ -173,8 +173,8 @@ def blocks_of(design: Design, participant: int) -> list[NDArray[Any]]:
     return np.split(design._sessions[participant - 1], ends[:-1])
 
 
-def placed_trials(design: Design, participant: int) -> Iterator[tuple[tuple[int, ...], int]]:
-    """For each trial of a participant, the cells under PLACE_COLUMNS, and its item."""
+def numbered_trials(design: Design, participant: int) -> Iterator[tuple[tuple[int, ...], int]]:
+    """For each trial of a participant, the cells under POSITION_COLUMNS, and its item."""
     for block, items in enumerate(blocks_of(design, participant), 1):
         for trial, item in enumerate(items.tolist(), 1):
             yield (participant, block, trial, int(trial <= design.lead_in)), item

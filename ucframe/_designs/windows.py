@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._designs.lengths import RunLengths
+from ucframe._designs.run_lengths import RunLengths
 from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._family.symbols import Labels, label_type
@@ -23,8 +23,8 @@ class Windows:
     """The different windows in rising order. A window leads from its first trials to its last.
 
     The graph is connected, since runs of allowed lengths can join any window to any other. Its
-    only loops are the windows of one condition alone, at that condition's *home* vertex. At order
-    1 there is one vertex, of no trials, and it is every condition's home.
+    only loops are the windows of one condition alone, at that condition's *loop vertex*. At order
+    1 there is one vertex, of no trials, and it has every condition's loops.
 
     Attributes:
         vertices: A row of `order - 1` trials for each vertex.
@@ -59,12 +59,12 @@ class Windows:
         return self.degrees - _sums(self.heads, self.counts, len(self.vertices))
 
     @cached_property
-    def homes(self) -> dict[int, int]:
-        """Each condition's home. It has none if its runs are all shorter than a vertex."""
+    def loop_vertices(self) -> dict[int, int]:
+        """Each condition's loop vertex. It has none if its runs are all shorter than a vertex."""
         if self.vertices.shape[1] == 0:
             return dict.fromkeys(range(self.condition_count), 0)
-        homes = np.flatnonzero((self.vertices == self.vertices[:, :1]).all(axis=1))
-        return dict(zip(self.vertices[homes, 0].tolist(), homes.tolist(), strict=True))
+        constant = np.flatnonzero((self.vertices == self.vertices[:, :1]).all(axis=1))
+        return dict(zip(self.vertices[constant, 0].tolist(), constant.tolist(), strict=True))
 
     @cached_property
     def loops(self) -> list[int]:
@@ -73,12 +73,12 @@ class Windows:
         return [*_sums(self.labels[is_loop], self.counts[is_loop], self.condition_count).tolist()]
 
     def departures(self, condition: int) -> int:
-        """How many windows leave a condition's home for another condition."""
-        return int(self.degrees[self.homes[condition]]) - self.loops[condition]
+        """How many windows leave a condition's loop vertex for another condition."""
+        return int(self.degrees[self.loop_vertices[condition]]) - self.loops[condition]
 
     def rescaled(self, size: int) -> "Windows":
         """The same proportions with `size` trials, which must be a multiple of `least_size`."""
-        _require_few(size)
+        _require_within_limit(size)
         return attrs.evolve(self, counts=self.counts * size // self.size)
 
     @property
@@ -103,7 +103,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
     The windows grow by one trial a round, so those that are dropped never multiply.
     """
     base = len(weights)
-    _require_few(sum(weights))
+    _require_within_limit(sum(weights))
     weight = np.array(weights, np.int64)
     shortest = np.array([each.shortest for each in lengths])
     longest = np.array([each.longest for each in lengths])
@@ -116,7 +116,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
         may_stay = closing_run < longest[labels]
         may_change = (closing_run >= shortest[labels]) | (closing_run == length)
         next_weight = may_stay * weight[labels] + may_change * (weight.sum() - weight[labels])
-        _require_few(int(counts @ next_weight))
+        _require_within_limit(int(counts @ next_weight))
 
         # Each window so far becomes a vertex, and the tail of the windows that go on from it.
         vertices = np.column_stack([vertices[tails], labels.astype(vertices.dtype)])
@@ -133,7 +133,7 @@ def windows_of(weights: Sequence[int], order: int, lengths: Sequence[RunLengths]
     return Windows(base, vertices, tails, heads, labels, counts)
 
 
-def _require_few(trials: int) -> None:
+def _require_within_limit(trials: int) -> None:
     if trials > MAX_TRIALS:
         raise TooLargeError(f"an order would pass the limit of {MAX_TRIALS:,} trials")
 

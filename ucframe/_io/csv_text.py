@@ -21,7 +21,7 @@ _READ_AS_MISSING = frozenset(
 
 
 class CsvWriter:
-    """Spells the cells of one output, with one note for each kind of name that needs it.
+    """Formats the cells of one output, with one note for each kind of name that needs it.
 
     An apostrophe keeps a spreadsheet from running a name as a formula, unless `raw_names` is set.
 
@@ -38,7 +38,7 @@ class CsvWriter:
         return "".join([(",".join(map(self.cell, row)) or '""') + "\n" for row in rows])
 
     def cell(self, value: Any) -> str:
-        """One cell as it stands in the file, for callers that spell each name only once."""
+        """One cell as it stands in the file, for callers that format each name only once."""
         if value is None:
             return ""
         text = str(value)

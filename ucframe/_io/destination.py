@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ucframe._errors import InputError
-from ucframe._io.compressing import Compressor
+from ucframe._io.atomic_write import replacing
+from ucframe._io.compression import Compressor
 from ucframe._io.file_names import compression_of, note_misleading_name
 from ucframe._io.overwriting import is_standard_output, resolved, will_write
-from ucframe._io.part_files import replacing
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+)(?:/task/\d+)?)/fd/(?P<number>\d+)")
 # As many as Linux follows in one path.
-_MOST_LINKS = 40
+_MAX_SYMLINKS = 40
 
 
 class ReaderGoneError(Exception):
@@ -54,7 +54,7 @@ def destination(
     """Standard output for None or "-". A file takes its name only when the block succeeds.
 
     It is compressed if its name says so. `holds` is the format that will be written, and a name
-    that promises another gets a note, which draws its advice from the `choices` of --format.
+    that implies another gets a note, which suggests one of the `choices` of --format.
     """
     will_write(path)
     callers_error = None
@@ -97,7 +97,7 @@ def _opened(path: Path | None) -> contextlib.AbstractContextManager[BinaryIO]:
 
 def _descriptor_named(path: Path) -> re.Match[str] | None:
     """Follows links one at a time, since the last would lead past the descriptor to its file."""
-    for _ in range(_MOST_LINKS):
+    for _ in range(_MAX_SYMLINKS):
         path = Path(os.path.realpath(path.parent), path.name)
         if named := _DESCRIPTOR.fullmatch(str(path)):
             return named

@@ -17,17 +17,17 @@ from ucframe._io.titles import TITLE_LINES
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
-# A dialect is told from this many lines, enough to outvote any title.
+# A dialect is detected from this many lines, so that a title's lines are a small minority.
 SAMPLE_LINES = 200
 COMMENT_MARKS = ("#", "%", "//")
-# Markdown's fence, and its rule below a header, are no data either.
+# Markdown's code fence, and its line of dashes below a header, are not data either.
 MARKDOWN = r"```\w*+$|(?=[|: ]*+---)(?=.*\|)[-|: ]*+$"
 COMMENT = re.compile(rf"^[^\S\n]*+(?:{'|'.join(COMMENT_MARKS)}|{MARKDOWN})", re.MULTILINE)
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _EMPTY_ROW = re.compile(r'(?:[,;\s]|"")*+')
-_LONE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
+_SINGLE_CELL = re.compile(rf'[,;\s]*+(?:=?({QUOTED})|([^,;\t"]*+))[,;\s]*+')
 _TRAILING_COMMENT = re.compile(rf'((?:[^"#]|{QUOTED}|(?<!\s)#|#(?!\s))*+)#')
 # The two ends of something like (0, 1) that was split in the middle.
 _OPENS_BRACKET = re.compile(r"""[(\[{]++[-\w'.][^)\]}]*+""")
@@ -68,7 +68,7 @@ class CsvRecord(NamedTuple):
     comment: str = ""
 
 
-class Span(NamedTuple):
+class MultilineRow(NamedTuple):
     """Lines that look like rows, but are one row because of a quote, which may be a stray one."""
 
     first: int
@@ -82,11 +82,11 @@ def records_of(
     comment: re.Pattern[str] = COMMENT,
     *,
     verbatim: bool = False,
-    spans: list[Span] | None = None,
+    multiline_rows: list[MultilineRow] | None = None,
 ) -> Iterator[CsvRecord]:
     """Split lines into cells. This defines the rules, and `splitting` has a quicker way.
 
-    Appends to `spans`.
+    Appends to `multiline_rows`.
     """
     taken: list[Line] = []
 
@@ -107,8 +107,8 @@ def records_of(
         if taken:
             last, last_text = taken[-1]
             widths = text.count(delimiter) + 1, last_text.count(delimiter) + 1
-            if spans is not None and min(widths) >= len(cells):
-                spans.append(Span(number, last))
+            if multiline_rows is not None and min(widths) >= len(cells):
+                multiline_rows.append(MultilineRow(number, last))
             taken.clear()
         yield CsvRecord(number, cells)
 
@@ -164,23 +164,23 @@ def take_excel_hint(lines: Lines) -> str | None:
 
 def find_delimiter(sample: list[str], kind: TableKind) -> str | None:
     """The candidate that fits best, or None if the lines are a single column."""
-    ranks = {}
-    for mark in kind.delimiters:
-        rows = _rows_split_by(mark, sample, verbatim=kind.verbatim)
+    scores = {}
+    for candidate in kind.delimiters:
+        rows = _rows_split_by(candidate, sample, verbatim=kind.verbatim)
         shows_header = any(map(kind.names_columns, rows[: TITLE_LINES + 1]))
         splits_most = 2 * len(rows) > len(sample)
         if (kind.keeps_lone_column or kind.splits_characters) and not (splits_most or shows_header):
             continue
         # Spaces also set off the words of a title, and names may hold spaces and bars.
-        is_telling = mark in "\t;," or kind.keeps_lone_column
-        ranks[mark] = (
-            shows_header and is_telling,
+        is_reliable = candidate in "\t;," or kind.keeps_lone_column
+        scores[candidate] = (
+            shows_header and is_reliable,
             min(2 * len(rows), len(sample)),
             shows_header,
             kind.hangs_together(rows),
-            len(rows) if is_telling else 0,
+            len(rows) if is_reliable else 0,
         )
-    return max(ranks, key=ranks.__getitem__, default=None)
+    return max(scores, key=scores.__getitem__, default=None)
 
 
 def require_whole_brackets(sample: list[str], delimiter: str, name: str) -> None:
@@ -199,22 +199,22 @@ def require_whole_brackets(sample: list[str], delimiter: str, name: str) -> None
 
 
 def unwrap_single_column(lines: Lines, *, verbatim: bool) -> Lines:
-    """Drop the quotes and empty cells that a spreadsheet puts around a lone column of text."""
+    """Drop the quotes and empty cells that a spreadsheet puts around a single column of text."""
     sample = sample_lines(lines, verbatim=verbatim)
-    lone = [text for text in sample if _LONE_CELL.fullmatch(text)]
-    wrapped = any(mark in text for text in lone for mark in '",;')
-    if not wrapped or 2 * len(lone) <= len(sample):
+    single = [text for text in sample if _SINGLE_CELL.fullmatch(text)]
+    wrapped = any(character in text for text in single for character in '",;')
+    if not wrapped or 2 * len(single) <= len(sample):
         return lines
     unwrapped: list[LineBlock] = []
-    for line_block in lines.line_blocks:
+    for block in lines.line_blocks:
         report("reading the file", len(unwrapped), len(lines.line_blocks))
-        cells = "".join([_lone_cell(text) + "\n" for _, text in line_block.lines()])
-        unwrapped.append(LineBlock(line_block.first_line, cells))
+        cells = "".join([_single_cell(text) + "\n" for _, text in block.lines()])
+        unwrapped.append(LineBlock(block.first_line, cells))
     return Lines(unwrapped)
 
 
-def _lone_cell(text: str) -> str:
-    match = _LONE_CELL.fullmatch(text)
+def _single_cell(text: str) -> str:
+    match = _SINGLE_CELL.fullmatch(text)
     return unquote(match[1] or match[2]) if match else text
 
 

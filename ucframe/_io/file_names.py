@@ -1,10 +1,10 @@
-"""What the name of a file promises: a format, and perhaps a compression."""
+"""What the name of a file implies: a format, and perhaps a compression."""
 
 from collections.abc import Collection
 from pathlib import Path
 
 from ucframe._errors import give_note
-from ucframe._io.compressing import COMPRESSIONS
+from ucframe._io.compression import COMPRESSIONS
 from ucframe._runtime.options import option
 
 # The endings that make other programs expect a format, by that format.
@@ -42,17 +42,17 @@ def format_suffix(path: Path | None) -> str:
 
 
 def note_misleading_name(path: Path | None, holds: str, choices: Collection[str] = ()) -> None:
-    """Say so if the name promises a format other than `holds`.
+    """Say so if the name implies a format other than `holds`.
 
     `choices` has the values of the command's --format, if it has that option.
     """
     ending = format_suffix(path)
-    promised = _FORMAT_OF_ENDING.get(ending, holds)
-    if promised == holds or (promised == "text" and holds not in _BINARY_FORMATS):
+    implied = _FORMAT_OF_ENDING.get(ending, holds)
+    if implied == holds or (implied == "text" and holds not in _BINARY_FORMATS):
         return
     message = f"{path} holds the {holds} format, although its name says .{ending}"
-    if promised in choices:
-        message += f"; for that, give {option('format', promised)}"
+    if implied in choices:
+        message += f"; for that, give {option('format', implied)}"
     elif choices:
         message += f"; {option('format')} offers {', '.join(choices)}"
     give_note(message)

@@ -1,6 +1,6 @@
-"""Every format that is known by a mark of its own: how to recognise it, and what to do with it.
+"""Every format that has a signature: how to recognise it, and what to do with it.
 
-A file that has none of these marks is plain text, which each command reads in its own way.
+A file that has none of these signatures is plain text, which each command reads in its own way.
 """
 
 import re
@@ -22,7 +22,7 @@ Content = Literal["a graph", "conditions", "cycles", "sequences", "words"]
 Recogniser = Callable[[InputFile, Content], object]
 
 # Stands for a reader where the command's own, which it uses for plain text, is the right one.
-_OWN = ""
+_DEFAULT_READER = ""
 _TABLES: tuple[Content, ...] = "a graph", "conditions", "cycles", "words"
 
 
@@ -55,14 +55,14 @@ def recognise(
     *,
     verbatim: bool | None = None,
 ) -> FileFormat | None:
-    """The file's format, or None if it is for the command's own reader. Refuses a foreign one.
+    """The file's format, or None if it is for the command's own reader. Refuses any other.
 
     `is_plain` says of the opening text that it is no format, whatever it may resemble. With
     `verbatim`, only a binary format is known. It is None where the user has no such option.
     """
-    found = next((each for each in FORMATS if _has_bytes_of(each, file)), None)
+    found = next((each for each in FORMATS if _matches_bytes(each, file)), None)
     if found is None and not verbatim and not is_plain(file.opening):
-        found = next((each for each in FORMATS if _has_text_of(each, file, wanted)), None)
+        found = next((each for each in FORMATS if _matches_text(each, file, wanted)), None)
     if found is None:
         return None
     if wanted not in found.readers:
@@ -72,14 +72,14 @@ def recognise(
         if verbatim is not None and callable(found.recognises):
             refusal += f"; if it only looks like one, {verbatim_advice('reads it as a table')}"
         raise InputError(refusal)
-    return None if found.readers[wanted] == _OWN else found
+    return None if found.readers[wanted] == _DEFAULT_READER else found
 
 
-def _has_bytes_of(format: FileFormat, file: InputFile) -> object:
+def _matches_bytes(format: FileFormat, file: InputFile) -> object:
     return isinstance(format.recognises, bytes) and re.match(format.recognises, file.head, re.S)
 
 
-def _has_text_of(format: FileFormat, file: InputFile, wanted: Content) -> object:
+def _matches_text(format: FileFormat, file: InputFile, wanted: Content) -> object:
     return callable(format.recognises) and format.recognises(file, wanted)
 
 
@@ -165,7 +165,7 @@ FORMATS = (
     FileFormat("a bits file", rb"UCFBITS ", {"cycles": f"{_CYCLES}:read_bits"}),
     FileFormat("a NumPy array", rb"\x93NUMPY", {"cycles": f"{_CYCLES}:read_npy"}),
     FileFormat("an OpenDocument file", rb"PK\x03\x04.{26}mimetype", advice=_SAVE_AS_CSV),
-    FileFormat("an xlsx workbook", WORKBOOK, dict.fromkeys(_TABLES, _OWN)),
+    FileFormat("an xlsx workbook", WORKBOOK, dict.fromkeys(_TABLES, _DEFAULT_READER)),
     FileFormat("an old or encrypted Office file", rb"\xd0\xcf\x11\xe0", advice=_SAVE_AS_CSV),
     FileFormat("a zip archive", rb"PK\x03\x04", advice=_UNPACK),
     FileFormat("a tar archive", rb".{257}ustar(?:\x0000|  \x00)", advice=_UNPACK),
@@ -174,7 +174,7 @@ FORMATS = (
     FileFormat("a Parquet file", rb"PAR1\x15", advice=_SAVE_AS_CSV),
     FileFormat("a PDF file", rb"%PDF-\d"),
     FileFormat("an RTF file", rb"\{\\rtf1", advice=_SAVE_AS_TEXT),
-    FileFormat("a FASTA file", _is_fasta, {"sequences": _OWN}),
+    FileFormat("a FASTA file", _is_fasta, {"sequences": _DEFAULT_READER}),
     FileFormat("a FASTQ file", _starts(r"@.*+\n(?:[A-Za-z.]++\n)++\+"), advice=_TO_FASTA),
     FileFormat("a GenBank file", _starts(r"LOCUS {2,}\S++ ++\d++ (?:bp|aa)"), advice=_TO_FASTA),
     FileFormat("an EMBL file", _starts(r"ID   \S.*\d (?:BP|AA)\.\n"), advice=_TO_FASTA),

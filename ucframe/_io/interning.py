@@ -17,11 +17,11 @@ EMPTY = 0  # the code of ""
 
 # Strings are packed this many at a time, which bounds the copy.
 _BATCH = 1 << 14
-# A digest of 40 bits times a multiplier of 20 never overflows in machine code.
-_DIGEST_MASK, _MULTIPLIER = (1 << 40) - 1, 1_000_003
+# A hash of 40 bits times a multiplier of 20 never overflows in machine code.
+_HASH_MASK, _MULTIPLIER = (1 << 40) - 1, 1_000_003
 
 
-class _Store(NamedTuple):
+class _HashTable(NamedTuple):
     """Texts in UTF-8, each ended by a zero byte, which no decoded file holds.
 
     data    0 a b 0 c 0     the texts "", "ab" and "c"
@@ -41,7 +41,9 @@ class Texts:
     """
 
     def __init__(self) -> None:
-        self._store = _Store(np.zeros(0, np.uint8), np.zeros(1, np.int64), np.zeros(0, np.int32))
+        self._table = _HashTable(
+            np.zeros(0, np.uint8), np.zeros(1, np.int64), np.zeros(0, np.int32)
+        )
         self._count = 0
         self._decoded: list[str] = []
         self.encode([""])
@@ -58,7 +60,7 @@ class Texts:
 
     def encode_packed(self, packed: NDArray[np.uint8]) -> NDArray[np.int32]:
         """Like `encode`, of cells in UTF-8 that each end with a zero byte."""
-        self._make_room(len(packed) - int(np.count_nonzero(packed)), len(packed))
+        self._reserve(len(packed) - int(np.count_nonzero(packed)), len(packed))
         return self._look_up(packed, adding=True)
 
     def find(self, text: str) -> int:
@@ -68,7 +70,7 @@ class Texts:
     @property
     def by_code(self) -> list[str]:
         if len(self._decoded) < self._count:
-            data, starts, _ = self._store
+            data, starts, _ = self._table
             new = data[starts[len(self._decoded)] : starts[self._count] - 1]
             self._decoded += new.tobytes().decode(errors="surrogatepass").split("\0")
         return self._decoded
@@ -85,22 +87,24 @@ class Texts:
 
     def _look_up(self, packed: NDArray[np.uint8], *, adding: bool) -> NDArray[np.int32]:
         codes = np.empty(len(packed) - np.count_nonzero(packed), np.int32)
-        mask = len(self._store.slots) - 1
+        mask = len(self._table.slots) - 1
         self._count = _look_up(
-            self._store, mask, self._count, packed, len(packed), codes, adding, work=len(codes)
+            self._table, mask, self._count, packed, len(packed), codes, adding, work=len(codes)
         )
         return codes
 
-    def _make_room(self, texts: int, size: int) -> None:
+    def _reserve(self, texts: int, size: int) -> None:
         """For this many more texts of this many bytes in all, with the table at most half full."""
-        data, starts, slots = self._store
+        data, starts, slots = self._table
         used = int(starts[self._count])
         if used + size > len(data):
             data = np.concatenate([data[:used], np.zeros(used + size, np.uint8)])
-            self._store = _Store(data, starts, slots)
+            self._table = _HashTable(data, starts, slots)
         if 2 * (self._count + texts) > len(slots):
-            room = 1 << (self._count + texts).bit_length()
-            self._store = _Store(data, np.zeros(room + 1, np.int64), np.zeros(2 * room, np.int32))
+            capacity = 1 << (self._count + texts).bit_length()
+            self._table = _HashTable(
+                data, np.zeros(capacity + 1, np.int64), np.zeros(2 * capacity, np.int32)
+            )
             # Entered again in the same order, the texts get the same codes and places.
             self._count = 0
             self._look_up(data[:used], adding=True)
@@ -119,27 +123,27 @@ def _is_same(a: Buffer, in_a: int, b: Buffer, in_b: int) -> bool:
 
 @Kernel
 def _look_up(
-    store: _Store, mask: int, count: int, packed: Buffer, size: int, codes: Buffer, adding: int
+    table: _HashTable, mask: int, count: int, packed: Buffer, size: int, codes: Buffer, adding: int
 ) -> int:
     """Write the code of each packed cell, and return the new number of texts."""
-    cell = begin = digest = 0
+    cell = begin = hashed = 0
     for end in range(size):
         if packed[end] != 0:
-            digest = (digest * _MULTIPLIER + packed[end]) & _DIGEST_MASK
+            hashed = (hashed * _MULTIPLIER + packed[end]) & _HASH_MASK
             continue
-        slot = scramble(digest) & mask
-        code = store.slots[slot] - 1
-        while code >= 0 and not _is_same(packed, begin, store.data, store.starts[code]):
+        slot = scramble(hashed) & mask
+        code = table.slots[slot] - 1
+        while code >= 0 and not _is_same(packed, begin, table.data, table.starts[code]):
             slot = (slot + 1) & mask
-            code = store.slots[slot] - 1
+            code = table.slots[slot] - 1
         if code < 0 and adding:
             code = count
             count += 1
-            store.slots[slot] = code + 1
-            store.starts[count] = store.starts[code] + (end + 1 - begin)
+            table.slots[slot] = code + 1
+            table.starts[count] = table.starts[code] + (end + 1 - begin)
             for i in range(end + 1 - begin):
-                store.data[store.starts[code] + i] = packed[begin + i]
+                table.data[table.starts[code] + i] = packed[begin + i]
         codes[cell] = code
         cell += 1
-        begin, digest = end + 1, 0
+        begin, hashed = end + 1, 0
     return count

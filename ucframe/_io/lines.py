@@ -1,4 +1,4 @@
-"""The text of a file as numbered lines, which are held many to a string."""
+"""The text of a file as numbered lines, stored in blocks of many lines."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ import attrs
 
 from ucframe._errors import TooLargeError
 
-# For text that is held whole. They keep it, and the arrays made of it, near a gigabyte.
+# These keep a file that is read whole, and the arrays made of it, near a gigabyte.
 MAX_LINES = 5_000_000
 MAX_LINE_CHARACTERS = 1 << 24
 # Small enough to stay in the processor's cache, and for one odd line to slow down few others.
@@ -29,21 +29,21 @@ class LineBlock(NamedTuple):
 
 @attrs.frozen
 class Lines:
-    """All the lines of a file. Held in blocks, they cost no object each."""
+    """All the lines of a file. Blocks save the cost of an object for each line."""
 
     line_blocks: list[LineBlock]
 
     def __iter__(self) -> Iterator[Line]:
-        for line_block in self.line_blocks:
-            yield from line_block.lines()
+        for block in self.line_blocks:
+            yield from block.lines()
 
 
-def line_blocks_of(blocks: Iterable[str]) -> Iterator[LineBlock]:
+def line_blocks_of(texts: Iterable[str]) -> Iterator[LineBlock]:
     number = 1
     unfinished: list[str] = []
-    for block in blocks:
-        for start in range(0, len(block), LINE_BLOCK_CHARACTERS):
-            whole, line_end, rest = block[start : start + LINE_BLOCK_CHARACTERS].rpartition("\n")
+    for text in texts:
+        for start in range(0, len(text), LINE_BLOCK_CHARACTERS):
+            whole, line_end, rest = text[start : start + LINE_BLOCK_CHARACTERS].rpartition("\n")
             if line_end:
                 yield LineBlock(number, "".join([*unfinished, whole, line_end]))
                 number += whole.count("\n") + 1
@@ -53,9 +53,9 @@ def line_blocks_of(blocks: Iterable[str]) -> Iterator[LineBlock]:
         yield LineBlock(number, rest + "\n")
 
 
-def held_whole(line_blocks: Iterable[LineBlock], name: str, *, verbatim: bool = False) -> Lines:
+def collect_lines(line_blocks: Iterable[LineBlock], name: str, *, verbatim: bool = False) -> Lines:
     """Unless `verbatim`, accents and no-break spaces get one form, so that look-alikes match."""
-    held = []
+    collected = []
     for first_line, text in line_blocks:
         if len(text) > MAX_LINE_CHARACTERS:
             for number, line in LineBlock(first_line, text).lines():
@@ -64,6 +64,6 @@ def held_whole(line_blocks: Iterable[LineBlock], name: str, *, verbatim: bool = 
                     raise TooLargeError(f"{name}, line {number}: past {limit}")
         if first_line + len(text) > MAX_LINES and first_line + text.count("\n") - 1 > MAX_LINES:
             raise TooLargeError(f"{name} is past the limit of {MAX_LINES:,} lines")
-        kept = text if verbatim else unicodedata.normalize("NFC", text).replace("\xa0", " ")
-        held.append(LineBlock(first_line, kept))
-    return Lines(held)
+        normalized = text if verbatim else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+        collected.append(LineBlock(first_line, normalized))
+    return Lines(collected)

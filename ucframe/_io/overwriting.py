@@ -1,8 +1,8 @@
 """Keeps a command from writing over a file that it reads, or from writing one file twice.
 
 Python reports every file that is opened to an audit hook. So no reader has to declare its input,
-and the files that a plugin opens for itself are covered too. Files are compared by what they are
-and not by name, which sees through links and redirections.
+and the files that a plugin opens for itself are covered too. Files are compared by device and
+inode, so links and redirections make no difference.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ucframe._errors import InputError
-from ucframe._io import part_files
+from ucframe._io import atomic_write
 
 # A name, or the descriptor of a standard stream.
 _File = Path | int
@@ -57,10 +57,10 @@ def will_write(path: Path | None, role: str | None = None) -> None:
         return
     role = role or ("standard output" if isinstance(file, int) else str(file))
     for other_role, other in _command.written.items():
-        if _is_one_file(file, other) or _is_one_name(file, other):
+        if _is_same_file(file, other) or _is_same_new_path(file, other):
             raise InputError(f"{other_role} and {role} must be different files")
     _command.written[role] = file
-    if _identity(file):
+    if _inode(file):
         for source in list(_command.read):
             _require_different(role, file, source)
 
@@ -74,7 +74,7 @@ def resolved(path: Path) -> Path:
 
 
 def will_read_standard_input() -> None:
-    """It is open from the start, so the hook never hears of it."""
+    """It is open from the start, so the audit hook is never called for it."""
     if (descriptor := _descriptor(sys.stdin)) is not None:
         _will_read(descriptor)
 
@@ -93,7 +93,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         return
     if event == "tempfile.mkstemp":
         # Libraries remove these as Python exits, which an end by a signal skips.
-        part_files.note_unfinished(Path(os.fsdecode(arguments[0])))
+        atomic_write.register_unfinished(Path(os.fsdecode(arguments[0])))
     if event != "open":
         return
     file, _, flags = arguments
@@ -114,7 +114,7 @@ def _will_read(source: str | int) -> None:
 
 
 def _require_different(role: str, file: _File, source: str | int) -> None:
-    if _is_one_file(file, source):
+    if _is_same_file(file, source):
         name = "standard input" if isinstance(source, int) else source
         raise InputError(
             f"{role} would write over {name}, which this command reads;"
@@ -122,19 +122,19 @@ def _require_different(role: str, file: _File, source: str | int) -> None:
         )
 
 
-def _is_one_file(first: _File, second: _File | str) -> bool:
-    identity = _identity(first)
-    return identity is not None and identity == _identity(second)
+def _is_same_file(first: _File, second: _File | str) -> bool:
+    inode = _inode(first)
+    return inode is not None and inode == _inode(second)
 
 
-def _is_one_name(first: _File, second: _File) -> bool:
+def _is_same_new_path(first: _File, second: _File) -> bool:
     """Whether two files that do not exist yet would be one."""
     if isinstance(first, int) or isinstance(second, int) or os.path.exists(first):  # noqa: PTH110
         return False
     return len({os.path.normcase(os.path.realpath(path)) for path in (first, second)}) == 1
 
 
-def _identity(file: _File | str) -> tuple[int, int] | None:
+def _inode(file: _File | str) -> tuple[int, int] | None:
     """None where nothing can be lost: for a device, a pipe or a file that is not there."""
     try:
         status = os.stat(resolved(file) if isinstance(file, Path) else file)  # noqa: PTH116

@@ -34,12 +34,12 @@ def figure_bytes(figure: Any, picture_format: str) -> bytes:
     buffer = io.BytesIO()
     with warning_filter("ignore", message="Glyph |Matplotlib currently does not support"):
         figure.savefig(buffer, format=picture_format.lower(), dpi=110)
-    if _lacking_letters(figure):
+    if _missing_glyphs(figure):
         give_note("the plot's font lacks some letters of the names")
     return buffer.getvalue()
 
 
-def _lacking_letters(figure: Any) -> set[str]:
+def _missing_glyphs(figure: Any) -> set[str]:
     from matplotlib import font_manager, rcParams, text
 
     letters = set("".join(label.get_text() for label in figure.findobj(text.Text))) - {"\n"}

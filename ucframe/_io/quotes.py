@@ -41,9 +41,9 @@ def cut(text: str, separators: re.Pattern[str]) -> list[str]:
     """
     if '"' not in text:
         return separators.split(text)[::2]
-    marks = [match for match in separators.finditer(text) if match[1]]
-    starts = [0, *(mark.end() for mark in marks)]
-    ends = [*(mark.start() for mark in marks), len(text)]
+    matches = [match for match in separators.finditer(text) if match[1]]
+    starts = [0, *(match.end() for match in matches)]
+    ends = [*(match.start() for match in matches), len(text)]
     return [text[start:end] for start, end in zip(starts, ends, strict=True)]
 
 
@@ -79,6 +79,6 @@ def split_record(
 @cache
 def _cell_pattern(delimiter: str) -> re.Pattern[str]:
     """A cell with its delimiter. The groups are: all in quotes, any other, and an open quote."""
-    mark = re.escape(delimiter)
-    quoted, bare = rf"({QUOTED})[^\S{mark}]*+", rf'((?:{QUOTED}|(?!"))[^{mark}]*+)'
-    return re.compile(rf' *+(?:{quoted}|{bare}|(").*){mark}')
+    escaped = re.escape(delimiter)
+    quoted, bare = rf"({QUOTED})[^\S{escaped}]*+", rf'((?:{QUOTED}|(?!"))[^{escaped}]*+)'
+    return re.compile(rf' *+(?:{quoted}|{bare}|(").*){escaped}')

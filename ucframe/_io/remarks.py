@@ -1,4 +1,4 @@
-"""What a reader says of its guesses: one note for each kind, and the way to turn them off."""
+"""A reader's notes on its guesses: one for each kind, with the option that turns it off."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +19,7 @@ def note_lines(
     *,
     unit: str = "line",
 ) -> None:
-    """Give one note for all the lines of one kind. `message` speaks of the first of them."""
+    """Give one note for all the lines of one kind. `message` describes the first of them."""
     if len(numbers) > 1:
         others = ", ".join(map(str, numbers[1:_PLACES_SHOWN]))
         if len(numbers) > _PLACES_SHOWN:

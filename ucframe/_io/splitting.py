@@ -1,7 +1,7 @@
 """Split the lines of a large table into arrays of cells.
 
-`_split_carefully` takes a record at a time, by the rules. `_split_plainly` gives the same
-for a whole block at once, several times faster, or declines if the block is not plain.
+`_split_by_record` handles every case. `_split_vectorized` gives the same for a whole block at once,
+several times faster, or None if the block has comments, or quotes or spaces that need parsing.
 """
 
 import csv
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ucframe._errors import TooLargeError
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import COMMENT, CsvRecord, Span, records_of
+from ucframe._io.dialect import COMMENT, CsvRecord, MultilineRow, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.lines import Line, LineBlock, Lines
 from ucframe._io.quotes import QUOTED
@@ -47,27 +47,29 @@ def split_rows(
     delimiter: str,
     *,
     verbatim: bool = False,
-    spans: list[Span] | None = None,
+    multiline_rows: list[MultilineRow] | None = None,
 ) -> tuple[Rows, list[Row]]:
     """Split lines into trimmed cells, less the empty ones at the end.
 
     A `delimiter` of "" makes each character a cell. Returns the rows that hold something, and
     apart from them the comments, split likewise: only the caller can tell whether one is data that
-    begins with a comment mark. `spans` is as for `records_of`.
+    begins with a comment prefix. `multiline_rows` is as for `records_of`.
     """
     _check_cell_count(lines, name, delimiter)
     texts = Texts()
     comments: list[Row] = []
     parts = [_RowBatch(np.empty(0, np.uint8), np.empty(0, np.int32), np.empty(0, np.int32))]
     remaining = deque(lines.line_blocks)
-    split = partial(records_of, name=name, delimiter=delimiter, verbatim=verbatim, spans=spans)
+    split = partial(
+        records_of, name=name, delimiter=delimiter, verbatim=verbatim, multiline_rows=multiline_rows
+    )
     texts_allowed = _MANY_TEXTS
     while remaining:
         report("splitting rows", len(lines.line_blocks) - len(remaining), len(lines.line_blocks))
-        if part := _split_plainly(remaining[0], delimiter, texts, verbatim=verbatim):
+        if part := _split_vectorized(remaining[0], delimiter, texts, verbatim=verbatim):
             remaining.popleft()
         else:
-            part = _split_carefully(remaining, split, texts, comments)
+            part = _split_by_record(remaining, split, texts, comments)
         parts.append(_trimmed(part, len(texts)))
         if len(texts) > texts_allowed:
             # Suppose that new texts keep coming as they have so far.
@@ -99,7 +101,7 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
             raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} {unit}")
 
 
-def _split_carefully(
+def _split_by_record(
     remaining: deque[LineBlock],
     split: Callable[[Iterator[Line]], Iterator[CsvRecord]],
     texts: Texts,
@@ -130,13 +132,13 @@ def _split_carefully(
     return _RowBatch(texts.encode(cells), np.array(widths, np.int32), np.array(numbers, np.int32))
 
 
-def _split_plainly(
-    line_block: LineBlock, delimiter: str, texts: Texts, *, verbatim: bool
+def _split_vectorized(
+    block: LineBlock, delimiter: str, texts: Texts, *, verbatim: bool
 ) -> _RowBatch | None:
-    text = line_block.text
+    text = block.text
     # Searching for single characters is many times faster than the pattern.
-    has_marks = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
-    if (has_marks and not verbatim and COMMENT.search(text)) or not delimiter.isascii():
+    may_have_comments = any(sign in text for sign in "#%/`") or ("|" in text and "---" in text)
+    if (may_have_comments and not verbatim and COMMENT.search(text)) or not delimiter.isascii():
         return None
     data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
     has_quotes = delimiter and '"' in text
@@ -148,7 +150,7 @@ def _split_plainly(
     may_be_padded = bool((((data <= _SPACE) | (data > _LAST_ASCII)) & ~ends_cell).any())
     if may_be_padded and (delimiter in ("", " ") or (verbatim and has_quotes)):
         return None
-    # Runs of spaces, and comments at the end of a line, need care.
+    # Runs of spaces, and comments at the end of a line, need the general parser.
     if delimiter == " " and ("#" in text or (ends_cell & np.roll(ends_cell, 1)).any()):
         return None
     if not delimiter:
@@ -162,7 +164,7 @@ def _split_plainly(
         else:
             codes = texts.encode_packed(np.where(ends_cell, np.uint8(0), data))
         widths = np.diff(np.flatnonzero(is_line_end[ends_cell]), prepend=-1)
-    numbers = np.arange(line_block.first_line, line_block.first_line + len(widths), dtype=np.int32)
+    numbers = np.arange(block.first_line, block.first_line + len(widths), dtype=np.int32)
     return _RowBatch(codes, widths.astype(np.int32), numbers)
 
 

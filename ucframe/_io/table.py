@@ -12,8 +12,8 @@ import attrs
 
 from ucframe._io import dialect
 from ucframe._io.cells import Row, Rows
-from ucframe._io.dialect import CsvRecord, Span, TableKind
-from ucframe._io.lines import LineBlock, Lines, held_whole, line_blocks_of
+from ucframe._io.dialect import CsvRecord, MultilineRow, TableKind
+from ucframe._io.lines import LineBlock, Lines, collect_lines, line_blocks_of
 from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import InputFile
@@ -26,7 +26,7 @@ class InputTable:
     def __init__(self, file: InputFile, kind: TableKind, delimiter: str | None = None) -> None:
         self.name, self.kind, self._file = file.name, kind, file
         self.verbatim = kind.verbatim
-        self._given = None if delimiter is None else dialect.checked_delimiter(delimiter)
+        self._user_delimiter = None if delimiter is None else dialect.checked_delimiter(delimiter)
 
     @cached_property
     def lines(self) -> Lines:
@@ -41,10 +41,10 @@ class InputTable:
     @property
     def stated_delimiter(self) -> str | None:
         """The one that the user gives, or else the file."""
-        _, of_file = self._text
-        if self._file.is_workbook and of_file:
-            return of_file
-        return of_file if self._given is None else self._given
+        _, file_delimiter = self._text
+        if self._file.is_workbook and file_delimiter:
+            return file_delimiter
+        return file_delimiter if self._user_delimiter is None else self._user_delimiter
 
     @property
     def delimiter(self) -> str:
@@ -54,17 +54,17 @@ class InputTable:
     def records(self) -> list[CsvRecord]:
         """The rows that hold something, comments included, as lists of strings."""
         lines, delimiter = self._dialect
-        spans: list[Span] = []
+        multiline_rows: list[MultilineRow] = []
         found = dialect.records_of(
             iter(lines),
             self.name,
             delimiter,
             self.kind.comment,
             verbatim=self.verbatim,
-            spans=spans,
+            multiline_rows=multiline_rows,
         )
         records = [record for record in found if any(record.cells)]
-        self._note_spans(spans)
+        self._note_multiline_rows(multiline_rows)
         return records
 
     @property
@@ -81,19 +81,19 @@ class InputTable:
     def _text(self) -> tuple[Lines, str | None]:
         if self.sheet:
             splits = not self.kind.keeps_lone_column
-            line_blocks, of_workbook = self.sheet.as_text(splits_one_column=splits)
+            line_blocks, workbook_delimiter = self.sheet.as_text(splits_one_column=splits)
         else:
-            line_blocks, of_workbook = line_blocks_of(self._file.all_blocks()), None
-        lines = held_whole(
+            line_blocks, workbook_delimiter = line_blocks_of(self._file.all_blocks()), None
+        lines = collect_lines(
             line_blocks, self.name, verbatim=self.verbatim or self.kind.keeps_accents
         )
-        return lines, of_workbook or dialect.take_excel_hint(lines)
+        return lines, workbook_delimiter or dialect.take_excel_hint(lines)
 
     @cached_property
     def _dialect(self) -> tuple[Lines, str]:
         kind, lines, stated = self.kind, self.lines, self.stated_delimiter
         # Excel's sep= line may stand above a single column, whose cells are then the lines.
-        is_only_a_hint = kind.splits_characters and self._given is None
+        is_only_a_hint = kind.splits_characters and self._user_delimiter is None
         if stated and (self._file.is_workbook or not is_only_a_hint):
             return lines, stated
         if stated == "" and kind.splits_characters:
@@ -119,18 +119,19 @@ class InputTable:
     @cached_property
     def _split(self) -> tuple[Rows, list[Row]]:
         lines, delimiter = self._dialect
-        spans: list[Span] = []
+        multiline_rows: list[MultilineRow] = []
         rows, comments = split_rows(
-            lines, self.name, delimiter, verbatim=self.verbatim, spans=spans
+            lines, self.name, delimiter, verbatim=self.verbatim, multiline_rows=multiline_rows
         )
-        self._note_spans(spans)
+        self._note_multiline_rows(multiline_rows)
         return rows.without_margin(), comments
 
-    def _note_spans(self, spans: list[Span]) -> None:
-        if spans and not self.sheet:
-            message = f"a cell in quotes runs on to line {spans[0].last}, and takes in those rows"
+    def _note_multiline_rows(self, multiline_rows: list[MultilineRow]) -> None:
+        if multiline_rows and not self.sheet:
+            last_line = multiline_rows[0].last
+            message = f"a cell in quotes runs on to line {last_line}, and takes in those rows"
             advice = 'if the quote is part of the text, write the cell as in """Stop now"'
-            note_lines(self.name, [span.first for span in spans], message, advice)
+            note_lines(self.name, [row.first for row in multiline_rows], message, advice)
 
 
 def table_line_blocks(file: InputFile, kind: TableKind) -> tuple[Iterator[LineBlock], str | None]:

@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any, cast
 
 from ucframe._errors import InputError, TooLargeError, give_note
-from ucframe._io.compressing import module_for, unpacking
+from ucframe._io.compression import module_for, open_decompressed
 from ucframe._io.overwriting import will_read_standard_input
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
-# A file may unpack to FREE_UNPACKED_BYTES, or to MAX_PACKING_RATIO times its size if more.
-# Real text packs by a factor of tens, and a file made to exhaust memory by a thousand.
-FREE_UNPACKED_BYTES = 1 << 28
-MAX_PACKING_RATIO = 200
+# A file may expand to MAX_DECOMPRESSED_BYTES, or to MAX_COMPRESSION_RATIO times its size if more.
+# Real text shrinks by a factor of tens, and a file made to exhaust memory by a thousand.
+MAX_DECOMPRESSED_BYTES = 1 << 28
+MAX_COMPRESSION_RATIO = 200
 
 MAX_CHARACTERS = 1 << 28  # A table of this size takes about a gigabyte as text and arrays.
 MAX_WHOLE_CHARACTERS = 1 << 30  # Text that is held as one string takes a gigabyte or more here.
@@ -60,7 +60,7 @@ def shown(*cells: str) -> str:
 
 @contextmanager
 def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
-    """Open a file, or standard input for "-", and unpack it if it is compressed.
+    """Open a file, or standard input for "-", and decompress it if need be.
 
     Before the first read, `peek` shows at least PEEK_BYTES bytes or all there are, even on a pipe.
     """
@@ -77,10 +77,12 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
         stream: io.BufferedReader = stack.enter_context(io.BufferedReader(source))
         if module := module_for(stream.peek(PEEK_BYTES)):
             try:
-                unpacked = stack.enter_context(unpacking(stream, module))
+                decompressed = stack.enter_context(open_decompressed(stream, module))
             except ImportError:
                 raise InputError(f"this Python lacks {module}, so unpack {name} first") from None
-            stream = stack.enter_context(io.BufferedReader(_CheckedBytes(unpacked, name, source)))
+            stream = stack.enter_context(
+                io.BufferedReader(_CheckedBytes(decompressed, name, source))
+            )
         yield stream
 
 
@@ -110,13 +112,13 @@ class InputFile:
 
     def all_blocks(self) -> Iterator[str]:
         """Like `blocks`, within the limit. All are read first, so a refusal for size is quick."""
-        held = []
+        blocks = []
         for block in limit_text(self.blocks(), self.name, self.limit):
             report("reading the file")
-            held.append(block)
-        held.reverse()
-        while held:  # Each is let go as it is handed on.
-            yield held.pop()
+            blocks.append(block)
+        blocks.reverse()
+        while blocks:  # Each is freed once the caller is done with it.
+            yield blocks.pop()
 
 
 def text_blocks(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
@@ -172,13 +174,13 @@ def whole_text(blocks: Iterable[str], name: str) -> str:
 
 
 @contextmanager
-def _read_errors(name: str, *, is_packed: bool = False) -> Iterator[None]:
+def _read_errors(name: str, *, is_compressed: bool = False) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        if is_packed:  # Each module that unpacks has errors of its own.
+        if is_compressed:  # Each decompressor has errors of its own.
             reason = "its compressed data is damaged or cut short"
         elif isinstance(error, OSError | ValueError):
             reason = getattr(error, "strerror", None) or str(error)
@@ -191,12 +193,12 @@ class _CheckedBytes(io.RawIOBase):
     """Raw bytes that come short only at the end of the file, and fail only with InputError."""
 
     def __init__(
-        self, file: io.BufferedIOBase, name: str, packed: "_CheckedBytes | None" = None
+        self, file: io.BufferedIOBase, name: str, compressed: "_CheckedBytes | None" = None
     ) -> None:
         # One read at a time, or a terminal's end of input would be swallowed.
         self._read_once = getattr(file, "readinto1", file.readinto)
         self._name = name
-        self._packed = packed
+        self._compressed = compressed
         self._ended = False
         self.bytes_read = 0
 
@@ -205,7 +207,7 @@ class _CheckedBytes(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         view, filled = memoryview(buffer), 0
-        with _read_errors(self._name, is_packed=self._packed is not None):
+        with _read_errors(self._name, is_compressed=self._compressed is not None):
             while filled < len(view) and not self._ended:
                 count = self._read_once(view[filled : filled + BLOCK_BYTES])
                 if count is None:
@@ -213,21 +215,21 @@ class _CheckedBytes(io.RawIOBase):
                 self._ended = count == 0
                 filled += count
                 self.bytes_read += count
-                self._check_unpacked_size()
+                self._check_decompressed_size()
         return filled
 
-    def _check_unpacked_size(self) -> None:
-        if self._packed is None or self.bytes_read <= FREE_UNPACKED_BYTES:
+    def _check_decompressed_size(self) -> None:
+        if self._compressed is None or self.bytes_read <= MAX_DECOMPRESSED_BYTES:
             return
-        if self.bytes_read > MAX_PACKING_RATIO * self._packed.bytes_read:
+        if self.bytes_read > MAX_COMPRESSION_RATIO * self._compressed.bytes_read:
             raise TooLargeError(
-                f"{self._name} unpacks past the limit of {FREE_UNPACKED_BYTES:,} bytes and "
-                f"{MAX_PACKING_RATIO} times its size; unpack it first"
+                f"{self._name} unpacks past the limit of {MAX_DECOMPRESSED_BYTES:,} bytes and "
+                f"{MAX_COMPRESSION_RATIO} times its size; unpack it first"
             )
 
 
 def _known_encoding(head: bytes, name: str, encoding: str | None) -> str | None:
-    """The encoding that the file marks or the user names. A mark wins, since it is never stale."""
+    """The encoding that the file or the user states. A byte-order mark wins over the user."""
     if encoding is None and (declared := _XML_CODE_PAGE.match(head)):
         encoding = declared[1].decode()
     if encoding is not None:
@@ -239,9 +241,9 @@ def _known_encoding(head: bytes, name: str, encoding: str | None) -> str | None:
                 f"{name}: unknown encoding {encoding!r}; "
                 f"{option('encoding')} takes names such as cp1252"
             ) from None
-    for mark, marked in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return marked
+    for bom, bom_encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(bom):
+            return bom_encoding
     # In UTF-16 the ASCII characters, line ends among them, put zero bytes on one side.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     order = "be" if even > odd else "le"

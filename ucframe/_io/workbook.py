@@ -23,7 +23,7 @@ MAX_SHEET_CELLS = 500_000
 _NEEDS_QUOTES = re.compile(r'^["\s]|[\t\n]|\s\Z')
 
 # A cell's row and column, from 1.
-_Place = tuple[int, int]
+_Position = tuple[int, int]
 
 
 class SheetCell(str):
@@ -40,13 +40,13 @@ class Sheet:
     def __init__(self, file: InputFile, *, verbatim: bool) -> None:
         self._verbatim = verbatim
         self._cells = _read_cells(file, verbatim=verbatim)
-        filled = [place for place, cell in self._cells.items() if cell]
+        filled = [position for position, cell in self._cells.items() if cell]
         self._rows = sorted({row for row, _ in filled})
         self._columns = sorted({at for _, at in filled})
         _require_within(len(self._rows) * len(self._columns), MAX_SHEET_CELLS, "cells", file.name)
 
     def cell(self, row: int, index: int) -> SheetCell | None:
-        """By the number of its line, and its place among the cells of that line."""
+        """By the number of its line, and its position among the cells of that line."""
         return self._cells.get((row, self._columns[index]))
 
     def as_text(self, *, splits_one_column: bool) -> tuple[Iterator[LineBlock], str | None]:
@@ -58,27 +58,27 @@ class Sheet:
         return self._line_blocks(is_plain=is_plain), None if is_plain else "\t"
 
     def _line_blocks(self, *, is_plain: bool) -> Iterator[LineBlock]:
-        def spelled(text: str) -> str:
+        def escaped(text: str) -> str:
             needs_quotes = "\n" in text if is_plain else _NEEDS_QUOTES.search(text)
             return quote(text) if needs_quotes else text
 
-        first, held, size = 1, list[str](), 0
+        first, lines, size = 1, list[str](), 0
         for row in self._rows:
             # Lines keep the numbers of their rows, also after a gap or a cell of several lines.
-            if held and (
-                row != first + len(held) or "\n" in held[-1] or size > LINE_BLOCK_CHARACTERS
+            if lines and (
+                row != first + len(lines) or "\n" in lines[-1] or size > LINE_BLOCK_CHARACTERS
             ):
-                yield LineBlock(first, "\n".join([*held, ""]))
-                held, size = [], 0
-            first = first if held else row
-            held.append("\t".join(spelled(self._cells.get((row, at), "")) for at in self._columns))
-            if not self._verbatim and is_comment(held[-1]):
-                held[-1] = held[-1].replace("\n", " ")  # Or else the comment would end there.
-            size += len(held[-1])
-        yield LineBlock(first, "\n".join([*held, ""]))
+                yield LineBlock(first, "\n".join([*lines, ""]))
+                lines, size = [], 0
+            first = first if lines else row
+            lines.append("\t".join(escaped(self._cells.get((row, at), "")) for at in self._columns))
+            if not self._verbatim and is_comment(lines[-1]):
+                lines[-1] = lines[-1].replace("\n", " ")  # Or else the comment would end there.
+            size += len(lines[-1])
+        yield LineBlock(first, "\n".join([*lines, ""]))
 
 
-def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Place, SheetCell]:
+def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Position, SheetCell]:
     name = file.name
     try:
         import openpyxl  # noqa: F401
@@ -87,11 +87,11 @@ def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Place, SheetCell]:
             f"{name} is a workbook, which needs openpyxl: install ucframe's `xlsx` extra, or save"
             " it as CSV"
         ) from None
-    from ucframe._io.sheets import StoredSheet
+    from ucframe._io.xlsx_parser import StoredSheet
 
     content = file.stream.read(MAX_WORKBOOK_BYTES + 1)
-    cells, characters = dict[_Place, SheetCell](), 0
-    with _damage_named(name):
+    cells, characters = dict[_Position, SheetCell](), 0
+    with _reporting_damage(name):
         _require_small(content, name)
         sheet = StoredSheet(content, name)
         for row, column, value, number_format in sheet.cells():
@@ -141,10 +141,10 @@ def _number(value: float, style: str) -> str:
 
 
 def _fill_merged(
-    cells: dict[_Place, SheetCell], ranges: list[tuple[int, int, int, int]], name: str
+    cells: dict[_Position, SheetCell], ranges: list[tuple[int, int, int, int]], name: str
 ) -> None:
     """Put a merged cell into each row and column that it covers, unless it is a title."""
-    filled = [place for place, cell in cells.items() if cell]
+    filled = [position for position, cell in cells.items() if cell]
     cells_in_row = Counter(row for row, _ in filled)
     rows, columns = sorted(cells_in_row), sorted({at for _, at in filled})
     covered = 0
@@ -164,7 +164,7 @@ def _require_within(count: int, limit: int, unit: str, name: str) -> None:
 
 
 @contextlib.contextmanager
-def _damage_named(name: str) -> Iterator[None]:
+def _reporting_damage(name: str) -> Iterator[None]:
     """A damaged file fails in many ways."""
     try:
         yield

@@ -1,4 +1,4 @@
-"""Says where in a family's own code an exception arose."""
+"""Finds the line of a user's own code in an exception's traceback."""
 
 import contextlib
 import gc
@@ -17,9 +17,9 @@ _WRONG_ARGUMENTS = re.compile(r"(\S+)\(\) (takes|missing) ")
 # The top-level modules of the plugins loaded, which may lie among libraries.
 plugin_packages: set[str] = set()
 
-_brief = reprlib.Repr()
+_short_repr = reprlib.Repr()
 # A word of any length that `check` takes is worth showing whole.
-_brief.maxtuple = _brief.maxother = _brief.maxstring = 64
+_short_repr.maxtuple = _short_repr.maxother = _short_repr.maxstring = 64
 
 
 def one_line(error: BaseException) -> str:
@@ -31,20 +31,22 @@ def one_line(error: BaseException) -> str:
 
 
 def place(error: BaseException) -> str | None:
-    """The author's last line before `error`, and the call that led there; None if there is none."""
+    """The last line of user code before `error`, if any, and the call that led there."""
     if isinstance(error, SyntaxError) and error.filename:
         return _line(error.filename, error.lineno)
-    found, called = None, None
-    step = error.__traceback__
-    while step:
-        frame = step.tb_frame
+    location, entry_frame = None, None
+    traceback = error.__traceback__
+    while traceback:
+        frame = traceback.tb_frame
         if is_authors(frame.f_code.co_filename, frame.f_globals.get("__name__")):
-            called = called or frame
-            found = f"{_line(frame.f_code.co_filename, step.tb_lineno)}, {_call(called)}"
+            entry_frame = entry_frame or frame
+            location = (
+                f"{_line(frame.f_code.co_filename, traceback.tb_lineno)}, {_call(entry_frame)}"
+            )
         elif Path(frame.f_code.co_filename).is_relative_to(_CORE):
-            called = None
-        step = step.tb_next
-    return found if called else _wrongly_declared(error) or found
+            entry_frame = None
+        traceback = traceback.tb_next
+    return location if entry_frame else _location_of_bad_signature(error) or location
 
 
 def is_authors(file: str, module: str | None) -> bool:
@@ -60,7 +62,7 @@ def is_authors(file: str, module: str | None) -> bool:
     return not (is_installed or any(map(path.is_relative_to, (_CORE, _STANDARD_LIBRARY))))
 
 
-def _wrongly_declared(error: BaseException) -> str | None:
+def _location_of_bad_signature(error: BaseException) -> str | None:
     """A function with the wrong parameters is never entered, so only the message names it."""
     if not (isinstance(error, TypeError) and (match := _WRONG_ARGUMENTS.match(str(error)))):
         return None
@@ -90,4 +92,4 @@ def _call(frame: FrameType) -> str:
         method, names = owner.rpartition(".")[2], code.co_freevars
     values = frame.f_locals
     shown = [name for name in names if name in values and name != "self"]
-    return f"in {method}({', '.join(f'{name}={_brief.repr(values[name])}' for name in shown)})"
+    return f"in {method}({', '.join(f'{name}={_short_repr.repr(values[name])}' for name in shown)})"

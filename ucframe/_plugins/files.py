@@ -33,18 +33,18 @@ def read(argument: str) -> tuple[FamilyFile, str | None]:
 
 def choose(file: FamilyFile, name: str | None) -> FamilyEntry:
     """The family `name`, or else the only one, of a file."""
-    path, offered = file.path, _offered(file)
-    entries = offered.entries
-    if name is None and len(entries) == 1 and not offered.faults:
+    path, families = file.path, _registry_of(file)
+    entries = families.entries
+    if name is None and len(entries) == 1 and not families.faults:
         return next(iter(entries.values()))
     if name and name in entries:
         return entries[name]
-    for fault in offered.faults:
+    for fault in families.faults:
         if name in (None, fault.plugin) or not entries:
             raise FamilyError(f"the plugin {path.name} is faulty: {fault.cause}")
     if not entries:
-        raise InputError(f"{path.name} offers statistics, but no family")
-    problem = "offers several families" if name is None else f"has no family {name!r}"
+        raise InputError(f"{path.name} defines statistics, but no family")
+    problem = "defines several families" if name is None else f"has no family {name!r}"
     listed = ", ".join(f"{path.name}:{known}" for known in entries)
     raise InputError(f"{path.name} {problem}; choose from {listed}")
 
@@ -53,6 +53,6 @@ def origin_of(file: FamilyFile) -> Origin:
     return Origin(file.path.name, version_of(file.source), file)
 
 
-def _offered(file: FamilyFile) -> Families:
+def _registry_of(file: FamilyFile) -> Families:
     """A registry of its own, so that the file may use a name that is installed too."""
     return Families([Plugin(file.path.name, file.name, origin_of(file), file.run)])

@@ -60,9 +60,9 @@ class FamilySpec:
 
 @_hookspec
 def ucframe_families() -> Iterable[FamilySpec]:  # type: ignore[empty-body]
-    """Return the families that the plugin offers."""
+    """Return the families that the plugin provides."""
 
 
 @_hookspec
 def ucframe_statistics() -> Mapping[str, Callable[[Any], float]]:  # type: ignore[empty-body]
-    """Return the statistics that the plugin offers: each a function of a sample, by its name."""
+    """Return the statistics that the plugin provides: each a function of a sample, by its name."""

@@ -9,20 +9,20 @@ import attrs
 
 from ucframe._errors import InputError
 
-# What stands in place of a digest. A stream is anything that cannot be read a second time.
+# The placeholders for a digest. A stream is anything that cannot be read a second time.
 _FOLDER, _ABSENT, _STREAM = "folder", "absent", "stream"
 
 
 @attrs.frozen
 class Inputs:
-    """`states` has a digest or a mark for each path, and relative paths start from `folder`."""
+    """`states` has a digest or a placeholder for each path. Relative paths start from `folder`."""
 
     states: list[str]
     folder: str
 
     @classmethod
     def after_reading(cls, values: Mapping[str, Any], before: list[object]) -> "Inputs":
-        """`before` is what `stamps` gave. A file that changed since then is as good as a stream."""
+        """`before` is what `stamps` gave. A file that changed since then counts as a stream."""
         states = [_state(path) for path in _paths(values)]
         checked = zip(states, before, stamps(values), strict=True)
         states = [state if old == new else _STREAM for state, old, new in checked]
@@ -49,7 +49,7 @@ def differing(family: str) -> InputError:
 
 
 def stamps(values: Mapping[str, Any]) -> list[object]:
-    """Something for each path that changes when its file does."""
+    """For each path, its inode, size and time of modification."""
     return [_stamp(path) for path in _paths(values)]
 
 

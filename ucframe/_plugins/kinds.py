@@ -16,7 +16,7 @@ SUPPORTED = (
     "int, float, str, bool, Path, a Literal, an Enum, and list[T] or tuple[T, ...] of these or of"
     " int | str, each perhaps with | None"
 )
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 @attrs.frozen
@@ -56,11 +56,11 @@ def spelling(choice: Any) -> str:
 
 
 def _choice_of(choices: Iterable[Any]) -> Kind:
-    spelt = {spelling(choice): choice for choice in choices}
-    members = [choice for choice in spelt.values() if isinstance(choice, Enum)]
-    accepted = {str(m.value): m for m in members} | {m.name: m for m in members} | spelt
-    expected = f"one of {', '.join(spelt)}"
-    return Kind("choice", expected, lambda value: accepted[spelling(value)], tuple(spelt))
+    by_text = {spelling(choice): choice for choice in choices}
+    members = [choice for choice in by_text.values() if isinstance(choice, Enum)]
+    accepted = {str(m.value): m for m in members} | {m.name: m for m in members} | by_text
+    expected = f"one of {', '.join(by_text)}"
+    return Kind("choice", expected, lambda value: accepted[spelling(value)], tuple(by_text))
 
 
 def _list_of(annotation: Any, collect: Callable[[Iterable[Any]], Any]) -> Kind | None:
@@ -103,6 +103,6 @@ _SIMPLE: dict[Any, Kind] = {
     int: Kind("integer", "a whole number", _integer),
     float: Kind("number", "a number", float),
     str: Kind("text", "text", str),
-    bool: Kind("flag", "true or false", lambda value: _TRUTH[str(value).lower()]),
+    bool: Kind("flag", "true or false", lambda value: _BOOLEANS[str(value).lower()]),
     Path: Kind("path", "a path", Path),
 }

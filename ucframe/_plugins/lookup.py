@@ -22,7 +22,7 @@ def family(name: str | os.PathLike[str], /, **parameters: Any) -> NamedFamily:
 
     Args:
         name: One of `families()`, or the path of a plugin's file: `"few.py"`, or `"few.py:name"`
-            if it offers several. Such a file is run as Python code.
+            if it defines several. Such a file is run as Python code.
         **parameters: The family's parameters, as values or as the text of the command line.
 
     Returns:

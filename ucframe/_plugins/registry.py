@@ -34,7 +34,7 @@ _lock = threading.RLock()
 
 @attrs.frozen
 class Origin:
-    """Where an offer comes from: a distribution, a file, or a call of `register`.
+    """Where an entry comes from: a distribution, a file, or a call of `register`.
 
     Each such call has its own `serial`.
     """
@@ -102,22 +102,22 @@ EntryType = TypeVar("EntryType", bound=Entry)
 
 
 class Registry(ABC, Generic[EntryType]):
-    """What `plugins` offer through one hook. The first to offer a name has it.
+    """The entries that `plugins` return from one hook. The first plugin to use a name keeps it.
 
     By default they are the installed ones. Our own go first, so that no other can take a name
-    from them, or delay them. A plugin may ask for a family while it is being loaded, so any method
-    may be entered again.
+    from them, or delay them. A plugin may ask for a family while it is being loaded, so every
+    method must be reentrant.
     """
 
-    # For messages: what is offered, and the command that shows it all.
+    # For messages: what an entry is, and the command that lists them all.
     noun: str
     listing: str
 
     def __init__(self, plugins: Iterable[Plugin] | None = None) -> None:
-        self._waiting = _built_in() if plugins is None else list(plugins)
-        self._later: Callable[[], list[Plugin]] = list
+        self._pending = _built_in() if plugins is None else list(plugins)
+        self._discover_rest: Callable[[], list[Plugin]] = list
         if plugins is None:
-            self._later = partial(_installed, with_built_in=not self._waiting)
+            self._discover_rest = partial(_installed, with_built_in=not self._pending)
         self._entries: dict[str, EntryType] = {}
         self._faults: list[Fault] = []
 
@@ -131,7 +131,7 @@ class Registry(ABC, Generic[EntryType]):
 
     @property
     def entries(self) -> dict[str, EntryType]:
-        """Every offer, in an order that does not depend on which was asked for first."""
+        """Every entry, in an order that does not depend on which was asked for first."""
         self._load_until(None)
         built_in = {name: e for name, e in sorted(self._entries.items()) if e.is_built_in}
         return built_in | self._entries
@@ -157,7 +157,7 @@ class Registry(ABC, Generic[EntryType]):
         return name in self._entries
 
     def find(self, name: str) -> EntryType:
-        """The offer of that name. It never loads a path, so the name may come from a data file."""
+        """The entry of that name. It never loads a path, so the name may come from a data file."""
         if not self.offers(name):
             raise self.unknown(name)
         return self._entries[name]
@@ -179,18 +179,18 @@ class Registry(ABC, Generic[EntryType]):
 
     def _take_next(self, wanted: str | None) -> Plugin | None:
         if not self._ready():
-            self._waiting += self._later()
-            self._later = list
+            self._pending += self._discover_rest()
+            self._discover_rest = list
         if not (ready := self._ready()):
             return None
-        # Built-in plugins never share a name, so they alone may go out of turn.
+        # Built-in plugins never share a name, so they alone may be loaded out of order.
         likely = [p for p in ready if p.name == wanted and p.origin.distribution == PROJECT]
         plugin = (likely or ready)[0]
-        self._waiting.remove(plugin)
+        self._pending.remove(plugin)
         return plugin
 
     def _ready(self) -> list[Plugin]:
-        return [plugin for plugin in self._waiting if not _is_being_imported(plugin.module)]
+        return [plugin for plugin in self._pending if not _is_being_imported(plugin.module)]
 
     def _load(self, plugin: Plugin) -> None:
         specs = []
@@ -198,7 +198,7 @@ class Registry(ABC, Generic[EntryType]):
         try:
             # A plugin's prints must not end up in a command's output. A program's stay its own.
             with contextlib.redirect_stdout(sys.stderr) if is_command() else contextlib.ExitStack():
-                specs = self._offered(plugin)
+                specs = self._call_hook(plugin)
         except (Exception, SystemExit) as error:
             self._faults.append(Fault(plugin.name, plugin.origin.distribution, one_line(error)))
         for spec in specs:
@@ -208,8 +208,8 @@ class Registry(ABC, Generic[EntryType]):
                 name = str(getattr(spec, "name", plugin.name))
                 self._faults.append(Fault(name, plugin.origin.distribution, one_line(error)))
 
-    def _offered(self, plugin: Plugin) -> list[Any]:
-        """The plugin gets a manager to itself, so that its failure has one owner."""
+    def _call_hook(self, plugin: Plugin) -> list[Any]:
+        """The plugin gets a manager to itself, so that a failure is known to be its own."""
         loaded = plugin.load()
         manager = pluggy.PluginManager(PROJECT)
         manager.add_hookspecs(hooks)
@@ -279,6 +279,6 @@ def _installed(*, with_built_in: bool) -> list[Plugin]:
 
 
 def _is_being_imported(module: str) -> bool:
-    """Such a plugin has not defined its hook yet, and is no faulty one for that."""
+    """Such a plugin has not defined its hook yet, and must not be reported as faulty."""
     spec = getattr(sys.modules.get(module), "__spec__", None)
     return bool(getattr(spec, "_initializing", False))

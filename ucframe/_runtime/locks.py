@@ -1,4 +1,4 @@
-"""Locks on open files. The system lifts one when its process dies, so none is ever stale."""
+"""Locks on open files. The system releases one when its process dies, so none is ever stale."""
 
 import contextlib
 import os
@@ -56,13 +56,13 @@ else:
             return False
         return True
 
-    def _let_go_in_child() -> None:
+    def _release_in_child() -> None:
         """A forked worker would share its parent's locks, and may well outlive the job."""
-        nowhere = os.open(os.devnull, os.O_RDWR)
+        null_device = os.open(os.devnull, os.O_RDWR)
         for descriptor, file in _held.items():
-            os.dup2(nowhere, descriptor, inheritable=False)
+            os.dup2(null_device, descriptor, inheritable=False)
             if not file.closed:
-                os.dup2(nowhere, file.fileno(), inheritable=False)
-        os.close(nowhere)
+                os.dup2(null_device, file.fileno(), inheritable=False)
+        os.close(null_device)
 
-    os.register_at_fork(after_in_child=_let_go_in_child)
+    os.register_at_fork(after_in_child=_release_in_child)

@@ -1,4 +1,4 @@
-"""How much memory is at hand, and the refusal of jobs that need more."""
+"""How much memory is available, and the refusal of jobs that need more."""
 
 import contextlib
 import math
@@ -52,10 +52,10 @@ def require_memory(needed: int, job: str) -> None:
     if needed <= _ALWAYS_FITS:
         return
     needed += _HEADROOM
-    if needed > (at_hand := available()):
+    if needed > (free := available()):
         raise TooLargeError(
             f"{job} needs about {format_bytes(needed)} of memory,"
-            f" but only {format_bytes(at_hand)} is available"
+            f" but only {format_bytes(free)} is available"
         )
 
 

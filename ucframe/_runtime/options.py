@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 # Not a context variable, since the threads of a command must see it too.
 _is_command = False
-_own_names: ContextVar[Mapping[str, str] | None] = ContextVar("own_names", default=None)
+_aliases: ContextVar[Mapping[str, str] | None] = ContextVar("aliases", default=None)
 
 
 @contextlib.contextmanager
@@ -27,7 +27,7 @@ def is_command() -> bool:
 
 
 @contextlib.contextmanager
-def renamed(**own_names: str) -> Iterator[None]:
+def renamed(**aliases: str) -> Iterator[None]:
     """While this is open, the caller has these names for the options of what it calls.
 
     Examples:
@@ -35,11 +35,11 @@ def renamed(**own_names: str) -> Iterator[None]:
         ...     option("encoding")
         '--input-encoding'
     """
-    token = _own_names.set({**(_own_names.get() or {}), **own_names})
+    token = _aliases.set({**(_aliases.get() or {}), **aliases})
     try:
         yield
     finally:
-        _own_names.reset(token)
+        _aliases.reset(token)
 
 
 def renamed_as_parameters(names: Collection[str]) -> contextlib.AbstractContextManager[None]:
@@ -49,7 +49,7 @@ def renamed_as_parameters(names: Collection[str]) -> contextlib.AbstractContextM
 
 
 def own_name(name: str) -> str:
-    return (_own_names.get() or {}).get(name, name)
+    return (_aliases.get() or {}).get(name, name)
 
 
 def option(name: str, value: object = None) -> str:

@@ -1,4 +1,4 @@
-"""Marks the classes that users see."""
+"""The decorator that gives public classes stable names in pickles."""
 
 import copyreg
 import importlib
@@ -27,7 +27,7 @@ def public(cls: Class) -> Class:
 def accept_posix_paths() -> None:
     """Let `PosixPath(...)` give a path on Windows, where it would raise an error.
 
-    Up to version 0.3.0, a family's pickle made its paths so, before the family could step in.
+    Up to version 0.3.0, a family's pickle made its paths so, before the family could convert them.
     """
     if sys.platform == "win32":
         from pathlib import Path, PosixPath

@@ -8,7 +8,7 @@ import lzma
 import pytest
 
 from ucframe import InputError
-from ucframe._io import compressing
+from ucframe._io import compression
 from ucframe._io.text import open_input
 
 PARTS = b">a\nACGTTGCAGT\n", b"", b">b\nGATTACA\n"
@@ -28,7 +28,7 @@ def read(tmp_path):
 @pytest.mark.parametrize("block", [1, 1 << 16])
 @pytest.mark.parametrize("zeros", [0, 4, 512])
 def test_streams_are_joined_past_any_padding(read, module, zeros, block, monkeypatch):
-    monkeypatch.setattr(compressing, "_BLOCK_BYTES", block)
+    monkeypatch.setattr(compression, "_BLOCK_BYTES", block)
     assert read(b"".join(module.compress(part) + bytes(zeros) for part in PARTS)) == b"".join(PARTS)
 
 

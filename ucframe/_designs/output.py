@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ucframe._designs.conditions import NAME_COLUMN, PLACE_COLUMNS
-from ucframe._designs.trials import Design, items_of, placed_trials
-from ucframe._designs.xlsx import Cell, workbook_bytes
+from ucframe._designs.conditions import NAME_COLUMN, POSITION_COLUMNS
+from ucframe._designs.trials import Design, items_of, numbered_trials
+from ucframe._designs.xlsx_writer import Cell, workbook_bytes
 from ucframe._io.csv_text import CsvWriter
 from ucframe._runtime.progress import report
 
-# Small in memory even if the carried cells are long texts.
+# Small in memory even if the copied cells are long texts.
 _LINES_AT_ONCE = 1000
 _PLAIN_NUMBER = re.compile(r"(?!-0\Z)-?(?:0|[1-9][0-9]*)(?:\.[0-9]{0,29}[1-9])?")
 _DIGITS = 15  # A spreadsheet keeps no more.
@@ -54,7 +54,7 @@ def _typed(text: str | None) -> Cell:
 
 def _header(design: Design) -> list[str]:
     _, cells = items_of(design)[0]
-    return [*PLACE_COLUMNS, NAME_COLUMN, *cells]
+    return [*POSITION_COLUMNS, NAME_COLUMN, *cells]
 
 
 def _item_cells(design: Design) -> list[list[Any]]:
@@ -65,4 +65,4 @@ def _trials(design: Design) -> Iterator[tuple[tuple[int, ...], int]]:
     participants = len(design.indices)
     for done in range(participants):
         report("writing trials", done, participants)
-        yield from placed_trials(design, done + 1)
+        yield from numbered_trials(design, done + 1)

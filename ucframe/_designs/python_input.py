@@ -1,4 +1,4 @@
-"""Takes conditions in any form: a list, a file, a DataFrame or other Python values."""
+"""Takes conditions from a list, a DataFrame or other Python values, and passes a path on."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence, Set
@@ -14,7 +14,7 @@ from ucframe._designs.conditions import (
     plain_name,
     whole_weight,
 )
-from ucframe._designs.reading import read_conditions
+from ucframe._designs.file_input import read_conditions
 from ucframe._errors import InputError, give_note
 from ucframe._runtime.options import option
 

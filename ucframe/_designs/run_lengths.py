@@ -5,11 +5,11 @@ from itertools import accumulate
 
 import attrs
 
-from ucframe._designs.picking import pick
+from ucframe._designs.random_choice import weighted_choice
 from ucframe._random import Random
 
 # One draw needs two tables for each halving, so this keeps those of a few draws.
-_KEPT_TABLES = 128
+_CACHED_TABLES = 128
 
 
 @attrs.frozen
@@ -37,7 +37,7 @@ class RunCuts:
         self._lengths = lengths
         self._width = lengths.longest - lengths.shortest + 1
         self._most_trials = most_trials
-        self._table = lru_cache(_KEPT_TABLES)(self._ways_by_spare)
+        self._table = lru_cache(_CACHED_TABLES)(self._ways_by_spare)
 
     def ways(self, trials: int, runs: int) -> int:
         if runs not in self._lengths.run_counts(trials):
@@ -62,7 +62,7 @@ class RunCuts:
             return [trials // runs] * runs
         early, late = runs // 2, runs - runs // 2
         early_ways, late_ways = self._table(early), self._table(late)
-        taken = pick(
+        taken = weighted_choice(
             rng,
             range(max(0, spare - len(late_ways) + 1), min(spare + 1, len(early_ways))),
             lambda taken: early_ways[taken] * late_ways[spare - taken],

@@ -1,4 +1,4 @@
-"""Unpacks input to its last stream, and compresses output.
+"""Decompresses input to its last stream, and compresses output.
 
 Compressed output records no name or time, so that a run repeats byte for byte.
 """
@@ -16,8 +16,8 @@ _GZIP_LEVEL = 4
 _XZ_LEVEL = 1
 _GZIP_FRAMING = 16 + zlib.MAX_WBITS
 _BLOCK_BYTES = 1 << 16
-# How a compressed file starts, by the module that unpacks it.
-_OPENINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ"}
+# The first bytes of a compressed file, by the module that decompresses it.
+_MAGIC = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ"}
 
 
 class _Codec(Protocol):
@@ -53,44 +53,44 @@ class Compressor:
             self._codec = COMPRESSIONS[ending]()
         except ImportError:
             raise InputError(f"this Python was built without .{ending}; write .gz") from None
-        self._waiting = b""
+        self._buffer = b""
 
     def compress(self, data: bytes) -> bytes:
-        data = self._waiting + data
+        data = self._buffer + data
         whole = len(data) - len(data) % _BLOCK_BYTES
-        self._waiting = data[whole:]
+        self._buffer = data[whole:]
         blocks = (data[start : start + _BLOCK_BYTES] for start in range(0, whole, _BLOCK_BYTES))
         return b"".join(map(self._codec.compress, blocks))
 
     def finish(self) -> bytes:
-        return self._codec.compress(self._waiting) + self._codec.flush()
+        return self._codec.compress(self._buffer) + self._codec.flush()
 
 
 def module_for(head: bytes) -> str | None:
-    """The module that unpacks a file with these first bytes, or None if it is not compressed."""
-    return next((module for module, opening in _OPENINGS.items() if re.match(opening, head)), None)
+    """The module that decompresses a file with these first bytes, or None for a plain file."""
+    return next((module for module, magic in _MAGIC.items() if re.match(magic, head)), None)
 
 
-def unpacking(packed: io.BufferedReader, module: str) -> io.BufferedIOBase:
+def open_decompressed(compressed: io.BufferedReader, module: str) -> io.BufferedIOBase:
     """The content of all streams. Reading raises an error if anything but zeros is no stream."""
     if module == "gzip":
         import gzip
 
-        return gzip.open(packed)
+        return gzip.open(compressed)
     if module == "bz2":
         import bz2
 
-        return _Streams(packed, bz2.BZ2Decompressor)
+        return _MultiStreamReader(compressed, bz2.BZ2Decompressor)
     import lzma
 
-    return _Streams(packed, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ))
+    return _MultiStreamReader(compressed, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ))
 
 
-class _Streams(io.BufferedIOBase):
+class _MultiStreamReader(io.BufferedIOBase):
     """`bz2.open` and `lzma.open` take padding, or damage early in a later stream, for the end."""
 
-    def __init__(self, packed: io.BufferedReader, new_decompressor: Callable[[], Any]) -> None:
-        self._packed, self._new_decompressor = packed, new_decompressor
+    def __init__(self, compressed: io.BufferedReader, new_decompressor: Callable[[], Any]) -> None:
+        self._compressed, self._new_decompressor = compressed, new_decompressor
         self._decompressor = new_decompressor()
 
     def read1(self, size: int = _BLOCK_BYTES) -> bytes:
@@ -101,13 +101,15 @@ class _Streams(io.BufferedIOBase):
                 if not (data := self._after_padding()):
                     break
                 self._decompressor = self._new_decompressor()
-            elif self._decompressor.needs_input and not (data := self._packed.read(_BLOCK_BYTES)):
+            elif self._decompressor.needs_input and not (
+                data := self._compressed.read(_BLOCK_BYTES)
+            ):
                 raise EOFError
             content = self._decompressor.decompress(data, size)
         return content
 
     def _after_padding(self) -> bytes:
         data: bytes = self._decompressor.unused_data.lstrip(b"\0")
-        while not data and (block := self._packed.read(_BLOCK_BYTES)):
+        while not data and (block := self._compressed.read(_BLOCK_BYTES)):
             data = block.lstrip(b"\0")
         return data

@@ -1,6 +1,6 @@
 """Refuses a request that no order meets, and notes what is surprising in one that an order does.
 
-Each piece of advice is another request, which is tried before it is named.
+A refusal suggests other requests, each of which is checked first.
 """
 
 import math
@@ -9,16 +9,16 @@ from itertools import islice, product
 
 import attrs
 
-from ucframe._designs import loop_sharing, orders
+from ucframe._designs import loop_sharing, method_choice
 from ucframe._designs.conditions import Condition, Item
-from ucframe._designs.request import ENDLESS_RUN, LIMIT_KINDS, Limit, Request
+from ucframe._designs.request import LIMIT_KINDS, UNLIMITED_RUN, Limit, Request
 from ucframe._designs.windows import MAX_TRIALS
 from ucframe._errors import InputError, NoCycleError, TooLargeError, give_note
 from ucframe._runtime.options import option
 
-_MOST_ALTERNATIVES = 3
-_TOO_CROWDED = "the other conditions have too few runs to break up the trials of {!r}"
-_TOO_BROKEN = "the balance breaks the trials of {!r} into too many runs for each to be that long"
+_MAX_ALTERNATIVES = 3
+_TOO_FEW_RUNS = "the other conditions have too few runs to break up the trials of {!r}"
+_TOO_MANY_RUNS = "the balance breaks the trials of {!r} into too many runs for each to be that long"
 
 
 def require_possible(request: Request) -> None:
@@ -27,16 +27,18 @@ def require_possible(request: Request) -> None:
     except TooLargeError as error:
         refusal = error
     if refusal:
-        raise advised(refusal, request) from None
+        raise with_suggestions(refusal, request) from None
 
 
-def advised(refusal: InputError, request: Request) -> InputError:
+def with_suggestions(refusal: InputError, request: Request) -> InputError:
     """The refusal with the nearest requests that work, if there are any."""
-    alternatives = [_changes(request, other) for other in _refitted(request)]
+    alternatives = [_changes(request, other) for other in _nearest_sizes(request)]
     advice = " or ".join(alternatives)
-    if not advice and not _works(request):
-        others = _loosened(request) + _lowered(request) + _shortened(request)
-        others = others or _loosened(attrs.evolve(request, order=1))
+    if not advice and not _is_feasible(request):
+        others = (
+            _with_looser_limits(request) + _with_lower_order(request) + _within_size_limit(request)
+        )
+        others = others or _with_looser_limits(attrs.evolve(request, order=1))
         alternatives = [_changes(request, other) for other in others]
         # A limit that only needs loosening is no reason to give up the shares.
         if not isinstance(refusal, NoCycleError) or _obstacle_to_windows(request):
@@ -48,7 +50,7 @@ def advised(refusal: InputError, request: Request) -> InputError:
 def _refusal(request: Request) -> InputError | None:
     obstacle = _obstacle_to_windows(request) or _obstacle_to_runs(request)
     # Where a number of trials does not fit, the obstacle is that of the next one above.
-    if obstacle and not _refitted(request):
+    if obstacle and not _nearest_sizes(request):
         asked = " with ".join(filter(None, map(request.spelled, LIMIT_KINDS)))
         return NoCycleError(f"{asked} is impossible: {obstacle}")
     size, step = request.windows.size, request.windows.least_size
@@ -80,16 +82,18 @@ def _obstacle_to_runs(request: Request) -> str | None:
         return _obstacle_to_insertion(request)
     if loop_sharing.first_vertices(request):
         return None
-    for opens, condition in product((False, True), request.windows.homes):
+    for opens, condition in product((False, True), request.windows.loop_vertices):
         if not loop_sharing.can_be_cut(request, condition, opens):
-            trials, runs = loop_sharing.home_runs(request, condition, opens)
-            is_crowded = trials > runs * request.lengths[condition].longest
-            return (_TOO_CROWDED if is_crowded else _TOO_BROKEN).format(request.names[condition])
+            trials, runs = loop_sharing.loop_runs(request, condition, opens)
+            has_too_few_runs = trials > runs * request.lengths[condition].longest
+            return (_TOO_FEW_RUNS if has_too_few_runs else _TOO_MANY_RUNS).format(
+                request.names[condition]
+            )
     return "no balanced order can begin and end as asked"
 
 
 def _obstacle_to_insertion(request: Request) -> str | None:
-    """An order exists if the most runs of the others can part each condition's fewest."""
+    """An order exists if the most runs of the others can separate each condition's fewest."""
     options = []
     counts = request.windows.trial_counts
     for name, lengths, count in zip(request.names, request.lengths, counts, strict=True):
@@ -102,20 +106,20 @@ def _obstacle_to_insertion(request: Request) -> str | None:
     for condition, run_counts in enumerate(options):
         may_open = request.start in (None, condition)
         if run_counts[0] > most - run_counts[-1] + may_open:
-            return _TOO_CROWDED.format(request.names[condition])
+            return _TOO_FEW_RUNS.format(request.names[condition])
     return None
 
 
-def _works(request: Request) -> bool:
+def _is_feasible(request: Request) -> bool:
     """Whether it is drawn, once its trials are rounded up and its blocks are few enough."""
     try:
         is_possible = not (_obstacle_to_windows(request) or _obstacle_to_runs(request))
-        return is_possible and orders.is_surely_within_limits(request)
+        return is_possible and method_choice.is_surely_within_limits(request)
     except TooLargeError:
         return False
 
 
-def _refitted(request: Request) -> list[Request]:
+def _nearest_sizes(request: Request) -> list[Request]:
     """The nearest sizes that work, if the one asked for does not fit the windows or the blocks."""
     if not (step := _least_size(request)):
         return []
@@ -126,15 +130,15 @@ def _refitted(request: Request) -> list[Request]:
         nearest = [steps - 1, steps]
     else:
         return []
-    return list(filter(_works, (_resized(request, count) for count in nearest if count)))
+    return list(filter(_is_feasible, (_resized(request, count) for count in nearest if count)))
 
 
-def _shortened(request: Request) -> list[Request]:
+def _within_size_limit(request: Request) -> list[Request]:
     """The request cut down to a limit on the size, if it works there."""
     step = _least_size(request)
-    for most in MAX_TRIALS, orders.most_counted_trials(request):
+    for most in MAX_TRIALS, method_choice.most_counted_trials(request):
         is_past = 0 < step <= most < (request.trials or request.repeats * step)
-        if is_past and _works(shorter := _resized(request, most // step)):
+        if is_past and _is_feasible(shorter := _resized(request, most // step)):
             return [shorter]
     return []
 
@@ -155,15 +159,15 @@ def _resized(request: Request, steps: int) -> Request:
     return attrs.evolve(request, trials=steps * _least_size(request))
 
 
-def _loosened(request: Request) -> list[Request]:
+def _with_looser_limits(request: Request) -> list[Request]:
     """The nearest possible requests that differ in one limit, or else one that differs in more."""
     nearest = (_nearest(request, at, limit.length) for at, limit in enumerate(request.limits))
-    if found := list(islice(filter(None, nearest), _MOST_ALTERNATIVES)):
+    if found := list(islice(filter(None, nearest), _MAX_ALTERNATIVES)):
         return found
     loose = request
     for at, limit in enumerate(request.limits):
-        loose = _with_length(loose, at, ENDLESS_RUN if limit.kind == "max_run" else 1)
-    if not _works(loose):
+        loose = _with_length(loose, at, UNLIMITED_RUN if limit.kind == "max_run" else 1)
+    if not _is_feasible(loose):
         return []
     for at, limit in enumerate(request.limits):
         loose = _nearest(loose, at, limit.length) or loose
@@ -176,16 +180,16 @@ def _nearest(request: Request, at: int, asked: int) -> Request | None:
     Lengths below the order change the windows, so each is tried. From the order up, a looser
     limit only allows more, so those are bisected.
     """
-    order, asked = request.order, min(asked, ENDLESS_RUN)
+    order, asked = request.order, min(asked, UNLIMITED_RUN)
     if request.limits[at].kind == "max_run":
         spans = [range(each, each + 1) for each in range(asked, order)]
-        spans.append(range(max(asked, order), ENDLESS_RUN + 1))
+        spans.append(range(max(asked, order), UNLIMITED_RUN + 1))
     else:
         spans = [range(asked, order - 1, -1)]
         spans += [range(each, each + 1) for each in range(min(asked, order - 1), 0, -1)]
 
     def works(length: int) -> bool:
-        return _works(_with_length(request, at, length))
+        return _is_feasible(_with_length(request, at, length))
 
     for span in spans:
         if span and works(span[-1]):
@@ -199,10 +203,10 @@ def _with_length(request: Request, at: int, length: int) -> Request:
     return attrs.evolve(request, limits=limits)
 
 
-def _lowered(request: Request) -> list[Request]:
+def _with_lower_order(request: Request) -> list[Request]:
     """The request at the nearest lower order at which it is possible, if there is one."""
     lower = (attrs.evolve(request, order=order) for order in range(request.order - 1, 0, -1))
-    return list(islice(filter(_works, lower), 1))
+    return list(islice(filter(_is_feasible, lower), 1))
 
 
 def _other_weights(request: Request) -> list[str]:
@@ -216,7 +220,7 @@ def _other_weights(request: Request) -> list[str]:
     for advice, weights in choices.items():
         pairs = zip(request.names, weights, strict=True)
         other = attrs.evolve(request, conditions=[Condition(n, [Item(w)]) for n, w in pairs])
-        if _works(other) and not _changes(request, other):
+        if _is_feasible(other) and not _changes(request, other):
             return [advice]
     return []
 
@@ -239,9 +243,9 @@ def _changes(request: Request, other: Request) -> str:
 def note_surprises(request: Request) -> None:
     _note_dropped_windows(request)
     for limit in request.limits:
-        _note_idle_limit(request, limit)
+        _note_ineffective_limit(request, limit)
     if request.has_items:
-        _note_like_names(request.names)
+        _note_similar_names(request.names)
     common = math.gcd(*request.weights)
     if common > 1 and request.trials is None and not request.has_items:
         give_note(
@@ -250,8 +254,8 @@ def note_surprises(request: Request) -> None:
         )
 
 
-def _note_like_names(names: list[str]) -> None:
-    """Items repeat their condition's name on every row, so one slip makes another condition."""
+def _note_similar_names(names: list[str]) -> None:
+    """Items repeat their condition's name on every row, so one typo makes another condition."""
     first_spellings: dict[str, str] = {}
     for name in names:
         first = first_spellings.setdefault(name.casefold(), name)
@@ -275,12 +279,12 @@ def _note_dropped_windows(request: Request) -> None:
     pairs = zip(request.windows.trial_counts, request.weights, strict=True)
     if any(count * total_weight != weight * size for count, weight in pairs):
         message += ", and the shares no longer follow the weights"
-        if _works(plain := attrs.evolve(request, order=1)):
+        if _is_feasible(plain := attrs.evolve(request, order=1)):
             message += f"; {_changes(request, plain)} keeps them"
     give_note(message)
 
 
-def _note_idle_limit(request: Request, limit: Limit) -> None:
+def _note_ineffective_limit(request: Request, limit: Limit) -> None:
     if limit.condition is None:
         bound, subject = list(range(len(request.names))), "no condition can occur"
         spelled = option(limit.kind, limit.length)
@@ -298,7 +302,7 @@ def _note_idle_limit(request: Request, limit: Limit) -> None:
         return
     times = "once" if longest == 1 else f"{longest:,} times"
     message = f"{spelled} has no effect, since {subject} more than {times} in a row"
-    if not request.has_items and len(request.conditions[0].carried) > 1:
+    if not request.has_items and len(request.conditions[0].shared_cells) > 1:
         message += (
             f"; each row is a condition of its own, unless the option {option('by')} names the"
             " column that groups them"

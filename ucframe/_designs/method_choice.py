@@ -17,7 +17,7 @@ from ucframe._random import Random
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 
-# The conditions of its trials, by their places, lead-in included.
+# The conditions of its trials, by index, lead-in included.
 Order: TypeAlias = list[int]
 
 # The largest orders that are drawn by counting, which then takes up to half a minute for each.
@@ -35,8 +35,8 @@ _SHORT_PILOT, _FEW_LONG_RUNS = 100, 5
 # A plain request keeps the orders that rejection gives it if a pilot of this many trials passes.
 # Its seeds were promised before there was another method.
 _LONG_PILOT_TRIALS = 50_000_000
-# A pilot that expects hits outside this range has the other verdict less than once in 10^8.
-_HOPELESS_HITS, _CERTAIN_HITS = 0.02, 40
+# A pilot that expects successes outside this range has the other outcome less than once in 10^8.
+_SURELY_FAILS, _SURELY_PASSES = 0.02, 40
 # The engine numbers its streams from 0, and the other choices for each order from here.
 _CHOICE_STREAMS = 1 << 61
 
@@ -56,13 +56,13 @@ def draw_orders(request: Request, seed: int, wanted: int, *, is_per_block: bool)
     before the first order is asked for.
     """
     by_rejection = rejection.accepted_orders(request, seed, wanted)
-    if _can_reject(request) and not request.liable_to_long_runs:
+    if _can_reject(request) and not request.may_exceed_max_run:
         return by_rejection
 
     long_runs = rejection.expected_long_runs(request) if _can_reject(request) else math.inf
     long_pilot = _LONG_PILOT_TRIALS // request.windows.size
-    # Otherwise the hits, at most long_pilot * e^-long_runs, are hopeless. Machines differ in how
-    # they round a logarithm, so the number of bits stands in for it.
+    # Otherwise it surely fails, with at most long_pilot * e^-long_runs successes. Machines differ
+    # in how they round a logarithm, so the number of bits stands in for it.
     may_pass_long_pilot = long_runs < long_pilot.bit_length() + 4
     if refusal := _size_refusal(request):
         if may_pass_long_pilot and rejection.passes_pilot(request, long_pilot):
@@ -85,11 +85,11 @@ def draw_orders(request: Request, seed: int, wanted: int, *, is_per_block: bool)
 
 
 def _would_pass_pilot(request: Request, candidates: int, acceptance: float) -> bool:
-    """The pilot is run only if the exact counts leave its verdict open."""
-    hits = acceptance * candidates
-    if _HOPELESS_HITS < hits <= _CERTAIN_HITS:
+    """The pilot is run only if the exact counts leave its outcome open."""
+    successes = acceptance * candidates
+    if _SURELY_FAILS < successes <= _SURELY_PASSES:
         return rejection.passes_pilot(request, candidates)
-    return hits > _CERTAIN_HITS
+    return successes > _SURELY_PASSES
 
 
 def _counting_method(request: Request) -> _CountingMethod:

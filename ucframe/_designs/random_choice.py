@@ -10,20 +10,20 @@ from ucframe._random import Random
 Option = TypeVar("Option")
 
 
-def pick(rng: Random, options: range, ways: Callable[[int], int], total: int) -> int:
+def weighted_choice(rng: Random, options: range, ways: Callable[[int], int], total: int) -> int:
     """An option, with the probability `ways(option) / total`. The ways must add up to `total`.
 
-    Any order of trying the options is exact. Their ways are costly and crowd around one peak,
-    so a coarse look finds the peak, and the options are tried outwards from there.
+    Any order of trying the options is exact. Their ways are costly and concentrated at one peak,
+    so a coarse search finds the peak, and the options are tried outwards from there.
     """
     if len(options) == 1:
         return options[0]
     ways = cache(ways)
     peak = max(options[:: math.isqrt(len(options))], key=ways)
-    ticket = rng.below(int(total))
+    remaining = rng.below(int(total))
     for option in sorted(options, key=lambda option: abs(option - peak)):
-        ticket -= ways(option)
-        if ticket < 0:
+        remaining -= ways(option)
+        if remaining < 0:
             return option
     raise AssertionError("the ways add up to less than the total")
 

@@ -1,7 +1,7 @@
-"""Replaces a file in one step, by way of a hidden `.part` file beside it.
+"""Replaces a file atomically, by renaming a hidden `.part` file beside it.
 
 A run locks its part file for as long as it lives. So one that can be locked was left by a run
-that was killed, and the next run to write in that folder clears it.
+that was killed, and the next run to write in that folder deletes it.
 """
 
 import contextlib
@@ -31,7 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """A new file, which takes the name `path` only if the block succeeds."""
     if path.exists():
         path.open("ab").close()  # Renaming would get round a file's being read-only.
-    _clear_abandoned(path.parent)
+    _delete_stale_parts(path.parent)
     with _new_part(path) as (part, file):
         if path.exists():
             part.chmod(stat.S_IMODE(path.stat().st_mode))
@@ -40,7 +40,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         part.replace(path)
 
 
-def note_unfinished(path: Path) -> None:
+def register_unfinished(path: Path) -> None:
     _unfinished.add(path)
 
 
@@ -53,42 +53,44 @@ def discard_unfinished() -> None:
 @contextlib.contextmanager
 def _new_part(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
     while True:
-        part = path.with_name(f".{path.name[:_KEPT_CHARACTERS]}.{os.urandom(4).hex()}{_ending()}")
-        note_unfinished(part)
+        part = path.with_name(
+            f".{path.name[:_KEPT_CHARACTERS]}.{os.urandom(4).hex()}{_host_suffix()}"
+        )
+        register_unfinished(part)
         try:
-            with part.open("xb") as file, _marked_live(file):
-                if part.exists():  # Else another run cleared it in the instant before the lock.
+            with part.open("xb") as file, _locked_while_open(file):
+                if part.exists():  # Else another run deleted it in the instant before the lock.
                     yield part, file
                     return
         finally:
             _discard(part)
 
 
-def _marked_live(file: BinaryIO) -> contextlib.AbstractContextManager[object]:
+def _locked_while_open(file: BinaryIO) -> contextlib.AbstractContextManager[object]:
     return contextlib.nullcontext() if sys.platform == "win32" else locked(file, wait=True)
 
 
-def _ending() -> str:
+def _host_suffix() -> str:
     """Names the machine, as on a shared disk one may not see the locks of another."""
     return f".ucframe-{zlib.crc32(os.fsencode(platform.node())):08x}.part"
 
 
-def _clear_abandoned(folder: Path) -> None:
-    ours = re.compile(r"\..*\.[0-9a-f]{8}" + re.escape(_ending()), re.DOTALL)
+def _delete_stale_parts(folder: Path) -> None:
+    ours = re.compile(r"\..*\.[0-9a-f]{8}" + re.escape(_host_suffix()), re.DOTALL)
     with contextlib.suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
             if ours.fullmatch(entry.name) and entry.is_file(follow_symlinks=False):
                 with contextlib.suppress(OSError):
-                    _clear_if_abandoned(Path(entry.path))
+                    _delete_if_stale(Path(entry.path))
 
 
-def _clear_if_abandoned(part: Path) -> None:
+def _delete_if_stale(part: Path) -> None:
     if sys.platform == "win32":
         if time.time() - part.stat().st_mtime > _WINDOWS_IDLE_SECONDS:
             part.unlink()  # Fails while it is open.
     else:
-        with part.open("r+b") as file, locked(file) as is_ours_alone:
-            if is_ours_alone:
+        with part.open("r+b") as file, locked(file) as is_locked:
+            if is_locked:
                 part.unlink()
 
 

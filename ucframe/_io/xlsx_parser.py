@@ -1,4 +1,4 @@
-"""The cells of a workbook's first visible sheet, as they are stored.
+"""Parses the XML of a workbook's first visible sheet into cells.
 
 openpyxl opens the package and knows the formats, but the cells are read here. Its own reader warns
 of features that do not matter, pads rows with empty cells, and undoes escapes only in part.
@@ -66,11 +66,11 @@ class StoredSheet:
             if element.tag == _MERGED:
                 self.merged.append(range_boundaries(element.get("ref")))
             elif element.tag == _ROW:
-                # A row or cell without a place follows the one before.
+                # A row or cell without a reference follows the one before.
                 row, column = int(float(element.get("r", row + 1))), 0
                 for cell in element:
-                    place = cell.get("r")
-                    column = coordinate_to_tuple(place)[1] if place else column + 1
+                    reference = cell.get("r")
+                    column = coordinate_to_tuple(reference)[1] if reference else column + 1
                     if len(cell) and (stored := self._stored(cell, row, column)):
                         yield stored
                 element.clear()
@@ -94,12 +94,12 @@ class StoredSheet:
         elif kind == "d":
             value = from_ISO8601(text)
         else:
-            raise self._refusal(row, column, f"it shows the error {text}; correct it")
+            raise self._cell_error(row, column, f"it shows the error {text}; correct it")
         # A library that cannot calculate stores nothing or 0, and asks the spreadsheet to do it.
         lacks_result = value is None or (self._is_uncalculated and text == "0" and kind == "n")
         if lacks_result and cell.find(_FORMULA) is not None:
             advice = "open the workbook in a spreadsheet, recalculate it and save it"
-            raise self._refusal(row, column, f"the formula has no saved result; {advice}")
+            raise self._cell_error(row, column, f"the formula has no saved result; {advice}")
         return None if value in (None, "") else StoredCell(row, column, value, number_format)
 
     def _number(self, text: str, number_format: str) -> Any:
@@ -110,7 +110,7 @@ class StoredSheet:
                 return from_excel(number, self._book.wb.epoch, is_timedelta_format(number_format))
         return number
 
-    def _refusal(self, row: int, column: int, reason: str) -> InputError:
+    def _cell_error(self, row: int, column: int, reason: str) -> InputError:
         return InputError(f"{self._name}, cell {get_column_letter(column)}{row}: {reason}")
 
     def _shared_strings(self) -> list[str]:

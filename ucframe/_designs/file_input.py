@@ -21,10 +21,10 @@ from ucframe._runtime.options import option
 MAX_TABLE_CHARACTERS = 1 << 23
 
 # The space matters: #ff0000 is a colour, and #### a mask. "% correct" and "# of tones" are names.
-_REMARK = re.compile(rf"\s*+(?:(?!# of )(?:#+|//) +\w|{dialect.MARKDOWN})")
+_COMMENT = re.compile(rf"\s*+(?:(?!# of )(?:#+|//) +\w|{dialect.MARKDOWN})")
 # Slashes may be a stimulus, as in `// left,f`, and `# 2,j` may be a numbered one.
 _MAY_BE_A_NAME = re.compile(r"\s*+(?://|# \d)")
-_LIKE_A_REMARK = re.compile(r"(?!#[0-9a-f]{3,8}\Z)(?:#|//|%) ?[^\W\d]", re.IGNORECASE)
+_LIKE_A_COMMENT = re.compile(r"(?!#[0-9a-f]{3,8}\Z)(?:#|//|%) ?[^\W\d]", re.IGNORECASE)
 _LIKE_A_SUMMARY = re.compile(
     r"(?:sub-?|grand )?totals?\b|(?:sum|mean|average):?\Z|(?:notes?|source):", re.IGNORECASE
 )
@@ -48,7 +48,7 @@ def read_conditions(
         formats.recognise(file, "conditions", verbatim=verbatim)
         kind = TableKind(
             names_columns=_names_a_known_column,
-            comment=_REMARK,
+            comment=_COMMENT,
             keeps_lone_column=True,
             keeps_accents=file.is_workbook,
             verbatim=verbatim,
@@ -284,15 +284,15 @@ def _note_doubtful_rows(name: str, body: list[CsvRecord], *, has_several_columns
     rules = [row for row in body if all(map(_LIKE_A_RULE.fullmatch, row.cells))]
     if 2 * len(rules) < len(body):
         _note_kept(name, rules, "a rule")
-    remarks, others = list[CsvRecord](), list[CsvRecord]()
+    comments, others = list[CsvRecord](), list[CsvRecord]()
     for row in body:
         label = row.cells[0] or next(filter(None, row.cells))
-        was_quoted = _REMARK.match(label) and not row.comment
-        if (_LIKE_A_REMARK.match(label) and not was_quoted) or _MAY_BE_A_NAME.match(row.comment):
-            remarks.append(row)
+        was_quoted = _COMMENT.match(label) and not row.comment
+        if (_LIKE_A_COMMENT.match(label) and not was_quoted) or _MAY_BE_A_NAME.match(row.comment):
+            comments.append(row)
         elif row.number in lone or _LIKE_A_SUMMARY.match(label):
             others.append(row)
-    _note_kept(name, remarks, "a comment")
+    _note_kept(name, comments, "a comment")
     _note_kept(name, others, "a heading, total or footnote")
 
 

@@ -12,7 +12,7 @@ from ucframe._errors import InputError, TooLargeError
 from ucframe._io.text import shown
 
 # The limits of the format.
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1 << 20, 1 << 14, (1 << 15) - 1
+_MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS = 1 << 20, 1 << 14, (1 << 15) - 1
 # The earliest time that a zip file can hold. With it, equal rows give equal bytes.
 _NO_TIME = 1980, 1, 1, 0, 0, 0
 # The format spells what XML cannot hold as _x000D_.
@@ -45,9 +45,9 @@ def workbook_bytes(
     from openpyxl.worksheet._writer import WorksheetWriter
     from openpyxl.writer.excel import ExcelWriter
 
-    if row_count >= _MOST_ROWS or len(header) > _MOST_COLUMNS:
+    if row_count >= _MAX_ROWS or len(header) > _MAX_COLUMNS:
         raise TooLargeError(
-            f"a workbook holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} cells, but this one would"
+            f"a workbook holds {_MAX_ROWS:,} rows of {_MAX_COLUMNS:,} cells, but this one would"
             f" have {row_count + 1:,} of {len(header):,}; write a .csv file"
         )
     book = Workbook(write_only=True)
@@ -106,9 +106,9 @@ def _escaped(text: str) -> Any:
         _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", run)
         for run in _INSIDE_LOOKALIKE.split(text)
     ]
-    if (length := sum(map(len, runs))) > _MOST_CHARACTERS:
+    if (length := sum(map(len, runs))) > _MAX_CHARACTERS:
         raise TooLargeError(
-            f"a workbook's cell holds {_MOST_CHARACTERS:,} characters, but {shown(text)} has"
+            f"a workbook's cell holds {_MAX_CHARACTERS:,} characters, but {shown(text)} has"
             f" {length:,}; write a .csv file"
         )
     return runs[0] if len(runs) == 1 else CellRichText(runs)
