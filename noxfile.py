@@ -37,7 +37,7 @@ FAMILIES = {
 CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
 # The pinned seeds, and all that reads bytecode or reaches into Numba.
 VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
-USERS_EXTRAS = "dask", "plot", "testing", "xlsx"
+USERS_EXTRAS = "balance", "dask", "plot", "testing", "xlsx"
 
 
 def oldest_allowed() -> list[str]:
