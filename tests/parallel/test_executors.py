@@ -32,7 +32,7 @@ def bulky_family():
     return ucframe.from_words(itertools.product(symbols, repeat=3))
 
 
-def assert_functions_travel(executor, folder):
+def assert_functions_reach_workers(executor, folder):
     """A lambda, a notebook's function with a helper, a plugin's, and one that fails."""
     notebook = {"__name__": "__main__"}
     exec("def head(s): return s[:LENGTH]\ndef f(s): return sum(head(s)) / 3\nLENGTH = 4", notebook)
@@ -58,7 +58,7 @@ def assert_functions_travel(executor, folder):
 
 
 def assert_a_file_reaches_the_workers(cli, address, folder):
-    """They cannot read it: it deletes itself and its neighbour when it is first run."""
+    """They cannot read it: it deletes itself and its sibling when it is first run."""
     source = (
         "import pathlib, rules\n"
         "for file in __file__, rules.__file__: pathlib.Path(file).unlink(missing_ok=True)\n"
@@ -120,7 +120,7 @@ def test_dask(cli, cluster, tmp_path, monkeypatch):
         assert_dask_sends_a_large_family_once(address, patch)
     assert_a_file_reaches_the_workers(cli, address, tmp_path)
     with distributed.Client(address, set_as_default=False) as client:
-        assert_functions_travel(client.get_executor(), tmp_path)
+        assert_functions_reach_workers(client.get_executor(), tmp_path)
 
     checkpoint = tmp_path / "study"
     remote = *STUDY.split(), "--scheduler", address, "--checkpoint", checkpoint
@@ -189,7 +189,7 @@ def test_any_executor(pool, monkeypatch, tmp_path):
                 values = study(family, 40, 1, executor=executor).values
                 assert values.tolist() == study(family, 40, 1).values.tolist()
         if pool == "processes":
-            assert_functions_travel(executor, tmp_path)
+            assert_functions_reach_workers(executor, tmp_path)
 
 
 class Pickling(Executor):
@@ -240,7 +240,7 @@ def test_a_worker_on_another_machine_gets_the_family_itself(temporary, found):
     assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 6, 1).values.tolist()
 
 
-def test_a_function_that_cannot_travel_is_named():
+def test_a_function_that_cannot_be_pickled_is_named():
     lock = threading.Lock()
     with pytest.raises(ucframe.InputError, match=r"the statistic cannot be sent .*lock"):
         ucframe.study(bulky_family(), lambda cycle: lock.locked(), 1, executor=Pickling())

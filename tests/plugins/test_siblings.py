@@ -11,7 +11,7 @@ import pytest
 import ucframe
 from ucframe._parallel import pickling
 from ucframe._plugins import family_file
-from ucframe._plugins.siblings import Neighbours
+from ucframe._plugins.siblings import Siblings
 
 # The number of binary words of length 4 with at most this many ones.
 SIZE = {1: 5, 2: 11, 3: 15}
@@ -59,7 +59,7 @@ def write(plugin, tmp_path):
 
 def as_a_new_process():
     family_file._loaded.clear()
-    sys.meta_path[:] = [f for f in sys.meta_path if not isinstance(f, Neighbours)]
+    sys.meta_path[:] = [f for f in sys.meta_path if not isinstance(f, Siblings)]
     for name in [name for name in sys.modules if name.startswith("ucframe_file_")]:
         del sys.modules[name]
 
@@ -101,7 +101,7 @@ def test_a_file_never_gets_the_module_of_another(write):
     assert ucframe.family(write("two", 2)).size == SIZE[2]
 
 
-def test_a_neighbour_hides_nothing_that_is_installed(plugin):
+def test_a_sibling_hides_nothing_that_is_installed(plugin):
     for name in "attrs.py", "enum.py", "ucframe.py":
         plugin(name=name, body="raise SystemExit")
     assert ucframe.family(plugin()).size == SIZE[2]

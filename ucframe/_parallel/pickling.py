@@ -1,4 +1,4 @@
-"""Packs objects for another process, with the functions and classes that it could not import."""
+"""Pickles objects for another process, with the functions and classes that it could not import."""
 
 import io
 import pickle
@@ -22,7 +22,7 @@ def pack(task: object) -> bytes:
 
 
 def is_for_worker() -> bool:
-    """Whether the pickle being made is for a worker of this job, and not one to be kept."""
+    """Whether the pickle being made is for a worker of this job, and not one to be stored."""
     return _for_worker.get()
 
 

@@ -83,7 +83,7 @@ class _Job(Generic[Result]):
         progress.report(stage, done, total)
 
     def run(self, block: range) -> Result:
-        with progress.listening(partial(self._hear, block)):
+        with progress.listening(partial(self._on_progress, block)):
             return self._task(block)
 
     def finish(self, block: range, result: Result) -> Result:
@@ -92,7 +92,7 @@ class _Job(Generic[Result]):
         progress.report(self._stage, self._done, self._total)
         return result
 
-    def _hear(self, block: range, inner: str, done: int, total: int) -> None:
+    def _on_progress(self, block: range, inner: str, done: int, total: int) -> None:
         if self.stopped.is_set():
             raise CancelledError
         if self._listener and block == self.followed:

@@ -19,8 +19,8 @@ from ucframe._version import __version__
 _LARGE_BYTES = 1 << 14
 
 
-class NotDeliveredError(Exception):
-    """A worker cannot read the file of a parcel, as it is on another machine."""
+class TaskFileError(Exception):
+    """A worker cannot read a task's temporary file, as it is on another machine."""
 
 
 class _File(NamedTuple):
@@ -29,7 +29,7 @@ class _File(NamedTuple):
 
 
 class SerializedTask:
-    """A task for an executor. A thread just calls it, and only pickling packs it.
+    """A task for an executor. A thread just calls it, and only pickling serializes it.
 
     An executor cannot be asked to send anything to each of its workers. So large contents wait
     in a temporary file, until a worker turns out not to see it.
@@ -38,7 +38,7 @@ class SerializedTask:
     def __init__(self, task: Callable[[range], Any], run_here: Callable[[range], Any]) -> None:
         self._task, self._run_here = task, run_here
         # Workers know a job by a name of its own: equal contents may refer to edited code.
-        self.opener = partial(_run_there, __version__, os.urandom(16))
+        self.runner = partial(_run_on_worker, __version__, os.urandom(16))
         self.is_file_shared = True
         self._file: _File | None = None
         self._lock = threading.Lock()  # Pools pickle in a thread of their own.
@@ -50,9 +50,9 @@ class SerializedTask:
         with self._lock:
             by_file = self.is_large and self.is_file_shared
             if by_file and self._file is None:
-                self._file = _written(self.contents)
+                self._file = _write_temporary(self.contents)
             contents = self._file if by_file and self._file else self.contents
-        return _with_contents, (self.opener, contents)
+        return _with_contents, (self.runner, contents)
 
     @cached_property
     def contents(self) -> bytes:
@@ -70,7 +70,7 @@ class SerializedTask:
                     Path(self._file.path).unlink()
 
 
-def _written(contents: bytes) -> _File | None:
+def _write_temporary(contents: bytes) -> _File | None:
     """None if there is no temporary folder, or no room in it."""
     path = None
     try:
@@ -84,28 +84,28 @@ def _written(contents: bytes) -> _File | None:
     return _File(path, hashlib.sha256(contents).digest())
 
 
-def _with_contents(opener: Callable[..., Any], contents: bytes | _File) -> Callable[[range], Any]:
-    return partial(opener, contents=contents)
+def _with_contents(runner: Callable[..., Any], contents: bytes | _File) -> Callable[[range], Any]:
+    return partial(runner, contents=contents)
 
 
 # The rest runs in the worker, inside the call, so that trouble comes back as the task's error.
 
-_opening = threading.Lock()
+_loading = threading.Lock()
 # The latest job's task, so that its graph is built once for all its blocks.
-_opened: dict[bytes, Callable[[range], Any]] = {}
+_loaded: dict[bytes, Callable[[range], Any]] = {}
 
 
-def _run_there(version: str, job: bytes, block: range, contents: bytes | _File) -> Any:
+def _run_on_worker(version: str, job: bytes, block: range, contents: bytes | _File) -> Any:
     if version != __version__:
         raise FamilyError(
             f"a worker runs ucframe {__version__}, not {version}, so seeds may differ"
         )
-    with _opening:
-        if job not in _opened:
+    with _loading:
+        if job not in _loaded:
             packed = _read(contents) if isinstance(contents, _File) else contents
-            _opened.clear()
-            _opened[job] = _unpack(packed)
-        task = _opened[job]
+            _loaded.clear()
+            _loaded[job] = _unpack(packed)
+        task = _loaded[job]
     return task(block)
 
 
@@ -114,7 +114,7 @@ def _read(file: _File) -> bytes:
         contents = Path(file.path).read_bytes()
         if hashlib.sha256(contents).digest() == file.digest:
             return contents
-    raise NotDeliveredError
+    raise TaskFileError
 
 
 def _unpack(contents: bytes) -> Any:

@@ -63,7 +63,7 @@ class NamedFamily:
         self._entry = entry
         self.name = spec.name
         self.parameters = parameters.values_of(values)
-        self._given = parameters.to_give_again(spec.parameters, converted, self.parameters)
+        self._given = parameters.reusable_arguments(spec.parameters, converted, self.parameters)
         before = inputs.stamps(self._given)
         with renamed_as_parameters(self.parameters):
             self._family = spec.build(values) if spec.build else values
@@ -100,7 +100,7 @@ class NamedFamily:
             "given_paths": given_paths,
             "inputs": attrs.asdict(self._inputs),
         }
-        # What was read travels as it is, where a worker might lack the file or find it changed.
+        # The built family is pickled if its file may be missing or changed when the pickle opens.
         if self._inputs.has_stream or (is_sent and self._inputs.states and entry.spec.build):
             try:
                 values, state["built_paths"] = inputs.paths_as_text(self.parameters)
@@ -113,20 +113,20 @@ class NamedFamily:
         if may_differ:
             state["fingerprint"] = fingerprints.fingerprint(self)
         elif not entry.is_built_in:
-            state |= self._kept_marks
+            state |= self._stored_checks
         # Last, since the family's code may have imported more by now.
         state["plugin"] = serializing.pack(entry)
         return state
 
     @cached_property
-    def _kept_marks(self) -> dict[str, Any]:
-        """What a kept pickle checks, as far as it is cheap and no later version can change it."""
-        marks: dict[str, Any] = {}
+    def _stored_checks(self) -> dict[str, Any]:
+        """What a stored pickle checks, as far as it is cheap and no later version can change it."""
+        checks: dict[str, Any] = {}
         with contextlib.suppress(Exception):  # A faulty family is blamed where it is used.
-            marks["outline"] = fingerprints.outline(self)
+            checks["outline"] = fingerprints.outline(self)
             if self._entry.origin.file and fingerprints.is_cheap(self):
-                marks["fingerprint"] = fingerprints.fingerprint(self)
-        return marks
+                checks["fingerprint"] = fingerprints.fingerprint(self)
+        return checks
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         try:
@@ -149,8 +149,8 @@ class NamedFamily:
             self._family, self._inputs = pickle.loads(built), read
         else:
             NamedFamily.__init__(self, entry, read.find_again(given, entry.spec.name))
-        marks = {"outline": fingerprints.outline, "fingerprint": fingerprints.fingerprint}
-        if any(name in state and mark(self) != state[name] for name, mark in marks.items()):
+        checks = {"outline": fingerprints.outline, "fingerprint": fingerprints.fingerprint}
+        if any(name in state and check(self) != state[name] for name, check in checks.items()):
             raise FamilyError(
                 f"{self.name} {self.settings} is another set here than where it was made;"
                 " has its code, or something that it reads, changed?"
@@ -183,8 +183,7 @@ class NamedFamily:
     @property
     def identity(self) -> str:
         """The name, the parameters, and a digest of what each file held. Checkpoints store it."""
-        values = {k: v for k, v in self.parameters.items() if not inputs.has_path(v)}
-        return " ".join([self.name, parameters.as_text(values), *self._inputs.digests])
+        return fingerprints.identity(self.name, self.parameters, self._inputs.digests)
 
 
 def values_to_record(family: NamedFamily) -> dict[str, Any] | None:
@@ -192,7 +191,7 @@ def values_to_record(family: NamedFamily) -> dict[str, Any] | None:
     if repr(family._given) == repr(family.parameters):
         return None
     stored = json.loads(json.dumps(family.parameters, default=str, skipkeys=True))
-    is_implied = parameters.lead_to(family._entry.spec.parameters, stored, family.parameters)
+    is_implied = parameters.round_trips(family._entry.spec.parameters, stored, family.parameters)
     return None if is_implied else family._given
 
 

@@ -170,8 +170,10 @@ def values_of(instance: Any) -> dict[str, Any]:
     return plain(values)
 
 
-def to_give_again(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """What makes the `values` again that came of `given`.
+def reusable_arguments(
+    cls: type, given: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Arguments that produce the same `values` as `given` did.
 
     No converter may be applied to its own result. Defaults are spelt out where that holds, so that
     the result outlasts a change of them.
@@ -183,12 +185,12 @@ def to_give_again(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]
         if parameter.name not in given
         and repr(values.get(parameter.name, parameter.default)) != repr(parameter.default)
     ]
-    if not altered or lead_to(cls, spelt_out, values):
+    if not altered or round_trips(cls, spelt_out, values):
         return spelt_out
     return {name: value for name, value in spelt_out.items() if name not in altered}
 
 
-def lead_to(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
+def round_trips(cls: type, given: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
     """Whether the class's converters turn `given` into `values`."""
     try:
         made = values_of(instantiate(cls, convert_all(describe(cls), given)))

@@ -1,4 +1,4 @@
-"""How a pickle carries a family or a statistic: by its name, its file's source, or its code."""
+"""How a family or a statistic is pickled: by its name, its file's source, or its code."""
 
 import pickle
 import sys
@@ -23,11 +23,12 @@ from ucframe._plugins.registry import (
 def pack(entry: Entry) -> dict[str, Any]:
     packed: dict[str, Any] = {"name": entry.name}
     if file := entry.origin.file:
-        sources = {"source": file.source, "neighbours": dict(file.neighbours.sources)}
+        # Stored pickles have the sibling modules under this key.
+        sources = {"source": file.source, "neighbours": dict(file.siblings.sources)}
         return packed | {"path": str(file.path), "module": file.name} | sources
     if isinstance(entry, FamilyEntry) and entry.distribution == IN_PROCESS:
         return packed | _registration(entry)
-    # A kept pickle outlives versions, but all parts of one job must run the same code.
+    # A stored pickle outlives versions, but all parts of one job must run the same code.
     if pickling.is_for_worker():
         packed["release"] = _release(entry)
     return packed
@@ -45,7 +46,7 @@ def unpack_file(packed: dict[str, Any]) -> family_file.FamilyFile:
     path, source = Path(packed["path"]), packed["source"]
     if "neighbours" not in packed:
         return family_file.on_disk(path, source)
-    return family_file.carried(packed["module"], path, source, packed["neighbours"])
+    return family_file.from_pickle(packed["module"], path, source, packed["neighbours"])
 
 
 def unpack_installed(packed: dict[str, Any], known: Registry[EntryType]) -> EntryType:

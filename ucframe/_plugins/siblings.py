@@ -18,7 +18,7 @@ from typing import Any
 from ucframe._plugins import blame
 
 
-class Neighbours:
+class Siblings:
     """The finder and loader of the modules in the folder `root`, as members of `package`.
 
     Attributes:
@@ -77,10 +77,10 @@ class Neighbours:
         return f"{self._package}.{name}" if self._was_beside[top] else name
 
     def _is_beside(self, name: str) -> bool:
-        """A neighbour hides the user's other modules, but nothing that is installed."""
+        """A sibling hides the user's other modules, but nothing that is installed."""
         if not name or name in sys.stdlib_module_names:
             return False
-        if self._held_spec(name):
+        if self._spec_in_sources(name):
             return True
         if not (beside := self._spec_on_disk(name)):
             return False
@@ -100,14 +100,14 @@ class Neighbours:
         package, _, inner = name.partition(".")
         if package != self._package:
             return None
-        spec = self._held_spec(inner) if inner else ModuleSpec(name, None, is_package=True)
+        spec = self._spec_in_sources(inner) if inner else ModuleSpec(name, None, is_package=True)
         if spec or not (spec := self._spec_on_disk(inner)):
             return spec
         if isinstance(spec.loader, SourceFileLoader):
             # Read here and not as cached bytecode, which can miss an edit within one second.
             file = Path(spec.loader.path)
             self.sources[file.relative_to(self._root).as_posix()] = file.read_bytes()
-            return self._held_spec(inner)
+            return self._spec_in_sources(inner)
         if spec.origin is None:
             return self._folder_spec(inner)
         return importlib.util.spec_from_file_location(name, spec.origin)
@@ -119,7 +119,7 @@ class Neighbours:
         file = Path(str(module.__file__))
         self.execute(module, self.sources[file.relative_to(self._root).as_posix()], file)
 
-    def _held_spec(self, name: str) -> ModuleSpec | None:
+    def _spec_in_sources(self, name: str) -> ModuleSpec | None:
         """The module `name`, if its source or that of a module inside it is in `sources`."""
         stem = name.replace(".", "/")
         for file, inside in (f"{stem}/__init__.py", [self._folder(name)]), (f"{stem}.py", None):

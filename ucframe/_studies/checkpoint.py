@@ -27,7 +27,7 @@ FORMAT_VERSION = 2
 # Stream 2 differs only in how it draws a tree on path-like graphs. A cover time draws no tree,
 # and a discrepancy from stream 1 is as uniform a draw as a new one.
 _RESUMABLE_STREAMS = 1, STREAM_VERSION
-_MARKS = "words", "code", "data"
+_DIGESTS = "words", "code", "data"
 # Of a long value, an error message shows this many characters at each end.
 _SHOWN_ENDS = 60
 
@@ -57,7 +57,7 @@ class Checkpoint:
     Attributes:
         seed: The seed, or None for a new file.
         done: `done[row][trial]` is a finished trial's value.
-        marks: `marks[row]` has the digests of what the row's latest trials ran on. A file need
+        digests: `digests[row]` has the digests of what the row's latest trials ran on. A file need
             not record any.
     """
 
@@ -65,7 +65,7 @@ class Checkpoint:
         self.path, self._file, self._study = path, file, study
         self.seed: int | None = None
         self.done: defaultdict[int, dict[int, float]] = defaultdict(dict)
-        self.marks: defaultdict[int, dict[str, Any]] = defaultdict(dict)
+        self.digests: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         # What follows the last line end is a write that a kill cut short.
         self._whole_bytes = content.rfind(b"\n") + 1
         if content:
@@ -81,8 +81,8 @@ class Checkpoint:
         elif self.seed != seed:
             raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
 
-    def save(self, row: int, marks: dict[str, str], first: int, values: list[float]) -> None:
-        self._append({"row": row, **marks, "first": first, "values": values})
+    def save(self, row: int, digests: dict[str, str], first: int, values: list[float]) -> None:
+        self._append({"row": row, **digests, "first": first, "values": values})
 
     def _note_name(self) -> None:
         note_misleading_name(self.path, "jsonl")
@@ -130,7 +130,7 @@ class Checkpoint:
                     if not all(map(math.isfinite, values)):
                         raise ValueError
                     self.done[row].update(enumerate(values, first))
-                    self.marks[row] |= {name: block[name] for name in _MARKS if name in block}
+                    self.digests[row] |= {name: block[name] for name in _DIGESTS if name in block}
             except (ValueError, TypeError, KeyError, OverflowError):
                 raise InputError(
                     f"the checkpoint {self.path} is damaged at line {number}"

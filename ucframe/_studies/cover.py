@@ -3,13 +3,13 @@
 One walk waits on memory at every step. Here up to 32 walks take turns, each in a *lane* of its
 own, and each prefetches its next vertex. All that a step needs stands together in one *node*:
 
-    | MARKS: a bit for each lane | DEGREE: edges in | SOURCES: the node that each comes from ... |
+    | VISITED: a bit for each lane | DEGREE: edges in | SOURCES: the node that each comes from ... |
 
 A node is known by the place of its first cell. The graph a -> a, a -> b, b -> a has node 0 for a,
 which two edges enter, and node 4 for b:
 
     place   0  1  2  3   4  5  6
-    nodes   m  2  0  4   m  1  0
+    nodes   v  2  0  4   v  1  0
 
 A step from node 0 draws i below nodes[0 + DEGREE] = 2, and goes to nodes[0 + SOURCES + i].
 """
@@ -35,19 +35,19 @@ from ucframe._studies.published import Published, published_rows
 from ucframe._studies.sources import Graph, Source, table_of
 from ucframe._studies.statistic import Statistic, Task
 
-# As many as a node has bits for marks.
+# As many as a node has visited bits.
 LANES = 32
 # A thread's copy of the nodes: 4 bytes an edge and 8 a vertex, of which there are no more.
 _BYTES_PER_EDGE = 12
 
 # The cells of a node.
-_MARKS, _DEGREE, _SOURCES = range(3)
+_VISITED, _DEGREE, _SOURCES = range(3)
 # The cells of a lane, after the four of its random state.
 _NODE = 4  # Where the walk is.
 _LEFT = 5  # How many vertices it has yet to see; 0 if the lane is free.
 _RESULT = 6  # Its place in `steps`.
 _STEPS = 7  # How many it has taken.
-_UNSEEN = 8  # The mark of a vertex not yet seen. A walk flips every mark, so none needs clearing.
+_UNSEEN = 8  # The bit of a vertex not yet seen. A walk flips every bit, so none needs clearing.
 _LANE_CELLS = 9
 # The cells of the queue of trials.
 _NEXT, _STOP, _FIRST = range(3)
@@ -82,7 +82,7 @@ class CoverTime(Statistic):
     def published(self, entry: FamilyEntry) -> list[Published]:
         return published_rows(entry)
 
-    def law(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]]:
+    def fit(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]]:
         return "|V| ln |V| steps", vertices * np.log(vertices) / edges
 
 
@@ -138,7 +138,7 @@ def _fill_nodes(offsets: Buffer, sources: Buffer, vertices: int, nodes: Buffer) 
 
 
 def _walk_rounds(
-    nodes: Buffer,  # The graph and its marks, as drawn above.
+    nodes: Buffer,  # The graph and its visited bits, as drawn above.
     offsets: Buffer,  # For each vertex, how many edges the vertices before it have.
     tails: Buffer,  # The vertex that each edge leaves.
     edges: int,
@@ -167,9 +167,9 @@ def _walk_rounds(
 
             # Arithmetic in place of a branch, which the processor could not predict.
             node = lane[_NODE]
-            mark = (nodes[node + _MARKS] >> number) & 1
-            is_new = mark ^ lane[_UNSEEN] ^ 1
-            nodes[node + _MARKS] ^= is_new << number
+            bit = (nodes[node + _VISITED] >> number) & 1
+            is_new = bit ^ lane[_UNSEEN] ^ 1
+            nodes[node + _VISITED] ^= is_new << number
             lane[_LEFT] -= is_new
 
             if lane[_LEFT] == 0:

@@ -24,7 +24,7 @@ _CONSTANTS = (*_ATOMS, tuple, frozenset, range, np.generic, ModuleType)
 
 
 def digest(root: object, *, with_data: bool = True) -> str:
-    """It covers the user's own code within reach of `root`, and knows libraries by name.
+    """It covers the user's own code that `root` depends on, and knows libraries by name.
 
     Without data, it leaves out the lists and other changeable objects that this code refers to.
     """

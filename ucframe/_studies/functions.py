@@ -76,7 +76,7 @@ class Function(Statistic):
     def __reduce__(self) -> tuple[Any, ...]:
         if self.distribution != IN_PROCESS:
             return _unpack, (serializing.pack(self),)
-        # The code itself travels if it can, since a worker may lack its module or hold an old one.
+        # The code itself is sent if it can, since a worker may lack its module or hold an old one.
         modules = serializing.own_modules(self.function, getattr(self.function, "func", None))
         try:
             code = pickling.by_value(self.function, modules, "statistic")

@@ -70,8 +70,8 @@ def _sweep(
     known = [(s.edges, row.mean) for s, row in zip(studies, published, strict=True) if row]
     if known:
         axes.plot(*zip(*known, strict=True), "x", color=_ORANGE, ms=8, label="published mean")
-    if law := statistic.law(edges, np.array([studies[i].vertices for i in order], float)):
-        formula, shape = law
+    if fit := statistic.fit(edges, np.array([studies[i].vertices for i in order], float)):
+        formula, shape = fit
         if shape.any():
             factor = shape @ means / (shape @ shape)
             axes.plot(edges, factor * shape, "k:", label=f"fit: {factor:.2f} {formula}")

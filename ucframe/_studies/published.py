@@ -13,7 +13,7 @@ from ucframe._studies.study import Study
 # Published means have one decimal, and come from this many trials.
 _ROUNDING = 0.05
 _PUBLISHED_TRIALS = 10_000
-# Chance alone then parts about one row in 370 from the paper.
+# Chance alone then makes about one row in 370 disagree with the paper.
 _STANDARD_ERRORS = 3
 
 

@@ -14,16 +14,16 @@ from ucframe._studies.statistic import Task
 def require_same(
     saved: Checkpoint,
     row: int,
-    marks: dict[str, str],
+    digests: dict[str, str],
     task: Task,
     quick_trials: int,
     drawn_from: Graph | None,
 ) -> None:
-    """Refuse a row with other `marks`. Where they leave doubt, some trials must come out again.
+    """Refuse a row with other `digests`. Where they leave doubt, some trials must come out again.
 
     `drawn_from` is the graph, if the trials draw cycles of it.
     """
-    done, theirs = saved.done[row], saved.marks[row]
+    done, theirs = saved.done[row], saved.digests[row]
     if not done:
         return
     other = f"the checkpoint {saved.path} is from another study"
@@ -31,10 +31,10 @@ def require_same(
         f"{other}: its statistic has been edited, or ran on another version of Python;"
         " undo that, or name a new checkpoint"
     )
-    if theirs.get("code") != marks.get("code"):
+    if theirs.get("code") != digests.get("code"):
         raise edited
     if "words" in theirs:
-        is_same = theirs["words"] == marks["words"]
+        is_same = theirs["words"] == digests["words"]
     else:
         is_same = _repeats(done, task, [range(min(done), min(done) + min(quick_trials, len(done)))])
         if not is_same and isinstance(drawn_from, FamilyGraph) and drawn_from.differs_from_stream_1:
@@ -47,7 +47,7 @@ def require_same(
         raise InputError(f"{other}: its trials ran on other words or edges")
 
     # A list or the like may be a table that was edited, or a cache that has merely filled up.
-    if theirs.get("data") != marks.get("data"):
+    if theirs.get("data") != digests.get("data"):
         # All are run again, since an edit may show in one trial of thousands.
         trials = range(min(done), max(done) + 1)
         blocks = [trials[at : at + quick_trials] for at in range(0, len(trials), quick_trials)]

@@ -1,25 +1,16 @@
 """What a study needs to know of a family, or of a user's graph."""
 
-import hashlib
-import json
-
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._engine.table import Table
 from ucframe._family.protocol import Family
-from ucframe._family.symbols import spell
 from ucframe._graphs.walks import EulerGraph, parts_of
+from ucframe._plugins import fingerprints
 from ucframe._plugins.named import NamedFamily
-from ucframe._random import Random
 from ucframe._runtime.progress import interlude
 from ucframe._studies import digests
 
 Source = Family | EulerGraph
 Graph = FamilyGraph | EulerGraph
-
-# Stored checkpoints depend on these three.
-_SAMPLED_WORDS = 256
-_NAME_DIGITS = 16
-_DIGEST_DIGITS = 32
 
 
 def measures(graph: Graph) -> tuple[int, int]:
@@ -44,21 +35,14 @@ def header_name(source: Source) -> str:
         return source.identity
     if isinstance(source, EulerGraph):
         return f"a graph of {measures(source)[0]} edges"
-    rng = Random(0)
-    words = [spell(source.random_edge(rng)) for _ in range(_SAMPLED_WORDS)]
-    return f"{source.size} words, {hashlib.sha256(str(words).encode()).hexdigest()[:_NAME_DIGITS]}"
+    return fingerprints.sampled_name(source)
 
 
 def digest(graph: Graph) -> str:
-    """A digest of the whole graph. A family's is that of seed 0's cycle, which holds every word."""
+    """A digest of the whole graph. `fingerprints` compares it with the other checks of a set."""
     if isinstance(graph, EulerGraph):
         edges, _, start = parts_of(graph)
         columns = [edges.nodes, edges.tails, edges.heads, edges.keys]
         return digests.digest([start, *(c if c is None else c.tolist() for c in columns)])
-    family = graph.family
-    shape = [int(family.word_length), [str(symbol) for symbol in family.symbols]]
-    whole = hashlib.sha256(json.dumps(shape).encode())
     with interlude("taking the set's digest"):
-        for labels in graph.draw(0, 0, backward=False):
-            whole.update(labels.astype("<u4").tobytes())
-    return whole.hexdigest()[:_DIGEST_DIGITS]
+        return fingerprints.cycle_digest(graph.family, graph.draw(0, 0, backward=False))

@@ -44,6 +44,6 @@ class Statistic(Entry, ABC):
         """The figures of a family that a plot compares with."""
         return []
 
-    def law(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]] | None:
+    def fit(self, edges: NDArray[Any], vertices: NDArray[Any]) -> tuple[str, NDArray[Any]] | None:
         """A formula that a plot fits to the means of a sweep, and its value for each row."""
         return None

@@ -188,10 +188,10 @@ def run_studies(
             quick_trials = min(max(1, _BLOCK_EDGES // edges), _BLOCK_TRIALS)
             done, save = {}, None
             if saved:
-                marks = {"words": sources.digest(graph), **of_statistic}
+                digests = {"words": sources.digest(graph), **of_statistic}
                 drawn_from = graph if statistic.draws_cycles else None
-                resuming.require_same(saved, row, marks, task, quick_trials, drawn_from)
-                done, save = saved.done[row], partial(saved.save, row, marks)
+                resuming.require_same(saved, row, digests, task, quick_trials, drawn_from)
+                done, save = saved.done[row], partial(saved.save, row, digests)
 
             longest = min(max(quick_trials, statistic.fewest_in_block), math.ceil(trials / jobs))
             missing = _Missing(done, trials, longest if statistic.has_known_cost else 1, longest)
