@@ -200,7 +200,7 @@ def test_counts_for_each_kind_of_graph(graph, counts):
     ],
 )
 def test_an_undirected_graph_needs_both_ways(graph):
-    with pytest.raises(ucframe.InputError, match=r"undirected.*; both_ways=True or"):
+    with pytest.raises(ucframe.InputError, match=r"undirected.*both_ways=True or"):
         EulerGraph(graph)
     with pytest.raises(ucframe.InputError, match="EulerGraph's both_ways=True"):
         ucframe.random_euler_circuit(graph)

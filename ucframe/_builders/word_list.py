@@ -187,21 +187,24 @@ class _WordEvidence:
     row: str = "a word"
 
     def is_data(self, index: int) -> bool:
-        return _judge(self.rows, index) is not False or _judge(self.rows, index + 1) is True
+        return (
+            _is_word_row(self.rows, index) is not False
+            or _is_word_row(self.rows, index + 1) is True
+        )
 
     def is_clear_header(self, cells: Cells, index: int) -> bool:
         return False
 
     def as_header(self, index: int) -> Verdict:
         verdicts: dict[bool | None, Verdict] = {True: "data", False: "likely header"}
-        return verdicts.get(_judge(self.rows, index), "unclear")
+        return verdicts.get(_is_word_row(self.rows, index), "unclear")
 
 
 def _as_text(cells: tuple[str, ...]) -> str:
     return ("" if max(map(len, cells)) == 1 else " ").join(cells)
 
 
-def _judge(rows: Rows, index: int) -> bool | None:
+def _is_word_row(rows: Rows, index: int) -> bool | None:
     """`_is_word` for one of the rows, against the words below it."""
     _, cells = rows[index]
     below = rows.after(index + 1)

@@ -47,7 +47,7 @@ def count(family: Family, *, repeats: int = 1, log10: bool = False) -> int | flo
     Args:
         family: The set of words.
         repeats: How often each word is to occur.
-        log10: Give the logarithm, which is within reach for larger sets.
+        log10: Give the logarithm, which can be computed for larger sets.
 
     Returns:
         The exact number, or with `log10` its decimal logarithm.
@@ -70,10 +70,10 @@ def prepare_count(family: Family, repeats: int) -> Callable[..., int | float]:
     if repeats == 1 and (factors := _closed_form(family)):
         return partial(_evaluate, factors)
     size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
-    way_on = "choose smaller parameters"
+    advice = "choose smaller parameters"
     if repeats > 1 and hasattr(family, "cycle_count_factors"):
-        way_on += f", or leave out {option('repeats')}, which the family's formula does not cover"
-    _require_countable(size, getattr(family, "vertex_count", None) or 0, way_on)
+        advice += f", or leave out {option('repeats')}, which the family's formula does not cover"
+    _require_countable(size, getattr(family, "vertex_count", None) or 0, advice)
     return partial(count_table, load_table(family, repeats))
 
 
@@ -129,13 +129,13 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     return int((total * trees).p)
 
 
-def _require_countable(edges: int, vertices: int, way_on: str) -> None:
+def _require_countable(edges: int, vertices: int, advice: str) -> None:
     limits = ("edges", edges, MAX_COUNTED_EDGES), ("vertices", vertices, MAX_COUNTED_VERTICES)
     for parts, number, limit in limits:
         if number > limit:
             raise TooLargeError(
                 f"a graph of {number:,} {parts} is too large to count by a determinant: the limit"
-                f" is {limit:,} {parts}, with {option('log10', True)} too; {way_on}"
+                f" is {limit:,} {parts}, with {option('log10', True)} too; {advice}"
             )
 
 

@@ -48,10 +48,10 @@ def _laplacian(table: Table, limit: int) -> tuple[NDArray[np.float64], Counter[i
     rows, factors = _merged(table)
     if len(rows) > limit:
         log10 = option("log10", True)
-        way_on = f"give {log10}" if len(rows) <= LOG10_ROWS else "count a smaller graph"
+        advice = f"give {log10}" if len(rows) <= LOG10_ROWS else "count a smaller graph"
         raise TooLargeError(
             f"counting needs a determinant of {len(rows):,} rows: the limit is {EXACT_ROWS:,} for"
-            f" an exact count and {LOG10_ROWS:,} for its logarithm; {way_on}"
+            f" an exact count and {LOG10_ROWS:,} for its logarithm; {advice}"
         )
     require_memory(16 * len(rows) ** 2, "the determinant")
     if len(rows) > _SLOW_ROWS:

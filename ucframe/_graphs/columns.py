@@ -9,11 +9,11 @@ _HEAD_NAMES = (
     *("target", "to", "dst", "dest", "destination", "head"),
     *("node2", "vertex2", "v2", "v", "end"),
 )
-# The columns that mark an edge as undirected, in Gephi's files and in GMNS, with those marks.
-UNDIRECTED_MARKS = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
+# The columns and values that declare an edge undirected, in Gephi's files and in GMNS.
+UNDIRECTED_VALUES = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
 _PUNCTUATION = re.compile(r"[\W_]")
 # What people add to a name, as in NodeFrom, SourceID and to_vertex_name.
-_PADDING = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")
+_AFFIXES = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -38,4 +38,4 @@ def is_head_before_tail(names: Sequence[str]) -> bool:
 
 
 def _key(name: str) -> str:
-    return _PADDING.sub("", _PUNCTUATION.sub("", name.lower()))
+    return _AFFIXES.sub("", _PUNCTUATION.sub("", name.lower()))

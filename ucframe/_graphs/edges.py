@@ -16,8 +16,6 @@ from ucframe._errors import InputError
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 
-NOT_UNIFORM = "this method is not uniform for undirected graphs"
-
 # Integer nodes below this many times the number of ends are numbered by a table, not a sort.
 _DENSE_IDS = 4
 # The peak from counted edges to a written walk, the engine's table included.
@@ -116,13 +114,13 @@ def of_entries(rows: NDArray[Any], columns: NDArray[Any], counts: NDArray[Any]) 
     return attrs.evolve(edges, keys=copies)
 
 
-def whole_counts(values: NDArray[Any], called: Callable[[int], str]) -> NDArray[np.intp]:
-    """Floats as numbers of edges. `called` says how a message calls the one at a place."""
+def whole_counts(values: NDArray[Any], describe: Callable[[int], str]) -> NDArray[np.intp]:
+    """Floats as numbers of edges. `describe` names the value at an index, for a message."""
     is_wrong = ~np.isfinite(values) | (values != np.abs(np.round(values)))
     if is_wrong.any():
         wrong = int(is_wrong.argmax())
         raise InputError(
-            f"{called(wrong)} is {values[wrong]}, but it counts edges, so it must be a whole"
+            f"{describe(wrong)} is {values[wrong]}, but it counts edges, so it must be a whole"
             " number, at least 0"
         )
     # Capped, so that the sum of huge entries stays finite.

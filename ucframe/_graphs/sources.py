@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.columns import UNDIRECTED_MARKS, end_columns, is_head_before_tail, named_ends
+from ucframe._graphs.advice import NOT_UNIFORM, graph_option
+from ucframe._graphs.columns import UNDIRECTED_VALUES, end_columns, is_head_before_tail, named_ends
 from ucframe._graphs.edges import (
-    NOT_UNIFORM,
     Edges,
     multiplied,
     objects,
@@ -116,7 +116,7 @@ def _one_for_each(counts: Any, size: int) -> NDArray[np.intp]:
 def _two_way(graph: Any, size: int) -> NDArray[np.bool_]:
     """The rows that a DataFrame marks as undirected, as a file may, or else all edges."""
     has_row_for_each = _is_frame(graph) and len(graph) == size
-    if has_row_for_each and (is_marked := _undirected_rows(graph, UNDIRECTED_MARKS)).any():
+    if has_row_for_each and (is_marked := _undirected_rows(graph, UNDIRECTED_VALUES)).any():
         return is_marked
     return np.ones(size, bool)
 
@@ -184,10 +184,10 @@ def _is_rustworkx(graph: Any) -> bool:
     return _has(graph, "edge_list", "edge_indices")
 
 
-def _undirected(way_forward: str) -> InputError:
+def _undirected(alternative: str) -> InputError:
     return InputError(
-        f"the graph is undirected, and {NOT_UNIFORM}; {option('both_ways', True)} or "
-        f"{way_forward} takes every edge once in each direction"
+        f"the graph is undirected, and {NOT_UNIFORM}; {graph_option('both_ways', True)} or "
+        f"{alternative} takes every edge once in each direction"
     )
 
 
@@ -347,7 +347,7 @@ def _undirected_rows(frame: Any, titles: Collection[str]) -> NDArray[np.bool_]:
         if name in titles and place not in end_columns(names):
             cells = _by_place(frame)[:, place].to_list()
             is_marked |= np.array(
-                [str(cell).lower() in UNDIRECTED_MARKS[name] for cell in cells], bool
+                [str(cell).lower() in UNDIRECTED_VALUES[name] for cell in cells], bool
             )
     return is_marked
 

@@ -15,21 +15,19 @@ from ucframe._cycles.enumeration import enumerate_table
 from ucframe._cycles.sampling import require_room_for_rows, sample_numbers
 from ucframe._engine.circuits import Anchors, draw, draw_rows
 from ucframe._engine.table import Table
-from ucframe._errors import InputError, NoCycleError
+from ucframe._errors import NoCycleError
 from ucframe._graphs.edges import Edges
+from ucframe._graphs.ends import checked_ends
 from ucframe._graphs.sources import Counts, edges_of, is_file
 from ucframe._parallel import scheduling
 from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime.arguments import whole_number
-from ucframe._runtime.options import option, renamed
 from ucframe._runtime.public import public
 
 Edge = tuple[Any, ...]
 
 # Short walks are drawn together, about this many edges at a time: a megabyte or two of indices.
 _BATCH_EDGES = 1 << 18
-# How a refusal names this option to a function that lacks it.
-_BOTH_WAYS = "EulerGraph's both_ways"
 
 
 @public
@@ -122,7 +120,7 @@ class EulerGraph:
     Raises:
         NoCycleError: The graph is empty, unbalanced or disconnected.
         InputError: The graph or the counts are not valid, or no walk begins at `start`.
-        TooLargeError: The graph needs more memory than is at hand.
+        TooLargeError: The graph needs more memory than is available.
 
     >>> import ucframe
     >>> graph = ucframe.EulerGraph([("a", "b"), ("b", "c")], start="a", both_ways=True)
@@ -150,7 +148,9 @@ class EulerGraph:
             start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
         can_go_both_ways = listed is None or listed.word_separator is None
         try:
-            self._start, self._end = self._checked_ends(start, trail, can_go_both_ways)
+            self._start, self._end = checked_ends(
+                self._edges, self._table, start, trail=trail, can_go_both_ways=can_go_both_ways
+            )
         except NoCycleError as error:
             if listed and listed.guess:
                 raise NoCycleError(f"{error}; {listed.guess}") from None
@@ -193,7 +193,7 @@ class EulerGraph:
         """Draw `count` independent walks, as an array whose row i is the `indices` of walk i.
 
         Raises:
-            TooLargeError: The array needs more memory than is at hand.
+            TooLargeError: The array needs more memory than is available.
         """
         count, size = whole_number("count", count, 0), self._table.size
         require_room_for_rows(count, size, np.dtype(np.int32).itemsize)
@@ -213,7 +213,7 @@ class EulerGraph:
         """The number of circuits up to rotation, or of trails if there is no circuit.
 
         Parallel edges are told apart, the copies that `counts` makes among them. `start` does
-        not change the number. With `log10` it is the logarithm, which reaches larger graphs.
+        not change the number. With `log10` it is the logarithm, which works for larger graphs.
 
         Raises:
             TooLargeError: The graph is past the limits of counting.
@@ -226,7 +226,7 @@ class EulerGraph:
         A circuit comes in one of its rotations, which begins at `start` if that was given.
 
         Raises:
-            TooLargeError: The search needs more memory than is at hand.
+            TooLargeError: The search needs more memory than is available.
         """
         circuits = enumerate_table(self._closed())
         return (EulerWalk(self._edges, self._opened(circuit), None) for circuit in circuits)
@@ -235,49 +235,6 @@ class EulerGraph:
     def _table(self) -> Table:
         edges = self._edges
         return Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
-
-    def _checked_ends(
-        self, start: Hashable, trail: bool, can_go_both_ways: bool
-    ) -> tuple[int, int]:
-        """The vertices at which every walk begins and ends, or -1 if they are free."""
-        edges = self._edges
-        if not len(edges.tails):
-            raise NoCycleError("the graph has no edges")
-        table, wanted = self._table, -1 if start is None else edges.number(start)
-        problem = f"the graph has no Euler {'trail' if trail else 'circuit'}"
-        surplus = table.surplus()
-        is_open = np.abs(surplus).sum(dtype=np.int64) == 2
-        if surplus.any() and not is_open:
-            advice = "a circuit needs as many edges into each vertex as out of it"
-            if trail:
-                advice = "only a trail's first and last vertex may be unbalanced, by one edge each"
-            if can_go_both_ways and self._may_be_undirected():
-                advice += (
-                    f"; each edge is one-way, and {option('both_ways', True)} takes it once in"
-                    " each direction"
-                )
-            table.require_balanced(edges.spell, problem, advice)
-        table.require_connected(edges.spell, problem)
-        if not is_open:
-            return wanted, wanted
-        if not trail:
-            advice = f"{option('trail', True)} allows it"
-            table.require_balanced(edges.spell, f"{problem}, only a trail", advice)
-        first, last = int(surplus.argmax()), int(surplus.argmin())
-        if wanted not in (-1, first):
-            raise InputError(f"every Euler trail starts at {edges.spell(first)}, not {start!r}")
-        return first, last
-
-    def _may_be_undirected(self) -> bool:
-        """Whether it is connected, and no edge has its reverse, as two-way streets would."""
-        try:
-            self._table.require_connected(str, "")
-        except NoCycleError:
-            return False
-        tails, heads = self._edges.tails.astype(np.int64), self._edges.heads.astype(np.int64)
-        count = len(self._edges.nodes)
-        has_reverse = np.isin(heads * count + tails, tails * count + heads)
-        return not (has_reverse & (tails != heads)).any()
 
     def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
         """The walks with these numbers, as rows of edge indices, a few rows at a time."""
@@ -347,14 +304,13 @@ def random_euler_circuit(
         NoCycleError: The graph is empty, unbalanced or disconnected.
         InputError: The graph is undirected, has missing values or is of no known kind, or `start`
             is not in it.
-        TooLargeError: The graph needs more memory than is at hand.
+        TooLargeError: The graph needs more memory than is available.
 
     >>> import ucframe
     >>> ucframe.random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
     ['b', 'c', 'a', 'b']
     """
-    with renamed(both_ways=_BOTH_WAYS, trail="random_euler_trail or EulerGraph's trail"):
-        return EulerGraph(graph, start=start, matrix=matrix).sample(rng)
+    return EulerGraph(graph, start=start, matrix=matrix).sample(rng)
 
 
 def random_euler_trail(
@@ -376,14 +332,13 @@ def random_euler_trail(
     Raises:
         NoCycleError: The graph is empty, disconnected, or too unbalanced for a trail.
         InputError: The graph is not valid, or no trail begins at `start`.
-        TooLargeError: The graph needs more memory than is at hand.
+        TooLargeError: The graph needs more memory than is available.
 
     >>> import ucframe
     >>> ucframe.random_euler_trail([("b", "c"), ("a", "b")]).vertices
     ['a', 'b', 'c']
     """
-    with renamed(both_ways=_BOTH_WAYS):
-        return EulerGraph(graph, start=start, trail=True, matrix=matrix).sample(rng)
+    return EulerGraph(graph, start=start, trail=True, matrix=matrix).sample(rng)
 
 
 @overload
@@ -408,7 +363,7 @@ def count_euler_circuits(
     Args:
         graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
         trail: Whether a graph with no circuit has its trails counted.
-        log10: Whether to give the number's logarithm, which reaches larger graphs.
+        log10: Whether to give the number's logarithm, which works for larger graphs.
         matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
 
     Returns:
@@ -423,5 +378,4 @@ def count_euler_circuits(
     >>> ucframe.count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
     2
     """
-    with renamed(both_ways=_BOTH_WAYS):
-        return EulerGraph(graph, trail=trail, matrix=matrix).count(log10)
+    return EulerGraph(graph, trail=trail, matrix=matrix).count(log10)

@@ -1,4 +1,4 @@
-"""Tell apart the formats of graphs that have no mark of their own."""
+"""Tell apart the formats of graphs that have no signature in their first bytes."""
 
 import re
 from itertools import islice

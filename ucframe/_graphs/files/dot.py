@@ -116,7 +116,7 @@ class _Scope:
     _all_defaults: dict[str, Attributes] = attrs.Factory(dict)
     # Few subgraphs are the end of an edge, so their nodes are gathered only on demand.
     _nodes: dict[str, None] = attrs.Factory(dict)
-    _ungathered: list[slice] = attrs.Factory(list)
+    _pending_mentions: list[slice] = attrs.Factory(list)
 
     def set_defaults(self, keyword: str, attributes: Attributes) -> None:
         self._own_defaults.setdefault(keyword, {}).update(attributes)
@@ -132,14 +132,14 @@ class _Scope:
 
     def close(self, mentioned: slice) -> None:
         """End a block, which made this part of the file's mentions of nodes."""
-        self._ungathered.append(mentioned)
+        self._pending_mentions.append(mentioned)
         self._all_defaults.clear()  # The parent's may change before the next block.
 
     def nodes(self, mentions: list[str]) -> Collection[str]:
         """In the order of their first mention in this subgraph, or in one inside it."""
-        for mentioned in self._ungathered:
+        for mentioned in self._pending_mentions:
             self._nodes.update(dict.fromkeys(mentions[mentioned]))
-        self._ungathered.clear()
+        self._pending_mentions.clear()
         return self._nodes
 
 

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.columns import UNDIRECTED_MARKS, is_head_before_tail
+from ucframe._graphs.columns import UNDIRECTED_VALUES, is_head_before_tail
 from ucframe._graphs.files.graph_input import Ends, GraphInput
 from ucframe._graphs.files.listed import (
     MAX_COLUMNS,
@@ -254,7 +254,7 @@ def _balances(rows: Rows) -> bool:
 
 
 def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
-    """Heed the columns that change what a row means."""
+    """Apply the columns that change what a row means."""
     columns = {title.lower(): codes for title, codes in edges.columns.items()}
     if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
         if edges.texts.among(columns["sample"]).sum() > 1:
@@ -262,10 +262,10 @@ def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
             note_lines(opened.name, edges.lines[:1], message)
         return edges
     is_undirected = np.zeros(len(edges.tails), bool)
-    for title, marks in UNDIRECTED_MARKS.items():
+    for title, values in UNDIRECTED_VALUES.items():
         if title in columns:
-            is_mark = np.array([text.lower() in marks for text in edges.texts.by_code])
-            is_undirected |= is_mark[columns[title]]
+            declares_it = np.array([text.lower() in values for text in edges.texts.by_code])
+            is_undirected |= declares_it[columns[title]]
     if not is_undirected.any():
         return edges
     if not opened.both_ways:

@@ -98,7 +98,7 @@ class GraphInput:
         kind = TableKind(
             delimiters="\t;, |",
             names_columns=lambda cells: self.ends.named_in(cells) is not None,
-            hangs_together=self._edges_meet,
+            hangs_together=self._edges_share_vertices,
             verbatim=self.verbatim,
         )
         return InputTable(self.file, kind, self.delimiter)
@@ -113,7 +113,7 @@ class GraphInput:
         return named + option("verbatim", True)
 
     def check_comments(self, comments: Iterable[Row], edges: EdgeList, format: str) -> None:
-        """Speak up about comments, given as (tail, head), that may be edges from a name like #a."""
+        """Report the comments, given as (tail, head), that may be edges from a name like #a."""
         suspects = [row for row in comments if len(row[1]) > 1]
         if not suspects:
             return
@@ -140,7 +140,7 @@ class GraphInput:
             message = "skipped a comment that looks like an edge"
             note_lines(self.name, doubtful, message, f"{verbatim} takes no line for a comment")
 
-    def _edges_meet(self, rows: list[list[str]]) -> bool:
+    def _edges_share_vertices(self, rows: list[list[str]]) -> bool:
         tail, head = self.ends.places(())
         edges = [cells for cells in rows if len(cells) > max(tail, head)]
         return not {cells[tail] for cells in edges}.isdisjoint(cells[head] for cells in edges)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, TooLargeError
-from ucframe._graphs.edges import NOT_UNIFORM, Edges, multiplied, objects, of_codes
+from ucframe._graphs.advice import NOT_UNIFORM
+from ucframe._graphs.edges import Edges, multiplied, objects, of_codes
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import MAX_CELLS

@@ -154,7 +154,7 @@ def read_matrix(opened: GraphInput) -> EdgeList:
 
 
 def _are_counts(cells: Sequence[str]) -> bool:
-    """Blank cells are let pass, as a pivot table has them for 0."""
+    """Blank cells are allowed, as a pivot table has them for 0."""
     return all(NUMBER.fullmatch(cell) for cell in cells if cell)
 
 

@@ -40,7 +40,7 @@ def read_graph(
     encoding: str | None = None,
     verbatim: bool = False,
 ) -> GraphFile:
-    """Read a directed graph as the command `euler` does. Each guess is told in a `Notice`.
+    """Read a directed graph as the command `euler` does. Each guess gives a `Notice`.
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
@@ -86,10 +86,10 @@ def read_graph(
             both_ways=both_ways,
             verbatim=verbatim,
         )
-        if marked := formats.recognise(
+        if by_signature := formats.recognise(
             opened.file, "a graph", lambda _: not detected, verbatim=verbatim
         ):
-            edges = _read(opened, marked.key)
+            edges = _read(opened, by_signature.key)
         else:
             edges = _read_detected(opened) if detected else _read(opened, input_format)
     if not len(edges.tails):
@@ -122,8 +122,8 @@ def _read(opened: GraphInput, format: str) -> EdgeList:
         return _PLAIN_READERS[format](opened)
     if opened.file.is_workbook:
         raise InputError(f"{opened.name} is an xlsx workbook, which cannot be read as {format}")
-    marked = next(each for each in formats.FORMATS if each.key == format)
-    edges: EdgeList = marked.read("a graph", opened)
+    entry = next(each for each in formats.FORMATS if each.key == format)
+    edges: EdgeList = entry.read("a graph", opened)
     return edges
 
 

@@ -48,7 +48,7 @@ class WalkWriter:
         for walk in walks:
             opening = names[graph.tails[walk.indices[0]]]
             opening += separator if opening else ""  # Words of one symbol have an empty vertex.
-            for first, edges in _in_parts(walk):
+            for first, edges in _chunks(walk):
                 line = separator.join(fragments[fragment_of_edge[edges]].tolist())
                 ending = "\n" if first + len(edges) == len(walk) else separator
                 yield f"{opening}{line}{ending}".encode()
@@ -57,9 +57,9 @@ class WalkWriter:
     def csv(self, walks: Iterable[EulerWalk], *, raw_names: bool) -> Iterator[bytes]:
         writer = CsvWriter(raw_names=raw_names)
         yield writer.lines([self._titles]).encode()
-        rows = self._row_maker(writer.cell)
+        rows = self._row_formatter(writer.cell)
         for sample, walk in enumerate(walks):
-            for first, edges in _in_parts(walk):
+            for first, edges in _chunks(walk):
                 steps = enumerate(rows(edges), first)
                 lines = [f"{sample},{i},{edge},{','.join(cells)}\n" for i, (edge, *cells) in steps]
                 yield "".join(lines).encode()
@@ -67,11 +67,11 @@ class WalkWriter:
     def json(self, walks: Iterable[EulerWalk], replay: dict[str, Any]) -> Iterator[bytes]:
         head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **replay}
         yield json.dumps(head)[:-1].encode() + b', "walks": ['
-        rows = self._row_maker(str)
+        rows = self._row_formatter(str)
         for sample, walk in enumerate(walks):
             opening = ",\n" if sample else "\n"
             opening += f'{{"vertices": {json.dumps(walk.vertices)}, "edges": ['
-            for first, edges in _in_parts(walk):
+            for first, edges in _chunks(walk):
                 steps = [dict(zip(self._titles[2:], row, strict=True)) for row in rows(edges)]
                 ending = "]}" if first + len(edges) == len(walk) else ", "
                 yield f"{opening}{json.dumps(steps)[1:-1]}{ending}".encode()
@@ -82,7 +82,7 @@ class WalkWriter:
         """Where in the input these edges of the graph were listed."""
         return edges if self._graph.keys is None else self._graph.keys[edges]
 
-    def _row_maker(self, cell: Callable[[str], str]) -> Callable[[NDArray[Any]], Iterable[Any]]:
+    def _row_formatter(self, cell: Callable[[str], str]) -> Callable[[NDArray[Any]], Iterable[Any]]:
         """A function from edges to rows: place, source, target and further columns."""
         graph, texts = self._graph, self._listed.texts
         columns = list(self._listed.columns.values())
@@ -111,8 +111,8 @@ def spell(name: str) -> str:
     return quote(name).replace("\n", "\\n").replace("\r", "\\r")
 
 
-def _in_parts(walk: EulerWalk) -> Iterator[tuple[int, NDArray[Any]]]:
-    """The walk's edges a part at a time, each with the number of its first step."""
+def _chunks(walk: EulerWalk) -> Iterator[tuple[int, NDArray[Any]]]:
+    """The walk's edges in chunks, each with the number of its first step."""
     for first in range(0, len(walk), _STEPS):
         if first:
             report("writing the walk", first, len(walk))

@@ -1,0 +1,10 @@
+"""Wording that several refusals and notes about graphs share."""
+
+from ucframe._runtime.options import is_command, option
+
+NOT_UNIFORM = "this method is not uniform for undirected graphs"
+
+
+def graph_option(name: str, value: object = None) -> str:
+    """Like `option`, for one that `EulerGraph` has and `random_euler_circuit` lacks."""
+    return option(name, value) if is_command() else f"EulerGraph's {option(name, value)}"
