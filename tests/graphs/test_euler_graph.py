@@ -304,3 +304,53 @@ def test_errors_about_a_file_name_the_arguments(tmp_path, text, reading, walking
     path.write_text(text, encoding="utf-8")
     with pytest.raises(ucframe.InputError, match=cause):
         EulerGraph(ucframe.read_graph(path, **reading), **walking)
+
+
+def test_equal_walks_are_one_member_of_a_set():
+    graph = EulerGraph(OPEN, trail=True)
+    assert len({graph.sample(1), graph.sample(1), pickle.loads(pickle.dumps(graph.sample(1)))}) == 1
+    assert set(graph.iter_samples(500, 1)) == set(graph.enumerate())
+    assert len(set(graph.enumerate())) == len(euler_walks(OPEN))
+
+
+THERE_AND_BACK = {"source": ["a", "b"], "target": ["b", "a"]}
+
+
+@pytest.mark.parametrize(
+    ("columns", "note"),
+    [
+        ({"state": ["a", "b"], "event": ["b", "a"], "next": ["a", "b"]}, "'state' and 'event' as"),
+        (THERE_AND_BACK | {"directed": [True, False]}, "row 1 as one-way.*both_ways=True"),
+        (THERE_AND_BACK | {"Count": [2, 2]}, "each row as one edge.*counts='Count'"),
+        (THERE_AND_BACK | {"sample": [0, 1], "step": [0, 0]}, "several samples"),
+        ({"source": ["a", ""], "target": ["", "a"]}, "empty string as a vertex"),
+    ],
+)
+def test_a_frame_gets_a_note_where_its_file_gets_a_note_or_a_refusal(cli, columns, note):
+    frame = pd.DataFrame(columns)
+    with pytest.warns(ucframe.Notice, match=note):
+        assert len(EulerGraph(frame).sample(1)) == 2
+    assert cli("euler - --seed 1 --header", stdin=frame.to_csv(index=False)).err
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"state": ["a", "b"], "next": ["b", "a"]}, {}),
+        ({"state": ["a", "b"], "next": ["b", "a"], "count": [1, 1]}, {"counts": "count"}),
+        ({0: ["a", "b"], 1: ["b", "a"], 2: [5, 6]}, {}),
+        (THERE_AND_BACK | {"directed": [True, True], "count": [1.0, 1.0]}, {}),
+        (THERE_AND_BACK | {"count": [2, 2]}, {"counts": [1, 1]}),
+        (THERE_AND_BACK | {"sample": [0, 0], "step": [0, 1], "Type": ["Undirected"] * 2}, {}),
+    ],
+)
+def test_a_frame_that_needs_no_guess_gets_no_note(columns, options):
+    assert pairs(EulerGraph(pd.DataFrame(columns), **options)) == [("a", "b"), ("b", "a")]
+
+
+def test_the_margins_of_a_crosstab_get_a_note():
+    steps = pd.Series(list("aab"), name="from"), pd.Series(list("aba"), name="to")
+    with pytest.warns(ucframe.Notice, match="took 'All' as a vertex"):
+        EulerGraph(pd.crosstab(*steps, margins=True))
+    assert len(EulerGraph(pd.crosstab(*steps, margins=True), matrix=True).edges) == 12
+    assert len(EulerGraph(pd.crosstab(*steps)).edges) == 3

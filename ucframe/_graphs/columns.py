@@ -1,4 +1,4 @@
-"""Which columns of a table hold the ends of its edges. Files and DataFrames share these rules."""
+"""What the columns of a table of edges mean. Files and DataFrames share these rules."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,10 @@ _HEAD_NAMES = (
 )
 # The columns and values that declare an edge undirected, in Gephi's files and in GMNS.
 UNDIRECTED_VALUES = {"type": ("undirected",), "directed": ("false", "f", "no", "0")}
+# Unlike a weight, which may be a length, a column with such a name can hardly mean anything else.
+COUNT_NAMES = {"count", "counts", "multiplicity", "freq", "frequency"}
+# With both of these, the table is a walk that `euler` wrote, whose every step leads one way.
+WALK_NAMES = {"sample", "step"}
 _PUNCTUATION = re.compile(r"[\W_]")
 # What people add to a name, as in NodeFrom, SourceID and to_vertex_name.
 _AFFIXES = re.compile(r"^(?:node|vertex)(?=\D)|(?:node|vertex)?(?:id|name)?$")

@@ -2,7 +2,7 @@
 
 import os
 import reprlib
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import attrs
@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.advice import NOT_UNIFORM, graph_option
-from ucframe._graphs.columns import UNDIRECTED_VALUES, end_columns, is_head_before_tail, named_ends
+from ucframe._graphs.advice import undirected_graph
+from ucframe._graphs.columns import UNDIRECTED_VALUES, named_ends
+from ucframe._graphs.edge_frames import note_unused_counts, of_edge_frame, undirected_rows
 from ucframe._graphs.edges import (
     Edges,
     multiplied,
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
 
 Counts: TypeAlias = str | int | Iterable[Any] | None
 
-# Floats hold every integer below this exactly.
-_EXACT_IN_FLOATS = 1 << 53
 # Integers whose sizes add up to less have no partial sum that wraps in 64 bits.
 _SAFE_IN_INT64 = 1 << 62
 
@@ -43,7 +42,7 @@ def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -
         name, counts = counts, _attribute(graph, counts)
         if _is_frame(graph):  # Wherever that column stands, it is no end.
             graph = graph[[column for column in graph.columns if column != name]]
-    edges = _as_given(graph, matrix, both_ways)
+    edges = _as_given(graph, matrix, both_ways, has_counts=counts is not None)
     if counts is None and not both_ways:
         return edges
     size = len(edges.tails)
@@ -116,16 +115,16 @@ def _one_for_each(counts: Any, size: int) -> NDArray[np.intp]:
 def _two_way(graph: Any, size: int) -> NDArray[np.bool_]:
     """The rows that a DataFrame marks as undirected, as a file may, or else all edges."""
     has_row_for_each = _is_frame(graph) and len(graph) == size
-    if has_row_for_each and (is_marked := _undirected_rows(graph, UNDIRECTED_VALUES)).any():
+    if has_row_for_each and (is_marked := undirected_rows(graph, UNDIRECTED_VALUES)).any():
         return is_marked
     return np.ones(size, bool)
 
 
-def _as_given(graph: Any, matrix: bool | None, both_ways: bool) -> Edges:
+def _as_given(graph: Any, matrix: bool | None, both_ways: bool, *, has_counts: bool) -> Edges:
     """`matrix` says whether an array, a DataFrame or a list of lists is a matrix of counts."""
     # First, since a DataFrame shows its columns as attributes.
     if _is_frame(graph):
-        return _of_frame(graph, matrix, both_ways)
+        return _of_frame(graph, matrix, both_ways, has_counts=has_counts)
     if _is_networkx(graph):
         return _of_networkx(graph, both_ways)
     if _is_igraph(graph):
@@ -184,16 +183,9 @@ def _is_rustworkx(graph: Any) -> bool:
     return _has(graph, "edge_list", "edge_indices")
 
 
-def _undirected(alternative: str) -> InputError:
-    return InputError(
-        f"the graph is undirected, and {NOT_UNIFORM}; {graph_option('both_ways', True)} or "
-        f"{alternative} takes every edge once in each direction"
-    )
-
-
 def _of_networkx(graph: Any, both_ways: bool) -> Edges:
     if not graph.is_directed() and not both_ways:
-        raise _undirected("graph.to_directed()")
+        raise undirected_graph("graph.to_directed()")
     edges = of_pairs(graph.edges())
     if graph.is_multigraph():
         return attrs.evolve(edges, keys=objects([key for _, _, key in graph.edges(keys=True)]))
@@ -202,7 +194,7 @@ def _of_networkx(graph: Any, both_ways: bool) -> Edges:
 
 def _of_igraph(graph: Any, both_ways: bool) -> Edges:
     if not graph.is_directed() and not both_ways:
-        raise _undirected("graph.as_directed()")
+        raise undirected_graph("graph.as_directed()")
     edges = of_pairs(graph.get_edgelist())
     if "name" not in graph.vs.attributes():
         return edges
@@ -215,7 +207,7 @@ def _of_igraph(graph: Any, both_ways: bool) -> Edges:
 
 def _of_rustworkx(graph: Any, both_ways: bool) -> Edges:
     if not _has(graph, "in_degree") and not both_ways:
-        raise _undirected("graph.to_directed()")
+        raise undirected_graph("graph.to_directed()")
     return attrs.evolve(of_pairs(graph.edge_list()), keys=np.array(graph.edge_indices(), np.int64))
 
 
@@ -288,14 +280,18 @@ def _note_two_by_two(array: NDArray[Any]) -> None:
         )
 
 
-def _of_frame(frame: Any, matrix: bool | None, both_ways: bool) -> Edges:
+def _of_frame(frame: Any, matrix: bool | None, both_ways: bool, *, has_counts: bool) -> Edges:
     """A DataFrame of pandas, or one without an index, such as Polars has."""
     columns = list(frame.columns)
     index = frame.index if _has(frame, "index") else columns
-    if matrix is None:
+    is_guessed = matrix is None
+    if is_guessed:
         matrix = _has(frame, "index") and _is_labelled_matrix(frame, columns)
     if not matrix:
-        return _of_edge_frame(frame, [str(column) for column in columns], both_ways)
+        edges = of_edge_frame(frame, both_ways)
+        if not has_counts:
+            note_unused_counts(frame)
+        return edges
     places = {label: place for place, label in enumerate(columns)}
     if not (len(index) == len(columns) == len(places) and set(index) == places.keys()):
         raise InputError(
@@ -304,8 +300,23 @@ def _of_frame(frame: Any, matrix: bool | None, both_ways: bool) -> Edges:
             " row is an edge"
         )
     labels = list(index)
-    edges = _of_matrix(np.asarray(frame)[:, [places[label] for label in labels]])
+    counts = np.asarray(frame)[:, [places[label] for label in labels]]
+    edges = _of_matrix(counts)
+    if is_guessed and _ends_in_totals(counts):
+        give_note(
+            f"took {labels[-1]!r} as a vertex; drop its row and column if they hold totals, or give"
+            f" {option('matrix', True)} to confirm the matrix"
+        )
     return attrs.evolve(edges, nodes=objects(labels)[edges.nodes.astype(np.intp)])
+
+
+def _ends_in_totals(counts: NDArray[Any]) -> bool:
+    """Whether the last row and column add up the others, as the margins of a crosstab do."""
+    return (
+        len(counts) > 2
+        and counts.dtype.kind in "iuf"
+        and all(np.array_equal(rows[-1], rows[:-1].sum(axis=0)) for rows in (counts, counts.T))
+    )
 
 
 def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
@@ -333,46 +344,3 @@ def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
 def _is_word(value: object) -> bool:
     """Whether it is text that cannot be a count."""
     return isinstance(value, str) and any(map(str.isalpha, value))
-
-
-def _by_place(frame: Any) -> Any:
-    return frame.iloc if _has(frame, "iloc") else frame
-
-
-def _undirected_rows(frame: Any, titles: Collection[str]) -> NDArray[np.bool_]:
-    """The rows that are marked as undirected in a column with one of these titles."""
-    names = [str(column) for column in frame.columns]
-    is_marked = np.zeros(len(frame), bool)
-    for place, name in enumerate(map(str.lower, names)):
-        if name in titles and place not in end_columns(names):
-            cells = _by_place(frame)[:, place].to_list()
-            is_marked |= np.array(
-                [str(cell).lower() in UNDIRECTED_VALUES[name] for cell in cells], bool
-            )
-    return is_marked
-
-
-def _of_edge_frame(frame: Any, names: list[str], both_ways: bool) -> Edges:
-    if len(names) < 2:
-        raise InputError("a DataFrame of edges needs a column of sources and one of targets")
-    by_place = _by_place(frame)
-    ends = end_columns(names)
-    if is_head_before_tail(names):
-        give_note(
-            "took each edge to lead from its tail to its head; to say which way they lead, call"
-            " the columns source and target"
-        )
-    if not both_ways and _undirected_rows(frame, ["type"]).any():
-        raise _undirected("adding the reversed rows, and dropping the column of types,")
-    array = np.asarray(by_place[:, list(ends)])
-    has_one_type = all(np.asarray(by_place[:, end]).dtype == array.dtype for end in ends)
-    if has_one_type and array.dtype.kind not in "mM":
-        return of_array(array)
-    # The array has changed the values' type, so the nodes come from the columns themselves.
-    tails, heads = (objects(by_place[:, end].to_list()) for end in ends)
-    if array.dtype.kind == "f" and (np.abs(array) >= _EXACT_IN_FLOATS).any():
-        return of_pairs(zip(tails, heads, strict=True))
-    edges = of_array(array)
-    nodes = np.empty(len(edges.nodes), object)
-    nodes[edges.heads], nodes[edges.tails] = heads, tails
-    return attrs.evolve(edges, nodes=nodes)

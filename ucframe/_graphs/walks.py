@@ -93,6 +93,9 @@ class EulerWalk(Sequence[Edge]):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, EulerWalk | list) and list(self) == list(other)
 
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
     def __repr__(self) -> str:
         return f"EulerWalk({self[:8]}{' ...' if len(self) > 8 else ''})"
 

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ucframe._errors import InputError, give_note
-from ucframe._graphs.columns import UNDIRECTED_VALUES, is_head_before_tail
+from ucframe._graphs.columns import UNDIRECTED_VALUES, WALK_NAMES, is_head_before_tail
 from ucframe._graphs.files.graph_input import Ends, GraphInput
 from ucframe._graphs.files.listed import (
     MAX_COLUMNS,
@@ -256,7 +256,7 @@ def _balances(rows: Rows) -> bool:
 def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
     """Apply the columns that change what a row means."""
     columns = {title.lower(): codes for title, codes in edges.columns.items()}
-    if "step" in columns and "sample" in columns:  # Our own walk, whose every step leads one way.
+    if WALK_NAMES.issubset(columns):
         if edges.texts.among(columns["sample"]).sum() > 1:
             message = "the file holds several samples, and every row counts as an edge"
             note_lines(opened.name, edges.lines[:1], message)

@@ -4,6 +4,7 @@ import os
 from typing import get_args
 
 from ucframe._errors import InputError
+from ucframe._graphs.columns import COUNT_NAMES
 from ucframe._graphs.files.adjacency import read_adjacency
 from ucframe._graphs.files.detection import GraphFormat, detect_format, is_also_a_table
 from ucframe._graphs.files.edge_list import read_edge_list
@@ -22,8 +23,6 @@ _PLAIN_READERS = {
     "matrix": read_matrix,
     "words": read_word_graph,
 }
-# Unlike a weight, which may be a length, a column with such a name can hardly mean anything else.
-_COUNT_NAMES = {"count", "counts", "multiplicity", "freq", "frequency"}
 
 
 def read_graph(
@@ -129,7 +128,7 @@ def _read(opened: GraphInput, format: str) -> EdgeList:
 
 def _note_unused_counts(edges: EdgeList, name: str) -> None:
     for title, cells in edges.columns.items():
-        if title.lower() in _COUNT_NAMES and (is_other := cells != edges.texts.find("1")).any():
+        if title.lower() in COUNT_NAMES and (is_other := cells != edges.texts.find("1")).any():
             advice = f"{option('counts', title)} reads it as that many"
             note_lines(name, edges.lines[is_other], "read as one edge", advice)
             return
