@@ -3,12 +3,12 @@
 import zlib
 from collections.abc import Iterator
 from itertools import islice, pairwise
-from typing import Any
 
 from ucframe._conformance.truth import Skipped, Truth
 from ucframe._cycles.info import slow_path
 from ucframe._engine.auditing import Audited
 from ucframe._engine.computed import Computed
+from ucframe._engine.computed_view import CodeView
 from ucframe._errors import TooLargeError
 from ucframe._family import codes, members
 from ucframe._family.symbols import spell
@@ -87,5 +87,5 @@ def _machine_code(truth: Truth, graph: Computed) -> Iterator[str]:
 
 
 @Kernel
-def _exits_of(graph: Any, code: int) -> Any:
+def _exits_of(graph: CodeView, code: int) -> int:
     return graph.probe(code)[1]

@@ -210,7 +210,7 @@ def _guard(name: str, operation: Callable[..., int]) -> Callable[..., int]:
 
 
 @cache
-def _preparation(prepare: Callable[[Buffer], int]) -> Kernel:
+def _preparation(prepare: Callable[[Buffer], int]) -> Kernel[Buffer]:
     def operation(data: Buffer, code: int) -> int:
         prepare(data)
         return 0

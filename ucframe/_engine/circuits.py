@@ -1,8 +1,7 @@
 """Drives the steps of Algorithm R on a checked graph, for one long circuit or many short ones."""
 
-from collections.abc import Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVarTuple
 
 import numpy as np
 
@@ -10,8 +9,8 @@ from ucframe._engine import steps, trees
 from ucframe._engine.computed import Computed
 from ucframe._engine.steps import CURSOR_CELLS, UNLIMITED
 from ucframe._engine.table import Table
-from ucframe._engine.table_view import TableView, for_batch
-from ucframe._engine.view import View
+from ucframe._engine.table_view import for_batch
+from ucframe._engine.view import BatchView, View
 from ucframe._family.symbols import Labels
 from ucframe._native.kernel import Kernel, interpreted
 from ucframe._native.primitives import Buffer
@@ -25,6 +24,8 @@ CHUNK = 1 << 20
 _LANES = 3
 # Several times what either method takes on a well-connected graph.
 _USUAL_DRAWS_AN_EDGE = 64
+
+_Job = TypeVarTuple("_Job")
 
 _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
@@ -91,7 +92,7 @@ def draw_rows(
     # vertices. So the rows are first tried on the assumption that no walk is slow.
     most_draws = UNLIMITED if backward else trees.most_draws(table.size)
     few_draws = min(most_draws, _USUAL_DRAWS_AN_EDGE * table.size)
-    draw_quick, draw_slow = _row_kernels(steps.backward_walk if backward else steps.wilson)
+    draw_quick, draw_slow = _rows_by_backward_walk if backward else _rows_by_wilson
     drawn = draw_quick(*job, few_draws, streams.start, streams.stop, labels, work=labels.size)
     if drawn < len(streams):
         first, rest = streams[drawn], labels[drawn:]
@@ -104,19 +105,20 @@ def draw_rows(
     return labels
 
 
-@cache
-def _row_kernels(method: steps.Method[TableView]) -> tuple[Kernel, Kernel]:
-    """For calls that end soon, and for those that may not."""
+def _kernels(
+    function: Callable[[steps.Method[BatchView], *_Job], int], method: steps.Method[BatchView]
+) -> tuple[Kernel[*_Job], Kernel[*_Job]]:
+    """`function` with `method` compiled in: for calls that end soon, and for those that may not."""
 
-    def draw_by_method(*job: Any) -> int:
-        return _draw_rows(method, *job)
+    def draw_by_method(*job: *_Job) -> int:
+        return function(method, *job)
 
     return Kernel(draw_by_method, resumable=True), Kernel(draw_by_method)
 
 
 def _draw_rows(
-    method: steps.Method[TableView],
-    graph: TableView,
+    method: steps.Method[BatchView],
+    graph: BatchView,
     tails: Buffer,
     anchors: Anchors,
     key: Buffer,
@@ -132,8 +134,7 @@ def _draw_rows(
 
     `at` is where each lane's traversal begins.
     """
-    vertices = graph.vertex_count[0]
-    size = graph.offsets[vertices]
+    vertices, size = graph.sizes()
     a, b, c = graph.lane(0), graph.lane(1), graph.lane(2)
     for group in range(first, stop, _LANES):
         lanes, begin = min(_LANES, stop - group), (group - first) * size
@@ -145,7 +146,7 @@ def _draw_rows(
             if not steps.grow_tree(view, method, root, vertices, state, cursor, most_draws):
                 return group - first
             if anchors.root_exit >= 0:
-                view.set_last_exit(root, anchors.root_exit)
+                view.tree().set_last_exit(root, anchors.root_exit)
             view.arrange(state)
             at[lane] = anchors.start if anchors.start >= 0 else root
         if lanes < _LANES:
@@ -160,3 +161,7 @@ def _draw_rows(
             v, labels[i + size] = b.leave_in_cache(v)
             w, labels[i + 2 * size] = c.leave_in_cache(w)
     return stop - first
+
+
+_rows_by_wilson = _kernels(_draw_rows, steps.wilson)
+_rows_by_backward_walk = _kernels(_draw_rows, steps.backward_walk)

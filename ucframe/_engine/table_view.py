@@ -41,8 +41,11 @@ class TableView(NamedTuple):
     upcoming: Buffer  # Each vertex's next record.
     arranged: Buffer  # The shuffled records, and one spare cell for the last refill to read.
 
+    def sizes(self) -> tuple[int, int]:
+        vertices = self.vertex_count[0]
+        return vertices, self.offsets[vertices]
+
     def lane(self, number: int) -> "TableView":
-        """The same graph with another of the copies of its state."""
         vertices = self.vertex_count[0]
         return TableView(
             self.vertex_count,
@@ -135,7 +138,6 @@ class TableView(NamedTuple):
         return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
     def leave_in_cache(self, vertex: int) -> tuple[int, int]:
-        """In place of `leave` for a whole traversal, where no load is slow enough to hide."""
         if self.is_paired:
             record, self.upcoming[vertex] = self.upcoming[vertex], self.arranged[vertex]
         else:

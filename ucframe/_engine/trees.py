@@ -1,12 +1,14 @@
 """Step 2 of Algorithm R: a uniform tree, by the quickest exact way that the graph allows."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine import leap, steps
 from ucframe._engine.computed import Computed
+from ucframe._engine.computed_view import CodeView
 from ucframe._engine.forks import Forks
 from ucframe._engine.steps import DRAW_COUNT
 from ucframe._engine.table import Indices, Table
@@ -126,7 +128,8 @@ def _rounds(
 
     if isinstance(graph, Computed) and not (backward or graph.stays_in_cache):
         first_walk = leap.new_leap(int(cursor[steps.START]))
-        while _leap(view, root, first_walk, state, cursor, budget, work=work):
+        code_view = cast(CodeView, view)  # As every view of a computed graph is.
+        while _leap(code_view, root, first_walk, state, cursor, budget, work=work):
             report("drawing the tree", 0, vertices)
             taken += budget
             yield taken

@@ -1,7 +1,7 @@
 """All that the steps of Algorithm R ask of a graph, however it is held.
 
 A new view is a NamedTuple that has the members of `View`. Where it is passed to one of the
-`steps`, mypy names any that it lacks.
+`steps`, directly or through a `Kernel`, mypy names any that it lacks.
 """
 
 from typing import Protocol
@@ -83,3 +83,19 @@ class TwoWayView(View, Protocol):
 
     def entry(self, vertex: int, choice: int) -> tuple[int, int]:
         """The tail of an edge into `vertex`, and which of the tail's exits that edge is."""
+
+
+class BatchView(TwoWayView, Protocol):
+    """A view of a small graph with state for several samples, whose traversals are interleaved."""
+
+    def sizes(self) -> tuple[int, int]:
+        """The numbers of vertices and of edges."""
+
+    def lane(self, number: int) -> "BatchView":
+        """The same graph with the state of one of those samples. All lanes share `in_tree`."""
+
+    def clear_tree(self) -> None:
+        """Take every vertex out of the tree, for the next sample."""
+
+    def leave_in_cache(self, vertex: int) -> tuple[int, int]:
+        """In place of `leave` for a whole traversal, where no load is slow enough to hide."""

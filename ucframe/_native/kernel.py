@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, TypeVarTuple, cast
 
 import numpy as np
 
@@ -28,6 +28,9 @@ INTERPRETED_WORK = 20_000
 # A call of less work ends within milliseconds, so it needs no thread to let Ctrl-C through.
 _UNINTERRUPTED_WORK = 1 << 17
 
+_Arguments = TypeVarTuple("_Arguments")
+_First = TypeVar("_First")
+_Rest = TypeVarTuple("_Rest")
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 
@@ -46,21 +49,29 @@ class Constant(int):
     """An argument that is compiled in, so that each of its values has machine code of its own."""
 
 
-def interpreted(function: Callable[..., int], *arguments: Any) -> int:
+def interpreted(function: Callable[[*_Arguments], int], *arguments: *_Arguments) -> int:
     """Run a kernel's function in Python."""
     return function(*map(_for_interpreter, arguments))
 
 
-class Kernel:
+class BoundKernel(Protocol[*_Rest]):
+    def __call__(self, *integers: *_Rest, work: int) -> int: ...
+
+
+class Kernel(Generic[*_Arguments]):
     """A kernel function with its compiled forms, one for each shape of arguments.
 
     A `resumable` kernel returns after bounded work by itself. A long call of any other runs
     in a thread, so that Ctrl-C still reaches the caller. `price` is about how many seconds
-    compiling takes.
+    compiling takes. mypy checks the arguments of a call against the function's parameters.
     """
 
     def __init__(
-        self, function: Callable[..., int], *, resumable: bool = False, price: float = USUAL_PRICE
+        self,
+        function: Callable[[*_Arguments], int],
+        *,
+        resumable: bool = False,
+        price: float = USUAL_PRICE,
     ) -> None:
         self._function = function
         self._resumable = resumable
@@ -81,24 +92,24 @@ class Kernel:
             return finished(entry(frame.buffer_info()[0]))
         return finished(_call_in_thread(entry, frame, arguments))
 
-    def bound(self, *leading: Any) -> Callable[..., int]:
-        """For many short calls: `leading` is laid out once, and later arguments are integers.
+    def bound(self: "Kernel[_First, *_Rest]", first: _First) -> BoundKernel[*_Rest]:
+        """For many short calls: `first` is laid out once, and later arguments are integers.
 
         The calls never move to a thread, so the caller must bound their work.
         """
         prefix = array("q")
-        shape = _flatten(leading, prefix)
+        shape = _flatten((first,), prefix)
         assert isinstance(shape, tuple)
         entries: dict[int, Callable[[int], int] | None] = {}
 
-        def call(*integers: int, work: int) -> int:
+        def call(*integers: *_Rest, work: int) -> int:
             if self._is_small(work):
-                return interpreted(self._function, *leading, *integers)
+                return interpreted(self._function, first, *integers)
             count = len(integers)
             entry = entries[count] = entries.get(count) or self._entry(shape + (int,) * count, work)
             if not entry:
-                return self._interpret_timed(*leading, *integers)
-            frame = prefix + array("q", integers)
+                return self._interpret_timed(first, *integers)
+            frame = prefix + array("q", cast("tuple[int, ...]", integers))
             return finished(entry(frame.buffer_info()[0]))
 
         return call
@@ -132,7 +143,7 @@ class Kernel:
         self._entries[shape] = _Entry(address)
         return self._entries[shape]
 
-    def _interpret_timed(self, *arguments: Any) -> int:
+    def _interpret_timed(self, *arguments: *_Arguments) -> int:
         with debt.growing():
             return interpreted(self._function, *arguments)
 

@@ -1,12 +1,12 @@
 """Finds the room to shuffle pieces of one array of letters, and drives the kernel over them."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._engine.table import require_storable
+from ucframe._native.kernel import BoundKernel
 from ucframe._random import KEY_WORDS
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
@@ -32,7 +32,7 @@ _REPORTED_LETTERS = 1 << 20
 # The peak of a lane, and what a window's key adds where keys are hashed.
 _BYTES_PER_LETTER, _BYTES_PER_VERTEX, _BYTES_PER_KEY = 18, 36, 10
 
-_idle: list[tuple[Workspace, Callable[..., int]]] = []
+_idle: list[tuple[Workspace, BoundKernel[int, int, int, int, int]]] = []
 
 
 def shuffle_pieces(pieces: Pieces, longest: int, k: int) -> tuple[NDArray[Any], NDArray[Any]]:
