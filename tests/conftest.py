@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from ucframe._cli.main import run
 from ucframe._cycles import sampling  # noqa: F401 (imported later, it could keep a patched CHUNK)
-from ucframe._engine import computed, family_graph, leap, plan
+from ucframe._engine import computed, family_graph, fast_forward, plan
 from ucframe._native.kernel import compiling
 from ucframe._plugins.lookup import registry
 
@@ -119,4 +119,4 @@ def as_if_large(monkeypatch, machine_code):
     monkeypatch.setattr(plan, "STORED_EDGES", 0)
     monkeypatch.setattr(family_graph, "TABLE_ROOT_EDGES", 0)
     monkeypatch.setattr(computed, "_CACHED_BYTES", 1 / 8)
-    monkeypatch.setattr(leap, "OPENING", 2)
+    monkeypatch.setattr(fast_forward, "PREFIX_LENGTH", 2)

@@ -16,8 +16,9 @@ ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
 COMPILE_AT_ONCE = """
 import contextlib
 with contextlib.suppress(ImportError):  # An older baseline always compiles at once.
-    from ucframe._native.threshold import Debt
-    Debt.is_due = lambda *arguments: True
+    import ucframe._native.threshold as threshold
+    assert threshold._SECONDS_AN_EDGE
+    threshold._SECONDS_AN_EDGE = float("inf")
 """
 
 

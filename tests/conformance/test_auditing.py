@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import ucframe
-from ucframe._engine.auditing import Audited
 from ucframe._engine.computed import Computed
+from ucframe._engine.operations import GuardedOperations
 from ucframe._native.kernel import Kernel
 
-# No sample meets this vertex, so only the survey can.
+# No sample meets this vertex, so only the validation pass can.
 RARE = 0b1011_0111_0111_1011
 TABLE = np.array([0, 0])
 BANNED = 1
@@ -69,7 +69,7 @@ def test_the_same_functions_follow_an_edited_global(monkeypatch):
         (4, "raises ValueError: not this one"),
     ],
 )
-def test_the_survey_names_the_operation_its_line_and_the_vertex(way, cause):
+def test_validation_names_the_operation_its_line_and_the_vertex(way, cause):
     message = rf"`exits` {cause}.*test_auditing.py, line \d+, at '{RARE:016b}'"
     with pytest.raises(ucframe.FamilyError, match=message):
         ucframe.sample(all_but_one(1, exits=strays, data=[way]), 1)
@@ -86,7 +86,7 @@ def test_a_preparation_cannot_write_outside_the_data():
 
 
 @pytest.mark.parametrize("method", ["slot_ahead", "entry"])
-def test_hot_loops_check_codes_that_the_survey_did_not_meet(method, machine_code):
+def test_hot_loops_check_codes_that_validation_did_not_meet(method, machine_code):
     def rank(data, code):
         return data[code << 40]
 
@@ -96,7 +96,10 @@ def test_hot_loops_check_codes_that_the_survey_did_not_meet(method, machine_code
         "slot_ahead": lambda view: view.slot_ahead(3),
         "entry": lambda view: view.entry(3, 0)[0],
     }
-    with pytest.raises(ucframe.FamilyError, match="`rank` uses"), graph.audited.explaining_faults():
+    with (
+        pytest.raises(ucframe.FamilyError, match="`rank` uses"),
+        graph.operations.explaining_faults(),
+    ):
         Kernel(call[method])(graph.view(backward=True), work=1)
 
 
@@ -116,7 +119,8 @@ def test_a_result_that_is_no_integer_is_called_what_it_is(floating, cause):
 
 def test_equal_operations_share_their_kernels():
     first, second = (
-        Audited(all_but_one(1, exits=lambda d, c, r: 3).compiled(), range(2), 17) for _ in range(2)
+        GuardedOperations(all_but_one(1, exits=lambda d, c, r: 3).compiled(), range(2), 17)
+        for _ in range(2)
     )
     assert (first.checked, first.unchecked) == (second.checked, second.unchecked)
 

@@ -75,8 +75,8 @@ def test_reduced_trees_are_uniform(shape, giving_up_at_once):
     with compiling(False):
         for stream in range(max(600, 12 * len(expected))):
             state = state_of(ucframe.Random(1, stream))
-            marks = trees.view_with_tree(table, root, state, backward=False).marks
-            drawn.append(tuple(table.labels[table.offsets[others] + marks[others]].tolist()))
+            edge_index = trees.view_with_tree(table, root, state, backward=False).edge_index
+            drawn.append(tuple(table.labels[table.offsets[others] + edge_index[others]].tolist()))
     assert_uniform(drawn, expected)
 
 
@@ -93,14 +93,14 @@ def test_circuits_are_uniform_whether_all_or_some_give_up(
 
 def test_a_batch_gives_up_just_where_single_samples_do(monkeypatch, machine_code):
     table = table_of(both_ways("01234560"))
-    anchors = circuits.Anchors(root=0)
-    patient = circuits.draw_rows(table, anchors, 5, range(60))
+    endpoints = circuits.Endpoints(root=0)
+    patient = circuits.draw_rows(table, endpoints, 5, range(60))
     monkeypatch.setattr(trees, "most_draws", lambda edges: 20)
     singles = [
-        next(circuits.draw(table, anchors, ucframe.Random(5, i))).tolist() for i in range(60)
+        next(circuits.draw(table, endpoints, ucframe.Random(5, i))).tolist() for i in range(60)
     ]
     for first in range(0, 60, 3):
-        batch = circuits.draw_rows(table, anchors, 5, range(first, first + 3))
+        batch = circuits.draw_rows(table, endpoints, 5, range(first, first + 3))
         assert batch.tolist() == singles[first : first + 3]
     assert 10 < sum(a == b for a, b in zip(singles, patient.tolist(), strict=True)) < 55
 

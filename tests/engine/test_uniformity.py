@@ -8,7 +8,7 @@ import ucframe
 from tests.definitions import SMALL, assert_uniform, bias, label, rows, universal_cycles, words_of
 from tests.plain_family import Plain
 from ucframe import _reference
-from ucframe._engine import circuits, family_graph, plan
+from ucframe._engine import family_graph, plan
 from ucframe._engine.computed import Computed
 from ucframe._native.kernel import compiling
 
@@ -101,10 +101,11 @@ def test_readable_version(case, method):
 def test_a_root_uniform_among_vertices_is_caught(case, monkeypatch):
     family, outputs, count = setting(case)
 
-    def any_vertex(graph, rng, stored):
-        return circuits.Anchors(root=rng.below(graph.graph.vertex_count))
+    def any_vertex(graph, stored, rng):
+        return rng.below(graph.graph.vertex_count)
 
-    monkeypatch.setattr(family_graph.FamilyGraph, "_random_root", any_vertex)
+    monkeypatch.setattr(family_graph, "TABLE_ROOT_EDGES", 0)
+    monkeypatch.setattr(family_graph.FamilyGraph, "_random_tail", any_vertex)
     assert bias(one_by_one(family, count, "wilson"), outputs) > 4.5
 
 

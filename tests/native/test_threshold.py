@@ -10,7 +10,7 @@ import pytest
 from ucframe._native import kernel, threshold
 from ucframe._native.kernel import INTERPRETED_WORK, Kernel
 
-MIDDLING, LARGE = 2 * INTERPRETED_WORK, 10**7
+MEDIUM, LARGE = 2 * INTERPRETED_WORK, 10**7
 _steps = itertools.count(77_000)
 
 
@@ -23,26 +23,26 @@ def run_job(tmp_path, monkeypatch):
 
     def run(*works, **options):
         """Whether each call ran as machine code, in which integers wrap."""
-        monkeypatch.setattr(kernel, "debt", threshold.Debt())
+        monkeypatch.setattr(kernel, "interpreted_time", threshold.InterpretedTime())
         doubled = Kernel(lambda n: 2 * n + step, **options)
         return [doubled(1 << 62, work=work) < 0 for work in works]
 
     return run
 
 
-def test_middling_work_is_interpreted_until_that_has_cost_the_price(run_job):
-    compiled = run_job(*12 * [MIDDLING])
+def test_medium_work_is_interpreted_for_as_long_as_compiling_would_take(run_job):
+    compiled = run_job(*12 * [MEDIUM])
     assert compiled == sorted(compiled)
     assert 6 <= compiled.count(False) <= 8
 
 
-def test_large_work_is_compiled_at_once_unless_the_price_is_higher(run_job):
-    assert run_job(LARGE, price=1000) == [False]
+def test_large_work_is_compiled_at_once_unless_compiling_takes_longer(run_job):
+    assert run_job(LARGE, compile_seconds=1000) == [False]
     assert run_job(LARGE) == [True]
 
 
 def test_a_job_that_is_run_again_and_again_ends_up_compiled(run_job, tmp_path):
-    runs = [run_job(MIDDLING) for _ in range(5)]
+    runs = [run_job(MEDIUM) for _ in range(5)]
     assert runs == 3 * [[False]] + 2 * [[True]]
     assert [file.suffix for file in tmp_path.iterdir()] == [".kernel"]
 
@@ -52,14 +52,14 @@ def test_small_work_never_touches_the_cache(run_job, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_damaged_debt_does_no_harm(run_job, tmp_path):
-    run_job(MIDDLING)
+def test_a_damaged_time_file_does_no_harm(run_job, tmp_path):
+    run_job(MEDIUM)
     (file,) = tmp_path.iterdir()
     file.write_bytes(b"\xff not a number")
-    assert run_job(MIDDLING) == [False]
+    assert run_job(MEDIUM) == [False]
     file.unlink()
     file.mkdir()
-    assert run_job(MIDDLING, LARGE)[-1]
+    assert run_job(MEDIUM, LARGE)[-1]
 
 
 def test_a_read_only_cache_is_only_read(run_job, tmp_path, monkeypatch):
@@ -68,7 +68,7 @@ def test_a_read_only_cache_is_only_read(run_job, tmp_path, monkeypatch):
 
     # File modes do not stop the superuser, as whom containers run.
     monkeypatch.setattr(Path, "mkdir", refuse)
-    assert run_job(MIDDLING, LARGE) == [False, True]
+    assert run_job(MEDIUM, LARGE) == [False, True]
     assert not list(tmp_path.iterdir())
 
 
@@ -77,7 +77,7 @@ def test_processes_may_fill_one_cache_at_once(tmp_path, monkeypatch):
     script = (
         "from ucframe._native.kernel import Kernel\n"
         "square = Kernel(lambda n: n * n)\n"
-        f"print(square(3, work={MIDDLING}), square(4, work={LARGE}))"
+        f"print(square(3, work={MEDIUM}), square(4, work={LARGE}))"
     )
     command = [sys.executable, "-c", script]
     children = [

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from ucframe._conformance.truth import TOO_MANY_WORDS, Skipped, Truth, chi_square_z
-from ucframe._engine import circuits, storing
+from ucframe._engine import circuits, table_builder
 from ucframe._engine.family_graph import load
 from ucframe._family.protocol import Word
 from ucframe._family.symbols import spell
@@ -65,12 +65,13 @@ def valid_outputs(truth: Truth) -> Iterator[str]:
 def uniform_outputs(truth: Truth) -> Iterator[str]:
     """Draws as the engine does on a large set, where the family's sampler gives the root."""
     family = truth.family
-    stored = storing.store(family, family.size)
+    stored = table_builder.build(family, family.size)
     outputs = truth.outputs(_MOST_OUTPUTS)
     wanted = _draws(len(outputs or truth.words))
     rng = Random(2)
     roots = Counter(
-        storing.random_root(family, rng) for _ in range(min(wanted, _DRAWN_SYMBOLS // family.size))
+        table_builder.random_root(family, rng)
+        for _ in range(min(wanted, _DRAWN_SYMBOLS // family.size))
     )
     # If the outputs are too many to list, the edge that wrote the first symbol must be uniform.
     shown = (
@@ -79,7 +80,7 @@ def uniform_outputs(truth: Truth) -> Iterator[str]:
     draws: list[Word] = []
     for root, count in roots.items():
         streams = range(len(draws), len(draws) + count)
-        rows = circuits.draw_rows(stored.table, circuits.Anchors(stored.number(root)), 3, streams)
+        rows = circuits.draw_rows(stored.table, circuits.Endpoints(stored.number(root)), 3, streams)
         draws += [tuple(family.symbols[label] for label in row) for row in rows[:, shown].tolist()]
     weights = dict.fromkeys(sorted(outputs, key=truth.order), 1) if outputs else truth.words
     for draw in sorted(set(draws) - weights.keys()):

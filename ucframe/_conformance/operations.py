@@ -6,9 +6,9 @@ from itertools import islice, pairwise
 
 from ucframe._conformance.truth import Skipped, Truth
 from ucframe._cycles.info import slow_path
-from ucframe._engine.auditing import Audited
 from ucframe._engine.computed import Computed
 from ucframe._engine.computed_view import CodeView
+from ucframe._engine.operations import GuardedOperations
 from ucframe._errors import TooLargeError
 from ucframe._family import codes, members
 from ucframe._family.symbols import spell
@@ -22,22 +22,22 @@ _INTERPRETED_RANKS = 100_000
 
 def compiled(truth: Truth) -> Iterator[str]:
     graph = _loaded(truth)
-    audited = graph.audited
-    prepared = zlib.crc32(audited.data.data)
+    operations = graph.operations
+    prepared = zlib.crc32(operations.data.data)
     for vertex in truth.tried_strings:
         labels = truth.exits.get(vertex, [])
-        if difference := audited.difference(vertex, labels):
+        if difference := operations.difference(vertex, labels):
             yield difference
         if len(labels) > graph.max_degree:
             yield f"vertex {spell(vertex)} has more exits than max_degree, {graph.max_degree}"
-    yield from _order(truth, audited)
-    if zlib.crc32(audited.data.data) != prepared:
+    yield from _order(truth, operations)
+    if zlib.crc32(operations.data.data) != prepared:
         yield "an operation writes to `data`, which only `prepare` may do"
     yield from _machine_code(truth, graph)
     if graph.rank_bound <= _INTERPRETED_RANKS:
         with compiling(False):
             graph.load()
-        if zlib.crc32(audited.data.data) != prepared:
+        if zlib.crc32(operations.data.data) != prepared:
             yield f"in Python and as machine code, the operations prepare other data; {_OVERFLOW}"
 
 
@@ -57,28 +57,30 @@ def _loaded(truth: Truth) -> Computed:
     return graph
 
 
-def _order(truth: Truth, audited: Audited) -> Iterator[str]:
+def _order(truth: Truth, operations: GuardedOperations) -> Iterator[str]:
     family = truth.family
     # The engine looks for the first vertex from code 0, whether or not that is one.
     for first in islice(truth.exits, 1):
-        if (code := audited.code(first)) and not 0 < audited.interpret("following", 0) <= code:
+        if (code := operations.code(first)) and not 0 < operations.interpret(
+            "following", 0
+        ) <= code:
             yield f"`following` passes over vertex {spell(first)}"
     for before, vertex in pairwise(truth.exits):
-        lower, upper = audited.code(before), audited.code(vertex)
-        if not lower < audited.interpret("following", lower) <= upper:
+        lower, upper = operations.code(before), operations.code(vertex)
+        if not lower < operations.interpret("following", lower) <= upper:
             yield f"`following` passes over vertex {spell(vertex)}"
-        if audited.interpret("rank", lower) >= audited.interpret("rank", upper):
+        if operations.interpret("rank", lower) >= operations.interpret("rank", upper):
             yield f"the compiled rank does not rise from {spell(before)} to {spell(vertex)}"
         if family.rank(before) >= family.rank(vertex):
             yield f"the plain rank does not rise from {spell(before)} to {spell(vertex)}"
 
 
 def _machine_code(truth: Truth, graph: Computed) -> Iterator[str]:
-    audited, view = graph.audited, graph.reader()
-    with compiling(True), audited.explaining_faults():
+    operations, view = graph.operations, graph.reader()
+    with compiling(True), operations.explaining_faults():
         probe = _exits_of.bound(view)
-        given = {vertex: probe(audited.code(vertex), work=1) for vertex in truth.tried_strings}
-        is_whole = truth.is_sampled or graph.survey(truth.family.size)
+        given = {vertex: probe(operations.code(vertex), work=1) for vertex in truth.tried_strings}
+        is_whole = truth.is_sampled or graph.validate(truth.family.size)
     for vertex, mask in given.items():
         if mask != sum(1 << truth.position(label) for label in truth.exits.get(vertex, ())):
             yield f"as machine code, the operations give {spell(vertex)} other exits; {_OVERFLOW}"

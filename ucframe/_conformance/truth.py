@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice, product
 
-from ucframe._engine.auditing import sampled_vertices
+from ucframe._engine.operations import sampled_vertices
 from ucframe._errors import TooLargeError
 from ucframe._family import members
 from ucframe._family.protocol import Family, Word

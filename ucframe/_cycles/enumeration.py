@@ -68,7 +68,7 @@ def _cycles(table: Table) -> Iterator[list[int]]:
     alike = np.searchsorted(words, words).astype(np.int32)
     numbered = Table(table.vertex_count, table.tails, table.heads, alike, table.size)
     walk = np.concatenate(
-        list(circuits.draw(numbered, circuits.Anchors(root=0), Random(0)))
+        list(circuits.draw(numbered, circuits.Endpoints(root=0), Random(0)))
     ).tolist()
     edges, copies = np.unique(alike, return_counts=True)
     rarest = int(edges[copies.argmin()])

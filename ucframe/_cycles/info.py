@@ -3,7 +3,7 @@
 import math
 
 from ucframe._cycles.sampling import held_bytes
-from ucframe._engine import storing
+from ucframe._engine import table_builder
 from ucframe._engine.plan import PLAIN_EDGES, STORED_EDGES, Plan
 from ucframe._errors import TooLargeError
 from ucframe._family import codes, members, sizes
@@ -57,7 +57,7 @@ class Info:
             # No vertex has more exits than there are symbols.
             fewest = digits - math.log10(count_symbols(family))
             edges = sizes.format_power(digits + math.log10(repeats))
-            vertices, needs = f"{sizes.format_power(fewest)} or more", _beyond_reach(fewest)
+            vertices, needs = f"{sizes.format_power(fewest)} or more", _least_memory(fewest)
         else:
             self.edges, self.vertices = sizes.nonempty_size(family) * repeats, _vertices(family)
             edges = str(self.edges)
@@ -94,21 +94,21 @@ def slow_path(family: Family) -> str | None:
 def _vertices(family: Family) -> int | None:
     count = getattr(family, "vertex_count", None)
     if count is None and family.size * family.word_length <= 10 * PLAIN_EDGES:
-        return storing.store(family, family.size).table.vertex_count
+        return table_builder.build(family, family.size).table.vertex_count
     return count
 
 
 def _needs(family: Family, repeats: int, jobs: int) -> tuple[int | None, str]:
     """The memory of a run, as a number if it is known, and in words."""
     if family.size > 10**sizes.RUNNABLE_DIGITS:
-        return None, _beyond_reach(math.log10(family.size // count_symbols(family) or 1))
+        return None, _least_memory(math.log10(family.size // count_symbols(family) or 1))
     try:
         plan = Plan(family, repeats)
-        needed = plan.least_bytes if plan.is_hopeless else _peak_of_run(plan, jobs)
+        needed = plan.least_bytes if plan.is_infeasible else _peak_of_run(plan, jobs)
     except TooLargeError as error:
         return None, f"cannot run: {error}"
     at_hand = f"({memory.format_bytes(memory.available())} available)"
-    if plan.is_hopeless:
+    if plan.is_infeasible:
         return None, f"at least {memory.format_bytes(needed)} {at_hand}"
     if plan.size <= INTERPRETED_WORK and jobs == 1:
         needed = memory.peak() + plan.bytes_needed()
@@ -125,5 +125,5 @@ def _peak_of_run(plan: Plan, jobs: int) -> int:
     return max(memory.peak(), memory.BASE_BYTES + family_bytes + drawing + spelling)
 
 
-def _beyond_reach(log10_vertices: float) -> str:
+def _least_memory(log10_vertices: float) -> str:
     return f"{sizes.format_power(log10_vertices - math.log10(4))} bytes or more"

@@ -1,4 +1,4 @@
-"""Drawing universal cycles."""
+"""Samples universal cycles: one, many, or as a stream."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -297,8 +297,8 @@ def sample_numbers(count: int, first: int) -> range:
 def require_room_for_rows(count: int, length: int, item_bytes: int, beside: int = 0) -> None:
     """Refuse the array of a `sample_many`, unless it fits in memory with `beside` bytes more."""
     job = f"an array of {count:,} samples of length {length:,}"
-    way_on = "ask for fewer, or take them one at a time from iter_samples"
-    _require(count * length * item_bytes + beside, job, way_on)
+    advice = "ask for fewer, or take them one at a time from iter_samples"
+    _require(count * length * item_bytes + beside, job, advice)
 
 
 def held_bytes(plan: Plan, jobs: int) -> int:
@@ -316,15 +316,15 @@ def _require_room(plan: Plan, jobs: int, kept_samples: int) -> None:
         require_room_for_rows(kept_samples, plan.size, symbol_bytes, drawing)
     elif kept_samples:
         job = f"holding whole cycles of {plan.size:,} symbols"
-        way_on = "ucframe.stream gives a cycle in chunks"
-        _require(kept_samples * plan.size * symbol_bytes + drawing, job, way_on)
+        advice = "ucframe.stream gives a cycle in chunks"
+        _require(kept_samples * plan.size * symbol_bytes + drawing, job, advice)
 
 
-def _require(needed: int, job: str, way_on: str) -> None:
+def _require(needed: int, job: str, advice: str) -> None:
     try:
         require_memory(needed, job)
     except TooLargeError as error:
-        raise TooLargeError(f"{error}; {way_on}") from None
+        raise TooLargeError(f"{error}; {advice}") from None
 
 
 def _symbol_bytes(family: Family) -> int:

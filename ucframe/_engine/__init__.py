@@ -1,1 +1,1 @@
-"""Algorithm R over two views of a graph: a stored table, and computed neighbours."""
+"""Algorithm R, on a graph that is stored or computed. `circuits.draw` runs its four steps."""

@@ -31,11 +31,11 @@ _arrange = Kernel(steps.arrange)
 _traverse = Kernel(steps.traverse, resumable=True)
 
 
-class Anchors(NamedTuple):
+class Endpoints(NamedTuple):
     """What is fixed of a walk. A negative value leaves that part free.
 
     Attributes:
-        root: The root of the tree. If it is free, it is the tail of a uniform edge of a table.
+        root: The root of the tree. If it is free, it is the tail of a uniform edge.
         start: Where the walk starts, if not at the root.
         root_exit: The exit by which the root is left last. If that exit leads to `start`, the
             walk is a circuit that ends with this edge.
@@ -46,25 +46,42 @@ class Anchors(NamedTuple):
     root_exit: int = -1
 
 
-FREE = Anchors()
+FREE = Endpoints()
+Anchors = Endpoints
 
 
 def draw(
-    graph: Table | Computed, anchors: Anchors, rng: Random, *, backward: bool = False
+    graph: Table | Computed,
+    endpoints: Endpoints,
+    rng: Random,
+    *,
+    backward: bool = False,
+    random_tail: Callable[[Random], int] | None = None,
 ) -> Iterator[Labels]:
-    """Algorithm R: the labels of a uniform walk over all edges, in chunks."""
+    """Algorithm R: the labels of a uniform walk over all edges, in chunks.
+
+    `random_tail` draws the tail of a uniform edge. Without it, the edge is drawn from a table.
+    """
     state, size = state_of(rng), graph.size
-    root, start, root_exit = anchors
-    if root < 0:
+    root, start, root_exit = endpoints
+
+    # 1. The root is the tail of a uniform edge.
+    if root < 0 and random_tail:
+        root = random_tail(rng)
+    elif root < 0:
         assert isinstance(graph, Table)
         root = int(graph.tails[rng.below(size)])
+
+    # 2. Draw a uniform tree into the root.
     view = trees.view_with_tree(graph, root, state, backward=backward)
     if root_exit >= 0:
         interpreted(_set_last_exit, view, root, root_exit)
 
+    # 3. At each vertex, put the tree edge last and shuffle the others.
     report("ordering the edges")
     _arrange(view, state, work=size)
 
+    # 4. Walk, always by the first unused edge.
     vertex = root if start < 0 else start
     for done in range(0, size, CHUNK):
         report("walking the cycle", done, size)
@@ -80,13 +97,13 @@ def _set_last_exit(graph: View, vertex: int, choice: int) -> int:
 
 
 def draw_rows(
-    table: Table, anchors: Anchors, seed: int, streams: range, *, backward: bool = False
+    table: Table, endpoints: Endpoints, seed: int, streams: range, *, backward: bool = False
 ) -> Labels:
     """One row for each stream, as `draw` would give it, without returning to Python between."""
     labels = np.empty((len(streams), table.size), table.label_type)
     view = for_batch(table.view(backward=backward, lanes=_LANES))
     scratch = new_state(), np.zeros(CURSOR_CELLS, np.int64), np.zeros(_LANES, np.int64)
-    job = view, table.tails, anchors, make_key(seed), *scratch
+    job = view, table.tails, endpoints, make_key(seed), *scratch
 
     # A walk cannot leave the kernel midway, and a slow one may take a step for each pair of
     # vertices. So the rows are first tried on the assumption that no walk is slow.
@@ -101,7 +118,7 @@ def draw_rows(
 
     # Rows are left only if Wilson's method gave up, which `draw` knows how to go on from.
     for row in range(drawn, len(streams)):
-        labels[row] = np.concatenate(list(draw(table, anchors, Random(seed, streams[row]))))
+        labels[row] = np.concatenate(list(draw(table, endpoints, Random(seed, streams[row]))))
     return labels
 
 
@@ -120,7 +137,7 @@ def _draw_rows(
     method: steps.Method[BatchView],
     graph: BatchView,
     tails: Buffer,
-    anchors: Anchors,
+    endpoints: Endpoints,
     key: Buffer,
     state: Buffer,
     cursor: Buffer,
@@ -140,15 +157,15 @@ def _draw_rows(
         lanes, begin = min(_LANES, stop - group), (group - first) * size
         for lane in range(lanes):
             open_stream(state, key, 0, group + lane)
-            root = anchors.root if anchors.root >= 0 else tails[below(state, size)]
+            root = endpoints.root if endpoints.root >= 0 else tails[below(state, size)]
             view = graph.lane(lane)
             view.clear_tree()
             if not steps.grow_tree(view, method, root, vertices, state, cursor, most_draws):
                 return group - first
-            if anchors.root_exit >= 0:
-                view.tree().set_last_exit(root, anchors.root_exit)
+            if endpoints.root_exit >= 0:
+                view.tree().set_last_exit(root, endpoints.root_exit)
             view.arrange(state)
-            at[lane] = anchors.start if anchors.start >= 0 else root
+            at[lane] = endpoints.start if endpoints.start >= 0 else root
         if lanes < _LANES:
             for lane in range(lanes):
                 alone, vertex = graph.lane(lane), at[lane]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine.auditing import COMPUTED_WORK, Audited
 from ucframe._engine.computed_view import CodeView, view_class
 from ucframe._engine.layouts import Layout, Toggles, layout_for
+from ucframe._engine.operations import COMPUTED_WORK, GuardedOperations
 from ucframe._engine.table import Table
 from ucframe._family import codes
 from ucframe._family.derived import Derived
@@ -20,7 +20,7 @@ from ucframe._native.primitives import Buffer, count_ones, lowest_one, scramble
 from ucframe._runtime import memory
 from ucframe._runtime.progress import report
 
-# Prefetches and the leap pay as soon as the state outgrows the first-level cache.
+# Prefetching and `fast_forward` pay as soon as the state outgrows the first-level cache.
 _CACHED_BYTES = 1 << 15
 _LINE_BITS = 512
 # Leaves room in 63 bits for a hash times a degree.
@@ -41,26 +41,26 @@ class Computed:
     ) -> None:
         """`symbols` serves only to spell vertices in messages."""
         symbols = range(symbol_count) if symbols is None else symbols
-        self.audited = Audited(operations, symbols, word_length)
+        self.operations = GuardedOperations(operations, symbols, word_length)
         self._symbol_count, self._vertex_length = symbol_count, word_length - 1
         self.symbol_bits = codes.symbol_bits(symbol_count)
         self._code_bits = self.symbol_bits * self._vertex_length
         self.max_degree, self.repeats = operations.max_degree, repeats
-        self.rank_bound = self.audited.rank_bound
+        self.rank_bound = self.operations.rank_bound
         most_exits = min(self.max_degree, symbol_count)
         self.layout = layout_for(self.rank_bound, most_exits, repeats, symbol_count)
         self.label_type = label_type(symbol_count)
         self.size = self.vertex_count = 0
         self._proof = operations.proof if isinstance(operations, Derived) else None
         mask_bits = 1 << self.symbol_bits
-        self.kept_bits = mask_bits if self._is_worth_keeping(mask_bits) else 0
-        self._kept = np.zeros(0, np.uint8)
+        self.mask_width = mask_bits if self._are_masks_worth_storing(mask_bits) else 0
+        self._masks = np.zeros(0, np.uint8)
         # The default rank is at most the code, which the view cuts to length.
         self._ranks_are_safe = operations.rank is None and self.rank_bound >= (1 << self._code_bits)
 
     @property
     def shared_bytes(self) -> int:
-        return self.audited.data_bytes + self._bytes_for(self.kept_bits)
+        return self.operations.data_bytes + self._bytes_for(self.mask_width)
 
     @property
     def stays_in_cache(self) -> bool:
@@ -68,16 +68,16 @@ class Computed:
 
     def load(self) -> None:
         """Run the family's preparation."""
-        self.audited.load()
+        self.operations.load()
 
     def is_proven(self, words: int) -> bool:
-        """Whether what `survey` would find is known without it."""
+        """Whether what `validate` would find is known without it."""
         if not (self._proof and self._proof((words, self._vertex_length + 1, self._symbol_count))):
             return False
         self.size, self.vertex_count = words * self.repeats, self.rank_bound
         return True
 
-    def survey(self, words: int) -> bool:
+    def validate(self, words: int) -> bool:
         """Count the vertices, and say whether the operations give `words` balanced edges.
 
         If so, and a tree reaches every vertex, the traversal is an Euler circuit; the hot
@@ -87,29 +87,29 @@ class Computed:
         self.size = words * self.repeats
         is_complete = words == 1 << (self._code_bits + self.symbol_bits)
         work = COMPUTED_WORK * max(self.rank_bound, words)
-        self._kept = memory.aligned_zeros(self._bytes_for(self.kept_bits), np.uint8)
+        self._masks = memory.aligned_zeros(self._bytes_for(self.mask_width), np.uint8)
         limits = words, self.max_degree, self._symbol_count, is_complete
-        with self.audited.explaining_faults():
-            self.vertex_count = _survey(self.reader(), *limits, work=work)
+        with self.operations.explaining_faults():
+            self.vertex_count = _validate(self.reader(), *limits, work=work)
         return self.vertex_count > 0
 
     def has_vertex(self, code: int) -> bool:
-        return bool(self.audited.interpreted_exits(code))
+        return bool(self.operations.interpreted_exits(code))
 
     def first_exit(self, code: int, label: int) -> int:
         """Which of the vertex's edges is the first with this label, or -1."""
-        exits = self.audited.interpreted_exits(code)
+        exits = self.operations.interpreted_exits(code)
         if not (exits >> label) & 1:
             return -1
         return count_ones(exits & ((1 << label) - 1)) * self.repeats
 
     def reader(self) -> CodeView:
         """A view without state, for looking at any code."""
-        return self._view(self.layout.without_state(), is_surveyed=False)
+        return self._view(self.layout.without_state(), is_validated=False)
 
     def view(self, *, backward: bool) -> CodeView:
-        """Only once the graph `is_proven`, or `survey` has checked each vertex."""
-        return self._view(self.layout.new_state(), is_surveyed=True)
+        """Only once the graph `is_proven`, or `validate` has checked each vertex."""
+        return self._view(self.layout.new_state(), is_validated=True)
 
     def table(self) -> tuple[Table, NDArray[np.int64]]:
         """The graph without its repeats, and its vertices' codes. As `view`, only once checked."""
@@ -123,23 +123,25 @@ class Computed:
     def _bytes_for(self, bits_a_slot: int) -> int:
         return (self.rank_bound * bits_a_slot + 7) // 8
 
-    def _is_worth_keeping(self, mask_bits: int) -> bool:
+    def _are_masks_worth_storing(self, mask_bits: int) -> bool:
         """Whether the family's data is as large as the masks, and they add a third at the most."""
         if self._proof or mask_bits > 8:
             return False
-        data_bytes = self.audited.data_bytes
+        data_bytes = self.operations.data_bytes
         other_bytes = memory.IDLE_BYTES + data_bytes + self.layout.size_bytes
         return self._bytes_for(mask_bits) <= min(data_bytes, other_bytes // 3)
 
-    def _view(self, state: Layout, *, is_surveyed: bool) -> CodeView:
-        audited = self.audited
-        is_derived = is_surveyed and self._proof is not None
+    def _view(self, state: Layout, *, is_validated: bool) -> CodeView:
+        operations = self.operations
+        is_derived = is_validated and self._proof is not None
         is_safe = self._ranks_are_safe or is_derived
-        kind = view_class(audited.unchecked, audited.checked, is_safe, is_derived, self.kept_bits)
+        kind = view_class(
+            operations.unchecked, operations.checked, is_safe, is_derived, self.mask_width
+        )
         return kind(
-            audited.data,
-            audited.cells,
-            Constant(is_surveyed),
+            operations.data,
+            operations.cells,
+            Constant(is_validated),
             Constant(isinstance(state, Toggles)),
             self._symbol_count,
             self.symbol_bits,
@@ -148,7 +150,7 @@ class Computed:
             self.repeats,
             self.symbol_bits * self._steps_ahead(),
             state,
-            self._kept,
+            self._masks,
         )
 
     def _steps_ahead(self) -> int:
@@ -156,13 +158,13 @@ class Computed:
         if self.stays_in_cache:
             return 0
         bits_a_step = math.log2(self.rank_bound) / self._vertex_length
-        hot_bits = max(self.layout.hot_bits, self.kept_bits // 2)
+        hot_bits = max(self.layout.hot_bits, self.mask_width // 2)
         most = int(math.log2(_LINE_BITS // hot_bits) / bits_a_step)
         return min(most, self._vertex_length)
 
 
 @Kernel
-def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_complete: int) -> int:
+def _validate(graph: CodeView, size: int, max_degree: int, symbols: int, is_complete: int) -> int:
     """The number of vertices, or 0 if the ranks, degrees, size or balance are wrong.
 
     A graph is balanced when its tails and its heads are the same multiset, which a sum of
@@ -177,7 +179,7 @@ def _survey(graph: CodeView, size: int, max_degree: int, symbols: int, is_comple
         size -= degree
         if slot <= previous or degree > max_degree or exits >> symbols or size < 0:
             return 0
-        graph.keep_exits(slot, exits)
+        graph.store_mask(slot, exits)
         if not is_complete:
             checksum += degree * (scramble(vertex) & _CHECKSUM_MASK)
             while exits:

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple, Protocol
 
-from ucframe._engine.auditing import Operations
 from ucframe._engine.layouts import CACHE_LINE, Layout
+from ucframe._engine.operations import Operations
 from ucframe._engine.view import Tree, TwoWayView
-from ucframe._native.bounds import as_integer, trusted
+from ucframe._native.bounds import as_integer, unchecked
 from ucframe._native.primitives import Buffer, count_ones, prefetch
 
 
@@ -25,8 +25,8 @@ class CodeView(TwoWayView, Protocol):
     def shifted(self, vertex: int, label: int) -> int:
         """The vertex less its first symbol, and with `label` appended."""
 
-    def keep_exits(self, slot: int, exits: int) -> None:
-        """The survey offers each vertex's exits, for `locate` to read back."""
+    def store_mask(self, slot: int, exits: int) -> None:
+        """The validation pass offers each vertex's exits, for `locate` to read back."""
 
     def prefetch_graph(self, vertex: int) -> None:
         """Start loading what `locate` will soon need, for a walk that touches no state."""
@@ -38,12 +38,12 @@ def view_class(
     checked: Operations,
     ranks_are_safe: bool,
     is_derived: bool,
-    kept_bits: int,
+    mask_width: int,
 ) -> Callable[..., CodeView]:
     """The view specialised to these operations, which compile into the kernels that use it.
 
-    `checked` serves the survey, and the methods that meet codes which it may not have met.
-    `kept_bits` is the width of a kept mask of exits: 2, 4 or 8, or 0 if none are kept.
+    `checked` serves the validation pass, and the methods that meet codes which it may have missed.
+    `mask_width` is the width of a stored mask of exits: 2, 4 or 8, or 0 if none are stored.
     """
     exits_of, rank, next_code = operations
     checked_exits, checked_rank, checked_next = checked
@@ -51,8 +51,8 @@ def view_class(
     class ComputedView(NamedTuple):
         data: Buffer  # For `operations`.
         cells: Buffer  # For `checked`.
-        is_surveyed: int  # A `Constant`, so that the checks are compiled away after the survey.
-        is_paired: int
+        is_validated: int  # A `Constant`, so that the checks are compiled away once it is true.
+        has_two_exits: int
         symbol_count: int
         symbol_bits: int
         code_bits: int
@@ -60,7 +60,7 @@ def view_class(
         repeats: int
         ahead_bits: int  # How far a prefetch shifts a code; 0 when the state is in cache.
         layout: Layout
-        kept: Buffer  # For a `KeepingView`.
+        masks: Buffer  # For a `MaskArrayView`.
 
         def tree(self) -> Tree:
             return self.layout
@@ -70,8 +70,8 @@ def view_class(
 
         def following(self, vertex: int) -> int:
             while True:
-                if self.is_surveyed:
-                    code = as_integer(next_code(trusted(self.data), vertex), "following")
+                if self.is_validated:
+                    code = as_integer(next_code(unchecked(self.data), vertex), "following")
                 else:
                     code = checked_next(self.cells, vertex)
                 if code <= vertex or code >> self.code_bits:
@@ -85,12 +85,12 @@ def view_class(
             return ranks_are_safe or 0 <= slot < self.rank_bound
 
         def probe(self, code: int) -> tuple[int, int]:
-            if not self.is_surveyed:
+            if not self.is_validated:
                 return self.checked_probe(code)
-            slot = as_integer(rank(trusted(self.data), code), "rank")
+            slot = as_integer(rank(unchecked(self.data), code), "rank")
             if not self.is_slot(slot):
                 return 0, 0
-            return slot, as_integer(exits_of(trusted(self.data), code, slot), "exits")
+            return slot, as_integer(exits_of(unchecked(self.data), code, slot), "exits")
 
         def checked_probe(self, code: int) -> tuple[int, int]:
             slot = checked_rank(self.cells, code)
@@ -98,9 +98,9 @@ def view_class(
 
         def locate(self, vertex: int) -> tuple[int, int]:
             # The exits do not hang on the test, so the compiler can fold constant ones away.
-            slot = as_integer(rank(trusted(self.data), vertex), "rank")
+            slot = as_integer(rank(unchecked(self.data), vertex), "rank")
             slot = slot if self.is_slot(slot) else 0
-            return slot, as_integer(exits_of(trusted(self.data), vertex, slot), "exits")
+            return slot, as_integer(exits_of(unchecked(self.data), vertex, slot), "exits")
 
         def degree(self, slot: int, exits: int) -> int:
             return self.layout.degree(slot, exits)
@@ -138,7 +138,7 @@ def view_class(
         def slot_ahead(self, vertex: int) -> int:
             return checked_rank(self.cells, self.code_ahead(vertex))
 
-        def keep_exits(self, slot: int, exits: int) -> None:
+        def store_mask(self, slot: int, exits: int) -> None:
             pass
 
         def prefetch_graph(self, vertex: int) -> None:
@@ -158,29 +158,29 @@ def view_class(
         """`Derived` operations need no checks."""
 
         def following(self, vertex: int) -> int:
-            return next_code(trusted(self.data), vertex)
+            return next_code(unchecked(self.data), vertex)
 
         def slot_ahead(self, vertex: int) -> int:
-            return rank(trusted(self.data), self.code_ahead(vertex))
+            return rank(unchecked(self.data), self.code_ahead(vertex))
 
-    class KeepingView(ComputedView):
+    class MaskArrayView(ComputedView):
         """A step would wait for the family's large data, but a copy of the exits is prefetched."""
 
-        def keep_exits(self, slot: int, exits: int) -> None:
-            bit = slot * kept_bits
-            self.kept[bit >> 3] |= exits << (bit & 7)
+        def store_mask(self, slot: int, exits: int) -> None:
+            bit = slot * mask_width
+            self.masks[bit >> 3] |= exits << (bit & 7)
 
         def locate(self, vertex: int) -> tuple[int, int]:
-            slot = as_integer(rank(trusted(self.data), vertex), "rank")
+            slot = as_integer(rank(unchecked(self.data), vertex), "rank")
             slot = slot if self.is_slot(slot) else 0
-            bit = slot * kept_bits
-            return slot, (self.kept[bit >> 3] >> (bit & 7)) & ((1 << kept_bits) - 1)
+            bit = slot * mask_width
+            return slot, (self.masks[bit >> 3] >> (bit & 7)) & ((1 << mask_width) - 1)
 
         def prefetch_graph(self, vertex: int) -> None:
-            byte = (self.slot_ahead(vertex) * kept_bits) >> 3
-            prefetch(self.kept, byte)
-            prefetch(self.kept, byte + CACHE_LINE)
+            byte = (self.slot_ahead(vertex) * mask_width) >> 3
+            prefetch(self.masks, byte)
+            prefetch(self.masks, byte + CACHE_LINE)
 
     if is_derived:
         return DerivedView
-    return KeepingView if kept_bits else ComputedView
+    return MaskArrayView if mask_width else ComputedView

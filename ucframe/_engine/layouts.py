@@ -3,7 +3,7 @@
 A vertex's *exits* are a mask with a bit for each label that leaves it. With R repeats each is R
 edges, so that a *choice* c among the vertex's edges means exit number c // R.
 
-Each layout has two lives. While the tree grows, it holds each vertex's last exit and whether the
+Each layout has two phases. While the tree grows, it holds each vertex's last exit and whether the
 vertex has joined, side by side, so that a step waits for one cache line. Once arranged, it holds
 the order in which the traversal takes the exits.
 """

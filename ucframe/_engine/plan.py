@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from ucframe._engine import storing, table
+from ucframe._engine import table, table_builder
 from ucframe._engine.computed import Computed
 from ucframe._errors import FamilyError
 from ucframe._family import codes, members, sizes
@@ -15,7 +15,7 @@ STORED_EDGES = 1 << 16
 # Up to this many, plain operations build the table sooner than machine code can be loaded.
 PLAIN_EDGES = 20_000
 # Past this, even asking the family for its compiled operations could take long.
-_HOPELESS_BYTES = 1 << 34
+_INFEASIBLE_BYTES = 1 << 34
 # Up to this many words, a search by plain operations names a fault within a minute.
 _DIAGNOSED_EDGES = 1 << 21
 
@@ -37,8 +37,8 @@ class Plan:
         return int(vertices or self.words // len(self.family.symbols)) // 4
 
     @property
-    def is_hopeless(self) -> bool:
-        return self.least_bytes > _HOPELESS_BYTES
+    def is_infeasible(self) -> bool:
+        return self.least_bytes > _INFEASIBLE_BYTES
 
     @cached_property
     def computed(self) -> Computed | None:
@@ -87,11 +87,11 @@ class Plan:
         """The computed graph, if there is one, ready for use and known to be balanced."""
         if self.computed:
             self.computed.load()
-            self.computed.audited.compare(self.family)
-            if not (self.computed.is_proven(self.words) or self.computed.survey(self.words)):
+            self.computed.operations.compare(self.family)
+            if not (self.computed.is_proven(self.words) or self.computed.validate(self.words)):
                 # The plain operations can name the vertex at fault.
                 if self.words <= _DIAGNOSED_EDGES:
-                    storing.store(self.family, self.words)
+                    table_builder.build(self.family, self.words)
                 raise FamilyError(
                     f"the family's compiled operations do not give a balanced graph of"
                     f" {self.words:,} edges with rising ranks in range; run `ucframe check` on it"
@@ -102,4 +102,4 @@ class Plan:
     def _search_bytes(self) -> int:
         if hasattr(self.family, "edge_table"):
             return 0
-        return self.words * storing.search_bytes_per_edge(self.family)
+        return self.words * table_builder.search_bytes_per_edge(self.family)

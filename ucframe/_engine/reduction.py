@@ -9,11 +9,11 @@ vertices again and again removes every two-way tree.
 Chains. A vertex with two links, each with c edges either way, is *inner*. Take a chain of L
 links from a to b through inner vertices. In a tree it either leads a all the way to b, or b to
 a, or it breaks at one of its L links, the two parts leading outwards. So an edge from a into the
-chain counts as 1/L of an edge to b. The core gets that weight from a *gate*: a vertex of its own
-with one exit on to b, and L - 1 back to a.
+chain counts as 1/L of an edge to b. The core gets that weight from an auxiliary vertex, with
+one exit on to b, and L - 1 back to a.
 
-    a == x == y == b      becomes      a --> gate --> b    and the same from b to a
-                                       ^------'' (twice)
+    a == x == y == b      becomes      a --> aux --> b    and the same from b to a
+                                       ^-----'' (twice)
 """
 
 from typing import NamedTuple
@@ -34,26 +34,26 @@ class _Chains(NamedTuple):
 
     total: int
     origins: Buffer  # The vertex of the core that it leaves,
-    openings: Buffer  # its first inner vertex,
+    entries: Buffer  # its first inner vertex,
     ends: Buffer  # the vertex of the core that it reaches,
     lengths: Buffer  # and its number of links.
     # For each vertex, the exclusive or of those that it is still linked to. Given one neighbour
     # of an inner vertex, this gives the other.
-    mixed: Buffer
+    neighbour_xor: Buffer
     is_inner: Buffer
 
 
 class Reduction:
-    """`core` has the vertices of `table` under their own numbers, and after them the gates."""
+    """`core` has the vertices of `table` under their own numbers, and then the auxiliary ones."""
 
     def __init__(self, table: Table, root: int) -> None:
         self._table, count = table, table.vertex_count
         near, far, ways = _links(table)
         link_counts = np.bincount(near, minlength=count).astype(np.int32)
-        mixed = np.zeros(count, np.int32)
-        np.bitwise_xor.at(mixed, near, far)
+        neighbour_xor = np.zeros(count, np.int32)
+        np.bitwise_xor.at(neighbour_xor, near, far)
         self._parents = np.full(count, _NONE, np.int32)
-        _peel(link_counts, mixed, self._parents, count, root, work=table.size)
+        _peel(link_counts, neighbour_xor, self._parents, count, root, work=table.size)
 
         remains = self._parents == _NONE
         live = remains[near] & remains[far]
@@ -67,10 +67,10 @@ class Reduction:
         self._is_core = remains & ~is_inner
 
         entering = self._is_core[near] & is_inner[far]
-        origins, openings = near[entering], far[entering]
+        origins, entries = near[entering], far[entering]
         ends, lengths = np.zeros((2, len(origins)), np.int32)
         inner = is_inner.view(np.uint8)
-        self._chains = _Chains(len(origins), origins, openings, ends, lengths, mixed, inner)
+        self._chains = _Chains(len(origins), origins, entries, ends, lengths, neighbour_xor, inner)
         _measure_chains(self._chains, work=table.size)
 
         tails, heads = table.tails, table.heads
@@ -78,17 +78,17 @@ class Reduction:
         tails, heads = tails[self._kept], heads[self._kept]
         into_chain = is_inner[heads]
         heads[into_chain] = count + np.searchsorted(
-            _pairs(origins, openings, count), _pairs(tails[into_chain], heads[into_chain], count)
+            _pairs(origins, entries, count), _pairs(tails[into_chain], heads[into_chain], count)
         )
-        gate_tails = np.repeat(np.arange(count, count + len(origins)), lengths)
-        gate_heads = np.repeat(origins, lengths)
-        gate_heads[np.cumsum(lengths, dtype=np.int64) - 1] = ends
+        aux_tails = np.repeat(np.arange(count, count + len(origins)), lengths)
+        aux_heads = np.repeat(origins, lengths)
+        aux_heads[np.cumsum(lengths, dtype=np.int64) - 1] = ends
         # The removed vertices lead straight to the root, which draws nothing.
         removed = np.flatnonzero(~self._is_core)
         self.core = Table.from_edges(
             count + len(origins),
-            np.concatenate([tails, gate_tails, removed], dtype=np.int32),
-            np.concatenate([heads, gate_heads, np.full(len(removed), root)], dtype=np.int32),
+            np.concatenate([tails, aux_tails, removed], dtype=np.int32),
+            np.concatenate([heads, aux_heads, np.full(len(removed), root)], dtype=np.int32),
         )
         self._is_core[root] = False
 
@@ -121,14 +121,16 @@ def _links(table: Table) -> tuple[Indices, Indices, NDArray[np.int64]]:
 
 
 @Kernel
-def _peel(link_counts: Buffer, mixed: Buffer, parents: Buffer, vertices: int, root: int) -> int:
+def _peel(
+    link_counts: Buffer, neighbour_xor: Buffer, parents: Buffer, vertices: int, root: int
+) -> int:
     for start in range(vertices):
         vertex = start
         while link_counts[vertex] == 1 and vertex != root:
-            parent = parents[vertex] = mixed[vertex]
+            parent = parents[vertex] = neighbour_xor[vertex]
             link_counts[vertex] = 0
             link_counts[parent] -= 1
-            mixed[parent] ^= vertex
+            neighbour_xor[parent] ^= vertex
             vertex = parent
     return 0
 
@@ -136,9 +138,9 @@ def _peel(link_counts: Buffer, mixed: Buffer, parents: Buffer, vertices: int, ro
 @Kernel
 def _measure_chains(chains: _Chains) -> int:
     for chain in range(chains.total):
-        before, vertex, length = chains.origins[chain], chains.openings[chain], 1
+        before, vertex, length = chains.origins[chain], chains.entries[chain], 1
         while chains.is_inner[vertex]:
-            before, vertex = vertex, chains.mixed[vertex] ^ before
+            before, vertex = vertex, chains.neighbour_xor[vertex] ^ before
             length += 1
         chains.ends[chain], chains.lengths[chain] = vertex, length
     return 0
@@ -147,19 +149,19 @@ def _measure_chains(chains: _Chains) -> int:
 @Kernel
 def _orient_chains(chains: _Chains, parents: Buffer, state: Buffer) -> int:
     for chain in range(chains.total):
-        if parents[chains.origins[chain]] == chains.openings[chain]:
+        if parents[chains.origins[chain]] == chains.entries[chain]:
             _orient(chains, chain, 0, parents)
     for chain in range(chains.total):
-        if parents[chains.openings[chain]] == _NONE:  # Neither end leads into it.
+        if parents[chains.entries[chain]] == _NONE:  # Neither end leads into it.
             _orient(chains, chain, below(state, chains.lengths[chain]), parents)
     return 0
 
 
 def _orient(chains: _Chains, chain: int, leading_back: int, parents: Buffer) -> None:
     """Let the first `leading_back` inner vertices lead to the origin, and the others away."""
-    before, vertex = chains.origins[chain], chains.openings[chain]
+    before, vertex = chains.origins[chain], chains.entries[chain]
     for place in range(chains.lengths[chain] - 1):
-        after = chains.mixed[vertex] ^ before
+        after = chains.neighbour_xor[vertex] ^ before
         parents[vertex] = before if place < leading_back else after
         before, vertex = vertex, after
 

@@ -48,14 +48,14 @@ def grow_tree(
     Return whether the tree is finished with no more than `most_draws` random numbers.
     """
     last_draw = state[DRAW_COUNT] + most_draws
-    plant(graph, root, state, cursor)
+    start_tree(graph, root, state, cursor)
     outside = 1
     while outside and state[DRAW_COUNT] <= last_draw:
         outside = method(graph, vertices, state, cursor, most_draws)
     return state[DRAW_COUNT] <= last_draw
 
 
-def plant(graph: View, root: int, state: Buffer, cursor: Buffer) -> int:
+def start_tree(graph: View, root: int, state: Buffer, cursor: Buffer) -> int:
     """Start a tree, in a view that has none. The root has no tree edge, so any exit may be last."""
     slot, exits = graph.locate(root)
     graph.tree().set_last_exit(slot, below(state, graph.degree(slot, exits)))
@@ -129,7 +129,7 @@ def _step(graph: View, vertex: int, slot: int, exits: int, state: Buffer) -> int
 def random_exit(graph: View, slot: int, exits: int, state: Buffer) -> int:
     """Both ways make the same draws, but a coin need not wait until the degree is known."""
     degree = graph.degree(slot, exits)
-    return coin(state, degree > 1) if graph.is_paired else below(state, degree)
+    return coin(state, degree > 1) if graph.has_two_exits else below(state, degree)
 
 
 def _walk_to_tree(graph: View, vertex: int, state: Buffer, budget: int) -> tuple[int, int]:

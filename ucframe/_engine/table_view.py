@@ -23,9 +23,9 @@ class TableView(NamedTuple):
     Records themselves are shuffled, so the traversal reads each vertex's edges in sequence. A
     step waits only for the vertex's cell of `upcoming`, which it then refills.
 
-    In a batch, a graph of up to two exits a vertex is *paired*: vertex v has the records 2v and
-    2v + 1, which are alike if it has one exit. Nothing is left to shuffle, so `upcoming`
-    gets the vertex's first record and `arranged` its last.
+    In a batch, a graph of up to two exits a vertex is padded so that it `has_two_exits`: vertex v
+    has the records 2v and 2v + 1, which are alike if it has one exit. Nothing is left to shuffle,
+    so `upcoming` gets the vertex's first record and `arranged` its last.
     """
 
     vertex_count: Buffer  # One cell, so that a kernel can reuse the view for many graphs.
@@ -33,11 +33,11 @@ class TableView(NamedTuple):
     records: Buffer
     head_bits: int
     common_degree: int  # Or 0. In a regular graph, a step need not wait for `offsets`.
-    is_paired: int
+    has_two_exits: int
     entry_tails: Buffer  # The edges grouped by head; only the backward walk reads these two.
     entry_exits: Buffer
     joined: Buffer  # 1 for a vertex in the tree.
-    marks: Buffer  # A vertex's last exit, and once arranged, the place of its second next record.
+    edge_index: Buffer  # A vertex's last exit; once arranged, where its second next record is.
     upcoming: Buffer  # Each vertex's next record.
     arranged: Buffer  # The shuffled records, and one spare cell for the last refill to read.
 
@@ -53,11 +53,11 @@ class TableView(NamedTuple):
             self.records,
             self.head_bits,
             self.common_degree,
-            self.is_paired,
+            self.has_two_exits,
             self.entry_tails,
             self.entry_exits,
             self.joined,
-            beyond(self.marks, number * vertices),
+            beyond(self.edge_index, number * vertices),
             beyond(self.upcoming, number * vertices),
             beyond(self.arranged, number * self.offsets[vertices]),
         )
@@ -69,7 +69,7 @@ class TableView(NamedTuple):
         return vertex + 1 if vertex + 1 < self.vertex_count[0] else -1
 
     def locate(self, vertex: int) -> tuple[int, int]:
-        room = 2 if self.is_paired else self.common_degree
+        room = 2 if self.has_two_exits else self.common_degree
         return vertex, vertex * room if room else self.offsets[vertex]
 
     def degree(self, slot: int, exits: int) -> int:
@@ -99,16 +99,16 @@ class TableView(NamedTuple):
         self.joined[slot] = 0
 
     def last_exit(self, slot: int) -> int:
-        return self.marks[slot]
+        return self.edge_index[slot]
 
     def set_last_exit(self, slot: int, choice: int) -> None:
-        self.marks[slot] = choice
+        self.edge_index[slot] = choice
 
     def arrange(self, state: Buffer) -> None:
-        if self.is_paired:
+        if self.has_two_exits:
             records, arranged = self.records, self.arranged
             for vertex in range(self.vertex_count[0]):
-                last = 2 * vertex + self.marks[vertex]
+                last = 2 * vertex + self.edge_index[vertex]
                 self.upcoming[vertex], arranged[vertex] = records[last ^ 1], records[last]
             return
         self.copy_records(self.vertex_count[0])
@@ -130,19 +130,19 @@ class TableView(NamedTuple):
         return order
 
     def keep(self, slot: int, order: int) -> None:
-        self.upcoming[slot], self.marks[slot] = self.arranged[order], order + 1
+        self.upcoming[slot], self.edge_index[slot] = self.arranged[order], order + 1
 
     def leave(self, vertex: int) -> tuple[int, int]:
-        record, edge = self.upcoming[vertex], self.marks[vertex]
-        self.upcoming[vertex], self.marks[vertex] = self.arranged[edge], edge + 1
+        record, edge = self.upcoming[vertex], self.edge_index[vertex]
+        self.upcoming[vertex], self.edge_index[vertex] = self.arranged[edge], edge + 1
         return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
     def leave_in_cache(self, vertex: int) -> tuple[int, int]:
-        if self.is_paired:
+        if self.has_two_exits:
             record, self.upcoming[vertex] = self.upcoming[vertex], self.arranged[vertex]
         else:
-            edge = self.marks[vertex]
-            self.marks[vertex] = edge + 1
+            edge = self.edge_index[vertex]
+            self.edge_index[vertex] = edge + 1
             record = self.arranged[edge - 1]
         return record & ((1 << self.head_bits) - 1), record >> self.head_bits
 
@@ -151,7 +151,7 @@ class TableView(NamedTuple):
 
     def prefetch_exits(self, vertex: int) -> None:
         """A busy vertex will soon need its further records."""
-        prefetch(self.arranged, self.marks[vertex] + RECORDS_AHEAD)
+        prefetch(self.arranged, self.edge_index[vertex] + RECORDS_AHEAD)
 
 
 NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32)
@@ -174,7 +174,7 @@ def for_batch(view: TableView) -> TableView:
     pairs = np.asarray(view.records).take(
         np.column_stack([offsets[:-1], offsets[1:] - 1]), mode="clip"
     )
-    return view._replace(records=pairs, is_paired=Constant(True))
+    return view._replace(records=pairs, has_two_exits=Constant(True))
 
 
 def new_view(

@@ -6,10 +6,10 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._engine import leap, steps
+from ucframe._engine import fast_forward, steps
+from ucframe._engine.branch_graph import BranchGraph
 from ucframe._engine.computed import Computed
 from ucframe._engine.computed_view import CodeView
-from ucframe._engine.forks import Forks
 from ucframe._engine.steps import DRAW_COUNT
 from ucframe._engine.table import Indices, Table
 from ucframe._engine.table_view import TableView
@@ -29,10 +29,11 @@ _SPARE_DRAWS = 1 << 22
 _SUSPICIOUS_STEPS = 64
 # The steps between two looks at the clock and the limits: some milliseconds.
 _ROUND = 1 << 20
-# Skipping forced vertices costs about a traversal, so it pays only if they are this many to a fork.
-_FORCED_TO_A_FORK = 4
+# Skipping the vertices of one exit costs about a traversal, so it pays only if they outnumber the
+# branching vertices by this factor.
+_CONTRACTION_RATIO = 4
 
-_leap = Kernel(leap.advance, resumable=True)
+_fast_forward = Kernel(fast_forward.advance, resumable=True)
 _wilson = Kernel(steps.wilson, resumable=True)
 _backward_walk = Kernel(steps.backward_walk, resumable=True)
 
@@ -67,8 +68,8 @@ def _by_wilson_or_reduction(table: Table, root: int, state: State) -> TableView:
     So the trees that it finishes in time are uniform, and another exact method may draw the rest.
     """
     view = table.view(backward=False)
-    marks = np.asarray(view.marks)
-    opening = state.tolist()
+    last_exits = np.asarray(view.edge_index)
+    first_state = state.tolist()
     last_draw = int(state[DRAW_COUNT]) + most_draws(table.size)
 
     def finishes_in_time(part: Table, part_view: TableView, part_root: int) -> bool:
@@ -77,20 +78,20 @@ def _by_wilson_or_reduction(table: Table, root: int, state: State) -> TableView:
                 break
         return int(state[DRAW_COUNT]) <= last_draw
 
-    is_forced = np.diff(table.offsets) == 1
-    forced = int(np.count_nonzero(is_forced))
-    if forced > _FORCED_TO_A_FORK * (table.vertex_count - forced):
-        forks = Forks(table, root, is_forced)
-        fork_view = forks.table.view(backward=False)
-        finished = finishes_in_time(forks.table, fork_view, forks.root)
-        marks[forks.vertices] = fork_view.marks
+    has_one_exit = np.diff(table.offsets) == 1
+    skipped = int(np.count_nonzero(has_one_exit))
+    if skipped > _CONTRACTION_RATIO * (table.vertex_count - skipped):
+        branches = BranchGraph(table, root, has_one_exit)
+        branch_view = branches.table.view(backward=False)
+        finished = finishes_in_time(branches.table, branch_view, branches.root)
+        last_exits[branches.vertices] = branch_view.edge_index
     else:
         finished = finishes_in_time(table, view, root)
     if not finished:
         table.was_reduced = True
         # A stream of its own, so that it does not matter just where the walk was stopped.
-        open_stream(state.data, opening, 0, 1)
-        marks[:] = _by_reduction(table, root, state)
+        open_stream(state.data, first_state, 0, 1)
+        last_exits[:] = _by_reduction(table, root, state)
     return view
 
 
@@ -106,12 +107,12 @@ def _by_reduction(table: Table, root: int, state: State) -> Indices:
 
     has_choice = np.zeros(table.vertex_count, bool)
     has_choice[table.tails[table.heads != table.heads[table.offsets[table.tails]]]] = True
-    forks = Forks(table, root, ~has_choice)
-    reduction = Reduction(forks.table, forks.root)
+    branches = BranchGraph(table, root, ~has_choice)
+    reduction = Reduction(branches.table, branches.root)
     core_view = reduction.core.view(backward=False)
-    for _ in _rounds(reduction.core, core_view, forks.root, state, table.size, backward=False):
+    for _ in _rounds(reduction.core, core_view, branches.root, state, table.size, backward=False):
         pass
-    last_exits[forks.vertices] = reduction.last_exits(np.asarray(core_view.marks), state)
+    last_exits[branches.vertices] = reduction.last_exits(np.asarray(core_view.edge_index), state)
     last_exits[root] = root_exit
     return last_exits
 
@@ -121,15 +122,15 @@ def _rounds(
 ) -> Iterator[int]:
     """Grow the tree as `steps.grow_tree` does, but yield the steps taken now and then."""
     cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
-    interpreted(steps.plant, view, root, state, cursor)
+    interpreted(steps.start_tree, view, root, state, cursor)
     # Short rounds on a small graph let a slow walk move from the interpreter to machine code.
     budget = min(_ROUND, 16 * graph.size + 1000)
     taken, vertices = 0, graph.vertex_count
 
     if isinstance(graph, Computed) and not (backward or graph.stays_in_cache):
-        first_walk = leap.new_leap(int(cursor[steps.START]))
+        first_walk = fast_forward.new_walk(int(cursor[steps.START]))
         code_view = cast(CodeView, view)  # As every view of a computed graph is.
-        while _leap(code_view, root, first_walk, state, cursor, budget, work=work):
+        while _fast_forward(code_view, root, first_walk, state, cursor, budget, work=work):
             report("drawing the tree", 0, vertices)
             taken += budget
             yield taken

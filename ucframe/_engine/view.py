@@ -46,7 +46,7 @@ class View(Protocol):
     """
 
     @property
-    def is_paired(self) -> int:
+    def has_two_exits(self) -> int:
         """A `Constant`: whether each vertex has two exits, or one that is both choice 0 and 1."""
 
     def tree(self) -> Tree: ...
@@ -66,7 +66,7 @@ class View(Protocol):
         """Where exit number `choice` leads."""
 
     def arrange(self, state: Buffer) -> None:
-        """Get ready for the traversal: unless paired, by `steps.order_exits` in order of rank."""
+        """Step 3: `steps.order_exits` in order of rank, unless the view `has_two_exits`."""
 
     def leave(self, vertex: int) -> tuple[int, int]:
         """Use up a vertex's next exit; return its head and its label."""

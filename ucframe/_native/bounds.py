@@ -1,10 +1,10 @@
-"""Primitives that contain a family's operations: checked data, and a way out of a kernel.
+"""Primitives that guard a family's operations: bounds checks, and a way out of a kernel.
 
-These are the Python versions; `fence_lowering` holds a machine-code twin of each.
+These are the Python versions; `bounds_lowering` has the machine code of each.
 
-A fenced array begins with a header, which the operations do not see:
+A bounds-checked array begins with a header, which the operations do not see:
 
-    | LENGTH | STRAYED | STRAY_INDEX | FAILED_OPERATION | FAILED_CODE | data[0] | data[1] | ...
+    | LENGTH | WAS_OUTSIDE | BAD_INDEX | FAILED_OPERATION | FAILED_CODE | data[0] | data[1] | ...
 """
 
 import operator
@@ -15,7 +15,7 @@ import numpy as np
 from ucframe._errors import FamilyError
 from ucframe._native.primitives import Buffer
 
-LENGTH, STRAYED, STRAY_INDEX, FAILED_OPERATION, FAILED_CODE, HEADER_CELLS = range(6)
+LENGTH, WAS_OUTSIDE, BAD_INDEX, FAILED_OPERATION, FAILED_CODE, HEADER_CELLS = range(6)
 
 # What the machine code of a kernel returns if anything in it raised an exception.
 ABANDONED = -(1 << 63)
@@ -32,7 +32,7 @@ class OutsideDataError(IndexError):
     """An index, the only argument, lies outside the data."""
 
 
-class _Fenced(np.ndarray[Any, Any]):
+class _CheckedArray(np.ndarray[Any, Any]):
     """An array, so that a jitted helper accepts it; but with Python integers and no wrapping."""
 
     def __getitem__(self, index: Any) -> Any:
@@ -47,13 +47,13 @@ class _Fenced(np.ndarray[Any, Any]):
         return int(index)
 
 
-def fenced(cells: Buffer) -> Buffer:
+def bounds_checked(cells: Buffer) -> Buffer:
     """The data after the header of `cells`. An index outside it raises IndexError."""
-    return cast(Buffer, np.asarray(cells)[HEADER_CELLS:].view(_Fenced))
+    return cast(Buffer, np.asarray(cells)[HEADER_CELLS:].view(_CheckedArray))
 
 
-def trusted(data: Buffer) -> Buffer:
-    """Unchecked data. Machine code gives it the type of `fenced`, so operations compile once."""
+def unchecked(data: Buffer) -> Buffer:
+    """`data`, to which machine code gives the type of checked data, so operations compile once."""
     return data
 
 

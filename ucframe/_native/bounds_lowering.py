@@ -1,4 +1,4 @@
-"""Teaches Numba the machine-code twin of each primitive in `fence`.
+"""Registers with Numba the machine code of each primitive in `bounds`.
 
 A check is one comparison and a branch that is never taken, so no load waits for it. No buffer
 overlaps the data or its length, so those have tags of their own.
@@ -19,16 +19,16 @@ _I1, _I64 = ir.IntType(1), ir.IntType(64)
 _PAIR = ir.LiteralStructType([_I64.as_pointer(), _I1])
 
 
-class _FencedType(types.Type):  # type: ignore[misc]
-    """A pointer to the header of a fenced array, and a constant: whether to check an index."""
+class _CheckedType(types.Type):  # type: ignore[misc]
+    """A pointer to the header of a bounds-checked array, and a constant: whether to check."""
 
 
-class _FencedModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _FencedType) -> None:
+class _CheckedModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _CheckedType) -> None:
         super().__init__(manager, kind, _PAIR)
 
 
-_FENCED = _FencedType("fenced")
+_CHECKED = _CheckedType("checked")
 
 
 def _checked_address(context: Any, builder: Any, data: Any, index: Any) -> Any:
@@ -41,27 +41,27 @@ def _checked_address(context: Any, builder: Any, data: Any, index: Any) -> Any:
     # Read as unsigned, a negative index is too large as well.
     is_outside = builder.icmp_unsigned(">=", index, length)
     with builder.if_then(builder.and_(is_checked, is_outside), likely=False):
-        builder.store(_I64(1), cell(bounds.STRAYED))
-        builder.store(index, cell(bounds.STRAY_INDEX))
+        builder.store(_I64(1), cell(bounds.WAS_OUTSIDE))
+        builder.store(index, cell(bounds.BAD_INDEX))
         context.call_conv.return_user_exc(builder, IndexError)
     return builder.gep(cell(bounds.HEADER_CELLS), [index])
 
 
-def _type_fenced(context: Any) -> Any:
-    return lambda cells: _FENCED
+def _type_checked(context: Any) -> Any:
+    return lambda cells: _CHECKED
 
 
-def _fenced(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _checked(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.insert_value(_PAIR([None, _I1(1)]), values[0], 0)
 
 
-def _trusted(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _unchecked(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     header = builder.gep(values[0], [_I64(-bounds.HEADER_CELLS)])
     return builder.insert_value(_PAIR([None, _I1(0)]), header, 0)
 
 
 def _type_load(context: Any) -> Any:
-    return lambda data, index: types.int64(data, types.int64) if data == _FENCED else None
+    return lambda data, index: types.int64(data, types.int64) if data == _CHECKED else None
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -69,8 +69,8 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _type_store(context: Any) -> Any:
-    signature = types.none(_FENCED, types.int64, types.int64)
-    return lambda data, index, value: signature if data == _FENCED else None
+    signature = types.none(_CHECKED, types.int64, types.int64)
+    return lambda data, index, value: signature if data == _CHECKED else None
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -108,12 +108,12 @@ def _abandon(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return _I64(0)
 
 
-register_model(_FencedType)(_FencedModel)
+register_model(_CheckedType)(_CheckedModel)
 for _function, _typer, _writer, _arguments in (
-    (bounds.fenced, _type_fenced, _fenced, [types.Any]),
-    (bounds.trusted, _type_fenced, _trusted, [types.Any]),
-    (operator.getitem, _type_load, _load, [_FencedType, types.int64]),
-    (operator.setitem, _type_store, _store, [_FencedType, types.int64, types.int64]),
+    (bounds.bounds_checked, _type_checked, _checked, [types.Any]),
+    (bounds.unchecked, _type_checked, _unchecked, [types.Any]),
+    (operator.getitem, _type_load, _load, [_CheckedType, types.int64]),
+    (operator.setitem, _type_store, _store, [_CheckedType, types.int64, types.int64]),
     (bounds.as_integer, _type_as_integer, _as_integer, [types.Any, types.Any]),
     (bounds.abandon, _type_abandon, _abandon, []),
 ):

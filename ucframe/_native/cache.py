@@ -35,23 +35,23 @@ class MachineCode:
 
     Attributes:
         address: Where it is loaded, or None if it has to be compiled.
-        debt_file: Where to keep what interpreting it has cost, or None if it is never stored.
+        time_file: Where to keep the time spent interpreting it, or None if it is never stored.
     """
 
     def __init__(self, function: Callable[..., int], shape: Any) -> None:
         self._source = function, shape
         description = dependencies.describe(self._source)
         self._digest, self._entry = description.digest, _entry(description)
-        self.debt_file = self._entry.with_suffix(".debt") if self._entry else None
+        self.time_file = self._entry.with_suffix(".time") if self._entry else None
         self.address = self._find()
 
     def compile(self) -> int:
         """Another thread or process may have done it in the meantime."""
         self.address = self._find() or _compile(*self._source, self._entry)
         _addresses[self._digest] = self.address
-        if self.debt_file:
+        if self.time_file:
             with contextlib.suppress(OSError):
-                self.debt_file.unlink()
+                self.time_file.unlink()
         return self.address
 
     def _find(self) -> int | None:

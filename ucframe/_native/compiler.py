@@ -13,12 +13,12 @@ from numba.extending import register_jitable
 
 from ucframe._errors import FamilyError
 from ucframe._native import (
-    bounds_lowering,  # noqa: F401 (it teaches Numba)
+    bounds_lowering,  # noqa: F401 (importing it registers its primitives)
     dependencies,
     jitted,
 )
 from ucframe._native.bounds import ABANDONED
-from ucframe._native.tuple_lowering import argument_reader, own_views
+from ucframe._native.tuple_lowering import argument_reader, own_classes
 
 # Kernels index buffers, so only an operation that reads a NumPy array pays for the bounds check.
 _OPTIONS = {
@@ -29,7 +29,7 @@ _OPTIONS = {
 }
 _SIGNATURE = types.int64(types.CPointer(types.int64))
 
-_taught: set[object] = set()
+_registered: set[object] = set()
 
 
 def translate(function: Callable[..., int], shape: Any) -> tuple[str, str]:
@@ -39,8 +39,8 @@ def translate(function: Callable[..., int], shape: Any) -> tuple[str, str]:
     """
     with _compiling():
         entry = _entry(function, shape)
-        if shortcut := _shortcut():
-            return shortcut.llvm_code(entry, _SIGNATURE)  # type: ignore[no-any-return]
+        if pipeline := _pipeline():
+            return pipeline.llvm_code(entry, _SIGNATURE)  # type: ignore[no-any-return]
         compiled = numba.cfunc(_SIGNATURE, error_model="numpy")(entry)
         return compiled.inspect_llvm(), compiled.native_name
 
@@ -51,22 +51,22 @@ def compile_for_process(function: Callable[..., int], shape: Any) -> Any:
         return numba.cfunc(_SIGNATURE, error_model="numpy")(_entry(function, shape))
 
 
-def teach(root: object) -> None:
-    """Let machine code call the plain functions and methods within reach of a snapshot."""
-    shortcut = _shortcut()
+def register(root: object) -> None:
+    """Let machine code call the plain functions and methods that a snapshot depends on."""
+    pipeline = _pipeline()
     for value in dependencies.describe(root).parts:
-        if dependencies.is_view(value):
-            own_views.add(value)
-        elif jitted.is_plain_function(value) and value not in _taught:
-            _taught.add(value)
-            if shortcut and str(value.__module__).startswith("ucframe."):
-                shortcut.teach(value)
+        if dependencies.is_named_tuple_class(value):
+            own_classes.add(value)
+        elif jitted.is_plain_function(value) and value not in _registered:
+            _registered.add(value)
+            if pipeline and str(value.__module__).startswith("ucframe."):
+                pipeline.register(value)
             else:
                 register_jitable(**_OPTIONS)(value)
 
 
 def _entry(function: Callable[..., int], shape: Any) -> Callable[[Any], int]:
-    teach((function, shape))
+    register((function, shape))
     read_arguments = argument_reader(shape)
 
     def entry(frame: Any) -> int:
@@ -79,15 +79,15 @@ def _entry(function: Callable[..., int], shape: Any) -> Callable[[Any], int]:
 
 
 @cache
-def _shortcut() -> ModuleType | None:
-    """None if this Numba lacks, or has changed, something that the shortcut uses."""
+def _pipeline() -> ModuleType | None:
+    """None if this Numba lacks, or has changed, something that our pipeline uses."""
     try:
-        from ucframe._native import shortcut
+        from ucframe._native import numba_pipeline
 
-        shortcut.rehearse()
+        numba_pipeline.self_test()
     except Exception:
         return None
-    return shortcut
+    return numba_pipeline
 
 
 @contextmanager

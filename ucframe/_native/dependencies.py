@@ -17,12 +17,15 @@ from ucframe._native import bounds, jitted, primitives
 _CONSTANTS = frozenset({type(None), bool, int, float, complex, str, bytes})
 # What these offer is fixed by the versions of Python, NumPy, Numba and this folder.
 _LIBRARIES = "builtins", "math", "cmath", "operator", "numpy", "numba"
-_TWINNED = primitives.__name__, bounds.__name__
+_PRIMITIVES = primitives.__name__, bounds.__name__
 _LOAD_GLOBAL = opmap["LOAD_GLOBAL"]
 
 
 class Excerpt(ModuleType):
-    """Those members of a module that one function names."""
+    """Those members of a module that one function names.
+
+    The digests in stored checkpoints include the name of this class, so it must not change.
+    """
 
 
 class Closure(NamedTuple):
@@ -34,13 +37,13 @@ class Closure(NamedTuple):
 
 
 class Description(NamedTuple):
-    """A value with all that it reaches.
+    """A value with all that it depends on.
 
     Attributes:
-        digest: Changes whenever any code or constant within reach does.
+        digest: Changes whenever any code or constant that it depends on does.
         is_complete: Whether the digest means the same in another process. If not, it knows some
             value only by its identity.
-        parts: The functions, classes and arrays within reach.
+        parts: The functions, classes and arrays that it depends on.
     """
 
     digest: str
@@ -85,20 +88,20 @@ def library_name(value: object) -> str | None:
         return value.__name__ if value.__name__ in _LIBRARIES else None
     name = getattr(value, "__name__", None) or getattr(value, "name", None)
     if isinstance(name, str):
-        for library in (*_TWINNED, *_LIBRARIES):
+        for library in (*_PRIMITIVES, *_LIBRARIES):
             if library in sys.modules and vars(sys.modules[library]).get(name) is value:
                 return f"{library}.{name}"
     return None
 
 
-def is_view(value: object) -> bool:
+def is_named_tuple_class(value: object) -> bool:
     """Whether `value` is a NamedTuple class."""
     return isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields")
 
 
 def is_tuple(value: object) -> TypeGuard[tuple[object, ...]]:
     """Whether `value` is a plain tuple or a NamedTuple, whose items are all there is to it."""
-    return type(value) is tuple or is_view(type(value))
+    return type(value) is tuple or is_named_tuple_class(type(value))
 
 
 def is_numeric(value: object) -> bool:
@@ -142,11 +145,11 @@ def closure_of(function: FunctionType) -> Closure:
 def _examine(value: Any) -> tuple[object, list[object]] | None:
     """The facts of `value` itself and the values that it holds; None if its kind is unknown."""
     if jitted.is_plain_function(value):
-        around = closure_of(value)
-        held = [value.__defaults__, *(item for values in around for item in values.values())]
-        names = [list(values) for values in around]
+        closure = closure_of(value)
+        held = [value.__defaults__, *(item for values in closure for item in values.values())]
+        names = [list(values) for values in closure]
         return ("function", value.__qualname__, _read_code(value.__code__)[2], names), held
-    if is_view(value):
+    if is_named_tuple_class(value):
         own = methods(value)
         held = [value.__new__.__defaults__, *own.values()]
         return ("view", value.__name__, value._fields, list(own)), held

@@ -73,6 +73,6 @@ def is_plain_function(value: object) -> TypeGuard[FunctionType]:
 
 
 def _compiles_the_function(template: Any) -> bool:
-    """`register_jitable` and our shortcut teach Numba a function too, but as it is written."""
+    """`register_jitable` and our pipeline register a function too, but as it is written."""
     maker = getattr(template, "_overload_func", template)
-    return maker.__module__ in ("numba.core.extending", "ucframe._native.shortcut")
+    return maker.__module__ in ("numba.core.extending", "ucframe._native.numba_pipeline")

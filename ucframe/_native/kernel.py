@@ -17,7 +17,7 @@ import numpy as np
 
 from ucframe._native.bounds import finished
 from ucframe._native.forking import compiler_lock
-from ucframe._native.threshold import USUAL_PRICE, debt
+from ucframe._native.threshold import USUAL_COMPILE_SECONDS, interpreted_time
 from ucframe._runtime.progress import interlude
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Kernel(Generic[*_Arguments]):
     """A kernel function with its compiled forms, one for each shape of arguments.
 
     A `resumable` kernel returns after bounded work by itself. A long call of any other runs
-    in a thread, so that Ctrl-C still reaches the caller. `price` is about how many seconds
+    in a thread, so that Ctrl-C still reaches the caller. `compile_seconds` is about how long
     compiling takes. mypy checks the arguments of a call against the function's parameters.
     """
 
@@ -71,11 +71,11 @@ class Kernel(Generic[*_Arguments]):
         function: Callable[[*_Arguments], int],
         *,
         resumable: bool = False,
-        price: float = USUAL_PRICE,
+        compile_seconds: float = USUAL_COMPILE_SECONDS,
     ) -> None:
         self._function = function
         self._resumable = resumable
-        self._price = price
+        self._compile_seconds = compile_seconds
         self._entries: dict[object, Callable[[int], int]] = {}
         self._codes: dict[object, MachineCode] = {}
         self._work_done = 0
@@ -136,7 +136,10 @@ class Kernel(Generic[*_Arguments]):
             code = self._codes[shape]
             address = code.address
             if not address:
-                if not (_forced.get() or debt.is_due(work, self._price, code.debt_file)):
+                if not (
+                    _forced.get()
+                    or interpreted_time.should_compile(work, self._compile_seconds, code.time_file)
+                ):
                     return None
                 with interlude("preparing machine code"):
                     address = code.compile()
@@ -144,7 +147,7 @@ class Kernel(Generic[*_Arguments]):
         return self._entries[shape]
 
     def _interpret_timed(self, *arguments: *_Arguments) -> int:
-        with debt.growing():
+        with interpreted_time.measuring():
             return interpreted(self._function, *arguments)
 
 

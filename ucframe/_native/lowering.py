@@ -1,8 +1,8 @@
-"""Teaches Numba our buffers, and the machine-code twin of each function in `primitives`.
+"""Registers with Numba our buffers, and the machine code of each function in `primitives`.
 
-A twin is a function that writes LLVM instructions. It is given the builder, the type of its first
-argument, and then the arguments of the Python version as LLVM values: a buffer as a pointer, and
-every integer as 64 bits. It returns the value of the result, if there is one.
+A lowering is a function that writes LLVM instructions. It is given the builder, the type of its
+first argument, and then the arguments of the Python version as LLVM values: a buffer as a pointer,
+and every integer as 64 bits. It returns the value of the result, if there is one.
 """
 
 import inspect
@@ -100,8 +100,10 @@ def _lowest_one(builder: Any, kind: Any, value: Any) -> Any:
     return builder.cttz(value, zero_is_undefined)
 
 
-def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer: bool) -> None:
-    """Let `twin` write the calls of `function`: of a buffer, if `on_buffer`, and of integers."""
+def _register(
+    function: Callable[..., Any], lowering: Callable[..., Any], *, on_buffer: bool
+) -> None:
+    """Let `lowering` write the calls of `function`, whose first argument may be a buffer."""
     _, *others = inspect.signature(function).parameters
     integers = [types.int64] * len(others)
 
@@ -109,11 +111,11 @@ def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer:
         """The signature for arguments of these types, to which Numba converts them."""
         if isinstance(first, BufferType) != on_buffer:
             return None
-        result = first if twin is _beyond else types.int64
+        result = first if lowering is _beyond else types.int64
         return result(first if on_buffer else types.int64, *integers)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = twin(builder, signature.args[0], *values)
+        result = lowering(builder, signature.args[0], *values)
         return _I64(0) if result is None else result
 
     type_callable(function)(lambda context: typer)
@@ -121,11 +123,11 @@ def _teach(function: Callable[..., Any], twin: Callable[..., Any], *, on_buffer:
 
 
 register_model(BufferType)(_BufferModel)
-_teach(operator.getitem, _load, on_buffer=True)
-_teach(operator.setitem, _store, on_buffer=True)
-_teach(primitives.beyond, _beyond, on_buffer=True)
-_teach(primitives.prefetch, _prefetch, on_buffer=True)
-_teach(primitives.random_32, _random_32, on_buffer=True)
-_teach(primitives.scramble, _scramble, on_buffer=False)
-_teach(primitives.count_ones, _count_ones, on_buffer=False)
-_teach(primitives.lowest_one, _lowest_one, on_buffer=False)
+_register(operator.getitem, _load, on_buffer=True)
+_register(operator.setitem, _store, on_buffer=True)
+_register(primitives.beyond, _beyond, on_buffer=True)
+_register(primitives.prefetch, _prefetch, on_buffer=True)
+_register(primitives.random_32, _random_32, on_buffer=True)
+_register(primitives.scramble, _scramble, on_buffer=False)
+_register(primitives.count_ones, _count_ones, on_buffer=False)
+_register(primitives.lowest_one, _lowest_one, on_buffer=False)

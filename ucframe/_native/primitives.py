@@ -1,6 +1,6 @@
 """Operations that kernels cannot spell in portable integer code.
 
-These are the Python versions; `lowering` holds a machine-code twin of each.
+These are the Python versions; `lowering` has the machine code of each.
 """
 
 from typing import Protocol, cast

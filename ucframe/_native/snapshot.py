@@ -25,16 +25,16 @@ def snapshot(value: Value) -> Value:
         copy = copier.copy(value)
         for wrapper, rewrapped in copier.rewrapped:
             # Python may call a jitted helper before any kernel that holds it is compiled.
-            from ucframe._native.compiler import teach
+            from ucframe._native.compiler import register
 
-            teach(rewrapped)
+            register(rewrapped)
             wrapper.fix_signatures(rewrapped)
         _copies.update(copier.made)
         return cast(Value, copy)
 
 
 class _Copier:
-    """Each copy is noted before it is filled, because functions and classes may form cycles."""
+    """Each copy is recorded before it is filled, because functions and classes may form cycles."""
 
     def __init__(self) -> None:
         self.made: dict[str, Any] = {}
@@ -53,7 +53,7 @@ class _Copier:
     def _make(self, value: Any, digest: str) -> None:
         if jitted.is_plain_function(value):
             self._make_function(value, digest)
-        elif dependencies.is_view(value):
+        elif dependencies.is_named_tuple_class(value):
             view = self.made[digest] = type(value.__name__, (value,), {"__slots__": ()})
             for name, method in dependencies.methods(value).items():
                 setattr(view, name, self.copy(method))
@@ -77,12 +77,12 @@ class _Copier:
         globals_ = {"__name__": function.__module__}
         copy = FunctionType(function.__code__, globals_, closure=tuple(cells.values()))
         self.made[digest] = copy
-        around = dependencies.closure_of(function)
+        closure = dependencies.closure_of(function)
         copy.__qualname__ = function.__qualname__
         copy.__defaults__ = self.copy(function.__defaults__)
-        copy.__kwdefaults__ = self._copy_each(around.keyword_defaults)
-        globals_.update(self._copy_each(around.globals))
-        for name, value in self._copy_each(around.cells).items():
+        copy.__kwdefaults__ = self._copy_each(closure.keyword_defaults)
+        globals_.update(self._copy_each(closure.globals))
+        for name, value in self._copy_each(closure.cells).items():
             cells[name].cell_contents = value
 
     def _copy_each(self, values: dict[str, object]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Decides when a kernel that is not in the cache is worth compiling.
 
-Work is interpreted until that would cost as much as compiling, which is the *price*. The time
-spent is the *debt*. It is kept in the cache folder, so that a job which is run again and again
+Compilation is lazy: work is interpreted until that would take as long as compiling. The time
+spent in the interpreter is kept in the cache folder, so that a job which is run again and again
 ends up compiled.
 """
 
@@ -11,40 +11,41 @@ from pathlib import Path
 from time import perf_counter
 
 # The seconds that it takes to import Numba and compile the kernels of a job.
-USUAL_PRICE = 1.5
+USUAL_COMPILE_SECONDS = 1.5
 # About what the interpreter takes for an edge, through all the kernels of a job.
 _SECONDS_AN_EDGE = 4e-6
-# A job that has come back is likely to come again, so the debt of earlier runs counts for more.
-_INTEREST = 3
+# A job that has come back is likely to come again, so the time of earlier runs counts for more.
+_EARLIER_RUNS_WEIGHT = 3
 # The file has a byte for each tick. Appending needs no lock, and no content can be invalid.
 _TICK_SECONDS = 0.01
 
 
-class Debt:
-    """The debt of this process. Its file is that of the first kernel that it had to interpret.
+class InterpretedTime:
+    """The time that this process has spent interpreting kernels.
 
-    The next run of the job thus meets the debt of all its kernels before it runs any.
+    It is saved in the file of the first kernel that had to be interpreted. The next run of the
+    job thus reads the time of all its kernels before it runs any.
     """
 
     def __init__(self) -> None:
         self._file: Path | None = None
         self._seconds = self._unsaved = 0.0
 
-    def is_due(self, work: int, price: float, file: Path | None) -> bool:
-        """Whether to compile for `work` more edges. `file` is where that kernel's debt belongs."""
+    def should_compile(self, work: int, compile_seconds: float, file: Path | None) -> bool:
+        """Whether to compile for `work` more edges. `file` keeps that kernel's interpreted time."""
         if file and not self._file:
             self._file = file
             with contextlib.suppress(OSError):
-                self._seconds += _INTEREST * file.stat().st_size * _TICK_SECONDS
-        if self._seconds + work * _SECONDS_AN_EDGE < price:
+                self._seconds += _EARLIER_RUNS_WEIGHT * file.stat().st_size * _TICK_SECONDS
+        if self._seconds + work * _SECONDS_AN_EDGE < compile_seconds:
             return False
-        if self._seconds < price:
+        if self._seconds < compile_seconds:
             # The job's other kernels follow suit, and on the next run its earlier ones.
-            self._add(price)
+            self._add(compile_seconds)
         return True
 
     @contextlib.contextmanager
-    def growing(self) -> Iterator[None]:
+    def measuring(self) -> Iterator[None]:
         """The time within the block is added."""
         start = perf_counter()
         yield
@@ -60,4 +61,4 @@ class Debt:
                     file.write(bytes(int(ticks)))
 
 
-debt = Debt()
+interpreted_time = InterpretedTime()

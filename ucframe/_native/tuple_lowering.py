@@ -1,4 +1,4 @@
-"""Teaches Numba the NamedTuples among a kernel's arguments: their fields, and their methods.
+"""Registers with Numba the NamedTuples among a kernel's arguments: their fields and methods.
 
 A call's arguments arrive as a *frame* of 64-bit words: `(3, View(array, 5))` as `[3, address of
 array, 5]`. In machine code such a NamedTuple is a pointer into the frame. Numba's own tuples are
@@ -30,7 +30,7 @@ from ucframe._native.lowering import BufferType, tagged
 _I64 = ir.IntType(64)
 
 # The classes whose methods we resolve. They are snapshots, so a program's own are never here.
-own_views: set[object] = set()
+own_classes: set[object] = set()
 
 
 class _FramedType(types.Type):  # type: ignore[misc]
@@ -122,7 +122,7 @@ class _Methods(AttributeTemplate):  # type: ignore[misc]
     key = types.BaseNamedTuple
 
     def generic_resolve(self, view: Any, name: str) -> Any:
-        if view.instance_class not in own_views:
+        if view.instance_class not in own_classes:
             return None
         method = methods(view.instance_class).get(name)
         return types.BoundFunction(_call_template(method), view) if method else None

@@ -17,7 +17,7 @@ from ucframe._engine.view import Tree
 from ucframe._native.primitives import Buffer, prefetch
 from ucframe._shuffling.numbering import STEPS_AHEAD
 
-# A cache line holds this many cells of `joined` and `upcoming`, and of `offsets` and `marks`.
+# A cache line holds this many cells of `joined` and `upcoming`, and of `offsets` and `edge_index`.
 _BYTES_A_LINE, _WORDS_A_LINE = 64, 16
 _KEY_BITS = 32
 
@@ -34,7 +34,7 @@ class ShiftView(NamedTuple):
     mask: int  # The largest key.
     keys: Buffer  # By rank, with spare cells for reading ahead.
     vertex_count: Buffer  # One cell: how many keys occur.
-    is_paired: int  # As the table is not.
+    has_two_exits: int  # As the table is not.
 
     def first(self) -> int:
         return self.keys[0]
@@ -79,13 +79,13 @@ class ShiftView(NamedTuple):
         for key in range(far, far + _BYTES_A_LINE, _WORDS_A_LINE):
             prefetch(table.offsets, key)
         # The offsets of the near keys were fetched a step ago, as far ones.
-        prefetch(table.marks, near)
+        prefetch(table.edge_index, near)
         prefetch(table.records, table.offsets[near])
         prefetch(table.records, table.offsets[(near + _WORDS_A_LINE - 1) & self.mask])
 
     def prefetch_exits(self, vertex: int) -> None:
         prefetch(self.table.upcoming, _ahead(self, vertex, _BYTES_A_LINE))
-        prefetch(self.table.marks, _ahead(self, vertex, _WORDS_A_LINE))
+        prefetch(self.table.edge_index, _ahead(self, vertex, _WORDS_A_LINE))
 
 
 def shifted(graph: ShiftView, key: int, code: int) -> int:
@@ -102,5 +102,5 @@ def _prefetch_ranks(graph: ShiftView, rank: int, records: Buffer) -> None:
     """Fetch the offset of a vertex of later rank, and the records of one halfway there."""
     far, near = graph.keys[rank + STEPS_AHEAD], graph.keys[rank + STEPS_AHEAD // 2]
     prefetch(graph.table.offsets, far)
-    prefetch(graph.table.marks, far)
+    prefetch(graph.table.edge_index, far)
     prefetch(records, graph.table.offsets[near])

@@ -42,7 +42,9 @@ def shuffle_by_shifts(
     codes[: len(letters)] = _translated(letters, alphabet, bytes(range(len(alphabet))))
     table = new_view(np.zeros(key_count + 1, np.int32), np.empty(edges, np.uint8), 0)
     by_rank = np.zeros(key_count + STEPS_AHEAD, np.int32)
-    graph = ShiftView(table, bits, key_count - 1, by_rank, np.zeros(1, np.int64), table.is_paired)
+    graph = ShiftView(
+        table, bits, key_count - 1, by_rank, np.zeros(1, np.int64), table.has_two_exits
+    )
     root = _count_exits(graph, codes, edges, width, work=edges)
     if uses_legs(graph.vertex_count[0], edges):
         return False
@@ -65,8 +67,8 @@ def _translated(values: NDArray[Any], old: bytes, new: bytes) -> NDArray[np.uint
 
 @Kernel
 def _count_exits(graph: ShiftView, codes: Buffer, edges: int, width: int) -> int:
-    """Count each key's exits in `marks`, and rank the keys. Return the last window's key."""
-    exits = graph.table.marks
+    """Count each key's exits in `edge_index`, and rank the keys. Return the last window's key."""
+    exits = graph.table.edge_index
     key = key_at(codes, 0, width, graph.bits)
     far = vertices = 0
     for i in range(width, width + edges):
@@ -83,8 +85,8 @@ def _count_exits(graph: ShiftView, codes: Buffer, edges: int, width: int) -> int
 
 @Kernel
 def _load(graph: ShiftView, labels: Buffer, edges: int) -> int:
-    """Sort the labels by tail, turning each count in `marks` into the place of the next one."""
-    table, next_place = graph.table, graph.table.marks
+    """Sort the labels by tail, turning each count in `edge_index` into the next free place."""
+    table, next_place = graph.table, graph.table.edge_index
     offsets_from_counts(table.offsets, next_place, graph.mask + 1)
     key = graph.keys[0]
     near = far = 0

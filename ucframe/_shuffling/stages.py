@@ -19,7 +19,7 @@ from ucframe._engine.steps import UNLIMITED
 from ucframe._engine.table_view import TableView, new_view, record_type
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, beyond
-from ucframe._native.threshold import USUAL_PRICE
+from ucframe._native.threshold import USUAL_COMPILE_SECONDS
 from ucframe._random import below, new_state, open_stream
 from ucframe._runtime.progress import report
 from ucframe._shuffling import numbering, trails
@@ -118,7 +118,7 @@ def _run_stages(
 
 
 # One kernel holds every stage, so it is twice the usual work to compile.
-run_stages = Kernel(_run_stages, price=2 * USUAL_PRICE)
+run_stages = Kernel(_run_stages, compile_seconds=2 * USUAL_COMPILE_SECONDS)
 
 
 def _run_stage(work: Workspace, lane: Lane, piece: int, width: int, stage: int) -> None:

@@ -17,7 +17,7 @@ from ucframe._random import Random
 from ucframe._runtime.progress import report
 
 
-class Stored:
+class FamilyTable:
     """A family's table, with the way between vertex numbers and vertices."""
 
     def __init__(self, family: Family, table: Table, vertex: Callable[[int], Word]) -> None:
@@ -43,7 +43,7 @@ def search_bytes_per_edge(family: Family) -> int:
     return 300 + 8 * family.word_length
 
 
-def store(family: Family, size: int, computed: Computed | None = None) -> Stored:
+def build(family: Family, size: int, computed: Computed | None = None) -> FamilyTable:
     """The family's graph, known to be Eulerian with `size` edges, by the quickest way offered."""
     if computed:
         stored = _from_computed(family, computed)
@@ -124,17 +124,17 @@ def _too_many_edges(size: int) -> FamilyError:
     return FamilyError(f"the family's graph has more edges than its size, {size:,}")
 
 
-def _from_computed(family: Family, computed: Computed) -> Stored:
+def _from_computed(family: Family, computed: Computed) -> FamilyTable:
     table, vertices = computed.table()
 
     def vertex(number: int) -> Word:
         digits = codes.unpack(int(vertices[number]), computed.symbol_bits, family.word_length - 1)
         return tuple(family.symbols[digit] for digit in digits)
 
-    return Stored(family, table, vertex)
+    return FamilyTable(family, table, vertex)
 
 
-def _from_edge_table(family: Family, edges: EdgeTable) -> Stored:
+def _from_edge_table(family: Family, edges: EdgeTable) -> FamilyTable:
     tails, heads, labels = (np.asarray(a) for a in (edges.tails, edges.heads, edges.labels))
     if not tails.size:
         raise FamilyError("the family's graph has no edges, though its size says otherwise")
@@ -148,4 +148,6 @@ def _from_edge_table(family: Family, edges: EdgeTable) -> Stored:
         raise FamilyError("the family's edge_table is not sorted by tail and then by label")
     vertex_count = 1 + int(max(tails[-1], heads.max()))
     tails, heads, labels = (np.ascontiguousarray(a, np.int32) for a in (tails, heads, labels))
-    return Stored(family, Table(vertex_count, tails, heads, labels, symbol_count), edges.vertex)
+    return FamilyTable(
+        family, Table(vertex_count, tails, heads, labels, symbol_count), edges.vertex
+    )

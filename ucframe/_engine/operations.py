@@ -1,4 +1,4 @@
-"""Holds a family's compiled operations to their contract, so that the engine can trust them."""
+"""Runs a family's compiled operations with checks, and explains any fault in them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +13,13 @@ from ucframe._family import codes
 from ucframe._family.protocol import Compiled, Family, Word
 from ucframe._family.symbols import spell, symbol_positions
 from ucframe._native import bounds
-from ucframe._native.bounds import FAILED_CODE, FAILED_OPERATION, abandon, as_integer, fenced
+from ucframe._native.bounds import (
+    FAILED_CODE,
+    FAILED_OPERATION,
+    abandon,
+    as_integer,
+    bounds_checked,
+)
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._native.snapshot import snapshot
@@ -37,17 +43,17 @@ class Operations(NamedTuple):
     following: codes.Operation
 
 
-class Audited:
+class GuardedOperations:
     """A family's operations, frozen as they are now, and their data.
 
     Attributes:
-        checked: They take `cells`, and are safe on any code. If one strays outside the data or
+        checked: They take `cells`, and are safe on any code. If one indexes outside the data or
             raises an exception, its kernel is abandoned, and `explaining_faults` says why.
         unchecked: They take `data`, and are for codes on which the checked ones have run.
     """
 
     def __init__(self, operations: Compiled, symbols: Sequence[Any], word_length: int) -> None:
-        self._operations, self._symbols = operations, symbols
+        self._compiled, self._symbols = operations, symbols
         self._position = symbol_positions(symbols)
         self._symbol_bits = codes.symbol_bits(len(symbols))
         self._vertex_length = word_length - 1
@@ -119,7 +125,7 @@ class Audited:
         """Call an operation in Python, where an exception has a place."""
         operation = getattr(self.unchecked, name)
         try:
-            return as_integer(operation(fenced(self.cells), code, *more), name)
+            return as_integer(operation(bounds_checked(self.cells), code, *more), name)
         except Exception as error:
             raise self._fault(name, code, error) from error
 
@@ -138,8 +144,8 @@ class Audited:
             elif name != "prepare":
                 self.interpret(name, code)
             # Python cannot repeat the fault, or would take too long to.
-            strayed, index = self.cells[[bounds.STRAYED, bounds.STRAY_INDEX]].tolist()
-            error = bounds.OutsideDataError(index) if strayed else None
+            was_outside, index = self.cells[[bounds.WAS_OUTSIDE, bounds.BAD_INDEX]].tolist()
+            error = bounds.OutsideDataError(index) if was_outside else None
             raise self._fault(name, code, error) from None
 
     def _fault(self, name: str, code: int, error: Exception | None) -> FamilyError:
@@ -159,7 +165,7 @@ class Audited:
 
     def _place(self, name: str, error: Exception | None) -> str | None:
         """The last line that ran in the operation's file, or else its first."""
-        source = getattr(getattr(self._operations, name), "__code__", None)
+        source = getattr(getattr(self._compiled, name), "__code__", None)
         if not source:
             return None
         line, trace = source.co_firstlineno, error.__traceback__ if error else None
@@ -176,7 +182,7 @@ class Audited:
 def sampled_vertices(family: Family, count: int) -> list[Word]:
     """About `count` strings of a vertex's length, the same each time, from a stream of their own.
 
-    Slips favour the extremes, so strings of one symbol come first. The tails of random words
+    Mistakes favour the extremes, so strings of one symbol come first. The tails of random words
     follow, each with a neighbour that differs in one symbol and may be no vertex.
     """
     symbols, length, rng = family.symbols, family.word_length - 1, Random(0)
@@ -198,7 +204,7 @@ def _guard(name: str, operation: Callable[..., int]) -> Callable[..., int]:
     number = _NAMES.index(name) + 1
 
     def guarded(cells: Buffer, code: int, *more: int) -> int:
-        arguments = (fenced(cells), code, *more)
+        arguments = (bounds_checked(cells), code, *more)
         try:
             return as_integer(operation(*arguments), name)
         except Exception:

@@ -25,7 +25,7 @@ with compiling(False):
     interpreted = draw()
 plan.PLAIN_EDGES, plan.STORED_EDGES = limits
 with compiling(True):
-    print(draw() == interpreted, compiler._shortcut())
+    print(draw() == interpreted, compiler._pipeline())
 """
 LOST_PASS = """
 import numba.core.compiler, numba.core.untyped_passes
@@ -33,9 +33,9 @@ del numba.core.untyped_passes.FixupArgs
 """
 
 
-def test_this_numba_has_all_that_the_shortcut_uses():
+def test_this_numba_has_all_that_the_pipeline_uses():
     """Else nothing would fail, and every first run would take twice as long."""
-    assert compiler._shortcut()
+    assert compiler._pipeline()
 
 
 def test_a_numba_that_lacks_a_private_part_gives_equal_results(tmp_path):
@@ -46,9 +46,9 @@ def test_a_numba_that_lacks_a_private_part_gives_equal_results(tmp_path):
 
 
 @pytest.mark.parametrize("error", [TypeError, AssertionError])
-def test_a_private_part_that_has_changed_is_found_in_rehearsal(error, monkeypatch):
+def test_a_private_part_that_has_changed_is_found_by_the_self_test(error, monkeypatch):
     def changed(*arguments, **options):
         raise error
 
     monkeypatch.setattr("numba.core.compiler.compile_extra", changed)
-    assert compiler._shortcut.__wrapped__() is None
+    assert compiler._pipeline.__wrapped__() is None

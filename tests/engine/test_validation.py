@@ -1,4 +1,4 @@
-"""The proof that spares an automaton its survey, and the exits that a survey keeps."""
+"""The proof that spares an automaton the validation pass, and the masks that the pass stores."""
 
 import itertools
 from collections import Counter
@@ -70,7 +70,7 @@ def test_one_missing_word_in_a_large_automaton_is_refused():
         next(ucframe.stream(all_but("01101110111011011"), 1))
 
 
-def test_a_large_balanced_automaton_in_two_pieces_is_refused():
+def test_a_large_balanced_automaton_in_two_components_is_refused():
     """Without the words that have a single 1, nothing leads to or from the word of zeros."""
     family = all_but(*("0" * i + "1" + "0" * (16 - i) for i in range(17)))
     assert graph_of(family).is_proven(2**17 - 17)
@@ -99,7 +99,7 @@ def test_a_proof_is_no_good_for_words_of_another_length():
     assert not computed.Computed(operations, 2, 18).is_proven(2**17)
 
 
-def test_changed_operations_of_an_automaton_are_surveyed():
+def test_changed_operations_of_an_automaton_are_validated():
     class Changed(Binary):
         def compiled(self):
             return attrs.evolve(super().compiled(), exits=lambda d, code, r: 3 - (code == 0xB77B))
@@ -109,7 +109,7 @@ def test_changed_operations_of_an_automaton_are_surveyed():
 
 
 class LookedUp(Plain):
-    """Its compiled exits come from a table with a cell for each string, which a survey keeps."""
+    """Its compiled exits come from a table with a cell for each string, so masks are stored."""
 
     def __init__(self, words, listed=None):
         super().__init__(words)
@@ -132,27 +132,29 @@ def look_up(data, code, rank):
     ("bits", "parameters"),
     [(2, {"n": 6, "lower": 1, "upper": 2}), (4, {"n": 3, "k": 3, "lower": 2, "upper": 3})],
 )
-def test_kept_exits_give_uniform_cycles(bits, parameters, method, as_if_large):
+def test_stored_masks_give_uniform_cycles(bits, parameters, method, as_if_large):
     words = words_of("weight-range", **parameters)
     family, outputs = LookedUp(words), universal_cycles(words)
-    assert family_graph.load(family).graph.kept_bits == bits
+    assert family_graph.load(family).graph.mask_width == bits
     cycles = ucframe.sample_many(family, max(1000, 3 * len(outputs)), 1, method=method)
     assert_uniform(rows(cycles), outputs)
 
 
 @each_method
 @pytest.mark.parametrize(("k", "bits"), [(2, 2), (4, 4), (5, 8), (8, 8), (9, 0)])
-def test_kept_exits_make_the_draws_of_the_table(k, bits, method, as_if_large, monkeypatch):
+def test_stored_masks_make_the_draws_of_the_table(k, bits, method, as_if_large, monkeypatch):
     family = LookedUp(words_of("weight-range", n=3, k=k, lower=1, upper=k))
     with compiling(False):
-        assert family_graph.load(family, 2).graph.kept_bits == bits
+        assert family_graph.load(family, 2).graph.mask_width == bits
         cycles = ucframe.sample_many(family, 2, 3, method=method, repeats=2)
         monkeypatch.setattr(plan, "STORED_EDGES", 10**9)
         assert rows(ucframe.sample_many(family, 2, 3, method=method, repeats=2)) == rows(cycles)
 
 
-def test_faults_are_refused_where_exits_are_kept(as_if_large, monkeypatch):
-    monkeypatch.setattr("ucframe._engine.auditing.Audited.compare", lambda audited, family: None)
+def test_faults_are_refused_where_masks_are_stored(as_if_large, monkeypatch):
+    monkeypatch.setattr(
+        "ucframe._engine.operations.GuardedOperations.compare", lambda operations, family: None
+    )
     words = words_of("weight-range", n=6, lower=1, upper=2)
     swapped = [(1,) * 5 + (0,), *words[1:]]
     with pytest.raises(ucframe.FamilyError, match="do not give a balanced graph"):

@@ -1,4 +1,4 @@
-"""A quicker way through Numba for ucframe's own functions, by parts of Numba that are private.
+"""A shorter compiler pipeline for ucframe's own functions, from parts of Numba that are private.
 
 Numba optimises every helper and generates its machine code, by itself and again in each caller.
 Ours are all inlined, and `loader` optimises the whole kernel anyway. So here a function is only
@@ -73,7 +73,7 @@ class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def teach(function: Callable[..., Any]) -> None:
+def register(function: Callable[..., Any]) -> None:
     """Let machine code call `function`, with all its arguments by position."""
     parameters = inspect.signature(function)
 
@@ -103,13 +103,13 @@ def llvm_code(entry: Callable[..., int], signature: Any) -> tuple[str, str]:
         return translated.library.get_llvm_str(), translated.fndesc.llvm_cfunc_wrapper_name
 
 
-def rehearse() -> None:
-    """Take all the steps once, so that an unfit Numba fails before a real function is taught."""
+def self_test() -> None:
+    """Take all the steps once, so that an incompatible Numba fails before any real function."""
 
     def helper(*numbers: int) -> int:
         return numbers[0]
 
-    teach(helper)
+    register(helper)
     llvm_code(lambda number: helper(number), types.int64(types.int64))
 
 
