@@ -10,7 +10,7 @@ from hypothesis import given
 
 import ucframe
 from tests.builders.test_builders import automata
-from ucframe._builders import listing, unrolling
+from ucframe._builders import automaton_edges, transitions
 from ucframe._runtime import memory
 
 
@@ -35,7 +35,7 @@ def test_the_edges_are_the_accepted_words(automaton):
 
 @pytest.mark.parametrize("memo_rows", [1, 1 << 20])
 def test_long_words_in_machine_code(memo_rows, monkeypatch, machine_code):
-    monkeypatch.setattr(listing, "_MOST_MEMO_ROWS", memo_rows)
+    monkeypatch.setattr(automaton_edges, "_MOST_MEMO_ROWS", memo_rows)
     ones = [*itertools.combinations(range(70), 1), *itertools.combinations(range(70), 2)]
     words = sorted(tuple(int(i in places) for i in range(70)) for places in ones)
     assert_lists(ucframe.family("weight-range", n=70, lower=1, upper=2), words)
@@ -58,7 +58,7 @@ def test_false_among_other_states_gets_a_notice(start, step, is_noticed):
 
 
 def test_too_many_states_are_refused_as_they_appear(monkeypatch):
-    monkeypatch.setattr(unrolling, "MAX_TRANSITIONS", 200_000)
+    monkeypatch.setattr(transitions, "MAX_TRANSITIONS", 200_000)
     calls = itertools.count()
 
     def step(used, card):

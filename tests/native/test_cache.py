@@ -19,7 +19,7 @@ from ucframe._native import cache, dependencies, loader
 from ucframe._native.kernel import Kernel, _flatten, interpreted
 from ucframe._native.snapshot import snapshot
 from ucframe._random import make_key
-from ucframe._shuffling import shifting
+from ucframe._shuffling import long_segment
 
 pytestmark = pytest.mark.usefixtures("machine_code")
 
@@ -193,8 +193,8 @@ def test_the_engines_own_kernels_can_be_stored(as_if_large, monkeypatch):
         for options in {}, {"method": "walk"}, {"repeats": 2}:
             ucframe.sample(family, 1, **options)
     ucframe.shuffle_many(["ACAGATACCGTTAGCA"] * 4, rng=1)
-    monkeypatch.setattr(shifting, "_FEWEST_KEYS", 2)
+    monkeypatch.setattr(long_segment, "_FEWEST_KEYS", 2)
     letters = np.frombuffer(b"AABABBBAABAB", np.uint8).copy()
-    shifting.shuffle_by_shifts(letters, 2, make_key(1), piece=0, stream=0)
+    long_segment.shuffle_by_shifts(letters, 2, make_key(1), segment=0, stream=0)
     assert len({description.digest for description in described}) > 20
     assert all(description.is_complete for description in described)

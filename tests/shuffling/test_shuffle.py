@@ -15,7 +15,7 @@ import ucframe
 from tests.definitions import assert_uniform, cyclic_windows, spellings, universal_cycles
 from ucframe._native.kernel import compiling
 from ucframe._runtime.progress import listening
-from ucframe._shuffling import batch, pieces, shifting
+from ucframe._shuffling import batch, driver, long_segment
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*only one arrangement")
 
@@ -265,15 +265,15 @@ def test_streams_differ_when_numbers_come_as_32_bit_integers():
 
 
 @pytest.mark.parametrize(("k", "cyclic"), [(2, False), (4, True), (9, False), (40, False)])
-def test_long_pieces_report_their_stages_and_give_what_short_ones_do(monkeypatch, k, cyclic):
+def test_long_segments_report_their_stages_and_give_what_short_ones_do(monkeypatch, k, cyclic):
     rng = np.random.default_rng(k)
     motifs = rng.choice(list("ACGT"), (3, 50))
     texts = ["".join(motifs[rng.integers(0, 3, count)].ravel()) for count in (1, 2, 9, 1)]
     stages = []
     with compiling(False):
         expected = ucframe.shuffle_many(texts, k, 1, cyclic=cyclic)
-        monkeypatch.setattr(pieces, "_SHORT_PIECE", 0)
-        monkeypatch.setattr(pieces, "_REPORTED_LETTERS", 200)
+        monkeypatch.setattr(driver, "_SHORT_SEGMENT", 0)
+        monkeypatch.setattr(driver, "_REPORTED_LETTERS", 200)
         with listening(lambda stage, done, total: stages.append(stage)):
             assert ucframe.shuffle_many(texts, k, 1, cyclic=cyclic) == expected
     assert expected != texts
@@ -288,17 +288,17 @@ def test_long_pieces_report_their_stages_and_give_what_short_ones_do(monkeypatch
 
 @pytest.fixture
 def as_if_long(monkeypatch):
-    """Send every piece down the path of long ones, and list those that the shift view changed."""
+    """Send every segment down the path of long ones, and list those that the shift view changed."""
     changed = []
 
     def spy(*arguments):
-        changed.append(shifting.shuffle_by_shifts(*arguments))
+        changed.append(long_segment.shuffle_by_shifts(*arguments))
         return changed[-1]
 
-    monkeypatch.setattr(pieces, "_SHORT_PIECE", 0)
-    monkeypatch.setattr(pieces, "_REPORTED_LETTERS", 1)
-    monkeypatch.setattr(shifting, "_FEWEST_KEYS", 2)
-    monkeypatch.setattr(pieces, "shuffle_by_shifts", spy)
+    monkeypatch.setattr(driver, "_SHORT_SEGMENT", 0)
+    monkeypatch.setattr(driver, "_REPORTED_LETTERS", 1)
+    monkeypatch.setattr(long_segment, "_FEWEST_KEYS", 2)
+    monkeypatch.setattr(driver, "shuffle_by_shifts", spy)
     return changed
 
 
@@ -316,7 +316,7 @@ def test_the_shift_view_is_uniform(as_if_long):
 def test_the_shift_view_gives_what_the_table_does(request, native, length):
     rng = np.random.default_rng(1)
     texts = ["".join(rng.choice(list(letters), length)) for letters in ("AC", "ACG", "ACGT")]
-    if not native:  # The piece N would take one more kernel to compile.
+    if not native:  # The segment N would take one more kernel to compile.
         texts[1:] = ["N".join(texts[1:])]
     with compiling(native):
         expected = [ucframe.shuffle_many(texts, k, k, hold="N") for k in (2, 4, 5)]

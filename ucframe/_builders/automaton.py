@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from ucframe._builders import listing, strides
+from ucframe._builders import automaton_edges, strides
 from ucframe._builders.layers import START, Layers
 from ucframe._errors import FamilyError
 from ucframe._family.protocol import Compiled, EdgeTable, Word
@@ -96,7 +96,7 @@ class AutomatonFamily(ABC):
         return [s for a, s in enumerate(self.symbols) if self._unrolled.state_after([a, *labels])]
 
     def edge_table(self) -> EdgeTable:
-        return listing.edge_table(self._unrolled, self._word)
+        return automaton_edges.edge_table(self._unrolled, self._word)
 
     def compiled(self) -> Compiled | None:
         return strides.compiled(self._unrolled)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._builders.unrolling import DEAD, START, Accepts, Moves, Step, unroll
+from ucframe._builders.transitions import DEAD, START, Accepts, Moves, Step, unroll
 from ucframe._errors import TooLargeError
 from ucframe._family.sizes import MAX_WORD_LENGTH
 from ucframe._random import Random
@@ -17,7 +17,7 @@ from ucframe._runtime.memory import require_memory
 __all__ = ["DEAD", "START", "Layers"]
 
 # Counts grow with the word, but it takes this many layers for them to matter to the memory.
-_LAYERS_A_LOOK = 1024
+_LAYERS_PER_CHECK = 1024
 # A hash times a weight, summed over the 62 symbols that compiled operations allow, fits in int64.
 _PRIME, _WEIGHT_BOUND = (1 << 31) - 1, 1 << 26
 # Each test misses an imbalance with a chance below 2^-20, on words of up to 62 symbols.
@@ -129,7 +129,7 @@ def _distinct_rows(layer: Moves) -> tuple[Moves, Moves]:
 def _count(moves: list[Moves], final: list[int]) -> list[list[int]]:
     counts = [final]
     for done, layer in enumerate(reversed(moves), 1):
-        if done % _LAYERS_A_LOOK == 0:
+        if done % _LAYERS_PER_CHECK == 0:
             layer_bytes = sum(map(sys.getsizeof, counts[-1]))
             require_memory(layer_bytes * (len(moves) - done), "counting the words exactly")
         counts.append(_exact_array(counts[-1], layer.shape[1])[layer].sum(axis=1).tolist())

@@ -56,7 +56,7 @@ _GLOBAL_CHECKS = (
     "uniform outputs",
 )
 _SAMPLED = "on sampled words"
-# Each lower value of a parameter costs a whole check, and small ones are the telling ones.
+# Each lower value of a parameter costs a whole check, and small ones show the most.
 _LOWER_VALUES = 64
 
 
@@ -186,7 +186,7 @@ def _is_large(family: Family) -> bool:
 
 
 def _first_counterexample(name: str, truth: Truth, raised: set[object]) -> str | None:
-    """An exception counts as one, but skips the check if `raised` shows that it was told."""
+    """An exception counts as one, but skips the check if `raised` shows it was reported."""
     try:
         return next(_CHECKS[name](truth), None)
     except Skipped:

@@ -33,6 +33,8 @@ class Skipped(Exception):
 
 
 class Truth:
+    """The ground truth, by brute force, with which the checks compare a family's members."""
+
     is_sampled = False
 
     def __init__(self, family: Family) -> None:

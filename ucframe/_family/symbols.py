@@ -47,7 +47,7 @@ def count_symbols(family: Family) -> int:
 
 
 def symbol_positions(symbols: Sequence[Any]) -> Callable[[Any], int]:
-    """A quick `symbols.index`, which raises LookupError or ValueError on a stranger."""
+    """A quick `symbols.index`, which raises LookupError or ValueError on any other value."""
     if isinstance(symbols, range):
         return symbols.index
     return {symbol: position for position, symbol in enumerate(symbols)}.__getitem__

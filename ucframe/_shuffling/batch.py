@@ -1,4 +1,4 @@
-"""Cuts a batch of sequences into the pieces that are shuffled apart."""
+"""Cuts a batch of sequences into the segments that are shuffled separately."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
@@ -11,8 +11,8 @@ from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
-from ucframe._shuffling.pieces import shuffle_pieces
-from ucframe._shuffling.stages import Pieces
+from ucframe._shuffling.driver import shuffle_segments
+from ucframe._shuffling.stages import Segments
 
 Item = TypeVar("Item")
 
@@ -20,10 +20,10 @@ Item = TypeVar("Item")
 BATCH_LETTERS = 1 << 18
 # What a sequence counts for beside its letters, so that a batch of empty ones ends too.
 LETTERS_PER_SEQUENCE = 16
-# A stream's number holds its sequence's number above its piece's place in that sequence.
-_PIECE_BITS = 31
-# A piece's cells in the arrays that describe it, and in their temporaries.
-_BYTES_PER_PIECE = 80
+# A stream's number holds its sequence's number above its segment's place in that sequence.
+_SEGMENT_BITS = 31
+# A segment's cells in the arrays that describe it, and in their temporaries.
+_BYTES_PER_SEGMENT = 80
 
 
 class Rules(NamedTuple):
@@ -74,40 +74,42 @@ def shuffle_batch(
 
     Sequence i draws from key i, under the number `numbers[i]`.
     """
-    streams = np.asarray(numbers, np.int64) << _PIECE_BITS
-    circles = np.ones(len(streams), np.int64) if rules.cyclic else np.zeros(len(streams), np.int64)
-    whole = Pieces(batch.letters, batch.bounds, circles, streams, keys)
+    streams = np.asarray(numbers, np.int64) << _SEGMENT_BITS
+    is_circular = (
+        np.ones(len(streams), np.int64) if rules.cyclic else np.zeros(len(streams), np.int64)
+    )
+    whole = Segments(batch.letters, batch.bounds, is_circular, streams, keys)
     if batch.held is None and rules.window is None:
-        letters, fixed = shuffle_pieces(whole, batch.longest, rules.k)
+        letters, fixed = shuffle_segments(whole, batch.longest, rules.k)
     elif batch.held is not None and rules.cyclic:
-        letters, fixed = _shuffle_opened(whole, batch.held, rules)
+        letters, fixed = _shuffle_rotated(whole, batch.held, rules)
     else:
         letters, fixed = _shuffle_cut(whole, batch.held, rules)
     return letters, fixed.nonzero()[0].tolist()
 
 
-def _shuffle_opened(
-    whole: Pieces, held: NDArray[np.bool_], rules: Rules
+def _shuffle_rotated(
+    whole: Segments, held: NDArray[np.bool_], rules: Rules
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A circle with held letters is a line that starts at the first: GATANACA is NACAGATA."""
-    opened = whole._replace(letters=whole.letters.copy(), circles=whole.circles.copy())
+    """A circular sequence is cut open at its first held letter: GATANACA becomes NACAGATA."""
+    rotated = whole._replace(letters=whole.letters.copy(), is_circular=whole.is_circular.copy())
     held = held.copy()
     turns = []
     for sequence, (begin, end) in enumerate(pairwise(whole.bounds.tolist())):
         if held[begin:end].any():
             turn = int(held[begin:end].argmax())
-            for array in (opened.letters, held):
+            for array in (rotated.letters, held):
                 array[begin:end] = np.roll(array[begin:end], -turn)
-            opened.circles[sequence] = 0
+            rotated.is_circular[sequence] = 0
             turns.append((begin, end, turn))
-    letters, fixed = _shuffle_cut(opened, held, rules)
+    letters, fixed = _shuffle_cut(rotated, held, rules)
     for begin, end, turn in turns:
         letters[begin:end] = np.roll(letters[begin:end], turn)
     return letters, fixed
 
 
 def _shuffle_cut(
-    whole: Pieces, held: NDArray[np.bool_] | None, rules: Rules
+    whole: Segments, held: NDArray[np.bool_] | None, rules: Rules
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Cut at each window, and around each run of a held letter, which no shuffle can change.
 
@@ -115,8 +117,8 @@ def _shuffle_cut(
 
         whole.bounds  0 6 9
         bounds        0 2 4 6 9     AC, NN, GT and TTA
-        owners        0 0 0 1       by piece: its sequence,
-        places        0 1 2 0       and which piece of that sequence it is
+        owners        0 0 0 1       by segment: its sequence,
+        places        0 1 2 0       and which segment of that sequence it is
     """
     letters = whole.letters
     is_bound = np.zeros(len(letters) + 1, np.bool_)
@@ -127,14 +129,18 @@ def _shuffle_cut(
             is_bound[begin : end : rules.window] = True
     is_bound[whole.bounds] = True
     count = int(np.count_nonzero(is_bound)) - 1
-    require_memory(count * _BYTES_PER_PIECE, f"shuffling {count:,} pieces")
+    require_memory(count * _BYTES_PER_SEGMENT, f"shuffling {count:,} segments")
     bounds = np.flatnonzero(is_bound).astype(np.int64)
     owners = whole.bounds.searchsorted(bounds[:-1], "right") - 1
-    first_pieces = bounds.searchsorted(whole.bounds)
-    places = np.arange(len(owners), dtype=np.int64) - first_pieces[owners]
+    first_segments = bounds.searchsorted(whole.bounds)
+    places = np.arange(len(owners), dtype=np.int64) - first_segments[owners]
     keys = whole.keys.reshape(-1, KEY_WORDS)[owners].ravel()
-    pieces = Pieces(letters, bounds, whole.circles[owners], whole.streams[owners] | places, keys)
-    letters, fixed_pieces = shuffle_pieces(pieces, int(np.diff(bounds).max(initial=0)), rules.k)
+    segments = Segments(
+        letters, bounds, whole.is_circular[owners], whole.streams[owners] | places, keys
+    )
+    letters, fixed_segments = shuffle_segments(
+        segments, int(np.diff(bounds).max(initial=0)), rules.k
+    )
     fixed = np.ones(len(whole.streams), np.bool_)
-    fixed[owners[fixed_pieces == 0]] = False
+    fixed[owners[fixed_segments == 0]] = False
     return letters, fixed

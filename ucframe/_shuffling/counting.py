@@ -12,8 +12,8 @@ from ucframe._errors import TooLargeError
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
 from ucframe._runtime.arguments import whole_number
-from ucframe._shuffling import numbering
-from ucframe._shuffling.numbering import Numbering
+from ucframe._shuffling import klets
+from ucframe._shuffling.klets import Numbering
 from ucframe._shuffling.packing import pack
 
 # The determinant is simplified in plain Python, which for so many vertices takes many seconds.
@@ -49,8 +49,8 @@ def count_shuffles(sequence: Any, k: int = 2) -> int:
     if edges < 2:
         return 1
     require_room(len(letters), f"counting the shuffles of {len(letters):,} letters")
-    kinds = numbering.kinds_of(letters)
-    buffers = numbering.new_numbering(len(letters), kinds, width, letters.dtype)
+    alphabet_size = klets.alphabet_size_of(letters)
+    buffers = klets.new_numbering(len(letters), alphabet_size, width, letters.dtype)
     vertices = _number(buffers, letters, len(letters), width, work=len(letters))
     if vertices > edges:  # No vertex comes twice.
         return 1
@@ -65,8 +65,8 @@ def count_shuffles(sequence: Any, k: int = 2) -> int:
 
 @Kernel
 def _number(buffers: Numbering, letters: Buffer, length: int, width: int) -> int:
-    kinds = numbering.encode(buffers, letters, length)
-    return numbering.number_windows(buffers, length, kinds, width)
+    alphabet_size = klets.encode(buffers, letters, length)
+    return klets.number_windows(buffers, length, alphabet_size, width)
 
 
 def _trees(path: NDArray[np.int32], vertices: int) -> Any:

@@ -22,11 +22,11 @@ MAX_HEADER_CHARACTERS = 1 << 20
 # A page of prose. More than that above the first header is some other format.
 MAX_TITLE_CHARACTERS = 4096
 
-_MARKS = ">;#"
-_MARKED_LINE = re.compile(rf"\n[ \t]*+([{_MARKS}].*)")
+_SIGILS = ">;#"
+_HEADER_OR_COMMENT = re.compile(rf"\n[ \t]*+([{_SIGILS}].*)")
 _LIKE_SEQUENCE = re.compile(r"^\s*+(?:[ACGTUN ]++|[A-Z*-]{30,}+)\s*?$", re.I | re.M)
 _PIR_HEADER = re.compile(r"(?:P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);")
-# Letters, the stop, and the marks of alignments for a gap or an unknown residue.
+# Letters, the stop, and the signs in alignments for a gap or an unknown residue.
 _RESIDUES = f"{string.ascii_letters}*-.~?".encode()
 _SLOW_LETTERS = 1 << 22  # Reading fewer is over before a report of it could be seen.
 _LONG_SEQUENCE = 1 << 14  # From here on, NumPy wraps lines faster than slicing does.
@@ -61,14 +61,14 @@ def _read_record(
     header: str, parts: Iterator[_Part], name: str
 ) -> tuple[Record, tuple[int, str] | None, str | None]:
     """A record; the number and text of its first line with odd characters; the next header."""
-    pieces: list[str] = []
+    segments: list[str] = []
     length = 0
     odd = following = None
     pir_lines: set[int] | None = set() if _PIR_HEADER.match(header) else None
     for part in parts:
         letters = "".join(part.text.split())
         if letters:
-            pieces.append(letters)
+            segments.append(letters)
             length += len(letters)
         if length > _SLOW_LETTERS:
             report(f"reading {shown(header)}")
@@ -83,7 +83,7 @@ def _read_record(
         following = part.header
         if following is not None:
             break
-    sequence = "".join(pieces)
+    sequence = "".join(segments)
     # FASTA may have such a name too, as in >P1;size=3. PIR also has a description and a star.
     if pir_lines and len(pir_lines) > 1 and "*" in sequence:
         raise InputError(
@@ -116,10 +116,10 @@ def format_record(header: str, sequence: str, width: int = 60) -> bytes:
         raise InputError(f"the FASTA header {shown(header)} holds a line break")
     start = f">{header}\n".encode()
     if ">" in sequence or ";" in sequence or "#" in sequence:
-        # A line runs on rather than let the next begin with a mark. A mark that is the very first
-        # letter goes behind a vertical tab: white space, which is dropped, but not an indent.
-        start += b"\v" if sequence[0] in _MARKS else b""
-        lines = re.findall(rf"(?s).{{1,{min(width, len(sequence))}}}[{_MARKS}]*", sequence)
+        # A line runs on rather than let the next begin with one of these. One that is the very
+        # first letter goes behind a vertical tab: white space, which is dropped, but not an indent.
+        start += b"\v" if sequence[0] in _SIGILS else b""
+        lines = re.findall(rf"(?s).{{1,{min(width, len(sequence))}}}[{_SIGILS}]*", sequence)
     elif len(sequence) >= max(width, _LONG_SEQUENCE) and sequence.isascii():
         return _wrap_ascii(start, sequence.encode(), width)
     else:
@@ -139,19 +139,19 @@ def _wrap_ascii(start: bytes, letters: bytes, width: int) -> bytes:
 
 def _parts(blocks: Iterable[str], name: str) -> Iterator[_Part]:
     """Cut the text at its headers and comments."""
-    held = "\n"  # An unfinished line, with the break before it, that has or may yet get a mark.
+    held = "\n"  # An unfinished line, with the break before it, that has or may get a sigil.
     line = 0
     for block in chain(blocks, [None]):
         text, held = held + (block or ""), ""
         last_break = text.rfind("\n")
         if block is not None and last_break >= 0:
             unfinished = text[last_break + 1 :].lstrip(" \t")
-            if unfinished[:1] in _MARKS:
+            if unfinished[:1] in _SIGILS:
                 text, held = text[:last_break], "\n" + unfinished
         # Searching for single characters is many times faster than the pattern.
-        runs = _MARKED_LINE.split(text) if any(mark in text for mark in _MARKS) else [text]
-        for plain, marked in zip(runs[::2], runs[1::2], strict=False):
-            yield _Part(line, plain, marked[1:].rstrip() if marked[0] == ">" else None)
+        runs = _HEADER_OR_COMMENT.split(text) if any(sigil in text for sigil in _SIGILS) else [text]
+        for plain, special in zip(runs[::2], runs[1::2], strict=False):
+            yield _Part(line, plain, special[1:].rstrip() if special[0] == ">" else None)
             line += plain.count("\n") + 1
         yield _Part(line, runs[-1], None)
         line += runs[-1].count("\n")
@@ -180,14 +180,14 @@ def _first_header(parts: Iterator[_Part], name: str) -> str | None:
         header = part.header
         if header is not None or characters > MAX_TITLE_CHARACTERS:
             break
-    opening = "\n".join(above.values()).strip()
-    if opening.startswith("@"):
+    prefix = "\n".join(above.values()).strip()
+    if prefix.startswith("@"):
         raise InputError(f"{name}, record 1: this looks like FASTQ; convert it to FASTA")
-    if header is None and not opening:
+    if header is None and not prefix:
         raise InputError(f"{name} holds no FASTA records")
-    if header is None or characters > MAX_TITLE_CHARACTERS or _LIKE_SEQUENCE.search(opening):
+    if header is None or characters > MAX_TITLE_CHARACTERS or _LIKE_SEQUENCE.search(prefix):
         raise InputError(
-            f"{name}, record 1: {shown(opening)} has no header; put a line >name above it"
+            f"{name}, record 1: {shown(prefix)} has no header; put a line >name above it"
         )
     lines = [*above.items(), (0, header)]
     count_titles(lines, name, lambda _: True, most=len(above))

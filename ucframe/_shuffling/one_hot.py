@@ -73,7 +73,7 @@ def shuffle_one_hot(
     given = _as_array(array)
     axis = _letter_axis(axis, given.ndim)
     originals = _as_block(given, axis == given.ndim - 1)
-    count, kinds, length = originals.shape
+    count, alphabet_size, length = originals.shape
     shuffled = _checked_region(region, length)
     key = make_key(resolve_seed(rng))
 
@@ -82,7 +82,7 @@ def shuffle_one_hot(
     result = np.empty((count * copies, *given.shape[-2:]), given.dtype)
     rows = _as_block(result, axis == given.ndim - 1)
     # Each letter takes a pass over a block, so a block of many letters is shorter.
-    cells = (length + batch.LETTERS_PER_SEQUENCE) * max(1, kinds // 4)
+    cells = (length + batch.LETTERS_PER_SEQUENCE) * max(1, alphabet_size // 4)
     step = max(1, batch.BATCH_LETTERS // cells)
     unchanged = Unchanged()
     for first in range(0, len(rows), step):
@@ -95,7 +95,7 @@ def shuffle_one_hot(
         codes = distinct[sources - lowest]
         fixed = _shuffle_rows(codes[:, shuffled], rules, hold_zeros, key, numbers)
         unchanged.add(int(sources[i]) for i in fixed if numbers[i] % copies == 0)
-        for letter in range(kinds):
+        for letter in range(alphabet_size):
             rows[first : first + step, letter] = codes == letter + 1
     unchanged.warn()
     return result.reshape(shape)
@@ -143,10 +143,10 @@ def _checked_region(region: Any, length: int) -> slice:
 
 def _codes(block: NDArray[Any]) -> NDArray[Any] | None:
     """The codes of a block, or None if it is not one-hot."""
-    count, kinds, length = block.shape
-    codes = np.zeros((count, length), label_type(kinds + 1))
+    count, alphabet_size, length = block.shape
+    codes = np.zeros((count, length), label_type(alphabet_size + 1))
     entries = 0
-    for letter in range(kinds):
+    for letter in range(alphabet_size):
         plane = np.ascontiguousarray(block[:, letter])
         entries += int(np.count_nonzero(plane != 0))
         codes |= (plane == 1) * codes.dtype.type(letter + 1)

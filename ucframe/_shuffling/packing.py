@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError
 from ucframe._family.symbols import label_type
 from ucframe._shuffling.batch import Batch
-from ucframe._shuffling.numbering import BYTE_KINDS
+from ucframe._shuffling.klets import BYTE_VALUES
 
 Unpack = Callable[[NDArray[Any]], list[Any]]
 Packed = tuple[Batch, Unpack]
@@ -79,7 +79,7 @@ def _pack_seqs(sequences: Sequence[Any], hold: Any) -> Packed:
 
 def _pack_integers(sequences: Sequence[Any], values: NDArray[Any], hold: Any) -> Packed:
     batch, bounds = _batch(sequences, values, hold)
-    if values.min(initial=0) >= 0 and values.max(initial=0) < BYTE_KINDS:
+    if values.min(initial=0) >= 0 and values.max(initial=0) < BYTE_VALUES:
         batch = batch._replace(letters=values.astype(np.uint8, copy=False))
         return batch, lambda letters: _split(letters.astype(values.dtype, copy=False), bounds)
     alphabet, codes = np.unique(values, return_inverse=True)

@@ -1,4 +1,4 @@
-"""The view of a long piece over few letters, whose graph is too large for the cache.
+"""The view of a long segment over few letters, whose graph is too large for the cache.
 
 Each step through a table waits for memory. Here a vertex is its window's key, so an edge is its
 label alone: it leads to the key with that code shifted in. All keys a few steps ahead then lie
@@ -15,7 +15,7 @@ from ucframe._engine import steps
 from ucframe._engine.table_view import TableView
 from ucframe._engine.view import Tree
 from ucframe._native.primitives import Buffer, prefetch
-from ucframe._shuffling.numbering import STEPS_AHEAD
+from ucframe._shuffling.klets import STEPS_AHEAD
 
 # A cache line holds this many cells of `joined` and `upcoming`, and of `offsets` and `edge_index`.
 _BYTES_A_LINE, _WORDS_A_LINE = 64, 16
@@ -34,7 +34,7 @@ class ShiftView(NamedTuple):
     mask: int  # The largest key.
     keys: Buffer  # By rank, with spare cells for reading ahead.
     vertex_count: Buffer  # One cell: how many keys occur.
-    has_two_exits: int  # As the table is not.
+    has_two_exits: int  # False, as in the table.
 
     def first(self) -> int:
         return self.keys[0]

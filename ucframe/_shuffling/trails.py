@@ -9,11 +9,11 @@ import numpy as np
 
 from ucframe._engine.table_view import TableView
 from ucframe._native.primitives import Buffer, prefetch
-from ucframe._shuffling.numbering import STEPS_AHEAD
+from ucframe._shuffling.klets import STEPS_AHEAD
 
 # Up to here, the line that each vertex is writing stays in the nearest cache.
 _CACHED_VERTICES = 256
-_NO_FORK = -1
+_NO_BRANCH = -1
 _UNSEEN = -1
 
 
@@ -53,60 +53,62 @@ def offsets_from_counts(offsets: Buffer, counts: Buffer, vertices: int) -> None:
     offsets[vertices] = total
 
 
-class ForkPath(NamedTuple):
+class CompactedPath(NamedTuple):
     """A path without the vertices that it meets only once, since they offer no choice.
 
-    Each edge of the shorter path stands for a leg of the whole one:
+    Each edge of the shorter path stands for a unitig, a stretch between two branching vertices:
 
-        whole path  0 1 2 1 3 4 1 5     the start and the root count as forks
+        whole path  0 1 2 1 3 4 1 5     the start and the root count as branching
         numbers     0 1 - - - 2         by vertex
         path        0 1 1 1 2
-        steps       0 1 3 6 7           so leg 2 is the steps 3, 4 and 5
+        steps       0 1 3 6 7           so unitig 2 is the steps 3, 4 and 5
     """
 
-    numbers: Buffer  # By vertex: its number among the forks.
-    path: Buffer  # The forks in the order met.
+    numbers: Buffer  # By vertex: its number among the branching ones.
+    path: Buffer  # The branching vertices in the order met.
     steps: Buffer  # Where each of those lies on the whole path.
-    labels: Buffer  # 0, 1, 2, ...: a leg is labelled with its number.
-    order: Buffer  # The legs as shuffled.
+    labels: Buffer  # 0, 1, 2, ...: a unitig is labelled with its number.
+    order: Buffer  # The unitigs as shuffled.
 
 
-def new_fork_path(edges: int, vertices: int) -> ForkPath:
-    return ForkPath(np.empty(vertices, np.int32), *np.empty((4, edges + 1 + STEPS_AHEAD), np.int32))
+def new_compacted_path(edges: int, vertices: int) -> CompactedPath:
+    return CompactedPath(
+        np.empty(vertices, np.int32), *np.empty((4, edges + 1 + STEPS_AHEAD), np.int32)
+    )
 
 
-def keep_forks(
-    forks: ForkPath, path: Buffer, edges: int, visits: Buffer, vertices: int, root: int
+def compact_path(
+    compacted: CompactedPath, path: Buffer, edges: int, visits: Buffer, vertices: int, root: int
 ) -> tuple[int, int]:
-    """Fill `forks`, and make `visits` theirs. Return the numbers of forks and of legs."""
+    """Fill `compacted`, and make `visits` its own. Return its numbers of vertices and edges."""
     start = path[0]
     count = 0
     for vertex in range(vertices):
-        is_fork = (visits[vertex] > 1) | (vertex == root) | (vertex == start)
-        forks.numbers[vertex] = count if is_fork else _NO_FORK
+        is_branch = (visits[vertex] > 1) | (vertex == root) | (vertex == start)
+        compacted.numbers[vertex] = count if is_branch else _NO_BRANCH
         visits[count] = visits[vertex]
-        count += is_fork
+        count += is_branch
     kept = 0
-    # Each step is written down, and only a fork's is not overwritten. That spares a branch.
+    # Each step is written down, and overwritten unless its vertex is kept. That spares an `if`.
     for step in range(edges + 1):
-        prefetch(forks.numbers, path[step + STEPS_AHEAD])
-        fork = forks.numbers[path[step]]
-        forks.path[kept], forks.steps[kept], forks.labels[kept] = fork, step, kept
-        kept += fork != _NO_FORK
+        prefetch(compacted.numbers, path[step + STEPS_AHEAD])
+        number = compacted.numbers[path[step]]
+        compacted.path[kept], compacted.steps[kept], compacted.labels[kept] = number, step, kept
+        kept += number != _NO_BRANCH
     return count, kept - 1
 
 
-def spell_legs(forks: ForkPath, legs: int, labels: Buffer, result: Buffer) -> None:
-    """Write the whole path's `labels` to `result`, leg by leg in `forks.order`."""
+def spell_unitigs(compacted: CompactedPath, unitigs: int, labels: Buffer, result: Buffer) -> None:
+    """Write the whole path's `labels` to `result`, unitig by unitig in `compacted.order`."""
     filled = 0
-    for i in range(legs):
-        leg = forks.order[i]
-        for step in range(forks.steps[leg], forks.steps[leg + 1]):
+    for i in range(unitigs):
+        unitig = compacted.order[i]
+        for step in range(compacted.steps[unitig], compacted.steps[unitig + 1]):
             result[filled] = labels[step]
             filled += 1
 
 
-class Passes(NamedTuple):
+class VisitTimes(NamedTuple):
     """The buffers of `is_only_trail`. All hold steps of the path."""
 
     first: Buffer  # By vertex: its first visit,
@@ -115,19 +117,19 @@ class Passes(NamedTuple):
     returning: Buffer  # A stack of the steps so far whose vertex is still to come again.
 
 
-def new_passes(edges: int, vertices: int) -> Passes:
+def new_visit_times(edges: int, vertices: int) -> VisitTimes:
     first, latest, final = np.empty((3, vertices), np.int32)
-    return Passes(first, latest, final, np.empty(edges, np.int32))
+    return VisitTimes(first, latest, final, np.empty(edges, np.int32))
 
 
-def is_only_trail(passes: Passes, path: Buffer, edges: int) -> bool:
+def is_only_trail(visit_times: VisitTimes, path: Buffer, edges: int) -> bool:
     """Whether every trail through the edges of `path` meets the vertices in the same order.
 
     Another exists just when the path leaves some vertex in two ways, and after the second comes
     back to a vertex that it has passed since its first visit there.
     """
-    first, latest, final = passes.first, passes.latest, passes.final
-    returning = passes.returning
+    first, latest, final = visit_times.first, visit_times.latest, visit_times.final
+    returning = visit_times.returning
     for step in range(edges + 1):
         first[path[step]], final[path[step]] = _UNSEEN, step
     depth = 0

@@ -1,7 +1,7 @@
-"""Turns a piece into a path through numbered vertices, one for each kind of (k-1)-let.
+"""Turns a segment into a path through numbered vertices, one for each distinct (k-1)-let.
 
-Letters and vertices are both numbered in order of first appearance. So a piece's shuffle depends
-neither on the pieces beside it nor on how its letters are spelt. With k = 3:
+Letters and vertices are both numbered in order of first appearance. So a segment's shuffle depends
+neither on the segments beside it nor on how its letters are spelt. With k = 3:
 
     letters   G  A  G  A  T  G  A
     codes     0  1  0  1  2  0  1     alphabet G A T, so a code takes 2 bits
@@ -19,11 +19,11 @@ from numpy.typing import DTypeLike, NDArray
 from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.primitives import Buffer, prefetch, scramble
 
-BYTE_KINDS = 256
+BYTE_VALUES = 256
 # A key must stay positive in a signed 64-bit word, and hold two vertex numbers of 31 bits.
 _KEY_BITS = 62
 _NUMBER_BITS = 31
-# A table this large still stays in cache, so even a short piece gains by not hashing.
+# A table this large still stays in cache, so even a short segment gains by not hashing.
 _CACHED_SLOTS = 1 << 18
 # How far ahead on the path memory is fetched: enough to cover a wait for main memory.
 STEPS_AHEAD = 32
@@ -34,11 +34,11 @@ _SPARSE = 8
 
 
 class Numbering(NamedTuple):
-    """The buffers for one piece at a time. The two tables are all zeros between pieces."""
+    """The buffers for one segment at a time. The two tables are all zeros between segments."""
 
     code_table: Buffer  # By letter: its code plus one.
     alphabet: Buffer  # By code: its letter.
-    codes: Buffer  # The piece in codes. Like `path`, it has spare cells for reading ahead.
+    codes: Buffer  # The segment in codes. Like `path`, it has spare cells for reading ahead.
     slots: Buffer  # By key, or by its hash: the number of the key's vertex plus one.
     slot_count: int
     keys: Buffer  # By vertex: its key. Hashing needs a cell for each window.
@@ -46,42 +46,44 @@ class Numbering(NamedTuple):
     path: Buffer  # By position: the vertex of the window that starts there.
 
 
-def kinds_of(letters: NDArray[Any]) -> int:
+def alphabet_size_of(letters: NDArray[Any]) -> int:
     """How many different letters there are: exactly for bytes, and at most for wider codes."""
     if letters.dtype == np.uint8:
         return len(distinct_bytes(letters.tobytes()))
     return int(letters.max(initial=0)) + 1
 
 
-def most_vertices(length: int, kinds: int, width: int) -> int:
-    """A bound on the vertices of a piece of `length` letters, of `kinds` different ones."""
-    return int(min(length + 1, kinds ** min(width, _NUMBER_BITS)))
+def most_vertices(length: int, alphabet_size: int, width: int) -> int:
+    """A bound on the vertices of a segment of `length` letters."""
+    return int(min(length + 1, alphabet_size ** min(width, _NUMBER_BITS)))
 
 
-def hashes(length: int, kinds: int, width: int) -> bool:
+def hashes(length: int, alphabet_size: int, width: int) -> bool:
     """Whether a slot for every possible key would take more room than the path or a hash table."""
-    return _possible_keys(kinds, width) > max(length, _hash_slots(length, kinds, width))
+    return _possible_keys(alphabet_size, width) > max(
+        length, _hash_slots(length, alphabet_size, width)
+    )
 
 
-def _possible_keys(kinds: int, width: int) -> int:
-    return 1 << min((kinds - 1).bit_length() * width, _KEY_BITS)
+def _possible_keys(alphabet_size: int, width: int) -> int:
+    return 1 << min((alphabet_size - 1).bit_length() * width, _KEY_BITS)
 
 
-def _hash_slots(length: int, kinds: int, width: int) -> int:
-    at_most_half_full = 1 << (2 * most_vertices(length, kinds, width)).bit_length()
+def _hash_slots(length: int, alphabet_size: int, width: int) -> int:
+    at_most_half_full = 1 << (2 * most_vertices(length, alphabet_size, width)).bit_length()
     return max(at_most_half_full, _CACHED_SLOTS)
 
 
-def new_numbering(length: int, kinds: int, width: int, dtype: DTypeLike) -> Numbering:
-    """Buffers for up to `length` letters of `kinds` kinds. A letter is a byte or below `kinds`."""
-    vertices = most_vertices(length, kinds, width)
-    if hashes(length, kinds, width):
-        slot_count, key_count = _hash_slots(length, kinds, width), length
+def new_numbering(length: int, alphabet_size: int, width: int, dtype: DTypeLike) -> Numbering:
+    """Buffers for up to `length` letters that are bytes, or else below `alphabet_size`."""
+    vertices = most_vertices(length, alphabet_size, width)
+    if hashes(length, alphabet_size, width):
+        slot_count, key_count = _hash_slots(length, alphabet_size, width), length
     else:
-        slot_count, key_count = _possible_keys(kinds, width), vertices
+        slot_count, key_count = _possible_keys(alphabet_size, width), vertices
     buffers: dict[str, Any] = {
-        "code_table": np.zeros(max(kinds, BYTE_KINDS), np.int32),
-        "alphabet": np.empty(kinds, dtype),
+        "code_table": np.zeros(max(alphabet_size, BYTE_VALUES), np.int32),
+        "alphabet": np.empty(alphabet_size, dtype),
         "codes": np.zeros(length + 1 + STEPS_AHEAD, dtype),
         "slots": np.zeros(slot_count, np.int32),
         "keys": np.empty(key_count + 1, np.int64),
@@ -94,31 +96,31 @@ def new_numbering(length: int, kinds: int, width: int, dtype: DTypeLike) -> Numb
 def encode(numbering: Numbering, letters: Buffer, length: int) -> int:
     """Fill `codes` and `alphabet` from `letters[:length]`. Return the size of the alphabet."""
     table = numbering.code_table
-    kinds = 0
+    alphabet_size = 0
     for i in range(length):
         letter = letters[i]
         entry = table[letter]
         if entry == 0:
-            numbering.alphabet[kinds] = letter
-            kinds += 1
-            table[letter] = entry = kinds
+            numbering.alphabet[alphabet_size] = letter
+            alphabet_size += 1
+            table[letter] = entry = alphabet_size
         numbering.codes[i] = entry - 1
-    for code in range(kinds):
+    for code in range(alphabet_size):
         table[numbering.alphabet[code]] = 0
-    return kinds
+    return alphabet_size
 
 
-def number_windows(numbering: Numbering, length: int, kinds: int, width: int) -> int:
+def number_windows(numbering: Numbering, length: int, alphabet_size: int, width: int) -> int:
     """Fill `path` and `visits` from `codes[:length]`. Return the number of vertices."""
     bits = 0
-    while (1 << bits) < kinds:
+    while (1 << bits) < alphabet_size:
         bits += 1
     windows = length - width + 1
     possible_keys = 1 << min(bits * width, _KEY_BITS)
     if possible_keys > numbering.slot_count:
         return _number_by_hash(numbering, length, width, bits)
-    # Bytes that serve as their own codes are seldom of many kinds.
-    if kinds == BYTE_KINDS or possible_keys <= min(windows // _RARELY, _CACHED_SLOTS):
+    # Bytes that serve as their own codes seldom take many values.
+    if alphabet_size == BYTE_VALUES or possible_keys <= min(windows // _RARELY, _CACHED_SLOTS):
         vertices = _number_few(numbering, windows, width, bits)
     else:
         vertices = _number_many(numbering, windows, width, bits)

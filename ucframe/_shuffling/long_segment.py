@@ -1,4 +1,4 @@
-"""Takes one long line through the stages on a `ShiftView`, where that is faster than a table."""
+"""Shuffles one long linear segment on a `ShiftView`, where that is faster than a table."""
 
 from typing import Any
 
@@ -12,13 +12,13 @@ from ucframe._family.vocabulary import distinct_bytes
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, prefetch
 from ucframe._random import Key, new_state, open_stream
-from ucframe._shuffling.numbering import STEPS_AHEAD, key_at
+from ucframe._shuffling.klets import STEPS_AHEAD, key_at
 from ucframe._shuffling.shift_view import ShiftView, shifted
-from ucframe._shuffling.stages import LOAD, NUMBER, ORDER, WALK, report_stage, uses_legs
+from ucframe._shuffling.stages import LOAD, NUMBER, ORDER, WALK, report_stage, uses_unitigs
 from ucframe._shuffling.trails import offsets_from_counts
 
 # With more letters, a cache line holds the keys of too few steps ahead.
-_MOST_KINDS = 4
+_LARGEST_ALPHABET = 4
 # With fewer keys, a table's state stays in cache.
 _FEWEST_KEYS = 1 << 16
 
@@ -26,9 +26,9 @@ _traverse = Kernel(steps.traverse)
 
 
 def shuffle_by_shifts(
-    letters: NDArray[Any], width: int, keys: Key, piece: int, stream: int
+    letters: NDArray[Any], width: int, keys: Key, segment: int, stream: int
 ) -> bool:
-    """Shuffle a line in place if it suits the view, and return whether that changed it."""
+    """Shuffle a segment in place if it suits the view, and return whether that changed it."""
     if letters.dtype != np.uint8:
         return False
     report_stage(NUMBER)
@@ -36,7 +36,7 @@ def shuffle_by_shifts(
     bits = (len(alphabet) - 1).bit_length()
     edges = len(letters) - width
     key_count = 1 << min(bits * width, edges.bit_length())
-    if len(alphabet) > _MOST_KINDS or not _FEWEST_KEYS <= key_count <= edges:
+    if len(alphabet) > _LARGEST_ALPHABET or not _FEWEST_KEYS <= key_count <= edges:
         return False
     codes = np.zeros(len(letters) + STEPS_AHEAD, np.uint8)
     codes[: len(letters)] = _translated(letters, alphabet, bytes(range(len(alphabet))))
@@ -46,13 +46,13 @@ def shuffle_by_shifts(
         table, bits, key_count - 1, by_rank, np.zeros(1, np.int64), table.has_two_exits
     )
     root = _count_exits(graph, codes, edges, width, work=edges)
-    if uses_legs(graph.vertex_count[0], edges):
+    if uses_unitigs(graph.vertex_count[0], edges):
         return False
     report_stage(LOAD)
     _load(graph, codes[width:], edges, work=edges)
     report_stage(ORDER)
     cursor = np.zeros(steps.CURSOR_CELLS, np.int64)
-    _order(graph, root, keys, piece, stream, new_state(), cursor, work=edges)
+    _order(graph, root, keys, segment, stream, new_state(), cursor, work=edges)
     report_stage(WALK)
     labels = np.empty(edges, np.uint8)
     _traverse(graph, graph.first(), labels, edges, work=edges)
@@ -106,11 +106,11 @@ def _order(
     graph: ShiftView,
     root: int,
     keys: Buffer,
-    piece: int,
+    segment: int,
     stream: int,
     state: Buffer,
     cursor: Buffer,
 ) -> int:
-    open_stream(state, keys, piece, stream)
+    open_stream(state, keys, segment, stream)
     steps.grow_tree(graph, steps.wilson, root, graph.vertex_count[0], state, cursor, UNLIMITED)
     return steps.arrange(graph, state)

@@ -1,4 +1,4 @@
-"""Runs a user's automaton along a word, and numbers the states that it meets."""
+"""Calls a user's automaton for each position, state and symbol, to make transition tables."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import product, starmap
@@ -15,10 +15,10 @@ from ucframe._runtime.progress import report
 
 # Some seconds of calls to `step`, and some hundred megabytes of tables.
 MAX_TRANSITIONS = 20_000_000
-# The transitions whose states are held at once: enough to hide the cost of a look at the limits.
+# The transitions whose states are held at once: enough to hide the cost of checking the limits.
 _BATCH = 1 << 14
 # Fewer states than this cannot exhaust the memory, whatever they are.
-_HARMLESS_STATES = 1 << 15
+_FEW_STATES = 1 << 15
 
 DEAD, START = 0, 1
 
@@ -36,9 +36,9 @@ def unroll(
     """
     states: list[Any] = [start]
     layers: list[Moves] = []
-    watch = _Watch(len(symbols))
+    monitor = _Monitor(len(symbols))
     for depth in range(length):
-        watch.begin_layer(len(states))
+        monitor.begin_layer(len(states))
         is_last = depth == length - 1
         numbers: dict[Any, int] = {None: DEAD}
         targets = [np.zeros(len(symbols), np.int32)]
@@ -57,16 +57,16 @@ def unroll(
                 move = sum(map(len, targets)) + len(following if was_stepping else numbered)
                 error.add_note(f"while reading {spell(_prefix(layers, move, symbols))}")
                 raise
-            watch.note_types(following)
+            monitor.note_types(following)
             if is_last and accepts is None:
                 numbered = [DEAD if state is None else START for state in following]
             elif not is_last:
                 numbered = _numbered(following, numbers)
-                watch.require_room_for(len(numbers) - 1)
+                monitor.require_room_for(len(numbers) - 1)
             targets.append(np.fromiter(numbered, np.int32, len(numbered)))
         layers.append(np.concatenate(targets).reshape(-1, len(symbols)))
         states = list(numbers)[1:]
-    watch.warn_of_false()
+    monitor.warn_of_false()
     return layers
 
 
@@ -91,13 +91,13 @@ def _numbered(states: list[Any], numbers: dict[Any, int]) -> list[int]:
         raise InputError(f"an automaton's states must be hashable: {error}") from None
 
 
-class _Watch:
+class _Monitor:
     """Stops an automaton that grows too large, and spots a `step` that rejects by False."""
 
     def __init__(self, symbol_count: int) -> None:
         self._symbol_count = symbol_count
         self._transitions = 0
-        self._weigh_at = _HARMLESS_STATES
+        self._measure_at = _FEW_STATES
         self._memory_before: int | None = None
         self._types: set[type] = set()
         self._gave_false = False
@@ -109,13 +109,13 @@ class _Watch:
     def require_room_for(self, states: int) -> None:
         """Called as the next layer's states are found, so that a refusal comes early."""
         self._require_few(states)
-        if states >= self._weigh_at:
+        if states >= self._measure_at:
             # A state may be any object, so what the latest ones took is the only guide.
             in_use = memory.in_use()
             if self._memory_before is not None:
                 job = f"an automaton of over {states:,} states at one position"
                 require_memory(2 * (in_use - self._memory_before), job)
-            self._memory_before, self._weigh_at = in_use, 2 * states
+            self._memory_before, self._measure_at = in_use, 2 * states
 
     def note_types(self, states: list[Any]) -> None:
         types = set(map(type, states))
