@@ -1,6 +1,9 @@
 """`info`, and the memory that a job may take."""
 
 import re
+import subprocess
+import sys
+import textwrap
 
 import pytest
 
@@ -31,13 +34,41 @@ def test_the_estimate_counts_state_threads_and_the_compiler(cli, idle):
     assert megabytes(cli("info debruijn --n 31 --jobs 2"))[0] > warm + 2 * 2**31 / 1e6
 
 
-def test_the_estimate_counts_what_making_the_family_took(cli, idle, monkeypatch):
-    monkeypatch.setattr(memory, "peak", lambda: 900_000_000)
-    assert megabytes(cli("info debruijn --n 20"))[0] == 900
+def numbers_from(script):
+    """What a fresh process prints, so that its memory is its own."""
+    command = [sys.executable, "-c", f"import sys, ucframe\n{textwrap.dedent(script)}"]
+    return map(int, subprocess.check_output(command).split())
 
 
-def test_a_small_job_needs_no_machine_code(cli, idle):
-    assert "memory:      about 41.9 MB (" in cli("info debruijn --n 4").out
+def test_the_estimate_counts_what_making_the_family_took():
+    before, while_held, once_freed = numbers_from(
+        """
+        family = ucframe.family("debruijn", n=20)
+        print(ucframe.Info(family).memory_bytes)
+        table = b"x" * 200_000_000
+        print(ucframe.Info(family).memory_bytes)
+        del table
+        print(ucframe.Info(family).memory_bytes)
+        """
+    )
+    assert while_held - before == pytest.approx(200e6, abs=15e6)
+    # The table then counts only for the peak, which came before any machine code was loaded.
+    assert 200e6 < once_freed < while_held
+
+
+def test_a_small_job_needs_no_machine_code(cli):
+    estimate, peak, loaded_machine_code = numbers_from(
+        """
+        from ucframe._runtime import memory
+        family = ucframe.family("debruijn", n=4)
+        print(ucframe.Info(family).memory_bytes)
+        ucframe.sample(family, 1)
+        print(memory.peak(), int("llvmlite" in sys.modules))
+        """
+    )
+    assert estimate == pytest.approx(peak, rel=0.15)
+    assert not loaded_machine_code
+    assert "compile" not in cli("info debruijn --n 4").out
 
 
 @pytest.mark.parametrize(

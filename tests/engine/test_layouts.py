@@ -4,7 +4,7 @@ import pytest
 
 import ucframe
 from tests.definitions import assert_uniform, rows, universal_cycles, words_of
-from ucframe._engine import family_graph, layouts, plan, trees
+from ucframe._engine import circuits, family_graph, layouts, plan, trees
 from ucframe._native.kernel import compiling
 
 each_method = pytest.mark.parametrize("method", ["wilson", "walk"])
@@ -71,8 +71,16 @@ def test_the_table_makes_the_same_draws(
 @pytest.mark.parametrize("method", ["wilson", "walk"])
 def test_a_slow_walk_starts_again_on_the_table(method, as_if_large, monkeypatch):
     family = ucframe.family("weight-range", n=7, lower=1, upper=2)
+    graphs, draw = [], circuits.draw
+
+    def recording_draw(graph, *arguments, **options):
+        graphs.append(type(graph).__name__)
+        return draw(graph, *arguments, **options)
+
     with compiling(False):
         expected = ucframe.sample_many(family, 3, 1, method=method, repeats=2)
         monkeypatch.setattr(trees, "_ROUND", 1)
         monkeypatch.setattr(trees, "_SUSPICIOUS_STEPS", 0)
+        monkeypatch.setattr(circuits, "draw", recording_draw)
         assert rows(ucframe.sample_many(family, 3, 1, method=method, repeats=2)) == rows(expected)
+    assert graphs == ["Computed", "Table", "Table", "Table"]

@@ -8,7 +8,7 @@ import ucframe
 from tests.definitions import SMALL, assert_uniform, bias, label, rows, universal_cycles, words_of
 from tests.plain_family import Plain
 from ucframe import _reference
-from ucframe._engine import family_graph, plan
+from ucframe._engine import family_graph, layouts, plan
 from ucframe._engine.computed import Computed
 from ucframe._native.kernel import compiling
 
@@ -61,10 +61,14 @@ def test_computed_neighbours(case, method, as_if_large):
 
 @each_method
 @pytest.mark.parametrize("k", [6, 12])
-def test_wide_queues(k, method, as_if_large):
+@pytest.mark.parametrize("layout", ["Queues", "Lists"])
+def test_vertices_with_many_exits(layout, k, method, as_if_large, monkeypatch):
     """A hub with k - 1 spokes has too many outputs to list, so three spokes stand for all."""
+    if layout == "Queues":
+        monkeypatch.setattr(layouts, "_LARGE_LISTS", 0)
     star = ucframe.from_automaton(2, k, 0, lambda zeros, s: zeros + (s == 0), lambda z: z == 1)
-    assert family_graph.load(star).graph.max_degree == k - 1
+    graph = family_graph.load(star).graph
+    assert (graph.max_degree, type(graph.reader().layout).__name__) == (k - 1, layout)
     cycles = rows(ucframe.sample_many(star, 6000, 4, method=method))
     spokes = [[symbol for symbol in cycle if symbol] for cycle in cycles]
     pairs = [(a, b) for a in range(1, k) for b in range(1, k) if a != b]
