@@ -14,6 +14,7 @@ from collections.abc import Iterator
 
 from ucframe._cli.escaping import printable
 from ucframe._runtime.progress import UNNAMED, listening
+from ucframe._runtime.thread_lock import ForkSafeLock
 
 # Shorter waits pass unnoticed, and a line that flashed up would only distract.
 _DELAY_SECONDS = 0.7
@@ -24,7 +25,7 @@ _DEFAULT_COLUMNS = 80
 
 class StatusLine:
     def __init__(self) -> None:
-        self._lock = threading.RLock()
+        self._lock = ForkSafeLock()
         self._report = UNNAMED
         self._is_enabled = self._is_eager = False
         self._drawn_width = 0

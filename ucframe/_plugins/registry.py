@@ -6,7 +6,6 @@ import difflib
 import importlib
 import re
 import sys
-import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cache, partial
@@ -17,6 +16,7 @@ import attrs
 import pluggy
 
 from ucframe._errors import FamilyError, InputError, UcframeError
+from ucframe._native import forking  # noqa: F401 (a fork must take its lock after ours)
 from ucframe._plugins import blame, hooks, parameters
 from ucframe._plugins.blame import one_line
 from ucframe._plugins.family_file import FamilyFile
@@ -24,12 +24,13 @@ from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
 from ucframe._plugins.parameters import Parameter
 from ucframe._runtime import installed
 from ucframe._runtime.options import is_command
+from ucframe._runtime.thread_lock import ForkSafeLock
 from ucframe._version import __version__
 
 IN_PROCESS = "this process"
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
 # One for all registries, since a plugin that one is loading may ask another.
-_lock = threading.RLock()
+_lock = ForkSafeLock()
 
 
 @attrs.frozen
