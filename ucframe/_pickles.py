@@ -68,7 +68,9 @@ _PRIVATE = {
 
 
 def forward_old_names() -> None:
-    sys.meta_path.insert(0, _Finder())
+    # If ucframe is imported again, the finder of the first import is still there, of another class.
+    others = [finder for finder in sys.meta_path if type(finder).__module__ != __name__]
+    sys.meta_path[:] = [_Finder(), *others]
 
 
 class _Finder:
@@ -83,7 +85,11 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name not in self._modules:
             return None
-        others = [finder for finder in sys.meta_path if not isinstance(finder, _Finder)]
+        others = [
+            finder
+            for finder in sys.meta_path
+            if finder is not self and hasattr(finder, "find_spec")
+        ]
         found = next(filter(None, (finder.find_spec(name, path) for finder in others)), None)
         spec = found or ModuleSpec(name, None, is_package=True)
         spec.loader = _Loader(spec.loader)  # type: ignore[assignment]
