@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import ucframe
@@ -24,3 +27,17 @@ def test_a_containers_cached_files_are_room(tmp_path, membership, folder, limit,
 def test_a_need_past_all_floats_is_refused():
     with pytest.raises(ucframe.TooLargeError, match=r"needs about 10\^400 bytes of memory"):
         ucframe.require_memory(10**400, "the table")
+
+
+EARLIER_PEAK = """
+import numpy, ucframe
+families = [ucframe.family("debruijn", n=n) for n in (4, 22)]
+for _ in range(2):
+    print(*(ucframe.Info(family).memory_bytes for family in families))
+    numpy.ones(300_000_000, numpy.uint8)
+"""
+
+
+def test_what_a_program_once_held_is_no_need_of_the_job():
+    figures = list(map(int, subprocess.check_output([sys.executable, "-c", EARLIER_PEAK]).split()))
+    assert figures[2:] == pytest.approx(figures[:2], abs=20_000_000)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ucframe._errors import TooLargeError
+from ucframe._runtime.options import is_command
 
 # The interpreter, NumPy, LLVM's loader and the output buffers.
 BASE_BYTES = 100 << 20
@@ -81,7 +82,12 @@ def in_use() -> int:
 
 
 def peak() -> int:
-    """The most bytes that this process has held."""
+    """The most bytes that a command has held, which shows what making its family took.
+
+    The peak of a user's program may come from any earlier work, so there it is the bytes in use.
+    """
+    if not is_command():
+        return in_use()
     if sys.platform == "win32":
         import psutil
 
