@@ -5,6 +5,7 @@ that was killed, and the next run to write in that folder deletes it.
 """
 
 import contextlib
+import errno
 import os
 import platform
 import re
@@ -22,6 +23,7 @@ from ucframe._runtime.locks import locked
 _KEPT_CHARACTERS = 50
 # Windows renames only closed files, so a live run's is open, or was written a moment ago.
 _WINDOWS_IDLE_SECONDS = 60
+_POSIX_ACL, _NFS_ACL = "system.posix_acl_access", "system.nfs4_acl"
 
 _unfinished: set[Path] = set()
 
@@ -34,8 +36,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     _delete_stale_parts(path.parent)
     with _new_part(path) as (part, file):
         if path.exists():
-            part.chmod(stat.S_IMODE(path.stat().st_mode))
+            _copy_permissions(path, file.fileno())
         yield file
+        if path.exists():  # Else a crash of the machine could lose both files.
+            _sync(file)
         file.close()
         part.replace(path)
 
@@ -48,6 +52,33 @@ def discard_unfinished() -> None:
     """For a process that is about to exit without unwinding."""
     for part in list(_unfinished):
         _discard(part)
+
+
+def _copy_permissions(old: Path, descriptor: int) -> None:
+    """The mode, and as far as the system allows, the access control list, group and owner."""
+    if sys.platform == "win32":  # Its only mode is read-only, which `old` is not.
+        return
+    status = old.stat()
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.removexattr(descriptor, _POSIX_ACL)  # It may have inherited one from its folder.
+        for name in _POSIX_ACL, _NFS_ACL:
+            with contextlib.suppress(OSError):
+                os.setxattr(descriptor, name, os.getxattr(old, name))
+    os.fchmod(descriptor, stat.S_IMODE(status.st_mode))
+    # One at a time, since a user who may not change the owner may still change the group.
+    for owner, group in (-1, status.st_gid), (status.st_uid, -1):
+        with contextlib.suppress(OSError):
+            os.fchown(descriptor, owner, group)
+
+
+def _sync(file: BinaryIO) -> None:
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some file systems cannot do it.
+            raise
 
 
 @contextlib.contextmanager
