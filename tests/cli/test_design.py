@@ -152,3 +152,7 @@ def test_the_options_for_tables_and_limits_mean_the_same_in_python(cli, tmp_path
 def test_a_control_character_in_a_name_gives_a_valid_picture(cli, tmp_path):
     assert cli("design a\x1bb,c\ufffe --seed 1 --plot p.svg").status == 0
     assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
+
+
+def test_a_wrong_choice_is_named_without_a_librarys_prefix(cli):
+    cli("design a,b --balance zz").refused("'--balance': 'zz' is not one of 'participant', 'block'")

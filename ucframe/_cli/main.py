@@ -159,7 +159,8 @@ class _ResultsOnly:
 def _explain(error: BaseException) -> str:
     # Typer's usage errors have no public base class that all its versions share.
     if hasattr(error, "format_message"):
-        return str(error.format_message())
+        # Newer versions pass on pydantic's prefix for the message of a validator.
+        return str(error.format_message()).replace(": Value error, ", ": ", 1)
     if isinstance(error, UcframeError):
         return str(error)
     if isinstance(error, MemoryError):
