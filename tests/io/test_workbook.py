@@ -41,10 +41,14 @@ def read(sheet, *replacements):
     [
         (0.1 + 0.2, "General", "0.3"),
         (7, "000", "007"),
+        (-7, "000", "-007"),
+        (7.5, "0000", "7.5"),
         (0.07, "0%", "7%"),
         (datetime.datetime(2024, 5, 1), "yyyy-mm-dd", "2024-05-01"),
         ("stop_x000D_", "General", "stop"),
         ("Press_x000D_\nnow", "General", "Press\nnow"),
+        ("left_x000d_right", "General", "left\nright"),
+        ("a_X000D_b", "General", "a_X000D_b"),
         ('"Stop"\tnow', "General", '"Stop"\tnow'),
     ],
 )
@@ -61,6 +65,37 @@ def test_cells(value, style, seen):
 def test_a_cell_without_a_value_is_named(value, stored, cause):
     with pytest.raises(InputError, match=f"cell B2: .*{cause}"):
         read(sheet_of(["a", "b"], ["c", value]), (b"<v/>", stored))
+
+
+@pytest.mark.parametrize("stored", [b"7.0", b"7E0", b"0.7e+1"])
+def test_a_whole_number_is_padded_however_it_is_stored(stored):
+    sheet = sheet_of([7, "x"])
+    sheet["A1"].number_format = "000"
+    assert read(sheet, (b"<v>7<", b"<v>" + stored + b"<")) == {1: ["007", "x"]}
+
+
+@pytest.mark.parametrize(
+    ("format_id", "value", "seen"),
+    [
+        *[(format_id, 45443, "2024-05-31") for format_id in (27, 31, 36, 50, 55, 58, 71, 81)],
+        (55, 0.5, "12:00:00"),
+        (77, 45443.25, "2024-05-31 06:00:00"),
+        (79, 1.5, "1 day, 12:00:00"),
+        (67, 0.07, "7%"),
+        (59, 45443, "45443"),
+    ],
+)
+def test_the_built_in_formats_of_asian_locales(format_id, value, seen):
+    sheet = sheet_of([value, "x"])
+    sheet["A1"].number_format = "0.00"  # The built-in format 2.
+    assert read(sheet, (b'numFmtId="2"', b'numFmtId="%d"' % format_id)) == {1: [seen, "x"]}
+
+
+def test_a_formula_of_text_may_give_an_empty_text_but_must_give_one():
+    sheet, as_text = sheet_of(["a", '=""', "c"]), (b'<c r="B1"', b'<c r="B1" t="str"')
+    assert read(sheet, as_text) == {1: ["a", "c"]}
+    with pytest.raises(InputError, match="cell B1: the formula has no saved result"):
+        read(sheet, as_text, (b"<v/>", b""))
 
 
 def test_calculated_formulas_give_their_results():

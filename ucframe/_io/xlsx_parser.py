@@ -26,7 +26,16 @@ _ROW, _COLUMN, _MERGED, _VALUE, _FORMULA, _INLINE, _SHARED, _TEXT, _RUN = (
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 # What XML cannot hold, and the underscore of text that only looks like that. Any other _x1024_ is
 # part of a name, from a program that does not escape.
-_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005[Ff]|FFF[EF])_")
+_ESCAPE = re.compile(r"_x((?i:00[01][0-9A-F]|005F|FFF[EF]))_")
+# The built-in formats that openpyxl lacks, which depend on an East Asian or Thai locale. One number
+# may be a date in one locale and a time in another, so this format lets the value decide.
+_DATE_OR_TIME = "[<1]h:mm:ss;yyyy-mm-dd"
+_LOCALE_FORMATS = {
+    **dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], _DATE_OR_TIME),
+    67: "0%",
+    68: "0.00%",
+    79: "[h]:mm:ss",
+}
 
 
 class StoredCell(NamedTuple):
@@ -81,8 +90,8 @@ class StoredSheet:
         value: Any
         if kind == "inlineStr":
             value = "".join(map(_text_in, cell.findall(_INLINE)))
-        elif kind == "str":
-            value = _unescaped(text or "")
+        elif kind == "str" and text is not None:  # An empty text is a result too.
+            value = _unescaped(text)
         elif not text:
             value = None
         elif kind == "n":
@@ -127,7 +136,7 @@ class StoredSheet:
         if ARC_STYLE not in self._book.valid_files:
             return {}
         *_, styles = self._elements(ARC_STYLE)
-        codes = dict(BUILTIN_FORMATS)
+        codes = _LOCALE_FORMATS | BUILTIN_FORMATS
         for custom in styles.iterfind("{*}numFmts/*"):
             codes[int(custom.get("numFmtId"))] = custom.get("formatCode")
         used = (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/*"))
