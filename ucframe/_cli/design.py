@@ -9,9 +9,9 @@ from ucframe._cli import options, terminal
 from ucframe._designs.design import Balance, design
 from ucframe._designs.output import csv_parts, xlsx_parts
 from ucframe._designs.plot import picture
-from ucframe._designs.xlsx_writer import require_xlsx_extra
 from ucframe._io.file_names import format_suffix
 from ucframe._io.pictures import require_plottable
+from ucframe._runtime.installed import require_extra
 
 
 def design_command(
@@ -119,7 +119,7 @@ def design_command(
     """
     is_workbook = format_suffix(output) == "xlsx"
     if is_workbook:
-        require_xlsx_extra(output)
+        require_extra("xlsx", f"writing {output}", "write a .csv file")
     if plot:
         require_plottable(plot)
     drawn = design(

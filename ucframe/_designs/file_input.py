@@ -7,13 +7,14 @@ from pathlib import Path
 import attrs
 
 from ucframe._designs.conditions import LIKE_WEIGHT, NAME_COLUMN, WEIGHT_COLUMN, ConditionRows, Row
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import InputError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import CsvRecord, TableKind
 from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.options import option
 
 # Room for tens of thousands of sentences as stimuli. A larger file is no table of conditions.
@@ -61,8 +62,7 @@ def read_conditions(
     names, start = titles.split_header(opening, name, header, evidence, verbatim=verbatim)
     body = rows[start:]
     first = rows[start - 1] if names else _made_header(body)
-    if len(body) * len(first.cells) > MAX_TABLE_CHARACTERS:
-        raise TooLargeError(f"{name} is past the limit of {MAX_TABLE_CHARACTERS:,} cells")
+    require_within(len(body) * len(first.cells), MAX_TABLE_CHARACTERS, "cells", name)
     columns = _named_columns(name, first, body)
     if not verbatim:
         body = _without_total(name, first, _without_header(name, first, body), columns)

@@ -8,7 +8,7 @@ from itertools import chain
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import TooLargeError
 from ucframe._io.text import shown
 
 # The limits of the format.
@@ -24,15 +24,6 @@ _INSIDE_LOOKALIKE = re.compile(r"(?<=_x)(?=[0-9A-Fa-f]{4}(?:_|[\x00-\x1f\ufffe\u
 class Cell(NamedTuple):
     value: Any
     number_format: str = "General"
-
-
-def require_xlsx_extra(name: object) -> None:
-    try:
-        import openpyxl  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f"writing {name} needs openpyxl: install ucframe's `xlsx` extra, or write a .csv file"
-        ) from None
 
 
 def workbook_bytes(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from ucframe._errors import TooLargeError
+from ucframe._runtime.arguments import require_within
 
 # These keep a file that is read whole, and the arrays made of it, near a gigabyte.
 MAX_LINES = 5_000_000
@@ -62,8 +63,8 @@ def collect_lines(line_blocks: Iterable[LineBlock], name: str, *, verbatim: bool
                 if len(line) > MAX_LINE_CHARACTERS:
                     limit = f"the limit of {MAX_LINE_CHARACTERS:,} characters"
                     raise TooLargeError(f"{name}, line {number}: past {limit}")
-        if first_line + len(text) > MAX_LINES and first_line + text.count("\n") - 1 > MAX_LINES:
-            raise TooLargeError(f"{name} is past the limit of {MAX_LINES:,} lines")
+        if first_line + len(text) > MAX_LINES:  # Only then is it worth counting.
+            require_within(first_line + text.count("\n") - 1, MAX_LINES, "lines", name)
         normalized = text if verbatim else unicodedata.normalize("NFC", text).replace("\xa0", " ")
         collected.append(LineBlock(first_line, normalized))
     return Lines(collected)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ucframe._errors import InputError, give_note, warning_filter
+from ucframe._runtime.installed import require_extra
 from ucframe._runtime.options import option
 
 _FORMATS = "png", "svg", "pdf"
@@ -16,12 +17,7 @@ _UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff
 def require_plottable(path: Path) -> None:
     if path.suffix[1:].lower() not in _FORMATS:
         raise InputError(f"cannot plot to {path}: the name must end in .png, .svg or .pdf")
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f"{option('plot')} needs matplotlib: install ucframe's `plot` extra"
-        ) from None
+    require_extra("plot", option("plot"))
 
 
 def drawable(text: str) -> str:

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import TooLargeError
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import COMMENT, CsvRecord, MultilineRow, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.lines import Line, LineBlock, Lines
 from ucframe._io.quotes import QUOTED
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
@@ -96,9 +96,7 @@ def _check_cell_count(lines: Lines, name: str, delimiter: str) -> None:
                 total += len(bare.split())
             else:
                 total += bare.count(delimiter) + bare.count("\n")
-        if total > MAX_CELLS:
-            unit = "cells" if delimiter else "symbols"
-            raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} {unit}")
+        require_within(total, MAX_CELLS, "cells" if delimiter else "symbols", name)
 
 
 def _split_by_record(

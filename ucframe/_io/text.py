@@ -14,6 +14,7 @@ from typing import Any, cast
 from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._io.compression import module_for, open_decompressed
 from ucframe._io.overwriting import will_read_standard_input
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
@@ -164,8 +165,7 @@ def limit_text(blocks: Iterable[str], name: str, limit: int) -> Iterator[str]:
     total = 0
     for block in blocks:
         total += len(block)
-        if total > limit:
-            raise TooLargeError(f"{name} is past the limit of {limit:,} characters")
+        require_within(total, limit, "characters", name)
         yield block
 
 

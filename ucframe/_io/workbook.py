@@ -15,6 +15,8 @@ from ucframe._io.dialect import is_comment
 from ucframe._io.lines import LINE_BLOCK_CHARACTERS, LineBlock
 from ucframe._io.quotes import quote
 from ucframe._io.text import InputFile
+from ucframe._runtime.arguments import require_within
+from ucframe._runtime.installed import require_extra
 
 # This much unpacked XML, or this many cells, are read in some seconds.
 MAX_WORKBOOK_BYTES = 1 << 25
@@ -43,7 +45,7 @@ class Sheet:
         filled = [position for position, cell in self._cells.items() if cell]
         self._rows = sorted({row for row, _ in filled})
         self._columns = sorted({at for _, at in filled})
-        _require_within(len(self._rows) * len(self._columns), MAX_SHEET_CELLS, "cells", file.name)
+        require_within(len(self._rows) * len(self._columns), MAX_SHEET_CELLS, "cells", file.name)
 
     def cell(self, row: int, index: int) -> SheetCell | None:
         """By the number of its line, and its position among the cells of that line."""
@@ -80,13 +82,7 @@ class Sheet:
 
 def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Position, SheetCell]:
     name = file.name
-    try:
-        import openpyxl  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f"{name} is a workbook, which needs openpyxl: install ucframe's `xlsx` extra, or save"
-            " it as CSV"
-        ) from None
+    require_extra("xlsx", f"{name} is a workbook, which", "save it as CSV")
     from ucframe._io.xlsx_parser import StoredSheet
 
     content = file.stream.read(MAX_WORKBOOK_BYTES + 1)
@@ -100,10 +96,10 @@ def _read_cells(file: InputFile, *, verbatim: bool) -> dict[_Position, SheetCell
             cell.value, cell.number_format = value, number_format
             # One stored string may stand in any number of cells.
             characters += len(text)
-            _require_within(characters, file.limit, "characters", name)
-            _require_within(len(cells), MAX_SHEET_CELLS, "cells", name)
+            require_within(characters, file.limit, "characters", name)
+            require_within(len(cells), MAX_SHEET_CELLS, "cells", name)
         _fill_merged(cells, sheet.merged, name)
-        _require_within(sum(map(len, cells.values())), file.limit, "characters", name)
+        require_within(sum(map(len, cells.values())), file.limit, "characters", name)
     if len(sheet.titles) > 1:
         message = f"{name} has {len(sheet.titles)} sheets; read the first, {sheet.titles[0]!r}"
         give_note(f"{message}; to read another, move it to the front")
@@ -135,9 +131,11 @@ def _number(value: float, style: str) -> str:
     """With the 15 digits that a spreadsheet shows, so that 0.1 + 0.2 is 0.3."""
     if style.endswith("0%"):
         return f"{100 * value:.15g}%"
-    if isinstance(value, int):
-        return str(value).zfill(len(style) if not style.strip("0") else 0)
-    return f"{value:.15g}"
+    text = str(value) if isinstance(value, int) else f"{value:.15g}"
+    digits = text.removeprefix("-")
+    if digits.isdecimal() and not style.strip("0"):  # Such a format pads with zeros.
+        return text.removesuffix(digits) + digits.zfill(len(style))
+    return text
 
 
 def _fill_merged(
@@ -152,15 +150,10 @@ def _fill_merged(
         its_rows = rows[bisect_left(rows, top) : bisect_right(rows, bottom)]
         its_columns = columns[bisect_left(columns, left) : bisect_right(columns, right)]
         covered += max(len(its_rows), 1) * max(len(its_columns), 1)
-        _require_within(covered, MAX_SHEET_CELLS, "cells", name)
+        require_within(covered, MAX_SHEET_CELLS, "cells", name)
         stands_alone = len(its_rows) == 1 and cells_in_row[top] == 1
         if cells.get((top, left)) and not stands_alone:
             cells |= dict.fromkeys(product(its_rows, its_columns), cells[top, left])
-
-
-def _require_within(count: int, limit: int, unit: str, name: str) -> None:
-    if count > limit:
-        raise TooLargeError(f"{name} is past the limit of {limit:,} {unit}")
 
 
 @contextlib.contextmanager

@@ -1,9 +1,9 @@
-"""Checks of the arguments that many public functions share."""
+"""Checks of arguments and sizes that many functions share."""
 
 import operator
 from typing import Any
 
-from ucframe._errors import InputError
+from ucframe._errors import InputError, TooLargeError
 
 
 def whole_number(name: str, value: Any, minimum: int) -> int:
@@ -14,3 +14,8 @@ def whole_number(name: str, value: Any, minimum: int) -> int:
     if number < minimum:
         raise InputError(f"{name} must be at least {minimum}, not {number}")
     return number
+
+
+def require_within(count: int, limit: int, unit: str, name: str) -> None:
+    if count > limit:
+        raise TooLargeError(f"{name} is past the limit of {limit:,} {unit}")
