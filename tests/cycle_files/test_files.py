@@ -6,6 +6,7 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ucframe
@@ -41,8 +42,8 @@ def read(path, *arguments, **options):
     ],
 )
 def test_the_bytes_of_run(cli, monkeypatch, form, name, parameters, drawing, style):
-    monkeypatch.setattr(writing, "_PORTION", 32)
-    monkeypatch.setattr(writing, "_WAITING_BYTES", 100)
+    monkeypatch.setattr(writing, "_CHUNK_SYMBOLS", 32)
+    monkeypatch.setattr(writing, "_SPOOLED_BYTES", 100)
     family = ucframe.family(name, **parameters)
     line = f"run {name} --seed 7 -o theirs" + (f" --format {form}" if form else "")
     for count in (None, 1, 5):
@@ -79,7 +80,7 @@ def test_json_records_only_a_job_that_replays(cli):
     samples = list(ucframe.iter_samples(BINARY, 3, 1))
     other = ucframe.sample_many(BINARY, 1, 2)[0]
     walked = list(ucframe.iter_samples(BINARY, 2, 1, method="walk"))
-    for cycles in samples[1:], [samples[0], other], [samples[0], walked[1]], samples[::-1]:
+    for cycles in samples[::2], [samples[0], other], [samples[0], walked[1]], samples[::-1]:
         ucframe.write_cycles("file", cycles, "json")
         assert "seed" not in json.loads(Path("file").read_bytes())
         assert read("file") == [list(cycle) for cycle in cycles]
@@ -104,7 +105,7 @@ def test_an_interrupted_write_loses_nothing(tmp_path, form):
 
 @pytest.mark.parametrize("form", ["text", "bits"])
 def test_an_iterator_is_not_held(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(writing, "_WAITING_BYTES", 1000)
+    monkeypatch.setattr(writing, "_SPOOLED_BYTES", 1000)
     cycles = (np.ones(1 << 15, np.uint8) for _ in range(300))
     tracemalloc.start()
     ucframe.write_cycles(tmp_path / "file", cycles, form, family=BINARY)
@@ -120,6 +121,10 @@ def test_an_iterator_is_not_held(tmp_path, monkeypatch, form):
         (["0011", "011"], {}, "cycle 1 has 3 symbols"),
         (["0012"], {"family": BINARY}, "has '2'"),
         ([[[0, 0], [1, 1]]], {}, "flat sequence"),
+        ([[2**70, 1]], {"format": "npy"}, "64 bits"),
+        ({"ab": [0, 1], "cd": [1, 0]}, {}, "give its values"),
+        (pd.DataFrame({"position": [0, 1], "symbol": [1, 0]}), {}, "give its column"),
+        ([pd.DataFrame({"a": [0], "b": [1]})], {}, "flat sequence"),
         ("0011", {"format": "xlsx"}, "format must be one of"),
         ("0011", {"linear": True}, "family"),
         ("0011", {"format": "objects"}, "family"),
@@ -191,7 +196,7 @@ def test_a_long_symbol_takes_memory_in_step_with_it(cli):
     assert cli("locate file seq").out == "seq\t0\n"
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 5 * 10**8
+    assert peak < 6 * 10**7
 
 
 def test_a_bits_header_claims_no_memory(cli):
@@ -212,8 +217,29 @@ def test_a_bits_header_claims_no_memory(cli):
         ([0, 0, 1, 1], None, "0011\n"),
         (np.array([[True, False]]), None, "10\n"),
         ([[1, 1, 1]], "HT", "TTT\n"),
+        (pd.DataFrame([[0, 1, 1], [1, 0, 0]], columns=["s1", "s2", "s3"]), None, "011\n100\n"),
+        (list("AACC"), None, "AACC\n"),
+        (["on", "on", "no", "no"], "no,on", "on on no no\n"),
+        (["01", "10"], None, "01\n10\n"),
+        ([[2**70, 1]], None, f"{2**70} 1\n"),
     ],
 )
 def test_cycles_without_a_family(tmp_path, cycles, alphabet, written):
     ucframe.write_cycles(tmp_path / "cycles", cycles, alphabet=alphabet)
     assert (tmp_path / "cycles").read_text("utf-8") == written
+
+
+@pytest.mark.parametrize("items", ["A,A,C", "red,red,tan"])
+def test_a_list_of_a_familys_symbols_is_one_cycle(cli, items):
+    family = ucframe.family("multiset", items=items)
+    ucframe.write_cycles("file", list(ucframe.sample(family, 1)), family=family)
+    assert Path("file").read_bytes() == cli("run multiset --seed 1 --items", items).data
+
+
+def test_an_alphabet_takes_no_range(cli):
+    result = cli("run debruijn --n 2 --seed 1 --alphabet 0-9")
+    assert "0-9 is the 3 symbols 0 - 9" in result.err
+    assert cli("run debruijn --n 2 --seed 1 --alphabet 0,-,9") == (0, result.data, "")
+    assert cli("run debruijn --n 2 --seed 1 --alphabet +-0").err == ""
+    for more in ("--k 26 --alphabet a-z", "--alphabet 0..9", "--alphabet 0-9a-f"):
+        cli(f"run debruijn --n 2 {more}").refused("takes no range")

@@ -129,7 +129,7 @@ def test_invalid_cycles(cli, content, reason):
     ("content", "cause"),
     [
         ('{"cycles": [[0,\n1', "line 2"),
-        ('{"format_version": 2, "cycles": []}', "update ucframe"),
+        ('{"format_version": 3, "cycles": []}', "update ucframe"),
         (CSV.replace("0,3,0", "0,3"), "line 5"),
         (CSV.replace("0,3,0", "n/a,3,0"), "line 5: a sample or position must be a whole number"),
         (CSV.replace("0,3,0", "0,30,0"), "line 5: position 30 stands where 3 should"),

@@ -1,5 +1,6 @@
 """A `Sample` as a Python value."""
 
+import copy
 import inspect
 import pickle
 from pathlib import Path
@@ -42,7 +43,7 @@ def test_it_prints_as_its_cycle(cli):
         assert f"{sample}\n" == cli(f"run debruijn --n 2 --k {k} --seed 1").out
     text = cli("run debruijn --n 10 --seed 1").out.strip()
     sample = ucframe.sample(ucframe.family("debruijn", n=10), 1)
-    assert str(sample) == f"{text[:24]}...{text[-24:]} (1,024 symbols)"
+    assert str(sample) == text
     assert repr(sample) == f"Sample('{text[:24]}...{text[-24:]}', length=1024, seed=1)"
 
 
@@ -74,6 +75,22 @@ def test_it_knows_its_family():
         _ = ucframe.Sample(sample.symbols, 3).family
 
 
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy])
+def test_a_copy_keeps_its_family_and_job(cli, copied):
+    family = ucframe.family("debruijn", n=3)
+    sample = next(ucframe.iter_samples(family, 1, 3, first=2))
+    other = copied(sample)
+    assert (other, other.family, other.number) == (sample, family, 2)
+    assert np.shares_memory(other.symbols, sample.symbols) == (copied is copy.copy)
+    ucframe.write_cycles("file", other, "json")
+    assert cli("replay file").out == f"{sample}\n"
+
+
+def test_a_long_one_prints_whole_with_its_separator():
+    symbols = [0] * 70_000 + [10]
+    assert str(ucframe.Sample(np.array(symbols), 1)) == " ".join(map(str, symbols))
+
+
 def test_an_old_pickle_is_a_sequence_that_asks_for_its_family():
     objects = pickle.loads((Path(__file__).parents[1] / "stored/objects-0.1.0.pickle").read_bytes())
     assert objects["sample"] == CYCLE
@@ -90,10 +107,10 @@ def test_it_pickles_when_its_family_cannot():
 
     sample = ucframe.Sample(np.array([0, 0, 1, 1]), 5, family=Local())
     assert list(sample.objects()) == [0, 1, 2, 1]
-    copy = stored(sample)
-    assert (copy, copy.seed, list(copy.windows())) == (sample, 5, list(sample.windows()))
+    loaded = stored(sample)
+    assert (loaded, loaded.seed, list(loaded.windows())) == (sample, 5, list(sample.windows()))
     with pytest.raises(ucframe.InputError, match="could not be pickled"):
-        list(copy.objects())
+        list(loaded.objects())
 
 
 class Absent:
@@ -106,10 +123,10 @@ class Absent:
 def test_its_pickle_opens_where_the_plugin_is_absent(monkeypatch):
     data = pickle.dumps(ucframe.Sample(np.array([0, 0, 1, 1]), 5, family=Absent()))
     monkeypatch.delitem(globals(), "Absent")
-    copy = pickle.loads(data)
-    assert copy.linear().tolist() == [0, 0, 1, 1, 0]
+    loaded = pickle.loads(data)
+    assert loaded.linear().tolist() == [0, 0, 1, 1, 0]
     with pytest.raises(ucframe.InputError, match="cannot be made here"):
-        list(copy.objects())
+        list(loaded.objects())
 
 
 def test_a_sample_without_its_family_can_be_inspected():

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ucframe
-from ucframe._verify import distinct, numbering
+from ucframe._verify import distinct, hashing
 
 
 def windows_of(cycle, n, linear):
@@ -57,7 +57,7 @@ def test_each_way_of_numbering_across_blocks(monkeypatch, way, cycle, n):
     require_the_definition(cycle, n)
 
 
-class WeakHash(numbering.ByHash):
+class WeakHash(hashing.ByHash):
     def __call__(self, labels):
         return super().__call__(labels) % 5
 

@@ -10,10 +10,10 @@ import pytest
 import ucframe
 from tests.definitions import SMALL, cyclic_windows, label, universal_cycles, words_of
 from tests.plain_family import Plain
-from ucframe._verify import scanners, verifying
+from ucframe._verify import fault_finders, verifying
 
 CYCLE = "0000100110101111"
-WAYS = ["automaton", "list", "stock", "ledger", "plain"]
+WAYS = ["automaton", "list", "array", "hash table", "plain"]
 
 
 @pytest.fixture
@@ -26,10 +26,10 @@ def held_as(monkeypatch, machine_code):
             return ucframe.from_automaton(
                 len(words[0]), symbols, (), lambda s, a: (*s, a), words.__contains__
             )
-        if way in ("ledger", "plain"):
-            monkeypatch.setattr(scanners, "DENSE_NUMBERS", 0)
-        if way == "ledger":
-            monkeypatch.setattr(scanners, "ASKED_WINDOWS", 0)
+        if way in ("hash table", "plain"):
+            monkeypatch.setattr(fault_finders, "DENSE_NUMBERS", 0)
+        if way == "hash table":
+            monkeypatch.setattr(fault_finders, "ASKED_WINDOWS", 0)
         return ucframe.from_words(words) if way == "list" else Plain(words)
 
     return make
@@ -65,7 +65,7 @@ def test_every_string_of_the_right_length(held_as, way, name, parameters, repeat
     words = words_of(name, **parameters)
     family = held_as(way, words)
     for cycle in itertools.product([*family.symbols, 9], repeat=repeats * len(words)):
-        assert_judged_right(family, cycle, words, repeats, thorough=way == "ledger")
+        assert_judged_right(family, cycle, words, repeats, thorough=way == "hash table")
 
 
 @pytest.mark.parametrize("repeats", [1, 4, 17])
@@ -77,8 +77,8 @@ def test_every_string_of_the_right_length(held_as, way, name, parameters, repeat
 def test_edited_cycles_of_each_family(monkeypatch, machine_code, case, repeats):
     monkeypatch.setattr(verifying, "BLOCK", 7 * repeats)
     monkeypatch.setattr(verifying, "_CONVERTED_SYMBOLS", 5 * repeats)
-    monkeypatch.setattr(scanners, "_CONFIRMING_WINDOWS", 0)  # So that the automaton decides.
-    monkeypatch.setattr(scanners, "_CONFIRMING_SAMPLE", 1)
+    monkeypatch.setattr(fault_finders, "_CONFIRMING_WINDOWS", 0)  # So that the automaton decides.
+    monkeypatch.setattr(fault_finders, "_CONFIRMING_SAMPLE", 1)
     family, words = ucframe.family(case[0], **case[1]), words_of(case[0], **case[1])
     cycle, rng = ucframe.sample(family, 1).symbols.tolist() * repeats, random.Random(1)
     assert_judged_right(family, cycle, words, repeats)
@@ -202,8 +202,8 @@ def test_past_the_stated_size_a_spread_sample_is_asked_and_noted():
 
 
 def test_the_command_notes_a_sample_once(cli, monkeypatch):
-    monkeypatch.setattr(scanners, "ASKED_WINDOWS", 8)
-    monkeypatch.setattr(scanners, "SAMPLED_WINDOWS", 4)
+    monkeypatch.setattr(fault_finders, "ASKED_WINDOWS", 8)
+    monkeypatch.setattr(fault_finders, "SAMPLED_WINDOWS", 4)
     data = cli("run orientable --n 8 --samples 3 --seed 1").data
     status, out, note = cli("verify orientable --n 8 -", stdin=data)
     assert (status, out, note.count("\n")) == (0, b"valid: 3 universal cycles\n", 1)

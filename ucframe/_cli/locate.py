@@ -26,8 +26,8 @@ def locate_command(
         Option(
             min=0,
             metavar="I",
-            help="Which cycle of the file to search. In CSV, this is the number in the column"
-            " `sample`. In other formats, the first cycle is 0.",
+            help="Which cycle of the file to search. CSV and JSON record the samples' numbers."
+            " In other formats, the first cycle is 0.",
         ),
     ] = None,
     wrapped: Annotated[

@@ -9,10 +9,11 @@ from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cli.run import FormatOption, drawn
 from ucframe._cycle_files import encoding
+from ucframe._cycle_files.job_record import read_job_record
 from ucframe._cycle_files.opening import open_cycles, open_record
-from ucframe._cycle_files.recipe import read_recipe
 from ucframe._cycle_files.replaying import as_stored, recorded_family
 from ucframe._cycles.sample import Job
+from ucframe._cycles.sampling import sample_numbers
 from ucframe._errors import InputError
 from ucframe._runtime.options import renamed
 
@@ -40,14 +41,15 @@ def replay_command(
         name, source = opened.name, open_record(opened)
         if source is None:
             raise InputError(f"{name} is no JSON file; only `run --format json` records a job")
-        recipe = read_recipe(source.fields, name)
+        record = read_job_record(source.fields, name)
         entry, given = (choice.entry, choice.given) if choice else (None, {})
-        family = recorded_family(recipe, name, entry, given)
-        is_batch = recipe.samples > 1
+        family = recorded_family(record, name, entry, given)
+        is_batch = record.samples > 1
         style = encoding.Style(
-            format or "text", recipe.alphabet, sep, recipe.linear, raw_names, is_batch
+            format or "text", record.alphabet, sep, record.linear, raw_names, is_batch
         )
-        job = Job(recipe.seed, recipe.method, recipe.repeats, recipe.start)
-        inspector = partial(as_stored, source)
-        parts = drawn(family, job, recipe.samples, style, jobs, scheduler, inspector)
+        job = Job(record.seed, record.method, record.repeats, record.start)
+        check = partial(as_stored, source)
+        numbers = sample_numbers(record.samples, source.first)
+        parts = drawn(family, job, numbers, style, jobs, scheduler, check)
         terminal.emit(output, parts, style.form, encoding.FORMATS)

@@ -11,7 +11,7 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cycle_files import encoding
 from ucframe._cycles.alphabet import Alphabet, parse_names
 from ucframe._cycles.sample import Job
-from ucframe._cycles.sampling import Chunk, Sampler
+from ucframe._cycles.sampling import Chunk, Sampler, sample_numbers
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
@@ -20,7 +20,7 @@ from ucframe._random import resolve_seed
 FormatOption = Annotated[
     encoding.Format | None, Option(help="The format of the output.  [default: text]")
 ]
-Inspector = Callable[[Iterator[Chunk], encoding.Output], Iterator[Chunk]]
+ChunkFilter = Callable[[Iterator[Chunk], encoding.Output], Iterator[Chunk]]
 
 
 def run_command(
@@ -30,6 +30,10 @@ def run_command(
         int | None,
         Option(min=1, metavar="M", help="Draw this many independent cycles.  [default: 1]"),
     ] = None,
+    first: Annotated[
+        int,
+        Option(min=0, metavar="I", help="Begin at this sample. The ones before it are not drawn."),
+    ] = 0,
     method: options.Method = "wilson",
     repeats: options.Repeats = 1,
     start: Annotated[
@@ -61,24 +65,25 @@ def run_command(
     job = Job(resolve_seed(seed), method, repeats, first_word)
     is_batch = samples is not None
     style = encoding.Style(format or "text", names, sep, linear, raw_names, is_batch)
-    parts = drawn(family, job, samples or 1, style, jobs, scheduler)
+    parts = drawn(family, job, sample_numbers(samples or 1, first), style, jobs, scheduler)
     terminal.emit(output, terminal.announcing(seed, job.seed, parts), style.form, encoding.FORMATS)
 
 
 def drawn(
     family: Family,
     job: Job,
-    samples: int,
+    numbers: range,
     style: encoding.Style,
     jobs: int,
     scheduler: str | None,
-    inspector: Inspector | None = None,
+    check: ChunkFilter | None = None,
 ) -> Iterator[bytes]:
-    """The bytes of a job's cycles. An `inspector` sees each chunk before it is written."""
+    """The bytes of a job's cycles. A `check` sees each chunk before it is written."""
+    first, samples = numbers.start, numbers.stop - numbers.start  # `len` fails past 63 bits.
     jobs = min(jobs, samples)
     sampler = Sampler(family, job.seed, job.method, job.repeats, jobs, start=job.start)
     alphabet = Alphabet(style.names or family.symbols, style.sep)
-    output = encoding.Output(family, alphabet, sampler.size, samples, job, style)
+    output = encoding.Output(family, alphabet, sampler.size, first, samples, job, style)
     with executor_for(scheduler) as executor:
-        chunks = sampler.chunks(samples, executor)
-        yield from encoding.encode(inspector(chunks, output) if inspector else chunks, output)
+        chunks = sampler.chunks(samples, executor, first=first)
+        yield from encoding.encode(check(chunks, output) if check else chunks, output)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
+from ucframe._cycle_files.job_record import JSON_FORMAT, read_job_record
 from ucframe._cycle_files.opening import (
     CycleInput,
     cycles_in,
@@ -16,7 +17,6 @@ from ucframe._cycle_files.opening import (
     open_cycles,
     open_record,
 )
-from ucframe._cycle_files.recipe import JSON_FORMAT, read_recipe
 from ucframe._cycle_files.replaying import recorded_family
 from ucframe._cycle_files.verifying import alphabet_advice, check_distinct, check_universal
 from ucframe._cycles.alphabet import Alphabet
@@ -129,11 +129,11 @@ def _verify_as_recorded(
         raise InputError(
             f"give {wanted}: {file.name} is no JSON file that records its family{other}"
         )
-    recipe = read_recipe(source.fields, file.name)
+    record = read_job_record(source.fields, file.name)
     entry, given = (choice.entry, choice.given) if choice else (None, {})
-    family = recorded_family(recipe, file.name, entry, given)
-    verifier = Verifier(family, repeats or recipe.repeats, thorough=thorough)
-    spelling = Alphabet.of_family(recipe.alphabet or family.symbols, alphabet, file.sep)
+    family = recorded_family(record, file.name, entry, given)
+    verifier = Verifier(family, repeats or record.repeats, thorough=thorough)
+    spelling = Alphabet.of_family(record.alphabet or family.symbols, alphabet, file.sep)
     cycles = cycles_of_json(source, Vocabulary(spelling.names))
     _report(verifier, *check_universal(cycles, verifier, linear=linear))
 

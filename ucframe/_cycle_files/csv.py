@@ -61,7 +61,7 @@ class _Columns:
         if (self._sample, self._position, self._symbol) != (0, 1, 2):
             return None
         first_line, text = line_block
-        if any(mark in text for mark in "\"'-# \t\xa0" if mark != self._delimiter):
+        if any(character in text for character in "\"'-# \t\xa0" if character != self._delimiter):
             return None
         cells = text[:-1].replace("\n", self._delimiter).split(self._delimiter)
         if len(cells) != 3 * text.count("\n") or "" in (symbols := cells[2::3]):
@@ -210,7 +210,7 @@ def _whole_number(row: list[str], column: int | None) -> int:
     if column is None:
         return 0
     cell = row[column]
-    if cell.isdecimal() and len(cell) < 19:  # Any 18 digits fit in 64 bits.
+    if cell.isdecimal() and len(cell) <= 19 and int(cell) < 1 << 63:
         return int(cell)
     if not (match := _SPELLED_NUMBER.fullmatch(cell)):
         raise ValueError(f"a sample or position must be a whole number, not {shown(cell)}")

@@ -8,7 +8,13 @@ from typing import Any, Literal, get_args
 import attrs
 import numpy as np
 
-from ucframe._cycle_files.recipe import JSON_FORMAT, JSON_VERSION, Recipe, versions_with
+from ucframe._cycle_files.job_record import (
+    JSON_FORMAT,
+    JSON_VERSION,
+    JSON_VERSION_WITH_FIRST,
+    JobRecord,
+    versions_with,
+)
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._cycles.sample import Job, object_of
 from ucframe._cycles.sampling import Chunk
@@ -45,6 +51,7 @@ class Output:
     family: Family | None
     alphabet: Alphabet
     size: int
+    first: int  # The number of the first sample.
     samples: int
     job: Job | None  # None if no one job would draw these cycles again.
     style: Style
@@ -130,10 +137,16 @@ def _text(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
 
 
 def _json(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
-    head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **_record(output)}
+    record = _record(output)
+    version = JSON_VERSION_WITH_FIRST if "first" in record else JSON_VERSION
+    head = {"format": JSON_FORMAT, "format_version": version, **record}
     yield json.dumps(head, default=str, skipkeys=True)[:-1].encode() + b', "cycles": ['
     names = [json.dumps(value) for value in symbol_array(output.alphabet.values).tolist()]
-    yield from _joined(chunks, names, ",", lambda sample: b",\n[" if sample else b"\n[", b"]")
+
+    def begin(sample: int) -> bytes:
+        return b"\n[" if sample == output.first else b",\n["
+
+    yield from _joined(chunks, names, ",", begin, b"]")
     yield b"\n]}\n"
 
 
@@ -141,7 +154,7 @@ def _record(output: Output) -> dict[str, Any]:
     family, job, style = output.family, output.job, output.style
     if job is None or not isinstance(family, NamedFamily):
         return {"samples": output.samples, "linear": style.linear}
-    recipe = Recipe(
+    record = JobRecord(
         family=family.name,
         parameters=family.parameters,
         method=job.method,
@@ -151,10 +164,11 @@ def _record(output: Output) -> dict[str, Any]:
         linear=style.linear,
         alphabet=style.names,
         versions=versions_with(family),
+        first=output.first or None,
         start=None if job.start is None else list(job.start),
         given=values_to_record(family),
     )
-    return recipe.members()
+    return record.members()
 
 
 def _csv(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
@@ -169,6 +183,8 @@ def _csv(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
 
 def _npy(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
     values = symbol_array(output.alphabet.values)
+    if values.dtype.kind not in "iuU":
+        raise InputError("npy cannot hold these symbols, since they fit no integer type of 64 bits")
     values = values.astype(values.dtype.newbyteorder("<"))
     shape = (output.samples, output.length) if output.style.is_batch else (output.length,)
     header = io.BytesIO()
@@ -226,7 +242,7 @@ def _objects(chunks: Iterable[Chunk], output: Output) -> Iterator[bytes]:
         for sample, row in enumerate(chunk.labels, chunk.sample):
             if chunk.offset == 0:
                 pending = ()
-                yield b"\n" if sample else b""
+                yield b"" if sample == output.first else b"\n"
             pending += tuple(symbols[label] for label in row.tolist())
             count = max(0, len(pending) - n + 1)
             yield "".join([line(pending[i : i + n]) for i in range(count)]).encode()

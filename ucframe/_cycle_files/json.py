@@ -8,13 +8,18 @@ import numpy as np
 
 from ucframe._cycle_files import lexer
 from ucframe._cycle_files.binary import Chunks
+from ucframe._cycle_files.job_record import (
+    JSON_VERSION,
+    JSON_VERSION_WITH_FIRST,
+    REQUIRED_MEMBERS,
+    recorded,
+)
 from ucframe._cycle_files.json_cursor import Cursor
-from ucframe._cycle_files.recipe import JSON_VERSION, RECIPE_FIELDS
 from ucframe._errors import InputError
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary, plainest
 
-# Items read at a time. The first lot is read in Python, so it must not be long.
+# Items read at a time. The first of these runs is read in Python, so it must not be long.
 _RUN_CHARACTERS = 1 << 17
 # A lexer is built again whenever a spelling is new, which for more would cost what it saves.
 _LEXED_SPELLINGS = 1 << 12
@@ -27,6 +32,7 @@ class JsonCycles:
         name: The file's name in messages.
         fields: The other members. If any that `run` writes comes after the cycles or is absent,
             the cycles are read at once and held, so that none comes too late.
+        first: The number of the first sample.
     """
 
     def __init__(self, blocks: Iterator[str], name: str) -> None:
@@ -39,11 +45,10 @@ class JsonCycles:
             self._chunks = self._rest_of_object() if self.has_cycles else iter(())
         else:
             self.has_cycles, self._chunks = True, self._bare_list()
-        self._require_known_version()
-        if self.fields and self.fields.keys() >= RECIPE_FIELDS:
-            return
-        self._chunks = iter(list(self._chunks))
-        self._require_known_version()
+        required = REQUIRED_MEMBERS | {"first"} if self._has_first() else REQUIRED_MEMBERS
+        if not self.fields.keys() >= required:
+            self._chunks = iter(list(self._chunks))
+        self.first: int = recorded(self.fields, "first", name) if self._has_first() else 0
 
     def chunks(self, vocabulary: Vocabulary) -> Chunks:
         """Each sample's symbols in at least one chunk, which is empty for an empty list."""
@@ -54,7 +59,7 @@ class JsonCycles:
         for sample, numbers in self._chunks:
             if len(labels) < len(names):
                 labels = np.concatenate([labels, vocabulary.of_names(names[len(labels) :])])
-            yield sample, labels.take(numbers)
+            yield self.first + sample, labels.take(numbers)
 
     def _read_members(self) -> bool:
         """Read up to the value of "cycles", and say so, or else to the end of the text."""
@@ -105,10 +110,12 @@ class JsonCycles:
                 break
         cursor.expect("]")
 
-    def _require_known_version(self) -> None:
-        version = self.fields.get("format_version", JSON_VERSION)
-        if plainest(str(version)) != str(JSON_VERSION):
+    def _has_first(self) -> bool:
+        """Whether the format's version has the member "first". An unknown one is refused."""
+        version = plainest(str(self.fields.get("format_version", JSON_VERSION)))
+        if version not in (str(JSON_VERSION), str(JSON_VERSION_WITH_FIRST)):
             raise InputError(f"{self.name} has JSON format {version}: update ucframe")
+        return version == str(JSON_VERSION_WITH_FIRST)
 
 
 class _NumbersByValue(dict[int | str, int]):

@@ -21,7 +21,7 @@ _DECODER = json.JSONDecoder()
 
 
 class Cursor:
-    """A place in the text. Marks are read one by one, and values by Python's parser."""
+    """A place in the text. It reads the punctuation itself, and values with Python's parser."""
 
     def __init__(self, blocks: Iterator[str], name: str) -> None:
         self._blocks, self._name = blocks, name
@@ -42,17 +42,17 @@ class Cursor:
         self._at = found.start()
         return found[0]
 
-    def take(self, mark: str) -> bool:
-        """Pass `mark` if it comes next."""
-        if found := self.peek() == mark:
-            self._at += len(mark)
+    def take(self, token: str) -> bool:
+        """Pass `token` if it comes next."""
+        if found := self.peek() == token:
+            self._at += len(token)
         return found
 
-    def expect(self, mark: str) -> None:
-        """Pass `mark`, which must come next; "" is the end."""
-        if not self.take(mark):
+    def expect(self, token: str) -> None:
+        """Pass `token`, which must come next; "" is the end."""
+        if not self.take(token):
             found = repr(self.peek()) if self.peek() else "the end"
-            raise self.error(f"expected {repr(mark) if mark else 'the end'}, not {found}")
+            raise self.error(f"expected {repr(token) if token else 'the end'}, not {found}")
 
     def value(self) -> Any:
         self.peek()
@@ -83,7 +83,7 @@ class Cursor:
     def items_ahead(self, most: int) -> str:
         """The text up to the next "]", or else the last comma, within `most` characters.
 
-        That is some whole items of a list, unless one is a list or a string with such a mark.
+        That is some whole items of a list, unless one is a list or a string with such a character.
         """
         end = self._text.find("]", self._at, self._at + most)
         if end < 0:

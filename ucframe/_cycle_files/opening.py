@@ -11,9 +11,9 @@ from pathlib import Path
 
 import attrs
 
-from ucframe._cycle_files import arrays, binary, csv, text
+from ucframe._cycle_files import binary, csv, literals, text
+from ucframe._cycle_files.job_record import recorded
 from ucframe._cycle_files.json import JsonCycles
-from ucframe._cycle_files.recipe import recorded
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, joined
@@ -108,8 +108,8 @@ def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = 
 
     With `from_zero`, a file that numbers its positions must start them at 0, or all at 1.
     """
-    if marked := _format_of(file, alphabet):
-        cycles: CycleFile = marked.read("cycles", file, alphabet)
+    if detected := _format_of(file, alphabet):
+        cycles: CycleFile = detected.read("cycles", file, alphabet)
         return cycles
     vocabulary = _vocabulary_of(alphabet)
     if chunks := csv.read_table(file, vocabulary, from_zero=from_zero, verbatim=file.verbatim):
@@ -120,7 +120,7 @@ def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = 
     if may_be_array or may_be_string or alphabet is None:
         whole = whole_text(blocks, file.name)
         if may_be_string:
-            whole = arrays.out_of_quotes(whole, file.name)
+            whole = literals.out_of_quotes(whole, file.name)
         blocks = (whole[i : i + BLOCK_BYTES] for i in range(0, len(whole), BLOCK_BYTES))
     if may_be_array and (array := _read_array(whole, file.name, alphabet)):
         return array
@@ -160,8 +160,8 @@ def read_json(file: CycleInput, alphabet: Alphabet | None) -> CycleFile:
 
 def open_record(file: CycleInput) -> JsonCycles | None:
     """A JSON object with its leading members read, or None for another format of cycles."""
-    marked = _format_of(file, None)
-    is_record = marked and marked.key == "json" and _OBJECT.match(file.opening)
+    detected = _format_of(file, None)
+    is_record = detected and detected.key == "json" and _OBJECT.match(file.opening)
     return _as_json(file.blocks(), file.name) if is_record else None
 
 
@@ -173,37 +173,38 @@ def cycles_of_json(source: JsonCycles, vocabulary: Vocabulary) -> CycleFile:
 
 def _format_of(file: CycleInput, alphabet: Alphabet | None) -> formats.FileFormat | None:
     # A cycle of symbols such as [ or > may open as another format does.
-    marks = tuple(name[0] for name in alphabet.names if not name[0].isalnum()) if alphabet else ()
+    names = alphabet.names if alphabet else []
+    initials = tuple(name[0] for name in names if not name[0].isalnum())
 
     def is_plain(opening: str) -> bool:
-        return opening.lstrip().startswith(marks) and 'cycles"' not in opening
+        return opening.lstrip().startswith(initials) and 'cycles"' not in opening
 
     # That an object with this member is JSON is no guess.
     verbatim = file.verbatim and b'cycles"' not in file.head
-    marked = formats.recognise(file, "cycles", is_plain, verbatim=verbatim)
+    detected = formats.recognise(file, "cycles", is_plain, verbatim=verbatim)
     # As text, its every character would be a symbol.
-    if not (marked or verbatim or file.is_workbook) and _CYCLES_MEMBER.search(file.opening):
+    if not (detected or verbatim or file.is_workbook) and _CYCLES_MEMBER.search(file.opening):
         raise InputError(f"{file.name} holds JSON after other text; remove what stands around it")
-    return marked
+    return detected
 
 
 def _may_be_array(file: CycleInput, alphabet: Alphabet | None) -> bool:
     """Not if brackets are among the symbols, or may be since the user names a separator."""
     spelling = "".join([*alphabet.names, alphabet.sep]) if alphabet else ""
-    if set(spelling) & set(arrays.BRACKETS) or (alphabet is None and file.sep is not None):
+    if set(spelling) & set(literals.BRACKETS) or (alphabet is None and file.sep is not None):
         return False
-    return not file.verbatim and arrays.may_open_array(file.opening)
+    return not file.verbatim and literals.may_open_array(file.opening)
 
 
 def _may_be_string(file: CycleInput, alphabet: Alphabet | None) -> bool:
     """Not if quotes may be symbols, or may hold one name."""
     if alphabet and (not alphabet.single or set(alphabet.names) & set("\"'=")):
         return False
-    return not file.verbatim and arrays.may_open_string(file.opening)
+    return not file.verbatim and literals.may_open_string(file.opening)
 
 
 def _read_array(whole: str, name: str, alphabet: Alphabet | None) -> CycleFile | None:
-    rows, vocabulary = arrays.read_array(whole, name), _vocabulary_of(alphabet)
+    rows, vocabulary = literals.read_array(whole, name), _vocabulary_of(alphabet)
     return CycleFile(enumerate(map(vocabulary.of_names, rows)), vocabulary) if rows else None
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ucframe._cycle_files import encoding
+from ucframe._cycle_files.job_record import JobRecord, versions_with
 from ucframe._cycle_files.json import JsonCycles
-from ucframe._cycle_files.recipe import Recipe, versions_with
 from ucframe._cycles.sampling import Chunk
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, count_symbols
@@ -19,7 +19,7 @@ from ucframe._plugins.registry import FamilyEntry, registry
 
 
 def recorded_family(
-    recipe: Recipe, name: str, entry: FamilyEntry | None, given: Mapping[str, Any]
+    record: JobRecord, name: str, entry: FamilyEntry | None, given: Mapping[str, Any]
 ) -> NamedFamily:
     """The family of the file `name`, with any `given` parameters in place of the file's.
 
@@ -27,19 +27,19 @@ def recorded_family(
     as `entry`.
     """
     if entry is None:
-        if sources := [key for key in recipe.versions if key.endswith(".py")]:
+        if sources := [key for key in record.versions if key.endswith(".py")]:
             raise InputError(
                 f"{name} is of a family in the file {sources[0]!r}, which is loaded only if you"
                 f" give its path before {name}"
             )
-        entry = registry().find(recipe.family)
-    if entry.spec.name != recipe.family:
-        raise InputError(f"{name} is of the family {recipe.family!r}, not {entry.spec.name}")
-    stored = recipe.parameters if recipe.given is None else recipe.given
+        entry = registry().find(record.family)
+    if entry.spec.name != record.family:
+        raise InputError(f"{name} is of the family {record.family!r}, not {entry.spec.name}")
+    stored = record.parameters if record.given is None else record.given
     family = NamedFamily(entry, {**stored, **given})
-    if recipe.alphabet is not None and len(recipe.alphabet) != count_symbols(family):
+    if record.alphabet is not None and len(record.alphabet) != count_symbols(family):
         raise InputError(
-            f"{name} names {len(recipe.alphabet)} symbols,"
+            f"{name} names {len(record.alphabet)} symbols,"
             f" but the family has {count_symbols(family)}"
         )
     return family

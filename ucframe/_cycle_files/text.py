@@ -92,7 +92,7 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
     if sep is None:
         longest = max(lines[1:] or lines, key=len).strip(",;")
         between = " " if _LONE_DECIMAL.fullmatch(longest) else ""
-        sep = next((mark for mark in ",;\t " if mark in longest), between)
+        sep = next((character for character in ",;\t " if character in longest), between)
     separators = outside_quotes(re.escape(sep))
 
     def symbols(line: str) -> set[str]:

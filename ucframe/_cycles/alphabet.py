@@ -8,19 +8,22 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from ucframe._errors import InputError
+from ucframe._errors import InputError, give_note
 from ucframe._family.vocabulary import plain_but_distinct, plainest
 from ucframe._io.quotes import cut, outside_quotes, quote, unquote
 from ucframe._plugins.kinds import integers_or_names
 from ucframe._runtime.options import option
 
-# Marks that people and spreadsheets put between symbols, unless a symbol uses them.
-_LOOSE_MARKS = ",;\"'"
+# What people and spreadsheets put between symbols, unless a symbol uses them.
+_OPTIONAL_PUNCTUATION = ",;\"'"
+_RANGE = re.compile(r"[^\W_](?:-|\.\.+|[:\u2013\u2026])[^\W_]")
 _DECIMAL = re.compile(r"(?<![0-9.])[0-9]\.[0-9]+(?:[eE]\+?[0-9]+)?")
 
 
-def split_names(text: str, likely_count: int | None) -> list[str]:
-    """The names in `--alphabet ACGT` or `--alphabet red,green,blue`."""
+def split_names(text: str | Iterable[Any], likely_count: int | None) -> list[str]:
+    """The names in `--alphabet ACGT` or `--alphabet red,green,blue`, or in a list."""
+    if not isinstance(text, str):
+        return list(map(str, text))
     if "," in text:
         return [name.strip() for name in text.split(",")]
     if len(text.split()) == likely_count or " " in text:
@@ -30,16 +33,23 @@ def split_names(text: str, likely_count: int | None) -> list[str]:
 
 def parse_names(given: str | Iterable[Any], count: int | None) -> list[str]:
     """Names as text or one by one. They must be distinct, and `count` many if that is given."""
-    names = split_names(given, count) if isinstance(given, str) else list(map(str, given))
+    names = split_names(given, count)
+    on_range = ""
+    if isinstance(given, str) and names == list(given) and _RANGE.search(given):
+        on_range = f"; it takes no range, so {given} is the {len(names)} symbols {' '.join(names)}"
     if count is not None and len(names) != count:
         raise InputError(
-            f"{option('alphabet')} has {len(names)} symbols, but the family has {count}"
+            f"{option('alphabet')} has {len(names)} symbols, but the family has {count}{on_range}"
         )
     if not all(name.strip() for name in names):
         raise InputError(f"{option('alphabet')} has a blank symbol")
     for name, times in Counter(names).items():
         if times > 1:
-            raise InputError(f"{option('alphabet')} has the symbol {name!r} {times} times")
+            raise InputError(
+                f"{option('alphabet')} has the symbol {name!r} {times} times{on_range}"
+            )
+    if on_range:
+        give_note(f"{option('alphabet')} must list every symbol{on_range}")
     return names
 
 
@@ -90,7 +100,7 @@ class Alphabet:
     @cached_property
     def ignored(self) -> str:
         """What may stand between one-character symbols."""
-        return "".join(sorted(set(" \t\xa0" + _LOOSE_MARKS + self.sep) - self._characters))
+        return "".join(sorted(set(" \t\xa0" + _OPTIONAL_PUNCTUATION + self.sep) - self._characters))
 
     def whole_prefix(self, text: str) -> int:
         """How much of the start of an unfinished line can already be split."""
@@ -115,8 +125,8 @@ class Alphabet:
             return [unquote(name) for name in map(str.strip, cut(text, self._separators)) if name]
         if " " in self._characters:
             return [name for token in text.split(self.sep) if (name := token.strip(' \t"'))]
-        for mark in (self.sep, *(set(_LOOSE_MARKS) - self._characters)):
-            text = text.replace(mark, " ")
+        for character in (self.sep, *(set(_OPTIONAL_PUNCTUATION) - self._characters)):
+            text = text.replace(character, " ")
         return text.split()
 
     def join(self, labels: Iterable[int]) -> str:

@@ -1,5 +1,6 @@
 """A drawn cycle as a Python value."""
 
+import copy
 import pickle
 import reprlib
 from collections import deque
@@ -17,7 +18,7 @@ from ucframe._family import members
 from ucframe._family.protocol import Family, Word
 from ucframe._runtime.public import public
 
-# A longer cycle fills several lines, so only its ends are printed, which fit on one.
+# A longer cycle fills several lines, so its `repr` has only its ends, which fit on one.
 _PRINTED_SYMBOLS = 128
 _PRINTED_END = 24
 # Enough to tell random cycles apart, and quick for a cycle of any length.
@@ -48,6 +49,7 @@ class Sample(Sequence[Any]):
     """One universal cycle, as a sequence of symbols.
 
     It equals any `Sample` or list with the same symbols in the same order, whatever the seeds.
+    `str` gives the whole cycle, and `repr` only the ends of a long one.
     A pickle of it opens without the family's plugin, which only `objects` needs.
 
     Args:
@@ -147,9 +149,7 @@ class Sample(Sequence[Any]):
         return len(self._array)
 
     def __iter__(self) -> Iterator[Any]:
-        symbols = self._array
-        for start in range(0, len(symbols), _CONVERTED_SYMBOLS):
-            yield from symbols[start : start + _CONVERTED_SYMBOLS].tolist()
+        return chain.from_iterable(self._chunks())
 
     def __getitem__(self, index: int | slice) -> Any:
         """One symbol is a plain int or str, on which arithmetic cannot overflow."""
@@ -170,14 +170,23 @@ class Sample(Sequence[Any]):
         return hash(tuple(self._array[:_HASHED_SYMBOLS].tolist()))
 
     def __str__(self) -> str:
-        if len(self) <= _PRINTED_SYMBOLS:
-            return self._text()
-        return f"{self._text()} ({len(self):,} symbols)"
+        sep = _separator(self)
+        return sep.join(sep.join(map(str, chunk)) for chunk in self._chunks())
 
     def __repr__(self) -> str:
-        length = f", length={len(self)}" if len(self) > _PRINTED_SYMBOLS else ""
         number = f", number={self.number}" if self.number else ""
-        return f"Sample({self._text()!r}{length}, seed={self.seed}{number})"
+        if len(self) <= _PRINTED_SYMBOLS:
+            return f"Sample({str(self)!r}, seed={self.seed}{number})"
+        head, tail = self[:_PRINTED_END].tolist(), self[-_PRINTED_END:].tolist()
+        text = _separator(head + tail).join(map(str, [*head, "...", *tail]))
+        return f"Sample({text!r}, length={len(self)}, seed={self.seed}{number})"
+
+    # Without these two, a copy would go through `__getstate__`, and lose its family.
+    def __copy__(self) -> "Sample":
+        return attrs.evolve(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Sample":
+        return attrs.evolve(self, symbols=copy.deepcopy(self.symbols, memo))
 
     def __getstate__(self) -> dict[str, Any]:
         state = {"symbols": self.symbols, "seed": self.seed, "number": self.number}
@@ -206,12 +215,10 @@ class Sample(Sequence[Any]):
         # A cycle may be shorter than its words, and then wraps more than once.
         return self._array.take(range(self._family.word_length - 1), mode="wrap")
 
-    def _text(self) -> str:
-        is_long = len(self) > _PRINTED_SYMBOLS
-        parts = [self[:_PRINTED_END], self[-_PRINTED_END:]] if is_long else [self._array]
-        names = [[str(symbol) for symbol in part.tolist()] for part in parts]
-        sep = "" if all(len(name) == 1 for name in chain(*names)) else " "
-        return f"{sep}...{sep}".join(map(sep.join, names))
+    def _chunks(self) -> Iterator[list[Any]]:
+        symbols = self._array
+        for start in range(0, len(symbols), _CONVERTED_SYMBOLS):
+            yield symbols[start : start + _CONVERTED_SYMBOLS].tolist()
 
 
 @attrs.frozen
@@ -262,6 +269,10 @@ def job_of(sample: Sample) -> Job | None:
     return sample._job
 
 
+def _separator(symbols: Iterable[Any]) -> str:
+    return "" if all(len(str(symbol)) == 1 for symbol in set(symbols)) else " "
+
+
 def windows_of(symbols: Iterable[Any], length: int) -> Iterator[Word]:
     """Each `length` symbols in a row, without wrapping around."""
     rest = iter(symbols)
@@ -282,7 +293,10 @@ def as_sequence(cycle: Any) -> NDArray[Any]:
     if isinstance(cycle, Sample):
         cycle = cycle.symbols
     try:
-        symbols = cycle if isinstance(cycle, np.ndarray) else np.array(list(cycle))
+        if isinstance(cycle, np.ndarray):
+            symbols = cycle
+        else:  # A loop over a DataFrame would give its column names.
+            symbols = np.array(cycle if hasattr(cycle, "columns") else list(cycle))
     except (TypeError, ValueError):
         symbols = np.array(None)
     if symbols.ndim != 1:

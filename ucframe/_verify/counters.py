@@ -13,7 +13,7 @@ from ucframe._errors import TooLargeError
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer, prefetch, scramble
 from ucframe._runtime import memory
-from ucframe._verify.numbering import FOREIGN, Numbers
+from ucframe._verify.hashing import FOREIGN, Numbers
 
 # With more possible numbers than this for each that comes, an array outweighs a hash table.
 DENSE_NUMBERS = 96
@@ -55,18 +55,18 @@ class CounterArray:
         self._cells[:] = self._full
 
     def first_excess(self, numbers: Numbers) -> int | None:
-        # The size of the stock tells how much is still to come, at a quarter of an edge each.
+        # The number of counters tells how much is still to come, at a quarter of an edge each.
         work = max(len(numbers), self._cell_count * self._per_cell // 4)
-        place = _take(self._cells, self._width_power, numbers, len(numbers), work=work)
+        place = _decrement(self._cells, self._width_power, numbers, len(numbers), work=work)
         return None if place == len(numbers) else place
 
-    def keep_what_was_taken(self) -> None:
+    def allow_only_those_counted(self) -> None:
         """From now on, allow only the numbers of the cycle just counted."""
         assert self._cells is not None
         self._full, self._cells = np.subtract(self._full, self._cells, out=self._cells), None
 
     def covers_each(self, cycles: Numbers) -> bool:
-        """Whether no row of numbers has an excess. Each row takes from a stock of its own."""
+        """Whether no row of numbers has an excess. Each row has counters of its own."""
         if cycles.min() == FOREIGN:
             return False
         cells = np.empty((len(cycles), self._cell_count), np.uint32)
@@ -74,7 +74,7 @@ class CounterArray:
         firsts = np.arange(len(cycles), dtype=np.int64) * self._cell_count * self._per_cell
         numbers = (cycles + firsts[:, None]).ravel()
         count = len(numbers)
-        return _take(cells, self._width_power, numbers, count, work=count) == count
+        return _decrement(cells, self._width_power, numbers, count, work=count) == count
 
 
 class CounterHashTable:
@@ -96,12 +96,12 @@ class CounterHashTable:
 
     def first_excess(self, numbers: Numbers) -> int | None:
         count = len(numbers)
-        place = _enter(self._slots, self._slot_count, self._uses, numbers, count, work=count)
+        place = _insert(self._slots, self._slot_count, self._uses, numbers, count, work=count)
         return None if place == count else place
 
 
-def _take_from_stock(cells: Buffer, width_power: int, numbers: Buffer, count: int) -> int:
-    """How many of the numbers could be taken."""
+def _decrement_counters(cells: Buffer, width_power: int, numbers: Buffer, count: int) -> int:
+    """How many of the numbers found their counter above zero."""
     mask = (1 << (1 << width_power)) - 1
     for i in range(count):
         if i + _PREFETCHED_WINDOWS < count:
@@ -120,8 +120,8 @@ def _home_slot(number: int, slot_count: int) -> int:
     return (scramble(number) & ((1 << 62) - 1)) % slot_count
 
 
-def _enter_in_ledger(slots: Buffer, slot_count: int, uses: int, numbers: Buffer, count: int) -> int:
-    """How many of the numbers could be entered."""
+def _insert_numbers(slots: Buffer, slot_count: int, uses: int, numbers: Buffer, count: int) -> int:
+    """How many of the numbers could be inserted."""
     for i in range(count):
         if i + _PREFETCHED_WINDOWS < count:
             prefetch(slots, _home_slot(numbers[i + _PREFETCHED_WINDOWS], slot_count))
@@ -136,5 +136,5 @@ def _enter_in_ledger(slots: Buffer, slot_count: int, uses: int, numbers: Buffer,
     return count
 
 
-_take = Kernel(_take_from_stock, resumable=True)
-_enter = Kernel(_enter_in_ledger, resumable=True)
+_decrement = Kernel(_decrement_counters, resumable=True)
+_insert = Kernel(_insert_numbers, resumable=True)

@@ -21,7 +21,7 @@ class Definition:
         layers: The automaton, unrolled afresh, if it accepts exactly `size` words.
         has_own_contains: Whether `contains` says more than those do.
         is_confirmed: Whether a formula for `size`, given with that `contains`, agrees with the
-            automaton's count. One slip in `step` would then have been noticed.
+            automaton's count. A mistake in `step` would then have been noticed.
     """
 
     def __init__(self, family: Family, size: int) -> None:

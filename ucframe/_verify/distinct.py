@@ -14,8 +14,8 @@ from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 from ucframe._verify.counters import DENSE_NUMBERS, CounterArray, CounterHashTable
+from ucframe._verify.hashing import ByHash, ByValue, Numbers, WindowNumbering, has_values
 from ucframe._verify.locating import scan, unrolled
-from ucframe._verify.numbering import ByHash, ByValue, Numbers, WindowNumbering, has_values
 from ucframe._verify.verifying import BLOCK, Verdict, chunks_of
 
 
@@ -70,7 +70,7 @@ class Distinctness:
             return Verdict(f"wrong length: {len(labels):,} symbols hold no window of {n:,}")
         require_memory(3 * (len(labels) + n) * labels.itemsize, f"checking windows of {n:,}")
         labels = unrolled(labels, n, self.linear)
-        for position in self._suspects(labels, len(names)):
+        for position in self._collisions(labels, len(names)):
             window, so_far = labels[position : position + n], labels[: position + n]
             earlier = next(scan(so_far, window, linear=True))
             backwards = next(scan(so_far, window[::-1], linear=True), None)
@@ -88,13 +88,13 @@ class Distinctness:
     def judge_each(
         self, cycles: Iterable[Labels], names: Sequence[str]
     ) -> Iterator[tuple[int, Verdict]]:
-        """Each cycle's number of windows, and its verdict. Short ones are cleared in batches."""
+        """Each cycle's number of windows, and its verdict. Short ones are checked in batches."""
         valid = Verdict()
         for length, group in groupby(cycles, len):
             while batch := list(islice(group, max(1, BLOCK // (length + self.n)))):
-                is_cleared = len(batch) > 1 and self._all_pass(np.stack(batch), len(names))
+                all_pass = len(batch) > 1 and self._all_pass(np.stack(batch), len(names))
                 for labels in batch:
-                    yield self.windows(length), valid if is_cleared else self.judge(labels, names)
+                    yield self.windows(length), valid if all_pass else self.judge(labels, names)
 
     def _all_pass(self, cycles: Labels, k: int) -> bool:
         if (windows := self.windows(cycles.shape[1])) < 1:
@@ -106,25 +106,25 @@ class Distinctness:
         rows = sliding_window_view(numbers, windows * self._ways)[:: width * self._ways]
         return bool(np.diff(np.sort(rows)).all())
 
-    def _suspects(self, labels: Labels, k: int) -> Iterator[int]:
+    def _collisions(self, labels: Labels, k: int) -> Iterator[int]:
         """The positions of the windows that have a number which has come before, in order."""
         windows, numbering = len(labels) - self.n + 1, self._numbering(k)
         is_dense = numbering.bound <= DENSE_NUMBERS * windows * self._ways
-        tally = (
+        counters = (
             CounterArray(numbering.bound, 1)
             if is_dense
             else CounterHashTable(windows * self._ways, 1)
         )
-        require_memory(tally.bytes_needed, f"checking {windows:,} windows")
-        tally.restart()
+        require_memory(counters.bytes_needed, f"checking {windows:,} windows")
+        counters.restart()
         step = max(BLOCK, self.n)
         for start in range(0, windows, step):
             report("checking windows", start, windows)
             numbers = self._numbers(numbering, labels[start : start + step + self.n - 1])
-            entered = 0
-            while (excess := tally.first_excess(numbers[entered:])) is not None:
-                yield start + (entered + excess) // self._ways
-                entered += excess + 1
+            counted = 0
+            while (excess := counters.first_excess(numbers[counted:])) is not None:
+                yield start + (counted + excess) // self._ways
+                counted += excess + 1
 
     @property
     def _ways(self) -> int:

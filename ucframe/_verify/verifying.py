@@ -18,7 +18,7 @@ from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
-from ucframe._verify import scanners
+from ucframe._verify import fault_finders
 from ucframe._verify.definition import Definition
 
 # Windows scanned at a time: enough to hide the Python around them, while their numbers stay in
@@ -111,17 +111,17 @@ class Verifier:
             raise TooLargeError(f"{job} is past the limit of 10^{sizes.RUNNABLE_DIGITS}")
         require_memory(size // 8, job)  # A bit a word is the least, and unrolling may be slow.
         self._definition = Definition(family, size)
-        self._scanner = scanners.scanner_for(
+        self._finder = fault_finders.finder_for(
             self._definition, size, self._repeats, thorough=thorough
         )
-        require_memory(self._scanner.bytes_needed, job)
+        require_memory(self._finder.bytes_needed, job)
 
     def length(self, *, linear: bool) -> int:
         return self._windows + self._overlap if linear else self._windows
 
     def note_sampling(self) -> None:
         """Say so if "valid" rests on a sample of the windows."""
-        if sampled := self._scanner.sampled_windows:
+        if sampled := self._finder.sampled_windows:
             message = (
                 f"no window occurs too often, but only a sample of about {sampled:,} of the"
                 f" {self._windows:,} was tested for being in the set;"
@@ -139,12 +139,12 @@ class Verifier:
                       0001              0, 1
             01        0111    00        2 to 7
         """
-        self._scanner.restart()
+        self._finder.restart()
         expected, overlap = self.length(linear=linear), self._overlap
         verdict, length = Verdict(), 0
         opening: Labels = np.zeros(0, np.uint8)  # The cycle's first n - 1 labels.
         carried = opening  # The last n - 1 labels so far.
-        for chunk in _gathered(chunks, max(overlap + 1, BLOCK)):
+        for chunk in _rechunked(chunks, max(overlap + 1, BLOCK)):
             report("checking windows", length, expected)
             if not length:
                 opening = np.resize(chunk[:overlap], overlap)  # It may go round several times.
@@ -163,7 +163,7 @@ class Verifier:
         # Windows that cover an Eulerian set must close up, but the set may not be one.
         if not np.array_equal(carried, opening):
             return Verdict("the last symbols do not repeat the first ones")
-        self._scanner.passed()
+        self._finder.passed()
         return verdict
 
     def check_all(
@@ -188,10 +188,10 @@ class Verifier:
         most = BLOCK // (self._windows + self._overlap)
         batch: list[Iterable[Labels]] = []
         for chunks in cycles:
-            if most < 2 or not self._scanner.takes_batches:
+            if most < 2 or not self._finder.takes_batches:
                 yield [chunks]
                 continue
-            rest = _gathered(chunks, length + 1)
+            rest = _rechunked(chunks, length + 1)
             first = next(rest, np.zeros(0, np.uint8))
             if len(first) == length:
                 batch.append([first])
@@ -205,7 +205,7 @@ class Verifier:
         yield batch
 
     def _all_valid(self, batch: list[Iterable[Labels]], *, linear: bool) -> bool:
-        assert isinstance(self._scanner, scanners.NumberScanner)
+        assert isinstance(self._finder, fault_finders.KernelFinder)
         cycles = np.concatenate([whole for (whole,) in batch]).reshape(len(batch), -1)
         if cycles.max() >= self._k:
             return False
@@ -213,7 +213,7 @@ class Verifier:
         if not linear:
             cycles = np.hstack([cycles, openings])
         closes = np.array_equal(cycles[:, self._windows :], openings)
-        return closes and self._scanner.all_pass(cycles.astype(label_type(self._k), copy=False))
+        return closes and self._finder.all_pass(cycles.astype(label_type(self._k), copy=False))
 
     def _judge(self, segment: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
         """The verdict on the windows in `segment`, the first of which is at `start`."""
@@ -221,7 +221,7 @@ class Verifier:
         labels = segment[:known].astype(label_type(self._k), copy=False)
         for offset in range(0, known - self._overlap, BLOCK):
             block = labels[offset : offset + BLOCK + self._overlap]
-            if (place := self._scanner.first_bad(block, start + offset)) is not None:
+            if (place := self._finder.first_bad(block, start + offset)) is not None:
                 return self._fault(segment, start, offset + place, vocabulary)
         if known < len(segment):
             return self._fault(segment, start, max(0, known - self._overlap), vocabulary)
@@ -248,7 +248,7 @@ class Verifier:
         return Verdict(reason)
 
 
-def _gathered(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
+def _rechunked(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
     """The same labels in chunks of at least `least`, but for the last."""
     held: list[Labels] = []
     count = 0

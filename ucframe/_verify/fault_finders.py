@@ -1,6 +1,6 @@
 """Finds the first window that is not in the set, or is there once too often.
 
-A scanner is restarted for each cycle, and then given overlapping segments of its labels, each
+A finder is restarted for each cycle, and then given overlapping segments of its labels, each
 with the position at which it starts. It answers with a place in the segment, or with None.
 """
 
@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ucframe._family.symbols import Labels, count_symbols
 from ucframe._verify.counters import DENSE_NUMBERS, CounterArray, CounterHashTable
 from ucframe._verify.definition import Definition
-from ucframe._verify.numbering import ByAutomaton, ByList, ByValue, WindowNumbering, has_values
+from ucframe._verify.hashing import ByAutomaton, ByList, ByValue, WindowNumbering, has_values
 
 # `contains` is asked about every window of a cycle this long, which takes it a few seconds.
-# Of a longer one it gets a sample, which still finds a slip in one word of a thousand.
+# Of a longer one it gets a sample, which still finds a mistake in one word of a thousand.
 ASKED_WINDOWS, SAMPLED_WINDOWS = 1 << 20, 1 << 13
 # Where an automaton and a formula already agree, `contains` gets some hundredths of a second.
 _CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 11
@@ -20,7 +20,7 @@ _CONFIRMING_WINDOWS, _CONFIRMING_SAMPLE = 1 << 15, 1 << 11
 _PLAIN_BYTES_PER_WORD = 140
 
 
-class PlainScanner:
+class DictFinder:
     """Asks the family about each word when it is first met, and counts in a dict."""
 
     takes_batches = False
@@ -53,8 +53,8 @@ class PlainScanner:
         """Nothing more is to be learnt from a valid cycle."""
 
 
-class NumberScanner:
-    """Numbers the windows and tallies the numbers, in machine code.
+class KernelFinder:
+    """Numbers the windows and counts the numbers, in machine code.
 
     It also asks `contains` about every `step`-th window, unless `step` is None.
     """
@@ -63,13 +63,13 @@ class NumberScanner:
         self,
         definition: Definition,
         numbering: WindowNumbering,
-        tally: CounterArray | CounterHashTable,
+        counters: CounterArray | CounterHashTable,
         step: int | None,
     ) -> None:
-        self._definition, self._numbering, self._tally = definition, numbering, tally
+        self._definition, self._numbering, self._counters = definition, numbering, counters
         self._n, self._step = definition.family.word_length, step
         self._knows_the_set = definition.layers is not None or definition.rows is not None
-        self.bytes_needed = tally.bytes_needed
+        self.bytes_needed = counters.bytes_needed
 
     @property
     def sampled_windows(self) -> int | None:
@@ -81,10 +81,10 @@ class NumberScanner:
         return self._step is None
 
     def restart(self) -> None:
-        self._tally.restart()
+        self._counters.restart()
 
     def first_bad(self, labels: Labels, start: int) -> int | None:
-        excess = self._tally.first_excess(self._numbering(labels))
+        excess = self._counters.first_excess(self._numbering(labels))
         if self._step is None:
             return excess
         stop = len(labels) - self._n + 1 if excess is None else excess
@@ -93,19 +93,21 @@ class NumberScanner:
 
     def passed(self) -> None:
         """A valid cycle shows what the set is, so that `contains` need not be asked again."""
-        if not self._knows_the_set and self._step == 1 and isinstance(self._tally, CounterArray):
-            self._tally.keep_what_was_taken()
+        if not self._knows_the_set and self._step == 1 and isinstance(self._counters, CounterArray):
+            self._counters.allow_only_those_counted()
             self._knows_the_set = True
         if self._knows_the_set:
             self._step = None
 
     def all_pass(self, cycles: Labels) -> bool:
         """Whether no window is bad in any row. Each row is a cycle with its wrap-around."""
-        assert isinstance(self._tally, CounterArray)
+        assert isinstance(self._counters, CounterArray)
         width = cycles.shape[1]
         # The rows are numbered as one segment, and the windows that span two are left out.
         numbers = self._numbering(cycles.ravel())
-        return self._tally.covers_each(sliding_window_view(numbers, width - self._n + 1)[::width])
+        return self._counters.covers_each(
+            sliding_window_view(numbers, width - self._n + 1)[::width]
+        )
 
     def _first_rejected(self, labels: Labels, places: range) -> int | None:
         n, word, contains = self._n, self._definition.word, self._definition.family.contains
@@ -115,15 +117,15 @@ class NumberScanner:
         return next((i for i in places if not contains(word(labels[i : i + n].tolist()))), None)
 
 
-def scanner_for(
+def finder_for(
     definition: Definition, size: int, repeats: int, *, thorough: bool
-) -> PlainScanner | NumberScanner:
+) -> DictFinder | KernelFinder:
     k, n = count_symbols(definition.family), definition.family.word_length
     windows = size * repeats
-    step = 1 if thorough else _asking_step(definition, windows)
+    step = 1 if thorough else _sampling_step(definition, windows)
     if definition.rows is not None:
         listed = ByList(definition.rows, k)
-        return NumberScanner(
+        return KernelFinder(
             definition, listed, CounterArray(listed.bound, listed.counts * repeats), step
         )
     if definition.layers:
@@ -131,18 +133,16 @@ def scanner_for(
         ranks: WindowNumbering = (
             ByValue(k, n) if is_every_string else ByAutomaton(definition.layers, k)
         )
-        return NumberScanner(definition, ranks, CounterArray(size, repeats), step)
+        return KernelFinder(definition, ranks, CounterArray(size, repeats), step)
     if has_values(k, n) and not definition.has_multiplicities:
         if k**n <= DENSE_NUMBERS * size:
-            return NumberScanner(definition, ByValue(k, n), CounterArray(k**n, repeats), step)
+            return KernelFinder(definition, ByValue(k, n), CounterArray(k**n, repeats), step)
         if windows > ASKED_WINDOWS:
-            return NumberScanner(
-                definition, ByValue(k, n), CounterHashTable(windows, repeats), step
-            )
-    return PlainScanner(definition, size, repeats)
+            return KernelFinder(definition, ByValue(k, n), CounterHashTable(windows, repeats), step)
+    return DictFinder(definition, size, repeats)
 
 
-def _asking_step(definition: Definition, windows: int) -> int | None:
+def _sampling_step(definition: Definition, windows: int) -> int | None:
     if not definition.has_own_contains:
         return None
     if definition.is_confirmed:

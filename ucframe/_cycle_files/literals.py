@@ -26,7 +26,7 @@ _COMMENT = r"#.*|%.*|//.*|/\*(?s:.*?)(?:\*/|\Z)|\(\*(?s:.*?)(?:\*\)|\Z)"
 # Three dots continue a line that they end. On a line of their own, they stand for missing rows.
 _CONTINUATION, _MISSING_ROWS = r"(?:\.\.\.|\\)[ \t]*+(?=[%\n])", r"\n *+\.\.\."
 _IGNORED = re.compile(f"({_QUOTED}|{_MISSING_ROWS})|{_COMMENT}|{_CONTINUATION}")
-_MARK = re.compile(rf"{_QUOTED}|\.\.\.|[()\[\]{{}}]")
+_BRACKET_OR_QUOTE = re.compile(rf"{_QUOTED}|\.\.\.|[()\[\]{{}}]")
 # A word before a bracket, such as np.int64, is no item.
 _ITEM = re.compile(rf"{_QUOTED}|;|(?<![^\s,;(\[{{])[^\s,;()\[\]{{}}]++(?![(\[{{])")
 _IS_ASSIGNED = re.compile(r"\s*+=")
@@ -70,7 +70,7 @@ def out_of_quotes(text: str, name: str) -> str:
     if not string or not string[4]:
         return text
     if string[1]:
-        give_note(f"{name} holds a string, so the text around its quotes was skipped; {_way_out()}")
+        _note_skipped(f"{name} holds a string, so the text around its quotes was skipped")
     return string[3]
 
 
@@ -87,9 +87,7 @@ def read_array(text: str, name: str) -> Iterator[list[str]] | None:
     starts, ends = zip(*lists, strict=True)
     around = (code[end:start] for end, start in zip([0, *ends], [*starts, None], strict=True))
     if any(map(str.isalnum, "".join(around))):
-        give_note(
-            f"{name} holds an array, so the text around its brackets was skipped; {_way_out()}"
-        )
+        _note_skipped(f"{name} holds an array, so the text around its brackets was skipped")
     if _may_have_rows(code[longest.start : longest.end]):
         give_note(
             f"{name} has lines of equal length in brackets, which were read as one cycle;"
@@ -98,8 +96,8 @@ def read_array(text: str, name: str) -> Iterator[list[str]] | None:
     return (row for span in lists for row in _rows(_ITEM.findall(code, *span)))
 
 
-def _way_out() -> str:
-    return verbatim_advice("takes all of the text for symbols")
+def _note_skipped(message: str) -> None:
+    give_note(f"{message}; {verbatim_advice('takes all of the text for symbols')}")
 
 
 def _may_have_rows(items: str) -> bool:
@@ -115,15 +113,15 @@ def _innermost_lists(code: str, name: str) -> list[_Span]:
     lists: list[_Span] = []
     starts: list[int] = []  # Of what each open bracket holds.
     is_abridged = False
-    for mark in _MARK.finditer(code):
-        if mark[0] in _CLOSERS:
-            starts.append(mark.end())
-        elif mark[0] == "...":
+    for token in _BRACKET_OR_QUOTE.finditer(code):
+        if token[0] in _CLOSERS:
+            starts.append(token.end())
+        elif token[0] == "...":
             is_abridged = is_abridged or bool(starts)
-        elif mark[0] in BRACKETS:
-            if not starts or _CLOSERS[code[starts[-1] - 1]] != mark[0]:
+        elif token[0] in BRACKETS:
+            if not starts or _CLOSERS[code[starts[-1] - 1]] != token[0]:
                 return []
-            span = _Span(starts.pop(), mark.start())
+            span = _Span(starts.pop(), token.start())
             if len(starts) > _DEEPEST or _SPACED_PAIR.match(code, span.start - 1):
                 return []
             is_innermost = not lists or lists[-1].start < span.start
@@ -144,7 +142,7 @@ def _is_list(code: str, span: _Span) -> bool:
 
 def _rows(items: list[str]) -> Iterator[list[str]]:
     """Semicolons end rows, and a single column is one cycle."""
-    rows = [list(row) for is_mark, row in groupby(items, ";".__eq__) if not is_mark]
+    rows = [list(row) for is_semicolon, row in groupby(items, ";".__eq__) if not is_semicolon]
     if all(len(row) == 1 for row in rows):
         rows = [[item for (item,) in rows]]
     symbol = cache(_symbol)

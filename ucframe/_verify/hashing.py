@@ -1,6 +1,6 @@
-"""Ways to give each window of a segment of labels a number that no other word has, or a hash.
+"""Gives each window a number: a perfect hash, which no other word has, or else a rolling hash.
 
-A segment of `length` labels has `length - n + 1` windows, and gets one number for each. Nothing
+A slice of `length` labels has `length - n + 1` windows, and gets one number for each. Nothing
 here uses a family's rank, neighbours or compiled operations, which drew the cycle.
 """
 
@@ -157,7 +157,7 @@ def _strides(layers: Layers, k: int, span: int) -> _Strides:
     depths = range(0, n, span)
     rows, passed, cells = [], [], 0
     for depth in depths:
-        states, skipped = _fused(layers, range(depth, min(depth + span, n)))
+        states, skipped = _composed(layers, range(depth, min(depth + span, n)))
         cells += len(states) * width
         is_last = depth == depths[-1]
         # A short last stride starts early, and ignores the symbols that were read before.
@@ -173,7 +173,7 @@ def _strides(layers: Layers, k: int, span: int) -> _Strides:
     )
 
 
-def _fused(layers: Layers, depths: range) -> tuple[Numbers, Numbers]:
+def _composed(layers: Layers, depths: range) -> tuple[Numbers, Numbers]:
     """For each state and each string read over `depths`: the state reached, and words passed."""
     count = len(layers.moves[depths[0]])
     states = np.arange(count, dtype=np.int64)[:, None]

@@ -8,11 +8,13 @@ import attrs
 from ucframe._errors import InputError
 from ucframe._io.provenance import versions
 
-JSON_FORMAT, JSON_VERSION = "ucframe-cycles", 1
+JSON_FORMAT = "ucframe-cycles"
+# A reader of version 1 counts the samples from 0, so a file that has "first" is of version 2.
+JSON_VERSION, JSON_VERSION_WITH_FIRST = 1, 2
 
 
 @attrs.frozen
-class Recipe:
+class JobRecord:
     """The file holds these in this order, before its cycles."""
 
     family: str
@@ -25,6 +27,7 @@ class Recipe:
     alphabet: list[str] | None  # None if the symbols are the family's own.
     versions: Mapping[str, str]
     # The rest is written only where it is not None.
+    first: int | None = None  # The number of the first sample, unless it is 0.
     start: list[Any] | None = None  # The first word, in the family's own symbols.
     given: Mapping[str, Any] | None = None  # If `parameters` must not be converted again.
 
@@ -33,11 +36,11 @@ class Recipe:
         return {
             key: value
             for key, value in members.items()
-            if key in RECIPE_FIELDS or value is not None
+            if key in REQUIRED_MEMBERS or value is not None
         }
 
 
-RECIPE_FIELDS = frozenset(attrs.fields_dict(Recipe)) - {"start", "given"}
+REQUIRED_MEMBERS = frozenset(attrs.fields_dict(JobRecord)) - {"first", "start", "given"}
 
 
 def versions_with(family: Any) -> dict[str, str]:
@@ -65,6 +68,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "linear": ("true or false", lambda value: isinstance(value, bool)),
     "alphabet": ("null or a list of distinct names", _is_alphabet),
     "versions": ("an object", lambda value: isinstance(value, dict)),
+    "first": ("a whole number", lambda value: type(value) is int and value >= 0),
     "start": ("a list of symbols", lambda value: isinstance(value, list)),
     "given": ("an object", lambda value: isinstance(value, dict)),
 }
@@ -80,6 +84,6 @@ def recorded(fields: Mapping[str, Any], key: str, name: str) -> Any:
     return fields[key]
 
 
-def read_recipe(fields: Mapping[str, Any], name: str) -> Recipe:
-    keys = [key for key in _RULES if key in RECIPE_FIELDS or key in fields]
-    return Recipe(**{key: recorded(fields, key, name) for key in keys})
+def read_job_record(fields: Mapping[str, Any], name: str) -> JobRecord:
+    keys = [key for key in _RULES if key in REQUIRED_MEMBERS or key in fields]
+    return JobRecord(**{key: recorded(fields, key, name) for key in keys})
