@@ -17,8 +17,7 @@ COMPILE_AT_ONCE = """
 import contextlib
 with contextlib.suppress(ImportError):  # An older baseline always compiles at once.
     import ucframe._native.threshold as threshold
-    assert threshold._SECONDS_AN_EDGE
-    threshold._SECONDS_AN_EDGE = float("inf")
+    threshold._SECONDS_AN_EDGE *= float("inf")
 """
 
 

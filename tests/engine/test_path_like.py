@@ -118,15 +118,15 @@ def test_any_graph_can_be_reduced(giving_up_at_once, edges, seed):
 
 
 @given(testing.eulerian_graphs(max_vertices=12, max_edges=16), testing.seeds())
-def test_skipping_forced_vertices_changes_no_draw(monkeypatch, edges, seed):
+def test_skipping_vertices_of_one_exit_changes_no_draw(monkeypatch, edges, seed):
     for draw, kept in (
         (ucframe.random_euler_circuit, edges),
         (ucframe.random_euler_trail, edges[1:]),
     ):
         if kept:
-            monkeypatch.setattr(trees, "_FORCED_TO_A_FORK", 10**9)
+            monkeypatch.setattr(trees, "_CONTRACTION_RATIO", 10**9)
             expected = draw(kept, seed)
-            monkeypatch.setattr(trees, "_FORCED_TO_A_FORK", 0)
+            monkeypatch.setattr(trees, "_CONTRACTION_RATIO", 0)
             assert draw(kept, seed) == expected
 
 

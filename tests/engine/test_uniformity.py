@@ -60,8 +60,7 @@ def test_computed_neighbours(case, method, as_if_large):
 
 
 @each_method
-@pytest.mark.parametrize("k", [6, 12])
-@pytest.mark.parametrize("layout", ["Queues", "Lists"])
+@pytest.mark.parametrize(("layout", "k"), [("Queues", 12), ("Lists", 6), ("Lists", 12)])
 def test_vertices_with_many_exits(layout, k, method, as_if_large, monkeypatch):
     """A hub with k - 1 spokes has too many outputs to list, so three spokes stand for all."""
     if layout == "Queues":

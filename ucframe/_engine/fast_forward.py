@@ -46,9 +46,8 @@ class FirstWalk(NamedTuple):
 def new_walk(start: int) -> FirstWalk:
     slots, choices = np.zeros((2, PREFIX_LENGTH), np.int64)
     place = np.array([start, 0], np.int64)
-    return FirstWalk(
-        PREFIX_LENGTH, place, slots, choices, np.zeros(_FILTER_CELLS, np.uint8), new_state()
-    )
+    bloom = np.zeros(_FILTER_CELLS, np.uint8)
+    return FirstWalk(PREFIX_LENGTH, place, slots, choices, bloom, new_state())
 
 
 def advance(
