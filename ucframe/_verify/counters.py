@@ -55,6 +55,7 @@ class CounterArray:
         self._cells[:] = self._full
 
     def first_excess(self, numbers: Numbers) -> int | None:
+        assert self._cells is not None
         # The number of counters tells how much is still to come, at a quarter of an edge each.
         work = max(len(numbers), self._cell_count * self._per_cell // 4)
         place = _decrement(self._cells, self._width_power, numbers, len(numbers), work=work)
