@@ -1,4 +1,4 @@
-"""Graphs on which walks are slow: forced vertices are skipped, and two-way paths reduced."""
+"""Graphs on which walks are slow: vertices of one exit are skipped, and two-way paths reduced."""
 
 import itertools
 

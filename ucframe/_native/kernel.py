@@ -80,7 +80,7 @@ class Kernel(Generic[*_Arguments]):
         self._codes: dict[object, MachineCode] = {}
         self._work_done = 0
 
-    def __call__(self, *arguments: Any, work: int) -> int:
+    def __call__(self, *arguments: *_Arguments, work: int) -> int:
         """Run the kernel. `work` is roughly how many edges the job has."""
         if self._is_small(work):
             return interpreted(self._function, *arguments)
