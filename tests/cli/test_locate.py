@@ -132,7 +132,7 @@ def test_symbols_written_with_decimals(cli, tmp_path, window):
     np.save("array.npy", cycle)
     np.savetxt("column", cycle)
     for name in ("csv", "json", "list", "line", "array.npy", "column --wrapped"):
-        assert cli(f"locate {name}", window) == (0, f"{window}\t3\n".encode(), ""), name
+        assert cli(f"locate {name}", window)[:2] == (0, f"{window}\t3\n".encode()), name
     assert ucframe.WindowIndex(cycle, 3).locate("011") == [(3, True)]
 
 
@@ -140,9 +140,10 @@ def test_a_cycle_that_looks_linear_gets_a_note(cli):
     result = cli("locate - 000", stdin="0010111000")
     assert result.out == "000\t7\n000\t8\n000\t9\n"
     assert "--linear" in result.err
-    assert cli("locate - 000 --linear", stdin="0010111000") == (0, b"000\t7\n", "")
-    assert cli("locate - 111", stdin="0010111000") == (0, b"111\t4\n", "")
-    assert cli("locate - 100", stdin="00010111") == (0, b"100\t7\n", "")
+    locate = "locate - --alphabet 01"
+    assert cli(locate, "000", "--linear", stdin="0010111000") == (0, b"000\t7\n", "")
+    assert cli(locate, "111", stdin="0010111000") == (0, b"111\t4\n", "")
+    assert cli(locate, "100", stdin="00010111") == (0, b"100\t7\n", "")
 
 
 def test_refusals(cli):
@@ -163,7 +164,7 @@ def test_two_spellings_of_one_number_are_two_symbols(cli, form, names):
     windows = [",".join(window) for window in cyclic_windows(cycle, 2)]
     result = cli("locate - --", *windows, stdin=cli(job, "--format", form).data)
     assert result.out.splitlines() == [f"{w}\t{place}" for place, w in enumerate(windows)]
-    assert ("taken for two symbols" in result.err) == (form not in ("json", "bits"))
+    assert all(f"'{symbol}'" in result.err for symbol in symbols) == (form not in ("json", "bits"))
     assert ucframe.WindowIndex(cycle, 2).locate(cycle[1:3]) == [(1, True)]
 
 

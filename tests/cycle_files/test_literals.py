@@ -37,6 +37,9 @@ def read(path, *arguments, **options):
         "  0x00, 0x01, 0x00, 0x02, // [0, 3]\n  0x01, 0x01, 0x02, 0x02, 0x00,\n};\n#endif\n",
         f"const SEQ: [u8; 9] = [{COMMAS}];",
         repr(np.array(ONE, np.uint8)),
+        f"np.array([{COMMAS}], dtype='uint8')",
+        f'torch.tensor(({COMMAS}), dtype=torch.int8, device="cpu")',
+        f"Result ({SPACES})",
         str(np.array(ONE, float)),
         np.array_repr(np.array(ONE).astype(str), max_line_width=20),
         "[" + ", ".join(f"np.int64({symbol})" for symbol in ONE) + "]",
@@ -104,7 +107,7 @@ def test_an_array_of_many_blocks(cli, monkeypatch, opening):
 
 
 def test_skipped_text_gets_a_note_and_abridged_arrays_are_refused(cli):
-    assert cli("locate - 01", stdin="{0, 0, 1, 1};").err == ""
+    assert "skipped" not in cli("locate - 01", stdin="{0, 0, 1, 1};").err
     assert "--verbatim" in cli("locate - 01", stdin="x = {0, 0, 1, 1}").err
     for shape in (2000, (500, 4)):
         for spell in (str, repr):
@@ -138,7 +141,7 @@ def test_groups_get_a_note_whose_advice_works(cli):
         "10 11 12 13 14 15",
         "s01 s02 s03 s04",
     ):
-        assert cli("verify --distinct 2 -", stdin=ordinary).err == ""
+        assert "groups" not in cli("verify --distinct 2 -", stdin=ordinary).err
 
 
 @pytest.mark.parametrize(

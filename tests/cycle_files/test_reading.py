@@ -113,7 +113,7 @@ def test_decomposed_accents(cli, names):
         (CYCLE + "0", "wrong length: 17 symbols"),
         ("0000110010101110", "window '0101' at position 9 is repeated"),
         ("0000x00110101111", "window '000x' at position 1 is foreign"),
-        (f"{CYCLE}\n{CYCLE[1:]}", "sample 1: wrong length: 15"),
+        (f"{CYCLE}\n{CYCLE[1:]}", "sample 1: wrong length: line 2 has 15"),
         (f"{'2' * 16}\n{CYCLE}", "'2222' at position 0 is foreign"),
         (f"{'ab' * 8}\n{CYCLE}", "'abab' at position 0 is foreign"),
         ('{"cycles": [[0, null]]}', "wrong length: 2"),

@@ -9,7 +9,7 @@ from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
 from ucframe._cycle_files import encoding
-from ucframe._cycles.alphabet import Alphabet, parse_names
+from ucframe._cycles.alphabet import Alphabet, symbol_names
 from ucframe._cycles.sample import Job
 from ucframe._cycles.sampling import Chunk, Sampler, sample_numbers
 from ucframe._cycles.start import start_word
@@ -58,7 +58,7 @@ def run_command(
     """
     family = choice.family()
     sizes.runnable_size(family)
-    names = None if alphabet is None else parse_names(alphabet, len(family.symbols))
+    names = symbol_names(family, alphabet)
     first_word = None
     if start is not None:
         first_word = start_word(family, start, Alphabet(names or family.symbols, sep))

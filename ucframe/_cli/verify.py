@@ -9,23 +9,16 @@ from typer import Argument, Option
 
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
-from ucframe._cycle_files.job_record import JSON_FORMAT, read_job_record
+from ucframe._cycle_files.job_record import JSON_FORMAT
 from ucframe._cycle_files.opening import (
     CycleInput,
-    cycles_in,
-    cycles_of_json,
     open_cycles,
-    open_record,
 )
-from ucframe._cycle_files.replaying import recorded_family
-from ucframe._cycle_files.verifying import alphabet_advice, check_distinct, check_universal
-from ucframe._cycles.alphabet import Alphabet
-from ucframe._errors import InputError
+from ucframe._cycle_files.summary import as_range
+from ucframe._cycle_files.verifying import FileCheck
 from ucframe._family.protocol import Family
-from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime.options import option, renamed
-from ucframe._verify.distinct import Distinctness
-from ucframe._verify.verifying import Verdict, Verifier
+from ucframe._runtime.options import renamed
+from ucframe._verify.verifying import Verdict
 
 
 def verify_command(
@@ -75,67 +68,36 @@ def verify_command(
     is repeated or is not in the set. A file from `run --format json` records its family, so it
     needs no options, and needs FAMILY only if that is a .py file.
     """
-    if distinct and (choice or repeats):
-        raise InputError(f"{option('distinct')} takes no family, and no {option('repeats')}")
-    if not distinct and (either_direction or wrapped):
-        needy = option("wrapped" if wrapped else "either_direction")
-        raise InputError(f"{needy} needs {option('distinct')} N, in place of a family")
+    check = FileCheck(alphabet, linear, repeats, thorough, distinct, either_direction, wrapped)
+    check.require_fitting(has_family=choice is not None)
     with (
         renamed(encoding="input_encoding"),
         open_cycles(file, sep, input_encoding, verbatim) as opened,
     ):
         if distinct:
-            cycles = cycles_in(opened, Alphabet.if_named(alphabet, sep))
-            check = Distinctness(distinct, linear, either_direction)
-            windows, verdict = check_distinct(opened, cycles, check, wrapped=wrapped)
+            windows, verdict = check.for_distinct(opened)
             _exit_if_invalid(verdict)
             terminal.emit_lines([f"valid: {_with_distinct(windows)}"])
-        elif choice and not choice.lacking() and not _defers_to_record(choice, opened):
-            _verify_as_typed(choice, opened, repeats or 1, linear, thorough)
-        else:
-            _verify_as_recorded(choice, opened, alphabet, repeats, linear, thorough)
+            return
+        count, verdict = _check_universal(check, choice, opened)
+    _exit_if_invalid(verdict)
+    terminal.emit_lines([f"valid: {count:,} universal {'cycle' if count == 1 else 'cycles'}"])
 
 
-def _verify_as_typed(
-    choice: Choice, file: CycleInput, repeats: int, linear: bool, thorough: bool
-) -> None:
+def _check_universal(
+    check: FileCheck, choice: Choice | None, file: CycleInput
+) -> tuple[int, Verdict]:
+    if choice is None:
+        return check.as_recorded(file, None, {}, "FAMILY and its options")
+    if choice.lacking() or _defers_to_record(choice, file):
+        return check.as_recorded(file, choice.entry, choice.given, " and ".join(choice.lacking()))
+    family = choice.family()
+
     def family_for(alphabet: str) -> Family:
         other = attrs.evolve(choice, alphabet=alphabet)
         return family if other.values == choice.values else other.family()
 
-    family = choice.family()
-    verifier = Verifier(family, repeats, thorough=thorough)
-    cycles = cycles_in(file, Alphabet.of_family(family.symbols, choice.alphabet, file.sep))
-    count, verdict = check_universal(cycles, verifier, linear=linear)
-    if not verdict and len(cycles.vocabulary.names) > len(family.symbols):
-        verdict = Verdict(
-            verdict.reason + alphabet_advice(file, family_for, repeats, linear=linear)
-        )
-    _report(verifier, count, verdict)
-
-
-def _verify_as_recorded(
-    choice: Choice | None,
-    file: CycleInput,
-    alphabet: str | None,
-    repeats: int | None,
-    linear: bool,
-    thorough: bool,
-) -> None:
-    source = open_record(file)
-    if source is None or "family" not in source.fields:
-        wanted = " and ".join(choice.lacking()) if choice else "FAMILY and its options"
-        other = "" if choice else f"; {option('distinct')} N needs no family"
-        raise InputError(
-            f"give {wanted}: {file.name} is no JSON file that records its family{other}"
-        )
-    record = read_job_record(source.fields, file.name)
-    entry, given = (choice.entry, choice.given) if choice else (None, {})
-    family = recorded_family(record, file.name, entry, given)
-    verifier = Verifier(family, repeats or record.repeats, thorough=thorough)
-    spelling = Alphabet.of_family(record.alphabet or family.symbols, alphabet, file.sep)
-    cycles = cycles_of_json(source, Vocabulary(spelling.names))
-    _report(verifier, *check_universal(cycles, verifier, linear=linear))
+    return check.for_family(file, family, family_for)
 
 
 def _defers_to_record(choice: Choice, file: CycleInput) -> bool:
@@ -151,15 +113,9 @@ def _defers_to_record(choice: Choice, file: CycleInput) -> bool:
     return all(json.dumps(text).encode() in head for text in (JSON_FORMAT, choice.entry.spec.name))
 
 
-def _report(verifier: Verifier, count: int, verdict: Verdict) -> None:
-    _exit_if_invalid(verdict)
-    verifier.note_sampling()
-    terminal.emit_lines([f"valid: {count:,} universal {'cycle' if count == 1 else 'cycles'}"])
-
-
 def _with_distinct(windows: list[int]) -> str:
     cycles = "1 cycle" if len(windows) == 1 else f"{len(windows):,} cycles, each"
-    sizes = " to ".join(f"{size:,}" for size in sorted({min(windows), max(windows)}))
+    sizes = as_range(windows)
     return f"{cycles} with {sizes} distinct {'window' if sizes == '1' else 'windows'}"
 
 

@@ -36,6 +36,13 @@ _SPACED_PAIR = re.compile(r"(?<!\S)[(\[{]\s++[)\]}](?!\S)")
 _AFTER_ARRAY = re.compile(r"(?:[\s;,'`]|\w[\w ]*+= *+\w++)*+")
 # One string, perhaps with a declaration. A file's first block need not hold its end.
 _LONE_STRING = re.compile(r"""([^"']*=)?[\s(\[{]*+(["'])([^"'\n]++)(\2[\s)\]};,]*+)?""")
+# The end of a call's list, and then its keywords, as in `array([0, 1], dtype=`.
+_LIST_THEN_KEYWORD = re.compile(r"[)\]}]\s*+,[^()]*+\Z")
+# Words in brackets after a word: "go (catch trial)", "0011 (n=2, k=2)", but not "c(a, b)".
+_REMARK = re.compile(r"""(?<=\w )\([^"'\n]*+|(?:(?<=\w)|(?<=\w ))[(\[{][^"'\n,]*+""")
+# One pair of brackets after a word or two, as in "Colours (red, green)".
+_CAPTIONED = re.compile(r"\s*+(?:[^\W\d_]++ ?){1,2}[(\[{][^(\[{]*+")
+_WORD = re.compile(r"\b[^\W\d_]")
 # What stands between two lists is seldom longer.
 _GAP_CHARACTERS = 1000
 # An item takes two characters at least, and a pointer in each of a few lists.
@@ -67,7 +74,7 @@ def may_open_string(opening: str) -> bool:
 def out_of_quotes(text: str, name: str) -> str:
     """What the string holds, if `text` is only a string such as `seq = '0011';`."""
     string = _LONE_STRING.fullmatch(text)
-    if not string or not string[4]:
+    if not string or not string[4] or _LIST_THEN_KEYWORD.search(string[1] or ""):
         return text
     if string[1]:
         _note_skipped(f"{name} holds a string, so the text around its quotes was skipped")
@@ -94,6 +101,23 @@ def read_array(text: str, name: str) -> Iterator[list[str]] | None:
             " if they are rows, end each with a semicolon"
         )
     return (row for span in lists for row in _rows(_ITEM.findall(code, *span)))
+
+
+def refuse_array_among(symbols: list[str], text: str, name: str) -> None:
+    """Refuse an array that `read_array` passed over, if its brackets are now parts of symbols."""
+    if not any(len(symbol) > 1 and not set(symbol).isdisjoint(BRACKETS) for symbol in symbols):
+        return
+    code = _IGNORED.sub(r"\1", text)
+    for span in _innermost_lists(code, name):
+        if _has_repeats(_ITEM.findall(code, *span)):
+            raise InputError(
+                f"{name} holds an array with other text after it; remove that text, or"
+                f" {verbatim_advice('takes all of it for symbols')}"
+            )
+
+
+def _has_repeats(items: list[str]) -> bool:
+    return len(set(items)) < len(items)
 
 
 def _note_skipped(message: str) -> None:
@@ -135,9 +159,13 @@ def _innermost_lists(code: str, name: str) -> list[_Span]:
 
 
 def _is_list(code: str, span: _Span) -> bool:
-    """What stands before "=" is a name or a type, such as `[u8; 9]`."""
+    """What stands before "=" is a name or a type, such as `[u8; 9]`. A remark is none either."""
     items = (item for item in _ITEM.finditer(code, *span) if item[0] != ";")
-    return len(list(islice(items, 2))) == 2 and not _IS_ASSIGNED.match(code, span.end + 1)
+    if len(list(islice(items, 2))) < 2 or _IS_ASSIGNED.match(code, span.end + 1):
+        return False
+    if _REMARK.fullmatch(code, span.start - 1, span.end) and _WORD.search(code, *span):
+        return _has_repeats(_ITEM.findall(code, *span)) or bool(_CAPTIONED.fullmatch(code))
+    return True
 
 
 def _rows(items: list[str]) -> Iterator[list[str]]:

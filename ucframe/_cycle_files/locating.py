@@ -3,10 +3,12 @@
 import numpy as np
 
 from ucframe._cycle_files.opening import CycleFile, CycleInput, cycles_in
+from ucframe._cycle_files.place import Place
+from ucframe._cycle_files.summary import Summary
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, label_type
-from ucframe._family.vocabulary import Vocabulary, plain_but_distinct, plainest
+from ucframe._family.vocabulary import Vocabulary, plain_but_distinct
 from ucframe._runtime.options import option
 from ucframe._verify.locating import Location, in_order, scan
 
@@ -25,11 +27,14 @@ def search(
     either_direction: bool,
 ) -> list[list[Location]]:
     """The places of each window, in order."""
-    cycles = cycles_in(file, Alphabet.if_named(alphabet, file.sep), from_zero=True)
-    labels = _chosen_cycle(file, cycles, sample, wrapped)
+    named = Alphabet.if_named(alphabet, file.sep)
+    cycles = cycles_in(file, named, from_zero=True)
+    summary = Summary(file, cycles, named)
+    # Whoever asks for a sample knows that the lines are samples.
+    whole = cycles.whole(file, wrapped=None if sample is None and not wrapped else wrapped)
+    labels = _chosen_cycle(file, cycles, list(summary.watch(whole)), sample)
+    summary.note()
     spelling = cycles.alphabet or Alphabet(plain_but_distinct(cycles.vocabulary.names), file.sep)
-    if alphabet is None and cycles.linear is None:
-        _note_equal_numbers(spelling.names, file.name)
     linear = linear or bool(cycles.linear)
     places, is_doubtful = [], False
     for window in windows:
@@ -49,10 +54,10 @@ def search(
     return places
 
 
-def _chosen_cycle(file: CycleInput, cycles: CycleFile, sample: int | None, wrapped: bool) -> Labels:
-    # Whoever asks for a sample knows that the lines are samples.
-    whole = list(cycles.whole(file, wrapped=None if sample is None and not wrapped else wrapped))
-    numbers, found = [number for number, _ in whole], [labels for _, labels in whole]
+def _chosen_cycle(
+    file: CycleInput, cycles: CycleFile, whole: list[tuple[Place, Labels]], sample: int | None
+) -> Labels:
+    numbers, found = [place.sample for place, _ in whole], [labels for _, labels in whole]
     name, is_text = file.name, cycles.alphabet is not None
     if not any(map(len, found)):
         raise InputError(f"{name} holds no cycle")
@@ -89,17 +94,6 @@ def _labels_of(window: str, alphabet: Alphabet, vocabulary: Vocabulary) -> Label
     labels = [vocabulary.find(symbol) for symbol in reading]
     unused = len(vocabulary.names)
     return np.array([unused if label < 0 else label for label in labels], label_type(unused + 1))
-
-
-def _note_equal_numbers(symbols: list[str], name: str) -> None:
-    first_spelling: dict[str, str] = {}
-    for symbol in symbols:
-        if (first := first_spelling.setdefault(plainest(symbol), symbol)) != symbol:
-            give_note(
-                f"{name} has both {first} and {symbol}, which are taken for two symbols; if they"
-                f" are one, name the symbols with {option('alphabet')}"
-            )
-            return
 
 
 def _ends_as_it_starts(labels: Labels, least: int) -> bool:

@@ -12,8 +12,9 @@ from pathlib import Path
 import attrs
 
 from ucframe._cycle_files import binary, csv, literals, text
-from ucframe._cycle_files.job_record import recorded
+from ucframe._cycle_files.job_record import JSON_FORMAT, recorded
 from ucframe._cycle_files.json import JsonCycles
+from ucframe._cycle_files.place import Place
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, joined
@@ -72,29 +73,37 @@ class CycleFile:
     alphabet: Alphabet | None = None  # Set only for text.
     linear: bool | None = None  # Whether the cycles hold their wrap-around, if the file says.
     samples: int | None = None  # How many cycles the file says that it holds.
+    records_symbols: bool = False  # Whether ucframe wrote it, so that no symbol was guessed.
+    skips_text: bool = False  # Whether titles, comments or code may have been passed over.
 
-    def in_chunks(self, length: int) -> Iterator[Iterator[Labels]]:
+    def in_chunks(self, length: int) -> Iterator[tuple[Place, Iterator[Labels]]]:
         """Each cycle as a stream. In text, it goes on over lines until it has `length` symbols."""
-        chunks = text.by_length(self.chunks, length) if self.alphabet else self.chunks
-        return (map(itemgetter(1), group) for _, group in groupby(chunks, itemgetter(0)))
+        if self.alphabet:
+            samples = groupby(text.by_length(self.chunks, length), itemgetter(0))
+            return ((place, map(itemgetter(1), group)) for place, group in samples)
+        groups = groupby(self.chunks, itemgetter(0))
+        return ((Place(number), map(itemgetter(1), group)) for number, group in groups)
 
-    def whole(self, file: CycleInput, *, wrapped: bool | None) -> Iterator[tuple[int, Labels]]:
-        """Each cycle with its number, where no family says how long a cycle is.
+    def whole(self, file: CycleInput, *, wrapped: bool | None) -> Iterator[tuple[Place, Labels]]:
+        """Each cycle with its place, where no family says how long a cycle is.
 
         `wrapped` says whether all lines of text are one cycle. None leaves that to their lengths.
         """
         groups = groupby(self.chunks, itemgetter(0))
         cycles = ((number, joined(map(itemgetter(1), group))) for number, group in groups)
         if self.alphabet is None:
-            return cycles
-        lines = [labels for _, labels in cycles]
-        if wrapped is None and not file.verbatim and (sign := _sign_of_wrapping(lines)):
+            return ((Place(number), labels) for number, labels in cycles)
+        lines = dict(cycles)
+        rows = list(lines.values())
+        if wrapped is None and not file.verbatim and (sign := _sign_of_wrapping(rows)):
             give_note(
                 f"{file.name} has {sign}, so they are one cycle, as with {option('wrapped', True)};"
                 f" {verbatim_advice('reads a cycle from each')}"
             )
             wrapped = True
-        return enumerate([joined(lines)] if wrapped and lines else lines)
+        if wrapped and lines:
+            return iter([(Place(0, min(lines), max(lines)), joined(rows))])
+        return ((Place(sample, line, line), rows[sample]) for sample, line in enumerate(lines))
 
     def miscount(self, count: int) -> str:
         """What is wrong if the file turns out to hold `count` cycles, if anything."""
@@ -127,15 +136,19 @@ def cycles_in(file: CycleInput, alphabet: Alphabet | None, *, from_zero: bool = 
     if alphabet is None:
         alphabet = text.learn_alphabet(whole, file.name, file.sep, verbatim=file.verbatim)
         vocabulary = Vocabulary(alphabet.names)
+        if may_be_array:
+            literals.refuse_array_among(alphabet.names, whole, file.name)
     lines = text.labelled_lines(blocks, file.name, alphabet, vocabulary, verbatim=file.verbatim)
-    return CycleFile(lines, vocabulary, alphabet)
+    return CycleFile(lines, vocabulary, alphabet, skips_text=True)
 
 
 def read_bits(file: CycleInput, alphabet: Alphabet | None) -> CycleFile:
     header = binary.read_bits_header(file.stream, file.name)
     vocabulary = Vocabulary(alphabet.names if alphabet else header.names_or_places(file.name))
     chunks = binary.read_bits(file.stream, file.name, header, vocabulary)
-    return CycleFile(chunks, vocabulary, linear=header.linear)
+    return CycleFile(
+        chunks, vocabulary, linear=header.linear, records_symbols=header.names is not None
+    )
 
 
 def read_npy(file: CycleInput, alphabet: Alphabet | None) -> CycleFile:
@@ -168,7 +181,8 @@ def open_record(file: CycleInput) -> JsonCycles | None:
 def cycles_of_json(source: JsonCycles, vocabulary: Vocabulary) -> CycleFile:
     keys = [key for key in ("linear", "samples") if key in source.fields]
     declared = {key: recorded(source.fields, key, source.name) for key in keys}
-    return CycleFile(source.chunks(vocabulary), vocabulary, **declared)
+    is_ours = source.fields.get("format") == JSON_FORMAT
+    return CycleFile(source.chunks(vocabulary), vocabulary, records_symbols=is_ours, **declared)
 
 
 def _format_of(file: CycleInput, alphabet: Alphabet | None) -> formats.FileFormat | None:
@@ -205,7 +219,9 @@ def _may_be_string(file: CycleInput, alphabet: Alphabet | None) -> bool:
 
 def _read_array(whole: str, name: str, alphabet: Alphabet | None) -> CycleFile | None:
     rows, vocabulary = literals.read_array(whole, name), _vocabulary_of(alphabet)
-    return CycleFile(enumerate(map(vocabulary.of_names, rows)), vocabulary) if rows else None
+    if rows is None:
+        return None
+    return CycleFile(enumerate(map(vocabulary.of_names, rows)), vocabulary, skips_text=True)
 
 
 def _sign_of_wrapping(lines: list[Labels]) -> str:

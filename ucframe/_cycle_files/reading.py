@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._cycle_files.advice import alphabet_advice
 from ucframe._cycle_files.opening import CycleFile, CycleInput, cycles_in, open_cycles
-from ucframe._cycle_files.verifying import alphabet_advice
-from ucframe._cycles.alphabet import Alphabet, symbols_named
-from ucframe._errors import InputError
+from ucframe._cycle_files.summary import Summary
+from ucframe._cycles.alphabet import Alphabet, symbol_names, symbols_named
+from ucframe._errors import InputError, give_note
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import joined, symbol_array
@@ -66,11 +67,14 @@ def read_cycles(
     """
     with open_cycles(path, sep, encoding, verbatim) as file:
         if family is None:
-            cycles = cycles_in(file, Alphabet.if_named(alphabet, sep))
-            found = _as_written(file, cycles, wrapped)
+            named = Alphabet.if_named(alphabet, sep)
+            cycles = cycles_in(file, named)
+            found = _as_written(file, cycles, Summary(file, cycles, named), wrapped)
         else:
             sizes.runnable_size(family)
-            cycles = cycles_in(file, Alphabet.of_family(family.symbols, alphabet, sep))
+            cycles = cycles_in(
+                file, Alphabet(symbol_names(family, alphabet) or family.symbols, sep)
+            )
             found = _in_symbols_of(
                 family, file, cycles, whole_number("repeats", repeats, 1), linear
             )
@@ -84,14 +88,18 @@ def read_cycles(
         raise InputError(f"{file.name} holds {fault}")
 
 
-def _as_written(file: CycleInput, cycles: CycleFile, wrapped: bool) -> Iterator[NDArray[Any]]:
+def _as_written(
+    file: CycleInput, cycles: CycleFile, summary: Summary, wrapped: bool
+) -> Iterator[NDArray[Any]]:
     names = cycles.vocabulary.names  # It grows as the file is read.
     values: NDArray[Any] = np.zeros(0, np.uint8)
-    for _, labels in cycles.whole(file, wrapped=wrapped or None):
+    for _, labels in summary.watch(cycles.whole(file, wrapped=wrapped or None)):
         if len(values) < len(names):
             values = symbol_array(symbols_named(names, verbatim=bool(file.verbatim)))
         require_memory(len(labels) * values.itemsize, f"a cycle of {file.name}")
         yield values[labels]
+    if doubt := summary.missed_sequence():
+        give_note(doubt)
 
 
 def _in_symbols_of(
@@ -99,7 +107,8 @@ def _in_symbols_of(
 ) -> Iterator[NDArray[Any]]:
     values, names = symbol_array(family.symbols), cycles.vocabulary.names
     length = family.size * repeats + (family.word_length - 1 if linear else 0)
-    for labels in map(joined, cycles.in_chunks(length)):
+    for _, chunks in cycles.in_chunks(length):
+        labels = joined(chunks)
         if len(names) > len(values):
             advice = alphabet_advice(file, lambda _: family, repeats, linear=linear)
             foreign = shown(names[len(values)])

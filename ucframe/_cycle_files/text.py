@@ -8,6 +8,7 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from ucframe._cycle_files import lexer
+from ucframe._cycle_files.place import Place
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import TooLargeError, give_note
 from ucframe._family.symbols import Labels, label_type
@@ -31,6 +32,8 @@ _GROUPED_SYMBOLS, _USUAL_GROUP = 4, 4
 _LETTER = re.compile(r"[^\W\d_]")
 _ATTACHED_HASH = re.compile(r"^[^#\n]*+(?<=\S)#", re.MULTILINE)
 _IN_APOSTROPHES = re.compile(r"'[^'\s]+'")
+_SHORT_NUMBER = re.compile(r"(?:0|-?[1-9][0-9]{0,2}),?")
+_LEADING_ZERO = re.compile(r"0[0-9]")
 _LONE_DECIMAL = re.compile(r"-?[0-9]{1,500}\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
@@ -62,15 +65,20 @@ def labelled_lines(
             yield number, labels
 
 
-def by_length(lines: Iterable[tuple[int, Labels]], length: int) -> Iterator[tuple[int, Labels]]:
-    """Number the samples instead: one goes on over wrapped lines until it is long enough."""
-    sample = count = current = 0
+def by_length(lines: Iterable[tuple[int, Labels]], length: int) -> Iterator[tuple[Place, Labels]]:
+    """Give each chunk its sample, which goes on over wrapped lines until it is long enough."""
+    place = None
     for number, labels in lines:
-        if number != current and count >= length:
-            sample, count = sample + 1, 0
-        current = number
-        count += len(labels)
-        yield sample, labels
+        if place is None:
+            place = Place(0, number, number)
+        elif number != place.last_line:
+            if place.length >= length:
+                place = Place(place.sample + 1, number, number)
+            else:
+                place.previous_line, place.length_before = place.last_line, place.length
+                place.last_line = number
+        place.length += len(labels)
+        yield place, labels
 
 
 def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | None) -> Alphabet:
@@ -91,7 +99,8 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
     is_guessed = sep is None
     if sep is None:
         longest = max(lines[1:] or lines, key=len).strip(",;")
-        between = " " if _LONE_DECIMAL.fullmatch(longest) else ""
+        is_column = _LONE_DECIMAL.fullmatch(longest) or (not verbatim and _is_column(lines))
+        between = "," if is_column else ""
         sep = next((character for character in ",;\t " if character in longest), between)
     separators = outside_quotes(re.escape(sep))
 
@@ -103,7 +112,7 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
         usual = set(line[:_TYPICAL_CHARACTERS])
         return usual.union(line.translate(dict.fromkeys(map(ord, usual)))) - set(' \t,;"')
 
-    first, others = symbols(lines[0]), set().union(*map(symbols, lines[1:]))
+    first, others = symbols(lines[0]), set().union(*map(symbols, set(lines[1:])))
     is_title = not verbatim and others and _is_prose(first - others, len(first))
     found = (others if is_title else first | others) - {"", sep}
     if not verbatim and all(map(_IN_APOSTROPHES.fullmatch, found)):
@@ -115,6 +124,23 @@ def learn_alphabet(text: str, name: str, sep: str | None, *, verbatim: bool | No
             f" if each character is one, give {option('alphabet', characters)}"
         )
     return Alphabet(names or ["0"], sep)
+
+
+def _is_column(lines: list[str]) -> bool:
+    """Whether lines without separators hold one symbol each, and not one a character.
+
+    Samples are equally long, and so are wrapped lines but for the last. Other lines are symbols
+    if they are short numbers, or if a few words or numbers come again and again.
+    """
+    # A line of words may be a title, which has no say in the lengths.
+    body = lines[1:] if _LETTER.match(lines[0]) else lines
+    widths = set(map(len, body[:-1]))
+    if not widths or (len(widths) == 1 and len(body[-1]) <= max(widths)):
+        return False
+    distinct = set(body)
+    if all(map(_SHORT_NUMBER.fullmatch, distinct)):
+        return True
+    return 2 * len(distinct) <= len(lines) and not any(map(_LEADING_ZERO.match, distinct))
 
 
 def _grouped_characters(names: list[str]) -> str:
@@ -172,9 +198,11 @@ def _without_titles(
         return len(alphabet.split(text[: 2 * _TITLE_CHARACTERS])), text.count(" ")
 
     def is_title(i: int) -> bool:
+        title, data = opening[i][1], opening[-1][1]
+        if not alphabet.single and _LETTER.match(title) and data.strip("-, ").isdigit():
+            return True  # It heads a column of numbers.
         # A line shaped like the first of the data is a sample in the wrong symbols.
-        data = opening[-1][1]
-        return not is_prose(data) and shape(opening[i][1]) != shape(data)
+        return not is_prose(data) and shape(title) != shape(data)
 
     opening = []
     for line in islice(lines, TITLE_LINES + 1):

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucframe._cycle_files import encoding
-from ucframe._cycles.alphabet import Alphabet, parse_names, split_names
+from ucframe._cycles.alphabet import Alphabet, parse_names, split_names, symbol_names
 from ucframe._cycles.sample import Job, Sample, as_sequence, family_of, job_of
 from ucframe._cycles.sampling import Chunk
 from ucframe._errors import InputError
@@ -86,7 +86,10 @@ def write_cycles(
         tempfile.SpooledTemporaryFile(_SPOOLED_BYTES) as spool,
     ):
         cycles = _Cycles([samples] if is_one else _rows(samples), family, alphabet)
-        names = None if alphabet is None else parse_names(alphabet, len(cycles.symbols))
+        if cycles.family is not None:
+            names = symbol_names(cycles.family, alphabet)
+        else:
+            names = None if alphabet is None else parse_names(alphabet, len(cycles.symbols))
         style = encoding.Style(form, names, sep, linear, raw_names, is_batch=not is_one)
         spelling = Alphabet(names or cycles.symbols, sep)
         chunks = cycles.chunks()

@@ -9,9 +9,11 @@ from itertools import pairwise
 from typing import Any
 
 from ucframe._errors import InputError, give_note
+from ucframe._family.protocol import Family
 from ucframe._family.vocabulary import plain_but_distinct, plainest
 from ucframe._io.quotes import cut, outside_quotes, quote, unquote
 from ucframe._plugins.kinds import integers_or_names
+from ucframe._plugins.named import NamedFamily
 from ucframe._runtime.options import option
 
 # What people and spreadsheets put between symbols, unless a symbol uses them.
@@ -51,6 +53,23 @@ def parse_names(given: str | Iterable[Any], count: int | None) -> list[str]:
     if on_range:
         give_note(f"{option('alphabet')} must list every symbol{on_range}")
     return names
+
+
+def symbol_names(family: Family, given: str | Iterable[Any] | None) -> list[str] | None:
+    """The user's names for a family's symbols.
+
+    A family may use fewer symbols than an option such as `k` allows, and then gets the first names.
+    """
+    if given is None:
+        return None
+    count = allowed = len(family.symbols)
+    if isinstance(family, NamedFamily):
+        for field in family._entry.parameters:
+            if field.counts_symbols:
+                allowed = max(count, family.parameters.get(field.name) or 0)
+    given = given if isinstance(given, str) else list(given)
+    has_all = len(split_names(given, allowed)) == allowed
+    return parse_names(given, allowed if has_all else count)[:count]
 
 
 def symbols_named(names: Iterable[str], *, verbatim: bool = False) -> list[Any]:

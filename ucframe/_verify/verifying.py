@@ -1,8 +1,9 @@
 """Deciding whether a sequence is a universal cycle, by the set's definition alone."""
 
 from collections.abc import Iterable, Iterator
+from enum import Enum, auto
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
@@ -27,6 +28,8 @@ BLOCK = 1 << 16
 # Symbols of an array turned into labels at a time, which bounds the memory that this takes.
 _CONVERTED_SYMBOLS = 1 << 20
 
+_Key = TypeVar("_Key")
+
 
 @public
 @attrs.frozen
@@ -48,6 +51,22 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return not self.reason
+
+
+class FaultKind(Enum):
+    WRONG_LENGTH = auto()
+    FOREIGN_SYMBOL = auto()
+    FOREIGN_WINDOW = auto()  # Its symbols are all the family's.
+    REPEATED_WINDOW = auto()
+    NOT_CLOSED = auto()
+
+
+class Fault(NamedTuple):
+    """What is wrong with a cycle. Code branches on `kind`, and users get it as a `Verdict`."""
+
+    kind: FaultKind
+    reason: str
+    position: int | None = None
 
 
 def verify(
@@ -83,10 +102,10 @@ def verify(
     """
     verifier = Verifier(family, repeats, thorough=thorough)
     vocabulary = Vocabulary(map(str, family.symbols))
-    verdict = verifier.check(chunks_of(cycle, vocabulary), vocabulary, linear=linear)
-    if verdict:
-        verifier.note_sampling()
-    return verdict
+    if fault := verifier.first_fault(chunks_of(cycle, vocabulary), vocabulary, linear=linear):
+        return Verdict(fault.reason, fault.position)
+    verifier.note_sampling()
+    return Verdict()
 
 
 def chunks_of(cycle: Any, vocabulary: Vocabulary) -> Iterator[Labels]:
@@ -129,8 +148,10 @@ class Verifier:
             )
             give_note(message)
 
-    def check(self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool) -> Verdict:
-        """The verdict on one cycle. A wrong length comes before any other fault.
+    def first_fault(
+        self, chunks: Iterable[Labels], vocabulary: Vocabulary, *, linear: bool
+    ) -> Fault | None:
+        """What is wrong with one cycle. A wrong length comes before any other fault.
 
         Each chunk is judged in a *segment* that holds every window that ends in it. With n=3,
         the cycle 00010111 in two chunks gives:
@@ -141,7 +162,7 @@ class Verifier:
         """
         self._finder.restart()
         expected, overlap = self.length(linear=linear), self._overlap
-        verdict, length = Verdict(), 0
+        fault, length = None, 0
         opening: Labels = np.zeros(0, np.uint8)  # The cycle's first n - 1 labels.
         carried = opening  # The last n - 1 labels so far.
         for chunk in _rechunked(chunks, max(overlap + 1, BLOCK)):
@@ -154,59 +175,72 @@ class Verifier:
                 parts.append(opening)
             segment = np.concatenate(parts)
             carried = segment[len(segment) - overlap :]
-            if verdict and length <= expected:
-                verdict = self._judge(segment, start, vocabulary)
+            if fault is None and length <= expected:
+                fault = self._judge(segment, start, vocabulary)
         if length != expected:
-            return self._wrong_length(length, linear=linear)
-        if not verdict:
-            return verdict
+            return self.wrong_length(length, linear=linear)
+        if fault:
+            return fault
         # Windows that cover an Eulerian set must close up, but the set may not be one.
         if not np.array_equal(carried, opening):
-            return Verdict("the last symbols do not repeat the first ones")
+            return Fault(FaultKind.NOT_CLOSED, "the last symbols do not repeat the first ones")
         self._finder.passed()
-        return verdict
+        return None
 
     def check_all(
-        self, cycles: Iterable[Iterable[Labels]], vocabulary: Vocabulary, *, linear: bool
-    ) -> tuple[int, Verdict]:
-        """How many cycles are valid before the first that is not, and the verdict on that."""
+        self,
+        cycles: Iterable[tuple[_Key, Iterable[Labels]]],
+        vocabulary: Vocabulary,
+        *,
+        linear: bool,
+    ) -> tuple[int, tuple[_Key, Fault] | None]:
+        """How many cycles are valid before the first that is not, and that one's key and fault."""
         count = 0
         for batch in self._batches(cycles, self.length(linear=linear)):
             if len(batch) > 1 and self._all_valid(batch, linear=linear):
                 count += len(batch)
                 continue
-            for chunks in batch:
-                if not (verdict := self.check(chunks, vocabulary, linear=linear)):
-                    return count, verdict
+            for key, chunks in batch:
+                if fault := self.first_fault(chunks, vocabulary, linear=linear):
+                    return count, (key, fault)
                 count += 1
-        return count, Verdict() if count else self._wrong_length(0, linear=linear)
+        return count, None
+
+    def wrong_length(self, length: int, *, linear: bool, subject: str = "") -> Fault:
+        """`subject` says what is that long, as in "line 3 has "."""
+        reason = f"wrong length: {subject}{length:,} symbols, not {self.length(linear=linear):,}"
+        if linear:
+            reason += " with the wrap-around"
+        elif length == self.length(linear=True):
+            reason += "; is it linear, with its wrap-around?"
+        return Fault(FaultKind.WRONG_LENGTH, reason)
 
     def _batches(
-        self, cycles: Iterable[Iterable[Labels]], length: int
-    ) -> Iterator[list[Iterable[Labels]]]:
+        self, cycles: Iterable[tuple[_Key, Iterable[Labels]]], length: int
+    ) -> Iterator[list[tuple[_Key, Iterable[Labels]]]]:
         """Short cycles of the right length go together, each as one chunk; others go alone."""
         most = BLOCK // (self._windows + self._overlap)
-        batch: list[Iterable[Labels]] = []
-        for chunks in cycles:
+        batch: list[tuple[_Key, Iterable[Labels]]] = []
+        for key, chunks in cycles:
             if most < 2 or not self._finder.takes_batches:
-                yield [chunks]
+                yield [(key, chunks)]
                 continue
             rest = _rechunked(chunks, length + 1)
             first = next(rest, np.zeros(0, np.uint8))
             if len(first) == length:
-                batch.append([first])
+                batch.append((key, [first]))
             else:
                 yield batch
-                yield [chain([first], rest)]
+                yield [(key, chain([first], rest))]
                 batch = []
             if len(batch) == most:
                 yield batch
                 batch = []
         yield batch
 
-    def _all_valid(self, batch: list[Iterable[Labels]], *, linear: bool) -> bool:
+    def _all_valid(self, batch: list[tuple[_Key, Iterable[Labels]]], *, linear: bool) -> bool:
         assert isinstance(self._finder, fault_finders.KernelFinder)
-        cycles = np.concatenate([whole for (whole,) in batch]).reshape(len(batch), -1)
+        cycles = np.concatenate([whole for _, (whole,) in batch]).reshape(len(batch), -1)
         if cycles.max() >= self._k:
             return False
         openings = cycles[:, np.arange(self._overlap) % self._windows]
@@ -215,8 +249,8 @@ class Verifier:
         closes = np.array_equal(cycles[:, self._windows :], openings)
         return closes and self._finder.all_pass(cycles.astype(label_type(self._k), copy=False))
 
-    def _judge(self, segment: Labels, start: int, vocabulary: Vocabulary) -> Verdict:
-        """The verdict on the windows in `segment`, the first of which is at `start`."""
+    def _judge(self, segment: Labels, start: int, vocabulary: Vocabulary) -> Fault | None:
+        """The first fault among the windows in `segment`, the first of which is at `start`."""
         known = len(segment) if segment.max() < self._k else int(np.argmax(segment >= self._k))
         labels = segment[:known].astype(label_type(self._k), copy=False)
         for offset in range(0, known - self._overlap, BLOCK):
@@ -225,27 +259,18 @@ class Verifier:
                 return self._fault(segment, start, offset + place, vocabulary)
         if known < len(segment):
             return self._fault(segment, start, max(0, known - self._overlap), vocabulary)
-        return Verdict()
+        return None
 
-    def _fault(self, segment: Labels, start: int, place: int, vocabulary: Vocabulary) -> Verdict:
+    def _fault(self, segment: Labels, start: int, place: int, vocabulary: Vocabulary) -> Fault:
         labels = segment[place : place + self._overlap + 1].tolist()
-        allowed = 0
+        kind, problem = FaultKind.FOREIGN_SYMBOL, "is foreign: it is not in the set"
         if max(labels) < self._k:
             allowed = self._repeats * self._definition.count(self._definition.word(labels))
-        if allowed == 0:
-            fault = "is foreign: it is not in the set"
-        else:
-            fault = "is repeated" if allowed == 1 else f"is repeated more than {allowed} times"
-        window = spell([vocabulary.names[label] for label in labels])
-        return Verdict(f"window {window} at position {start + place} {fault}", start + place)
-
-    def _wrong_length(self, length: int, *, linear: bool) -> Verdict:
-        reason = f"wrong length: {length:,} symbols, not {self.length(linear=linear):,}"
-        if linear:
-            reason += " with the wrap-around"
-        elif length == self.length(linear=True):
-            reason += "; is it linear, with its wrap-around?"
-        return Verdict(reason)
+            kind = FaultKind.REPEATED_WINDOW if allowed else FaultKind.FOREIGN_WINDOW
+            if allowed:
+                problem = "is repeated" + (f" more than {allowed} times" if allowed > 1 else "")
+        window, position = spell([vocabulary.names[label] for label in labels]), start + place
+        return Fault(kind, f"window {window} at position {position} {problem}", position)
 
 
 def _rechunked(chunks: Iterable[Labels], least: int) -> Iterator[Labels]:
