@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import runpy
 import shutil
 import sys
 from types import ModuleType
@@ -143,3 +144,26 @@ def test_a_worker_gets_a_built_family_whose_class_lies_beside_the_file(plugin, t
     (tmp_path / "kinds.py").unlink()
     as_a_new_process()
     assert pickle.loads(sent).size == SIZE[2]
+
+
+def test_numbas_cache_of_a_sibling_serves_every_program(tmp_path):
+    """Numba imports the module that an entry names, and ours has another name after each edit."""
+    fast = "import numba\n@numba.njit(cache=True)\ndef twice(x): return 2 * x\n"
+    (tmp_path / "fast.py").write_text(fast, encoding="utf-8")
+    modules = []
+    for number, comment in enumerate(["", "# A comment.", ""]):
+        as_a_new_process()
+        modules.append(
+            family_file.on_disk(tmp_path / "s.py", f"import fast {comment}".encode()).run()
+        )
+        assert modules[-1].fast.twice(number) == 2 * number
+    assert [len(module.fast.twice.stats.cache_hits) for module in modules] == [0, 0, 1]
+    as_a_new_process()
+    own = runpy.run_path(str(tmp_path / "fast.py"), run_name="__main__")["twice"]
+    assert (own(4), len(own.stats.cache_hits)) == (8, 0)
+
+    shutil.rmtree(tmp_path)
+    sent = family_file.from_pickle(
+        "sent", tmp_path / "s.py", b"import fast", {"fast.py": fast.encode()}
+    )
+    assert sent.run().fast.twice.py_func(4) == 8

@@ -4,16 +4,16 @@ import hashlib
 import importlib.util
 import itertools
 import sys
-import threading
 from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 
 from ucframe._plugins.siblings import Siblings
+from ucframe._runtime.thread_lock import ForkSafeLock
 
 # By the name of the module that each runs as.
 _loaded: dict[str, "FamilyFile"] = {}
-_lock = threading.RLock()
+_lock = ForkSafeLock()
 
 
 class FamilyFile:

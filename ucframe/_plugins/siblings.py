@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ucframe._plugins import blame
+from ucframe._plugins import blame, numba_cache
 
 
 class Siblings:
@@ -49,6 +49,7 @@ class Siblings:
     def execute(self, module: ModuleType, source: bytes, path: Path) -> None:
         """Run `source` as `module`, in which `import` then finds these modules."""
         vars(module)["__builtins__"] = self._builtins
+        numba_cache.add_module(module.__name__, source)
         exec(compile(source, path, "exec"), vars(module))
 
     # What the file's code calls to import.
@@ -63,12 +64,15 @@ class Siblings:
     ) -> ModuleType:
         own_name = name if level else self._own_name(name)
         module = builtins.__import__(own_name, globals, locals, fromlist or (), level)
+        numba_cache.install_locator()
         if own_name != name and not fromlist:  # `import a.b` binds `a`.
             return sys.modules[self._own_name(name.partition(".")[0])]
         return self._importlib if module is importlib else module
 
     def _import_module(self, name: str, package: str | None = None) -> ModuleType:
-        return importlib.import_module(self._own_name(name), package and self._own_name(package))
+        module = importlib.import_module(self._own_name(name), package and self._own_name(package))
+        numba_cache.install_locator()
+        return module
 
     def _own_name(self, name: str) -> str:
         top = name.partition(".")[0]
