@@ -37,6 +37,11 @@ FAMILIES = {
 CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
 # The pinned seeds, and all that reads bytecode or reaches into Numba.
 VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
+# A statistic's bytecode goes into checkpoints and to workers.
+BYTECODE_OF_STATISTICS = (
+    "tests/studies/test_edited_statistics.py",
+    "tests/parallel/test_worker_values.py",
+)
 USERS_EXTRAS = "balance", "dask", "plot", "testing", "xlsx"
 
 
@@ -144,7 +149,7 @@ def newest(session: nox.Session) -> None:
     """Run the pinned seeds and a quick subset on the newest Python at hand."""
     session.install("-e", ".[testing]")
     quick = "tests/test_pickles.py", "tests/test_docstrings.py", "tests/io/test_text.py"
-    chosen = session.posargs or (*VERSION_BOUND_TESTS, *quick)
+    chosen = session.posargs or (*VERSION_BOUND_TESTS, *quick, *BYTECODE_OF_STATISTICS)
     session.run("python", "--version")
     session.run("pytest", "-q", *chosen, env=CACHED_BYTECODE)
 

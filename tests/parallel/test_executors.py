@@ -11,16 +11,17 @@ import sys
 import tempfile
 import threading
 import time
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import cloudpickle
 import distributed
 import pytest
 
 import ucframe
+from tests.parallel.fake_workers import Pickling
 from ucframe._parallel import scheduling
 from ucframe._runtime import progress
-from ucframe._studies import trials
+from ucframe._studies import blocks
 
 STUDY = "cover-time debruijn --n 13 --trials 12000 --seed 1 --format csv"
 # Its words pickle to over 64 kB, in a graph small enough for the interpreter.
@@ -46,9 +47,12 @@ def assert_functions_reach_workers(executor, folder):
     ]:
         remote = ucframe.study(source, statistic, 12, 1, executor=executor)
         assert remote.values.tolist() == ucframe.study(source, statistic, 12, 1).values.tolist()
-    assert (
-        os.getpid() not in ucframe.study(graph, lambda _: os.getpid(), 2, executor=executor).values
-    )
+    with pytest.raises(ucframe.InputError, match=f"on a worker, but {os.getpid()} here"):
+        ucframe.study(graph, lambda _: os.getpid(), 2, executor=executor)
+    several = {"f": notebook["f"], "ends": lambda s: {0: s[0], -1: s[-1]}, "walk": "cover-time"}
+    there, here = (ucframe.study(family, several, 12, 1, executor=e) for e in (executor, None))
+    assert list(there) == ["f", "ends.0", "ends.-1", "walk"]
+    assert all(there[name].values.tolist() == here[name].values.tolist() for name in here)
     kept = folder / "failed"
     with pytest.raises(ucframe.InputError, match=r"sample 7 of seed 1: .*ZeroDivisionError"):
         ucframe.study(
@@ -151,7 +155,7 @@ def assert_dask_sends_a_large_family_once(address, monkeypatch):
         return submit(client, *task, **options)
 
     monkeypatch.setattr(distributed.Client, "submit", measuring)
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 2)
+    monkeypatch.setattr(blocks, "_BLOCK_TRIALS", 2)
     with distributed.Client(address, set_as_default=False) as client:
         study = ucframe.discrepancies(bulky_family(), 40, 1, executor=client.get_executor())
     assert study.values.tolist() == ucframe.discrepancies(bulky_family(), 40, 1).values.tolist()
@@ -174,7 +178,7 @@ def test_a_bad_scheduler_address(cli):
 
 @pytest.mark.parametrize("pool", ["threads", "processes"])
 def test_any_executor(pool, monkeypatch, tmp_path):
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 7)
+    monkeypatch.setattr(blocks, "_BLOCK_TRIALS", 7)
     spawn = multiprocessing.get_context("spawn")
     families = [
         ucframe.family("subsets", n=6, k=3),
@@ -192,32 +196,10 @@ def test_any_executor(pool, monkeypatch, tmp_path):
             assert_functions_reach_workers(executor, tmp_path)
 
 
-class Pickling(Executor):
-    """A worker in this process that, like any other, gets only pickles."""
-
-    def __init__(self):
-        self.sent_bytes = 0
-
-    def submit(self, *task):
-        sent = pickle.dumps(task)
-        self.sent_bytes += len(sent)
-        self.on_the_way()
-        function, *arguments = pickle.loads(sent)
-        future = Future()
-        try:
-            future.set_result(function(*arguments))
-        except Exception as error:
-            future.set_exception(error)
-        return future
-
-    def on_the_way(self):
-        pass
-
-
 @pytest.fixture
 def temporary(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 2)
+    monkeypatch.setattr(blocks, "_BLOCK_TRIALS", 2)
     return tmp_path
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import ucframe
 from ucframe._engine import trees
-from ucframe._studies import checkpoint, functions, sources, trials
+from ucframe._studies import blocks, checkpoint, functions, sources, trials
 
 STORED = Path(__file__).parents[1] / "stored"
 STUDIES = ucframe.cover_times, ucframe.discrepancies
@@ -28,7 +28,7 @@ def as_of_0_1_0(path):
 
 def test_a_checkpoint_resumes_and_runs_nothing_twice(tmp_path, monkeypatch):
     family, path = ucframe.family("debruijn", n=5), tmp_path / "study"
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 40)
+    monkeypatch.setattr(blocks, "_BLOCK_TRIALS", 40)
     first = ucframe.cover_times(family, 200, checkpoint=path)
     lines = path.read_bytes().splitlines(keepends=True)
     path.write_bytes(b"".join([*lines[:2], lines[3], lines[5][:30]]))

@@ -1,14 +1,19 @@
 """A checkpoint of a user's statistic: what it keeps, and what it refuses to be resumed with."""
 
+import gzip
 import json
+import lzma
 import os
+import random
 import shutil
 import subprocess
 import sys
-from functools import partial
+from functools import partial, update_wrapper
 from pathlib import Path
 from types import SimpleNamespace
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 import ucframe
@@ -23,6 +28,7 @@ LIMIT = 3
 WEIGHTS = {0: 1.0, 1: 2.0}
 TABLE = np.arange(4)
 NAMES = frozenset(["a", "b", "c", "d"])
+PAIRS = frozenset(map(frozenset, ["AT", "CG", "GU", "AC"]))
 PATTERN, LOCK, LOG = re.compile("1+"), threading.Lock(), logging.getLogger("stats")
 
 class Side(enum.Enum):
@@ -54,10 +60,14 @@ def cached(n):
     return 0 if n < 1 else cached(n - 1) + 13
 
 def measure(cycle, power=1):
+    class Local:
+        pairs: int = len(PAIRS)
+
     with LOCK:
         LOG.debug(os.environ.get("PYTHONHASHSEED"))
     parts = [sum(WEIGHTS[s] for s in head(cycle)), TABLE[2], cached(LIMIT), Scale(2).twice]
     parts += [Scale.offset(), rules.bonus(), shifted(1), "x" in {"p", "q", "r"}, "a" in NAMES]
+    parts += [Local.pairs]
     parts += [Side.LEFT.value, ucframe.discrepancy(cycle), len(PATTERN.findall(str(cycle)))]
     return float(np.sum(parts)) ** power / 3
 """
@@ -90,8 +100,8 @@ def saved_values(path):
     ("old", "new"),
     [
         ("/ 3", "/ 4"),
-        ('"r"}', '"s"}'),
-        ('"d"]', '"e"]'),
+        ('"r"}', '"x"}'),
+        ('["a"', '["e"'),
         ("power=1", "power=2"),
         ("LIMIT = 3", "LIMIT = 4"),
         ("1: 2.0", "1: 2.5"),
@@ -107,7 +117,7 @@ def saved_values(path):
         ("LEFT = 1", "LEFT = 2"),
     ],
 )
-def test_an_edit_within_reach_is_refused(cli, write, tmp_path, old, new):
+def test_an_edit_of_what_it_uses_is_refused(cli, write, tmp_path, old, new):
     assert cli(LINE, 5, "--checkpoint", "study").status == 0
     before = (tmp_path / "study").read_bytes()
     write(old, new)
@@ -115,7 +125,7 @@ def test_an_edit_within_reach_is_refused(cli, write, tmp_path, old, new):
     assert (tmp_path / "study").read_bytes() == before
 
 
-def test_another_process_resumes_after_edits_out_of_reach(cli, process, write):
+def test_another_process_resumes_after_edits_of_what_it_does_not_use(cli, process, write):
     first = process(LINE, 5, "--checkpoint", "study", env={"PYTHONHASHSEED": 1})
     assert first.status == 0
     write("LIMIT = 3", "# A comment.\ndef other(cycle):\n    return 0\n\nLIMIT = 3")
@@ -127,8 +137,7 @@ def test_a_script_resumes_its_lambda(tmp_path):
     script = """
 import os, ucframe
 def head(cycle):
-    assert cycle.number >= int(os.environ["FIRST"])
-    return sum(cycle[:LENGTH])
+    return sum(cycle[:LENGTH].astype(int))
 LENGTH = int(os.environ["LENGTH"])
 ucframe.study(ucframe.family("debruijn", n=4), lambda c: head(c), 4 + int(os.environ["FIRST"]),
               checkpoint="study")
@@ -156,9 +165,8 @@ def head(cycle, length):
     ("first", "second"),
     [
         (head_of(5), head_of(6)),
-        (partial(head, length=16), partial(head, length=17)),
+        (partial(head, length=5), partial(head, length=6)),
         (len, sum),
-        ("discrepancy", ucframe.discrepancy),
         ("discrepancy", "linear-complexity"),
     ],
 )
@@ -175,9 +183,116 @@ def test_an_edited_function_of_an_installed_package_is_refused(family, tmp_path)
         exec(f"def head(cycle): return sum(cycle[:{length}])", module)
         return module["head"]
 
-    ucframe.study(family, installed(16), 3, checkpoint=tmp_path / "study")
+    ucframe.study(family, installed(5), 3, checkpoint=tmp_path / "study")
     with pytest.raises(ucframe.InputError, match="edited"):
-        ucframe.study(family, installed(17), 4, checkpoint=tmp_path / "study")
+        ucframe.study(family, installed(6), 4, checkpoint=tmp_path / "study")
+
+
+def compressed_by(module):
+    compress = module.compress
+    return lambda cycle: len(compress(cycle.symbols.tobytes()))
+
+
+def with_a_named_tuple(length):
+    class Head(NamedTuple):
+        def ones(self, cycle):
+            return head(cycle, length)
+
+    counter = Head()
+    return lambda cycle: counter.ones(cycle)
+
+
+def with_an_attribute(length):
+    def ones(cycle):
+        return head(cycle, ones.length)
+
+    ones.length = length
+    return ones
+
+
+@pytest.mark.parametrize(
+    ("make", "old", "new"),
+    [
+        (compressed_by, gzip, lzma),
+        (with_a_named_tuple, 5, 6),
+        (lambda length: update_wrapper(partial(head, length=length), head), 5, 6),
+        (with_an_attribute, 5, 6),
+    ],
+)
+@pytest.mark.parametrize("trials", [20, 30])
+def test_an_edit_that_no_digest_sees_is_refused(family, tmp_path, make, old, new, trials):
+    path = tmp_path / "study"
+    ucframe.study(family, make(old), 20, 1, checkpoint=path)
+    before = path.read_bytes()
+    with pytest.raises(ucframe.InputError, match=r"sample \d+ gave \d+ and now gives \d+"):
+        ucframe.study(family, make(new), trials, checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_an_edit_that_changes_no_value_costs_one_full_check(cli, write):
+    cli(LINE, 5, "--checkpoint", "study")
+    write("power=1", "power=1.0")
+    assert "the 5 trials in study were run again" in cli(LINE, 5, "--checkpoint", "study").err
+    assert cli(LINE, 9, "--checkpoint", "study") == cli(LINE, 9)
+
+
+@pytest.mark.parametrize(("seconds", "repeated"), [(0, 32), (0.3, 4), (5, 1)])
+def test_a_resume_repeats_a_few_trials(family, tmp_path, monkeypatch, capsys, seconds, repeated):
+    printed = []
+
+    def monotonic():
+        printed.extend(capsys.readouterr().out.split())
+        return seconds * len(printed)
+
+    def loud(cycle):
+        print(cycle.number)
+        return cycle[0]
+
+    ucframe.study(family, loud, 320, 1, checkpoint=tmp_path / "study")
+    capsys.readouterr()
+    monkeypatch.setattr("ucframe._studies.resuming.time", SimpleNamespace(monotonic=monotonic))
+    ucframe.study(family, loud, 320, checkpoint=tmp_path / "study")
+    assert printed == [str(10 * i) for i in range(repeated)]
+
+
+def coin(draw, odds=0.5):
+    return lambda cycle: int(draw() < odds)
+
+
+@pytest.mark.parametrize("generator", [random.Random, np.random.default_rng])
+@pytest.mark.parametrize("odds", [0.5, 0.05])
+def test_a_random_statistic_resumes_with_a_note(family, tmp_path, generator, odds):
+    path = tmp_path / "study"
+    first = ucframe.study(family, coin(generator(1).random, odds), 200, 1, checkpoint=path)
+    with pytest.warns(ucframe.Notice, match="randomness of its own"):
+        resumed = ucframe.study(family, coin(generator(2).random, odds), 210, checkpoint=path)
+    assert resumed.values[:200].tolist() == first.values.tolist()
+    with pytest.raises(ucframe.InputError, match="edited"):
+        ucframe.study(family, coin(generator(3).random, 0.9), 220, checkpoint=path)
+
+
+def test_a_random_value_does_not_excuse_the_others(family, tmp_path):
+    def study(length):
+        both = {"coin": coin(random.Random(length).random), "ones": with_an_attribute(length)}
+        ucframe.study(family, both, 20, 1, checkpoint=tmp_path / "study")
+
+    study(5)
+    with pytest.raises(ucframe.InputError, match="gave ones="):
+        study(6)
+
+
+@pytest.mark.filterwarnings("ignore::ucframe.Notice")
+def test_the_order_of_a_sum_is_no_edit(family, tmp_path):
+    """The order of a set of strings changes with the hash seed."""
+
+    def summing(terms):
+        return lambda cycle: float(np.cumsum(terms)[-1]) - 0.6 * cycle[0]
+
+    first = ucframe.study(family, summing([0.1, 0.2, 0.3]), 9, 1, checkpoint=tmp_path / "study")
+    other = summing([0.3, 0.2, 0.1])
+    assert (ucframe.study(family, other, 9, 1).values != first.values).all()
+    resumed = ucframe.study(family, other, 9, checkpoint=tmp_path / "study")
+    assert resumed.values.tolist() == first.values.tolist()
 
 
 def test_a_cache_that_has_filled_up_is_no_edit(family, tmp_path):
@@ -201,13 +316,11 @@ def test_an_edited_list_is_found_by_a_rare_value(family, tmp_path):
 
 
 @pytest.mark.parametrize("numbers", [(0.1 + 0.2, -0.0, 5e-324, 1e308, 2.0), (2**53 + 1, -(7**90))])
-def test_values_are_kept_exactly(family, tmp_path, monkeypatch, numbers):
+def test_values_are_kept_exactly(family, tmp_path, numbers):
     def listed(cycle):
-        assert not os.environ.get("FINISHED")
         return numbers[cycle.number]
 
     ucframe.study(family, listed, len(numbers), checkpoint=tmp_path / "study")
-    monkeypatch.setenv("FINISHED", "1")
     resumed = ucframe.study(family, listed, len(numbers), checkpoint=tmp_path / "study")
     assert repr(tuple(resumed.values.tolist())) == repr(numbers)
 
@@ -224,7 +337,7 @@ def test_the_trials_before_a_failure_are_kept(family, tmp_path, monkeypatch, job
     with pytest.raises(ucframe.InputError, match=r"sample 137 .* out of paper"):
         ucframe.study(family, fragile, 200, 1, jobs=jobs, checkpoint=path)
     assert saved_values(path) == dict(enumerate(expected[:137]))
-    monkeypatch.setenv("FAILING", "0 137")
+    monkeypatch.setenv("FAILING", "0 0")
     assert ucframe.study(family, fragile, 200, checkpoint=path).values.tolist() == [*expected]
 
 
@@ -232,7 +345,7 @@ def test_the_trials_before_a_failure_are_kept(family, tmp_path, monkeypatch, job
 def test_only_quick_trials_share_a_block(family, tmp_path, monkeypatch, seconds, lengths):
     clock = SimpleNamespace(now=0)
     clock.perf_counter = lambda: clock.now
-    monkeypatch.setattr("ucframe._studies.trials.time", clock)
+    monkeypatch.setattr("ucframe._studies.blocks.time", clock)
 
     def taking_time(cycle):
         clock.now += seconds

@@ -122,12 +122,53 @@ def test_a_summary_at_any_scale(family, scale):
         (1j, "it returned 1j"),
         (np.array([1]), "it returned array"),
         (10**400, "return the logarithm"),
+        (np.ma.masked, "it returned masked, which is no finite number"),
+        (np.ma.array(3, mask=True), "no finite number"),
+        ({"a": np.ma.masked}, "it returned masked for 'a'"),
+        ({"a": {"b": 1}}, "for 'a', which is no finite number"),
+        ({}, "an empty dict"),
+        ({(0, 1): 1}, "must be a string or an integer"),
     ],
-    ids=range(7),
+    ids=range(13),
 )
 def test_what_is_no_finite_number_is_refused(family, result, cause):
     with pytest.raises(ucframe.InputError, match=f"on sample 2 of seed 9: .*{cause}"):
         ucframe.study(family, lambda cycle: result if cycle.number == 2 else 0, 5, 9)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize(
+    "narrow",
+    [
+        lambda cycle: sum(cycle[:600], np.uint8(0)),
+        lambda cycle: cycle.symbols.min() - cycle.symbols.max(),
+        lambda cycle: np.int64(2**62) * 4,
+    ],
+)
+def test_an_overflow_is_an_error_unless_the_statistic_allows_it(narrow, jobs):
+    family = ucframe.family("debruijn", n=10)
+    with pytest.raises(ucframe.InputError, match=r"overflow .* cycle\.symbols\.astype\(int\)"):
+        ucframe.study(family, narrow, 4, 1, jobs=jobs)
+
+    def wrapping(cycle):
+        with np.errstate(over="ignore"):
+            return narrow(cycle)
+
+    expected = [wrapping(cycle) for cycle in ucframe.iter_samples(family, 4, 1)]
+    assert ucframe.study(family, wrapping, 4, 1, jobs=jobs).values.tolist() == expected
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_array_of_floats_may_still_overflow_to_infinity(family):
+    def logistic(cycle):
+        return 1 / (1 + np.exp(1000.0 * cycle.symbols).max())
+
+    with pytest.warns(RuntimeWarning, match="overflow encountered in exp"):
+        assert ucframe.study(family, logistic, 2).mean == 0
+    with np.errstate(over="ignore"):
+        assert ucframe.study(family, logistic, 2).mean == 0
+    with np.errstate(over="raise"), pytest.raises(ucframe.InputError, match="FloatingPointError"):
+        ucframe.study(family, logistic, 2)
 
 
 def test_the_lowest_failure_is_reported_though_a_later_one_comes_first(family):

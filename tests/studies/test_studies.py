@@ -17,7 +17,7 @@ import ucframe
 from tests.definitions import rotations, universal_cycles, words_of
 from ucframe._engine.circuits import CHUNK
 from ucframe._native.kernel import compiling
-from ucframe._studies import cover, trials
+from ucframe._studies import blocks, cover
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -85,7 +85,7 @@ def test_trials_do_not_depend_on_the_split(study, monkeypatch):
         whole = study(family, 100, 1).values.tolist()
     with compiling(False):
         assert study(family, 3, 1).values.tolist() == whole[:3]
-    monkeypatch.setattr(trials, "_BLOCK_TRIALS", 1)
+    monkeypatch.setattr(blocks, "_BLOCK_TRIALS", 1)
     monkeypatch.setattr(cover, "LANES", 3)
     monkeypatch.setattr(cover.CoverTime, "fewest_in_block", 3)
     assert study(family, 100, 1, jobs=3).values.tolist() == whole
@@ -189,7 +189,7 @@ def test_tables_fit_80_columns_and_hold_the_figures_of_the_csv(cli):
 def test_a_table_gives_each_range_a_column(cli):
     line = "discrepancy weight-range --n 4..5 --k 2..3 --lower 1 --upper 2..3 --trials 1 --seed 1"
     title, *lines = cli(line).out.splitlines()
-    assert title == "weight-range lower=1: 1 trial"
+    assert title == "weight-range lower=1: discrepancy, 1 trial"
     assert set(lines[0].split()[:3]) == {"n", "k", "upper"}
     assert len(lines) == 1 + 8
     assert len({len(line) for line in lines}) == 1

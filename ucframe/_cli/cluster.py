@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from ucframe._errors import InputError
+from ucframe._runtime.installed import require_extra
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import interlude
 
@@ -20,12 +21,9 @@ def executor_for(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     with interlude("connecting to the scheduler"):
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                f"{option('scheduler')} needs Dask: install ucframe's `dask` extra"
-            ) from None
+        require_extra("dask", option("scheduler"))
+        import distributed
+
         # When a connection breaks, Dask, Tornado and asyncio log tracebacks until the very exit.
         logging.disable(logging.CRITICAL)
         try:

@@ -1,7 +1,8 @@
 """`study`, `cover-time`, `discrepancy` and `reproduce`."""
 
+import contextlib
 import inspect
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, cast, get_args
@@ -13,19 +14,24 @@ from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import complete_family
 from ucframe._errors import InputError
+from ucframe._io.csv_text import CsvWriter
+from ucframe._io.destination import ReaderGoneError, destination
+from ucframe._io.overwriting import is_standard_output, will_write
 from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions
-from ucframe._plugins import parameters
 from ucframe._plugins.lookup import find_entry
 from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import registry
+from ucframe._runtime.options import option
 from ucframe._studies import plot as plotting
 from ucframe._studies import writing
 from ucframe._studies.functions import find_statistic, statistics
 from ucframe._studies.published import published_rows
+from ucframe._studies.several import Several
 from ucframe._studies.statistic import Statistic
-from ucframe._studies.study import Study, extremes
+from ucframe._studies.study import Study
 from ucframe._studies.trials import run_studies
+from ucframe._studies.values import Name
 
 Trials = Annotated[
     int, Option(min=1, metavar="T", help="Run this many independent trials for each row.")
@@ -42,10 +48,11 @@ _FORMATS = get_args(writing.Format)
 def study_command(
     choice: Choice,
     statistic: Annotated[
-        str,
+        list[str],
         Option(
             metavar="NAME",
-            help="What to measure: a name from `ucframe list --statistics`, or FILE.py:function.",
+            help="What to measure: a name from `ucframe list --statistics`, or FILE.py:function."
+            " Repeat it to measure several on the same cycles.",
             autocompletion=lambda: list(statistics().entries),
         ),
     ],
@@ -59,36 +66,56 @@ def study_command(
         Path | None,
         Option(metavar="FILE", help="Also plot the results in this .png, .svg or .pdf file."),
     ] = None,
+    values: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Also write a CSV file with a row for each trial."),
+    ] = None,
+    raw_names: options.RawNames = False,
     output: options.Output = None,
 ) -> None:
     """Measure a statistic of your choice on uniform cycles.
 
-    A statistic is a Python function from a ucframe.Sample to an integer or a float.
+    A statistic is a Python function from a ucframe.Sample to a number, or to a dict from names
+    to numbers.
     """
-    families, measured = choice.sweep(), find_statistic(statistic)
+    if values:
+        will_write(values, option("values"))
+        if is_standard_output(values) and is_standard_output(output):
+            raise InputError(f"{option('values')} and the summary cannot share standard output")
+    families, measured = choice.sweep(), _find_all(statistic)
     if plot:
         require_plottable(plot)
-    studies: list[Study] = []
-    software = versions() | {measured.distribution: measured.version}
-    head: dict[str, Any] = {"study": measured.name, "versions": software}
+    results: list[dict[Name, Study]] = []
+    head: dict[str, Any] = {"study": measured.name, "versions": versions() | measured.versions()}
+    writer = CsvWriter(raw_names=raw_names)
 
-    def rows() -> Iterator[dict[str, Any]]:
-        results = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head)
-        for family, study in zip(families, results, strict=True):
-            studies.append(study)
-            row = _summary(family, study)
-            if format == "json" and study.values.dtype.kind != "f":
-                row["distribution"] = dict(sorted(Counter(study.values.tolist()).items()))
-            yield row
+    def rows() -> Iterator[list[writing.Row]]:
+        running = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head)
+        for family, result in zip(families, running, strict=True):
+            with_counts = format == "json"
+            if isinstance(result, Study):
+                results.append({measured.name: result})
+                yield [writing.summary(family, result, with_counts=with_counts)]
+            else:
+                results.append(result)
+                yield [
+                    writing.summary(family, result[n], n, with_counts=with_counts)
+                    for n in results[0]
+                ]
 
-    terminal.emit_with_plot(
-        output,
-        writing.encode(format, rows(), head, families, measured.has_any_scale),
-        plot,
-        lambda path: _picture(path, measured, choice, families, studies),
-        format,
-        _FORMATS,
-    )
+    def picture(path: Path) -> bytes:
+        return plotting.picture(path, measured, choice.entry, families, results)
+
+    parts = writing.encode(format, rows(), head, families, measured, writer)
+    if values is None:
+        terminal.emit_with_plot(output, parts, plot, picture, format, _FORMATS)
+        return
+    # It is opened first, so that a bad path does not cost a long job.
+    with contextlib.suppress(ReaderGoneError), destination(values, "csv") as file:
+        terminal.emit_with_plot(output, parts, plot, picture, format, _FORMATS)
+        deque(parts, maxlen=0)  # The reader of the summary may have left early.
+        for part in writing.encode_trials(families, results, writer):
+            file.write(part)
 
 
 study_command.__doc__ = f"{inspect.getdoc(study_command)}\n\n{_RANGES}"
@@ -98,7 +125,7 @@ def _with_statistic(name: str, about: str) -> Callable[..., None]:
     """`study`, with `name` in place of its option --statistic."""
 
     def command(choice: Choice, **given: Any) -> None:
-        study_command(choice, name, **given)
+        study_command(choice, [name], **given)
 
     choice, _, *others = inspect.signature(study_command).parameters.values()
     cast(Any, command).__signature__ = inspect.Signature([choice, *others])
@@ -154,17 +181,30 @@ def reproduce_command(
         raise InputError(f"no published row has {min_edges:,} to {max_edges:,} edges")
     chosen = [row.family for row in published]
     head: dict[str, Any] = {"study": "reproduce", "versions": versions()}
+    measured = find_statistic("cover-time")
 
-    def rows() -> Iterator[dict[str, Any]]:
-        measured = find_statistic("cover-time")
+    def rows() -> Iterator[list[writing.Row]]:
         results = _run(measured, chosen, trials, seed, jobs, scheduler, checkpoint, head)
         for row, study in zip(published, results, strict=True):
+            assert isinstance(study, Study)
             agrees = "yes" if row.agrees_with(study) else "no"
             theirs = {"paper_min": row.least, "paper_max": row.most, "paper_mean": row.mean}
-            yield _summary(row.family, study) | theirs | {"agrees": agrees}
+            yield [writing.summary(row.family, study) | theirs | {"agrees": agrees}]
 
-    table = writing.encode(format, rows(), head, chosen, any_scale=False)
+    table = writing.encode(format, rows(), head, chosen, measured, CsvWriter())
     terminal.emit(output, table, format, _FORMATS)
+
+
+def _find_all(typed: list[str]) -> Statistic:
+    """Functions of one name, from two files, are named as they were typed."""
+    found = {text: find_statistic(text) for text in typed}
+    if len(found) < len(typed):
+        [(twice, _)] = Counter(typed).most_common(1)
+        raise InputError(f"{option('statistic', twice)} is given twice")
+    if len(typed) == 1:
+        return found[typed[0]]
+    uses = Counter(part.name for part in found.values())
+    return Several.of({p.name if uses[p.name] == 1 else text: p for text, p in found.items()})
 
 
 def _run(
@@ -176,44 +216,12 @@ def _run(
     scheduler: str | None,
     checkpoint: Path | None,
     head: dict[str, Any],
-) -> Iterator[Study]:
-    """The study of each family. With the first, the seed is announced and put in `head`."""
+) -> Iterator[Study | dict[Name, Study]]:
+    """The result for each family. With the first, the seed is announced and put in `head`."""
     with executor_for(scheduler) as executor:
-        for study in run_studies(statistic, families, trials, seed, jobs, executor, checkpoint):
+        for result in run_studies(statistic, families, trials, seed, jobs, executor, checkpoint):
             if "seed" not in head:
+                study = result if isinstance(result, Study) else next(iter(result.values()))
                 head["seed"] = study.seed
                 terminal.announce_seed(seed, study.seed)
-            yield study
-
-
-def _summary(family: NamedFamily, study: Study) -> dict[str, Any]:
-    least, most = extremes(study)
-    return {
-        "family": family.name,
-        "parameters": family.parameters,
-        "edges": study.edges,
-        "vertices": study.vertices,
-        "trials": len(study.values),
-        "min": least,
-        "max": most,
-        "mean": study.mean,
-        "stderr": study.stderr,
-    }
-
-
-def _picture(
-    path: Path,
-    statistic: Statistic,
-    choice: Choice,
-    families: list[NamedFamily],
-    studies: list[Study],
-) -> bytes:
-    fixed = writing.shared_parameters(families)
-    labels = [
-        parameters.as_text({k: v for k, v in family.parameters.items() if k not in fixed})
-        for family in families
-    ]
-    known = {row.family.settings: row for row in statistic.published(choice.entry)}
-    title = f"{families[0].name} {parameters.as_text(fixed)}".strip()
-    published = [known.get(family.settings) for family in families]
-    return plotting.picture(path, statistic, title, labels, studies, published)
+            yield result

@@ -4,10 +4,11 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor
 from functools import partial
 from itertools import islice
+from types import ModuleType
 from typing import Generic, TypeVar
 
 from ucframe._runtime import progress
@@ -39,10 +40,12 @@ def run_blocks(
     done: int = 0,
     result_bytes: int = 1,
     ordered: bool = True,
+    modules: Collection[ModuleType] = (),
 ) -> Generator[tuple[range, Result], None, None]:
     """Each block with its result. Few results wait at a time, so a slow reader bounds memory.
 
     Progress is reported as `stage`, in items out of `total`, of which `done` need no work.
+    Another process is sent the code of `modules`.
     """
     job = _Job(task, stage, done, total)
     if executor is None and jobs == 1:
@@ -51,12 +54,14 @@ def run_blocks(
             yield block, job.finish(block, job.run(block))
         return
 
+    from ucframe._parallel.tasks import SerializedTask
     from ucframe._parallel.workers import workers_for
 
     most = _PENDING_BLOCKS if executor else _PENDING_BLOCKS_PER_THREAD * jobs
     window = max(jobs, 2, min(most, _PENDING_BYTES // result_bytes))
     waiting = iter(work)
-    with contextlib.closing(workers_for(task, job.run, jobs, executor)) as workers:
+    serialized = SerializedTask(task, job.run, modules)
+    with contextlib.closing(workers_for(serialized, jobs, executor)) as workers:
         try:
             while True:
                 for block in islice(waiting, window - len(workers.pending)):

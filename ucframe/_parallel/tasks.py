@@ -6,13 +6,15 @@ import os
 import pickle
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property, partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from ucframe._errors import FamilyError, UcframeError
 from ucframe._parallel.pickling import pack
+from ucframe._runtime.thread_lock import ForkSafeLock
 from ucframe._version import __version__
 
 # Smaller contents cost no more to send with each block than the block's own message does.
@@ -35,8 +37,14 @@ class SerializedTask:
     in a temporary file, until a worker turns out not to see it.
     """
 
-    def __init__(self, task: Callable[[range], Any], run_here: Callable[[range], Any]) -> None:
-        self._task, self._run_here = task, run_here
+    def __init__(
+        self,
+        task: Callable[[range], Any],
+        run_here: Callable[[range], Any],
+        modules: Collection[ModuleType],
+    ) -> None:
+        """Another process gets `task` with the code of `modules`; a thread calls `run_here`."""
+        self._task, self._run_here, self._modules = task, run_here, modules
         # Workers know a job by a name of its own: equal contents may refer to edited code.
         self.runner = partial(_run_on_worker, __version__, os.urandom(16))
         self.is_file_shared = True
@@ -56,7 +64,7 @@ class SerializedTask:
 
     @cached_property
     def contents(self) -> bytes:
-        return pack(self._task)
+        return pack(self._task, self._modules)
 
     @property
     def is_large(self) -> bool:
@@ -90,7 +98,7 @@ def _with_contents(runner: Callable[..., Any], contents: bytes | _File) -> Calla
 
 # The rest runs in the worker, inside the call, so that trouble comes back as the task's error.
 
-_loading = threading.Lock()
+_loading = ForkSafeLock()
 # The latest job's task, so that its graph is built once for all its blocks.
 _loaded: dict[bytes, Callable[[range], Any]] = {}
 

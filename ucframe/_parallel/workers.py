@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     CancelledError,
@@ -18,8 +18,6 @@ from ucframe._errors import InputError, TooLargeError, UcframeError, give_note
 from ucframe._parallel.tasks import SerializedTask, TaskFileError
 from ucframe._runtime.options import option
 
-Task = Callable[[range], Any]
-
 # How long a wait for a result lasts before the workers are checked.
 _POLL_SECONDS = 1
 # A busy scheduler may be silent for some seconds. One that is silent for this long is gone.
@@ -28,16 +26,15 @@ _TIMEOUT_SECONDS = 30
 _PIECE_BYTES = 1 << 23
 
 
-def workers_for(task: Task, run_here: Task, jobs: int, executor: Executor | None) -> "Workers":
-    """`task` is what another process is sent, and `run_here` what a thread of this one calls."""
+def workers_for(task: SerializedTask, jobs: int, executor: Executor | None) -> "Workers":
     if executor is None:
-        return _Threads(jobs, SerializedTask(task, run_here))
+        return _Threads(jobs, task)
     if not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     dask = sys.modules.get("distributed.cfexecutor")
     if dask and isinstance(executor, dask.ClientExecutor):
-        return _Dask(executor, SerializedTask(task, run_here))
-    return Workers(executor, SerializedTask(task, run_here))
+        return _Dask(executor, task)
+    return Workers(executor, task)
 
 
 class Workers:
@@ -62,6 +59,9 @@ class Workers:
 
     def close(self) -> None:
         for future in self.pending.values():
+            # If a worker dies later, the pool of Python 3.11 sets an exception on this future
+            # too. A cancelled one would raise, and the pool would never end (CPython gh-107219).
+            vars(future)["set_exception"] = lambda error: None
             future.cancel()
         self._task.discard()
 

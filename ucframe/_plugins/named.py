@@ -186,6 +186,11 @@ class NamedFamily:
         return fingerprints.identity(self.name, self.parameters, self._inputs.digests)
 
 
+def all_parameters(family: NamedFamily) -> dict[str, Any]:
+    """Unlike `parameters`, with those that were added later and have their defaults."""
+    return {each.name: each.default for each in family._entry.parameters} | family.parameters
+
+
 def values_to_record(family: NamedFamily) -> dict[str, Any] | None:
     """The values from before any converter, or None if the parameters in JSON would do as well."""
     if repr(family._given) == repr(family.parameters):

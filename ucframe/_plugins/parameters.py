@@ -97,7 +97,7 @@ class Parameter:
     @property
     def default_text(self) -> str:
         """The default as one would type it, or "" if there is nothing to type."""
-        return "" if self.required or self.default is None else _text(self.default)
+        return "" if self.required or self.default is None else text_of(self.default)
 
     def convert(self, value: Any) -> Any:
         if value is None and (self.default is None or self.kind.allows_none):
@@ -206,7 +206,9 @@ def plain(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def as_text(values: Mapping[str, Any]) -> str:
     """Parameters in the form `n=4 k=2`."""
-    return " ".join(f"{name}={_text(value)}" for name, value in values.items() if value is not None)
+    return " ".join(
+        f"{name}={text_of(value)}" for name, value in values.items() if value is not None
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -217,5 +219,5 @@ def _plain(value: Any) -> Any:
     )
 
 
-def _text(value: Any) -> str:
+def text_of(value: Any) -> str:
     return ",".join(map(str, value)) if isinstance(value, tuple | list) else str(value)

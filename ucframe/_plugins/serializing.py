@@ -89,6 +89,7 @@ def _registered_again(packed: dict[str, Any]) -> FamilyEntry | None:
     name, serial = packed["name"], packed["serial"]
     if registry().offers(name) and registry().find(name).origin.serial == serial:
         return registry().find(name)
-    if packed["python"] != sys.implementation.cache_tag:  # Bytecode suits one Python only.
+    if packed["python"] != sys.implementation.cache_tag and registry().offers(name):
         return None
+    pickling.require_same_python(packed["python"])
     return FamilyEntry.of(pickle.loads(packed["spec"]), Origin(IN_PROCESS, serial=serial))

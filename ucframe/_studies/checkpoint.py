@@ -1,4 +1,4 @@
-"""A file of finished trials, which only ever grows, so that a kill cannot damage it.
+"""A file of finished trials, to which they are only ever added, so that a kill loses none.
 
 It is JSON lines: a header that says what the study is, then one line for each finished block.
 """
@@ -11,6 +11,7 @@ import stat
 from collections import defaultdict
 from collections.abc import Iterator
 from io import FileIO
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,13 @@ from ucframe._errors import InputError, give_note
 from ucframe._io.file_names import compression_of, note_misleading_name
 from ucframe._io.overwriting import will_write
 from ucframe._runtime.locks import locked
+from ucframe._studies.values import Value, as_name
 from ucframe._version import STREAM_VERSION
 
 FORMAT = "ucframe-checkpoint"
 # Version 2 adds floats, and the digests of a statistic's function.
-FORMAT_VERSION = 2
+# Version 3 adds the `names` of several values, and is written only where there are such.
+FORMAT_VERSION, _SINGLE_VALUE_VERSION = 3, 2
 
 # Stream 2 differs only in how it draws a tree on path-like graphs. A cover time draws no tree,
 # and a discrepancy from stream 1 is as uniform a draw as a new one.
@@ -56,6 +59,7 @@ class Checkpoint:
 
     Attributes:
         seed: The seed, or None for a new file.
+        stream_version: That of the release which began the file.
         done: `done[row][trial]` is a finished trial's value.
         digests: `digests[row]` has the digests of what the row's latest trials ran on. A file need
             not record any.
@@ -64,7 +68,8 @@ class Checkpoint:
     def __init__(self, path: Path, file: FileIO, study: dict[str, Any], content: bytes) -> None:
         self.path, self._file, self._study = path, file, study
         self.seed: int | None = None
-        self.done: defaultdict[int, dict[int, float]] = defaultdict(dict)
+        self.stream_version = STREAM_VERSION
+        self.done: defaultdict[int, dict[int, Value]] = defaultdict(dict)
         self.digests: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         # What follows the last line end is a write that a kill cut short.
         self._whole_bytes = content.rfind(b"\n") + 1
@@ -72,17 +77,31 @@ class Checkpoint:
             header, *blocks = content[: self._whole_bytes].splitlines() or [b""]
             self._read_header(header)
             self._read_blocks(blocks)
+        self._has_blocks = bool(self.done)
 
     def begin(self, seed: int) -> None:
         if self.seed is None:
-            versions = {"format_version": FORMAT_VERSION, "stream_version": STREAM_VERSION}
-            self._append({"format": FORMAT, **versions, **self._study, "seed": seed})
+            self.seed = seed
+            self._write_header(_SINGLE_VALUE_VERSION)
             self._note_name()
         elif self.seed != seed:
             raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
 
-    def save(self, row: int, digests: dict[str, str], first: int, values: list[float]) -> None:
-        self._append({"row": row, **digests, "first": first, "values": values})
+    def save(self, row: int, digests: dict[str, str], first: int, values: list[Any]) -> None:
+        """All `values` of a file are numbers, or all are dicts with the same keys."""
+        block = {"row": row, **digests, "first": first}
+        if values and isinstance(values[0], dict):
+            if not self._has_blocks:  # Only now is it known that the file needs this version.
+                self._write_header(FORMAT_VERSION)
+            names = block["names"] = list(values[0])
+            values = [[value[name] for name in names] for value in values]
+        self._append(block | {"values": values})
+        self._has_blocks = True
+
+    def _write_header(self, version: int) -> None:
+        self._whole_bytes = 0
+        versions = {"format_version": version, "stream_version": STREAM_VERSION}
+        self._append({"format": FORMAT, **versions, **self._study, "seed": self.seed})
 
     def _note_name(self) -> None:
         note_misleading_name(self.path, "jsonl")
@@ -119,22 +138,31 @@ class Checkpoint:
                     f"the checkpoint {self.path} is from another study: its {name} is"
                     f" {_brief(header.get(name))}, not {_brief(ours)}"
                 )
-        self.seed = header["seed"]
+        self.seed, self.stream_version = header["seed"], header["stream_version"]
 
     def _read_blocks(self, lines: list[bytes]) -> None:
         for number, line in enumerate(lines, 2):
             try:
                 if line.strip():
                     block = json.loads(line)
-                    row, first, values = block["row"], block["first"], block["values"]
-                    if not all(map(math.isfinite, values)):
-                        raise ValueError
-                    self.done[row].update(enumerate(values, first))
+                    row = block["row"]
+                    self.done[row].update(enumerate(_values_of(block), block["first"]))
                     self.digests[row] |= {name: block[name] for name in _DIGESTS if name in block}
             except (ValueError, TypeError, KeyError, OverflowError):
                 raise InputError(
                     f"the checkpoint {self.path} is damaged at line {number}"
                 ) from None
+
+
+def _values_of(block: dict[str, Any]) -> list[Value]:
+    values: list[Any] = block["values"]
+    numbers = chain.from_iterable(values) if "names" in block else values
+    if not all(map(math.isfinite, numbers)):
+        raise ValueError
+    if "names" not in block:
+        return values
+    names = [as_name(name) for name in block["names"]]
+    return [dict(zip(names, value, strict=True)) for value in values]
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

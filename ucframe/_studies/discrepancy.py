@@ -1,6 +1,6 @@
 """Discrepancy: the largest difference between two symbols' counts in any cyclic substring."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -53,7 +53,6 @@ class Discrepancy(Statistic):
     """The largest difference between two symbols' counts in any substring."""
 
     axis_label = "discrepancy"
-    has_log_axis = True
 
     def check(self, source: Source, jobs: int) -> None:
         if isinstance(source, EulerGraph):
@@ -66,6 +65,9 @@ class Discrepancy(Statistic):
         assert not isinstance(source, EulerGraph)
         graph = FamilyGraph(Plan(source))
         return graph, partial(_of_samples, graph, seed)
+
+    def measure(self) -> Callable[[Any], int]:
+        return lambda sample: discrepancy(sample, sample.family.symbols)
 
 
 def _require_small_alphabet(symbol_count: int) -> None:

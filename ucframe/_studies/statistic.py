@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from types import ModuleType
 from typing import Any
 
 from numpy.typing import NDArray
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 from ucframe._plugins.registry import Entry, FamilyEntry
 from ucframe._studies.published import Published
 from ucframe._studies.sources import Graph, Source
+from ucframe._studies.values import Name, Value
 
 # Gives the values of a range of trials, in order. Threads share it, and it pickles for workers.
-Task = Callable[[range], Iterable[float]]
+Task = Callable[[range], Iterable[Value]]
 
 
 class Statistic(Entry, ABC):
@@ -21,8 +23,7 @@ class Statistic(Entry, ABC):
     draws_cycles = True
     # For tables and plots.
     has_any_scale = False
-    has_log_axis = False
-    axis_label: str
+    axis_label: str | None = None
 
     @abstractmethod
     def check(self, source: Source, jobs: int) -> None:
@@ -32,8 +33,23 @@ class Statistic(Entry, ABC):
     def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
         """Build the graph, and the task that measures it."""
 
+    def measure(self) -> Callable[[Any], Value]:
+        """A function of one sample, for one thread to call. Only if it `draws_cycles`."""
+        raise NotImplementedError
+
+    def own_modules(self) -> list[ModuleType]:
+        """The user's modules whose code a worker is sent, since it may lack them."""
+        return []
+
+    def versions(self) -> dict[str, str]:
+        return {self.distribution: self.version}
+
+    def part(self, name: Name | None) -> "Statistic":
+        """The statistic that gives the value of this name."""
+        return self
+
     def digests(self) -> dict[str, str]:
-        """What tells a checkpoint that the statistic was edited. Ours never change their values."""
+        """What tells a checkpoint that the statistic may have changed. Ours never do."""
         return {}
 
     def finish(self, values: NDArray[Any], edges: int) -> NDArray[Any]:
