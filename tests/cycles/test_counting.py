@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -82,3 +83,24 @@ def test_only_the_slow_steps_of_a_count_are_announced():
     assert stages("permutations", 4) == stages("debruijn", 10) == []
     assert stages("permutations", 6) == ["taking"]
     assert stages("debruijn", 23) == ["multiplying", "writing"]
+
+
+def test_chains_are_merged_before_the_limits_apply():
+    vertices = np.arange(60_000)
+    ring = np.column_stack([vertices, np.roll(vertices, -1)])
+    assert ucframe.count_euler_circuits(ring) == 1
+    assert ucframe.count_euler_circuits(ring[1:], trail=True) == 1
+    # By the BEST theorem: 18 choices at each vertex but the root, and 17! orders at each.
+    expected = (59_999 * math.log(18) + 60_000 * math.lgamma(18)) / math.log(10)
+    thick = ucframe.EulerGraph(ring, counts=np.full(len(ring), 18))
+    assert thick.count(log10=True) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_genome_with_a_repeat_is_counted():
+    """Three stretches between the copies of a repeat have two cyclic orders."""
+    rng = np.random.default_rng(0)
+    lengths = 2_000, 17_000, 17_000, 17_000
+    repeat, *others = ("".join(rng.choice(list("ACGT"), length)) for length in lengths)
+    sequence = "".join(repeat + other for other in others)
+    wrapped = sequence + sequence[:23]
+    assert ucframe.count(ucframe.from_words(wrapped[i : i + 24] for i in range(len(sequence)))) == 2

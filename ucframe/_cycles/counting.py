@@ -1,7 +1,6 @@
 """Exact counts of universal cycles and Euler circuits, by the BEST theorem."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, Literal, overload
@@ -18,7 +17,7 @@ from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
-# Merging vertices is done in Python, and takes some seconds for a graph of this size.
+# Once chains are merged, the rest is simplified in Python, which takes some seconds at this size.
 MAX_COUNTED_VERTICES = 50_000
 MAX_COUNTED_EDGES = 1_000_000
 # Multiplying and printing this many digits takes some seconds; a tenth of it is worth a mention.
@@ -73,8 +72,11 @@ def prepare_count(family: Family, repeats: int) -> Callable[..., int | float]:
     advice = "choose smaller parameters"
     if repeats > 1 and hasattr(family, "cycle_count_factors"):
         advice += f", or leave out {option('repeats')}, which the family's formula does not cover"
-    _require_countable(size, getattr(family, "vertex_count", None) or 0, advice)
-    return partial(count_table, load_table(family, repeats))
+    vertices = getattr(family, "vertex_count", None) or 0
+    # A graph with about one word a vertex is mostly chains, and may be small without them.
+    if size - vertices * repeats > min(MAX_COUNTED_EDGES, size // 4):
+        _require_countable(size, vertices, advice)
+    return partial(count_table, load_table(family, repeats), advice=advice)
 
 
 def format_count(total: int | float) -> str:
@@ -86,14 +88,15 @@ def format_count(total: int | float) -> str:
     return str(flint.fmpz(total))  # Python's own conversion is quadratic, and limited.
 
 
-def count_table(table: Table, *, log10: bool) -> int | float:
+def count_table(table: Table, *, log10: bool, advice: str = "count a smaller graph") -> int | float:
     """The distinct cyclic sequences of labels that the Euler circuits of `table` spell.
 
     Edges with the same tail and label are alike, so a cycle may equal its own rotation. By
     Burnside's lemma, the count is a sum over the d that divide all multiplicities, of the
     sequences in the graph with every multiplicity divided by d.
     """
-    _require_countable(table.size, table.vertex_count, "count a smaller graph")
+    merged, chain_factors = matrix_tree.merge_chains(table)
+    _require_countable(merged.size, merged.vertex_count, advice)
     degrees = np.diff(table.offsets)
     changes = (np.diff(table.tails) != 0) | (np.diff(table.labels) != 0)
     alike = np.diff(np.flatnonzero(np.concatenate([[True], changes, [True]])))
@@ -102,8 +105,8 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     divisors = [d for d in range(1, common + 1) if common % d == 0]
     for d in divisors:
         totient = int(np.count_nonzero(np.gcd(np.arange(d), d) == 1))
-        factorials = Counter((degrees // d - 1).tolist())
-        factorials.subtract((alike // d).tolist())
+        factorials = matrix_tree.frequencies(degrees // d - 1)
+        factorials.subtract(matrix_tree.frequencies(alike // d))
         terms.append((d, totient, factorials))
     logs = [
         math.log10(totient)
@@ -114,10 +117,11 @@ def count_table(table: Table, *, log10: bool) -> int | float:
     if log10:
         largest = max(logs)
         orders = largest + math.log10(sum(10 ** (log - largest) for log in logs))
-        return max(0.0, matrix_tree.log10_trees(table) + orders)
+        chains = sum(power * math.log10(base) for base, power in chain_factors.items())
+        return max(0.0, matrix_tree.log10_trees(merged) + chains + orders)
 
     _require_printable(max(logs))
-    trees = _product(matrix_tree.tree_factors(table))
+    trees = _product([*matrix_tree.tree_factors(merged), *chain_factors.items()])
 
     import flint
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ucframe._cycles.chains import chain_ends
 from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._runtime.memory import require_memory
@@ -24,6 +25,30 @@ _MERGING_ROUNDS = 40
 _SLOW_EDGES, _SLOW_ROWS = 10_000, 100
 
 Rows = dict[int, dict[int, int]]
+
+
+def merge_chains(table: Table) -> tuple[Table, Counter[int]]:
+    """Merge each vertex whose edges all lead to one other into that, but keep vertex 0.
+
+    The trees of `table` are those of the result, times the factors. Unlike the merging that
+    precedes the determinant, this is quick on millions of vertices.
+    """
+    firsts = table.offsets[:-1]
+    successors = np.minimum.reduceat(table.heads, firsts)
+    is_forced = successors == np.maximum.reduceat(table.heads, firsts)
+    is_forced[0] = False
+    vertices = np.arange(table.vertex_count, dtype=np.int32)
+    ends = chain_ends(np.where(is_forced, successors, vertices))
+    numbers = (np.cumsum(~is_forced, dtype=np.int32) - 1)[ends]
+    kept = ~is_forced[table.tails]
+    tails, heads = numbers[table.tails[kept]], numbers[table.heads[kept]]
+    merged = Table.from_edges(int(np.count_nonzero(~is_forced)), tails, heads)
+    return merged, frequencies(np.diff(table.offsets)[is_forced])
+
+
+def frequencies(numbers: NDArray[Any]) -> Counter[int]:
+    values, counts = np.unique(numbers, return_counts=True)
+    return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True)))
 
 
 def log10_trees(table: Table) -> float:
