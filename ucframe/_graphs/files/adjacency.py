@@ -26,6 +26,8 @@ _ARROW_ENTRY = re.compile(
 )
 _COLON_ENTRY = re.compile(rf'\s*+(?:{QUOTED}|[^,;\s"]{{1,1000}}?)\s*+{_COLON}')
 _FORWARD = ("->", "-->", "=>", "→", ":")
+# How PlantUML, Mermaid, DOT and people set off a label: `b : x`, `|x| b`, `b [x]`, `b (x)`.
+_LABEL_MARKS = outside_quotes(r":(?!\S)|(?<!\S)[:|\[({/]")
 _SEPARATORS = ",;\t"
 # A line's text, and its parts and names while they are strings of their own.
 _BYTES_PER_LINE = 600
@@ -94,6 +96,8 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
         numbers += [number] * (len(tails) - len(numbers))
         check_size(f"{name}, line {number}", len(tails))
     edges = EdgeList.of_names(tails, heads, numbers)
+    if link and not verbatim:
+        _check_labels(entries, edges, opened, by_spaces=by_spaces)
     if chains := [number for number, parts in entries if len(parts) > 2]:
         note_lines(name, chains, "read the chain as a walk: a -> b -> c is a -> b and b -> c")
     comments = ((number, text) for number, text in lines if not verbatim and is_comment(text))
@@ -101,6 +105,36 @@ def read_adjacency(opened: GraphInput) -> EdgeList:
     suspects = ((number, tuple(filter(None, words.split(text)))) for number, text in comments)
     opened.check_comments(suspects, edges, "adjacency")
     return edges
+
+
+def _check_labels(
+    entries: list[tuple[int, list[str]]], edges: EdgeList, opened: GraphInput, *, by_spaces: bool
+) -> None:
+    """A label after an arrow would be read as targets, or a part of one, that no edge leaves."""
+    dead_ends = edges.lines[~edges.texts.among(edges.tails)[edges.heads]]
+    if not len(dead_ends):
+        return
+    # A mark that also stands in a source is part of the names.
+    in_names = {""} | {mark for _, parts in entries for mark in _LABEL_MARKS.findall(parts[0])}
+    suspects = set(dead_ends.tolist())
+    labelled = {
+        number: parts[-1].strip()
+        for number, parts in entries
+        if number in suspects and not in_names.issuperset(_LABEL_MARKS.findall(parts[-1]))
+    }
+    if not labelled:
+        return
+    number, targets = next(iter(labelled.items()))
+    problem = f"{shown(targets)} seems to hold a label, which is no vertex"
+    advice = (
+        "put labels in a column of an edge list, or if these are vertices, quote them or give "
+        + opened.verbatim_as("adjacency")
+    )
+    # A trail may have one dead end, and a name with spaces may be like Paris (Texas).
+    is_set_apart = (" " if by_spaces else " :") in targets
+    if len(dead_ends) > 1 and is_set_apart:
+        raise InputError(f"{opened.name}, line {number}: {problem}; {advice}")
+    note_lines(opened.name, list(labelled), problem, advice)
 
 
 def _first_and_rest(text: str, *patterns: re.Pattern[str]) -> list[str]:
