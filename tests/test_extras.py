@@ -1,5 +1,6 @@
 """One short use of each extra. `nox -s oldest` runs these with the oldest versions allowed."""
 
+import hashlib
 from pathlib import Path
 
 import distributed
@@ -40,6 +41,19 @@ def test_dask(tmp_path):
     ):
         remote = ucframe.sample_many(family, 3, 1, executor=client.get_executor(pure=False))
     assert remote.tolist() == ucframe.sample_many(family, 3, 1).tolist()
+
+
+def test_balance_chooses_the_same_repeats_with_any_version():
+    """The graph has a great many cheapest sets of repeats, so a solver's own choice would show."""
+    rng = ucframe.Random(1)
+    edges = [(v, (v + 1) % 300) for v in range(300)]
+    edges += [(rng.below(300), rng.below(300)) for _ in range(900)]
+    tenths = [rng.below(4) / 10 for _ in edges]
+    digests = []
+    for options in {}, {"trail": True}, {"cost": tenths}, {"reset": 1, "start": 0, "trail": True}:
+        walk = ucframe.EulerGraph(edges, balance=True, **options).sample(1)
+        digests.append(hashlib.sha256(repr(list(walk)).encode()).hexdigest()[:8])
+    assert digests == ["671b560e", "eb5ff803", "017ded33", "d0540b7c"]
 
 
 @settings(max_examples=3)

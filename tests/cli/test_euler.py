@@ -79,7 +79,7 @@ def test_hints_are_given_only_where_they_help(cli):
     assert "--" not in apart.err
     one_street_is_two_way = cli("euler -", stdin="from to\na b\nb a\na c\nb c")
     one_street_is_two_way.refused("unbalanced")
-    assert "--" not in one_street_is_two_way.err
+    assert "--both-ways" not in one_street_is_two_way.err
 
 
 def test_a_graph_without_a_walk_names_the_columns_that_were_guessed(cli):

@@ -1,5 +1,6 @@
 """`euler`."""
 
+from contextlib import nullcontext
 from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
@@ -25,6 +26,26 @@ def euler_command(
     both_ways: Annotated[
         bool, Option("--both-ways", help="Take every edge once in each direction.")
     ] = False,
+    balance: Annotated[
+        bool,
+        Option(
+            "--balance",
+            help="Repeat edges at the least total cost, so that the walk takes each at least once."
+            " The draw is uniform over the walks with that one set of repeats.",
+        ),
+    ] = False,
+    cost: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="Balance by the costs in this column, instead of 1 an edge."),
+    ] = None,
+    reset: Annotated[
+        float | None,
+        Option(
+            metavar="COST",
+            help="Balance, and let the walk jump back to --start at this cost. The start defaults"
+            " to the one vertex that no edge enters.",
+        ),
+    ] = None,
     format: Annotated[
         Format | None, Option(help="The format of the output.  [default: text]")
     ] = None,
@@ -72,7 +93,9 @@ def euler_command(
     list (as text or xlsx), adjacency lines such as `0 -> 3,5`, a matrix of counts, Matrix Market,
     GraphML, DOT or a word list. Vertices without edges are ignored.
     """
-    if start is not None and (count or log10):
+    is_balancing = balance or cost is not None or reset is not None
+    start_decides_repeats = reset is not None or (is_balancing and trail)
+    if start is not None and (count or log10) and not start_decides_repeats:
         raise InputError(
             f"{option('count')} counts circuits up to rotation, so it takes no {option('start')}"
         )
@@ -89,22 +112,28 @@ def euler_command(
         both_ways=both_ways,
         verbatim=verbatim,
     )
-    graph = EulerGraph(listed, start=start, trail=trail)
+    with interrupts.killable() if is_balancing else nullcontext():
+        graph = EulerGraph(
+            listed, start=start, trail=trail, balance=balance, cost=cost, reset=reset
+        )
     if count or log10:
         with interrupts.killable():
             total = format_count(graph.count(log10=log10))
         terminal.emit_lines([total], output)
+        _summarize_tour(graph)
         return
     used = resolve_seed(seed)
-    walks, writer = graph.iter_samples(samples, used), WalkWriter(listed)
+    walks, writer = graph.iter_samples(samples, used), WalkWriter(listed, graph)
     if format == "json":
-        if start is not None:  # As the file spells it.
+        if start is not None or reset is not None:  # As the file spells it.
             edges, _, number = parts_of(graph)
             start = edges.nodes[number]
         replay: dict[str, Any] = {"seed": used, "samples": samples, "start": start, "trail": trail}
         reading = {"both_ways": both_ways, "counts": counts, "labels": labels}
         reading |= {"source": source, "target": target, "verbatim": verbatim}
         replay |= {key: value for key, value in reading.items() if value}
+        if is_balancing:
+            replay |= {"balance": True, "cost": cost, "reset": reset}
         parts = writer.json(walks, replay | {"versions": versions()})
     elif format == "csv":
         parts = writer.csv(walks, raw_names=raw_names)
@@ -113,3 +142,11 @@ def euler_command(
     terminal.emit(
         output, terminal.announcing(seed, used, parts), format or "text", get_args(Format)
     )
+    _summarize_tour(graph)
+
+
+def _summarize_tour(graph: EulerGraph) -> None:
+    if graph.total_cost is not None:
+        repeats = f"{graph.repeats:,} repeat{'' if graph.repeats == 1 else 's'}"
+        resets = f"{graph.resets:,} reset{'' if graph.resets == 1 else 's'}"
+        terminal.say(f"{repeats}, {resets}, total cost {graph.total_cost:,.15g}")

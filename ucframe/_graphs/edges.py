@@ -65,7 +65,7 @@ def of_pairs(pairs: Iterable[Any]) -> Edges:
         except (TypeError, ValueError):
             raise _not_a_pair(len(ends) // 2, pair) from None
     for node, number in numbers.items():
-        if _is_missing(node):
+        if is_missing(node):
             raise _missing_value(ends.index(number) // 2, repr(node))
     return _numbered(objects(list(numbers)), np.array(ends, np.int32).reshape(-1, 2))
 
@@ -86,8 +86,8 @@ def of_array(ends: NDArray[Any]) -> Edges:
     kind = ends.dtype.kind
     if kind == "O" or not ends.size:
         return of_pairs(ends.tolist())
-    if kind in "fcmM" and (is_missing := np.isnan(ends).any(axis=1)).any():
-        raise _missing_value(int(is_missing.argmax()), "NaT" if kind in "mM" else "NaN")
+    if kind in "fcmM" and (has_nan := np.isnan(ends).any(axis=1)).any():
+        raise _missing_value(int(has_nan.argmax()), "NaT" if kind in "mM" else "NaN")
     if kind in "iu" and ends.min() >= 0 and (highest := int(ends.max())) < _DENSE_IDS * ends.size:
         present = np.zeros(highest + 1, bool)
         present[ends] = True
@@ -173,7 +173,7 @@ def _missing_value(edge: int, value: str) -> InputError:
     return InputError(f"edge {edge} has the missing value {value} for a vertex; drop or fill it")
 
 
-def _is_missing(node: Any) -> bool:
+def is_missing(node: Any) -> bool:
     try:
         return node is None or bool(node != node)  # NaN and NaT differ from themselves.
     except TypeError:  # pandas.NA refuses to say.

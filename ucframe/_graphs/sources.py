@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from ucframe._errors import InputError, give_note
 from ucframe._graphs.advice import undirected_graph
 from ucframe._graphs.columns import UNDIRECTED_VALUES, named_ends
+from ucframe._graphs.costs import Costs, checked_costs
 from ucframe._graphs.edge_frames import note_unused_counts, of_edge_frame, undirected_rows
 from ucframe._graphs.edges import (
     Edges,
+    is_missing,
     multiplied,
     objects,
     of_array,
@@ -28,27 +30,31 @@ from ucframe._runtime.options import option
 if TYPE_CHECKING:
     from ucframe._graphs.files.listed import GraphFile
 
-Counts: TypeAlias = str | int | Iterable[Any] | None
+# The name of a column or attribute, or one number for each edge.
+PerEdge: TypeAlias = str | int | Iterable[Any] | None
 
 # Integers whose sizes add up to less have no partial sum that wraps in 64 bits.
 _SAFE_IN_INT64 = 1 << 62
 
 
-def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -> Edges:
-    """The arguments are those of `EulerGraph`."""
+def edges_of(
+    graph: Any, matrix: bool | None, counts: PerEdge, cost: PerEdge, both_ways: bool
+) -> tuple[Edges, Costs | None]:
+    """The edges, and their costs if any are given. The arguments are those of `EulerGraph`."""
     if is_file(graph):
-        return _of_file(graph, counts, both_ways)
-    if isinstance(counts, str | int):
-        name, counts = counts, _attribute(graph, counts)
-        if _is_frame(graph):  # Wherever that column stands, it is no end.
-            graph = graph[[column for column in graph.columns if column != name]]
+        return _of_file(graph, counts, cost, both_ways)
+    names = [given for given in (counts, cost) if isinstance(given, str | int)]
+    counts, cost = _values(graph, counts, "counts"), _values(graph, cost, "cost")
+    if names and _is_frame(graph):  # Wherever those columns stand, they are no ends.
+        graph = graph[[column for column in graph.columns if column not in names]]
     edges = _as_given(graph, matrix, both_ways, has_counts=counts is not None)
-    if counts is None and not both_ways:
-        return edges
     size = len(edges.tails)
+    costs = None if cost is None else _costs(cost, size)
+    if counts is None and not both_ways:
+        return edges, costs
     ends, places = multiplied(
         np.column_stack([edges.tails, edges.heads]),
-        None if counts is None else _one_for_each(counts, size),
+        None if counts is None else _counts(counts, size),
         _two_way(graph, size) if both_ways else None,
     )
     # Numbered anew, since a count of 0 may leave a vertex without edges.
@@ -56,27 +62,36 @@ def edges_of(graph: Any, matrix: bool | None, counts: Counts, both_ways: bool) -
         of_codes(edges.nodes, ends) if edges.nodes.dtype == object else of_array(edges.nodes[ends])
     )
     keys = places if edges.keys is None else edges.keys[places]
-    return attrs.evolve(copies, keys=keys, keyed=edges.keyed)
+    copies = attrs.evolve(copies, keys=keys, keyed=edges.keyed)
+    return copies, None if costs is None else costs[places]
 
 
-def _of_file(file: "GraphFile", counts: Counts, both_ways: bool) -> Edges:
-    listed = file._listed
-    if counts is None and not both_ways:
-        return file._edges
+def _of_file(
+    file: "GraphFile", counts: PerEdge, cost: PerEdge, both_ways: bool
+) -> tuple[Edges, Costs | None]:
+    listed, edges, size = file._listed, file._edges, len(file._listed.tails)
     if isinstance(counts, str | int):
         listed = listed.counted(str(counts), file._name)
     elif counts is not None:
-        listed = listed.counted(_one_for_each(counts, len(listed.tails)), file._name)
-    return listed.graph(both_ways=both_ways or file._both_ways)
+        listed = listed.counted(_counts(counts, size), file._name)
+    if counts is not None or both_ways:
+        edges = listed.graph(both_ways=both_ways or file._both_ways)
+    if cost is None:
+        return edges, None
+    is_name = isinstance(cost, str | int)
+    costs = listed.costs(str(cost), file._name) if is_name else _costs(cost, size)
+    return edges, costs if edges.keys is None else costs[edges.keys]
 
 
-def _attribute(graph: Any, name: str | int) -> Any:
-    """Each edge's value in this column or attribute."""
+def _values(graph: Any, name: PerEdge, argument: str) -> Any:
+    """Each edge's value in this column or attribute. Anything but a name is returned as it is."""
+    if not isinstance(name, str | int):
+        return name
     if _is_frame(graph):
         if name in list(graph.columns):
-            return graph[name].to_list()
+            return [None if is_missing(value) else value for value in graph[name].to_list()]
         raise InputError(
-            f"the DataFrame has no column {name!r} for counts;"
+            f"the DataFrame has no column {name!r} for {argument};"
             f" it has {reprlib.repr(list(graph.columns))}"
         )
     if _is_networkx(graph):
@@ -90,26 +105,37 @@ def _attribute(graph: Any, name: str | int) -> Any:
         ]
     else:
         raise InputError(
-            f"counts={name!r} names a column or attribute, but a graph of the type"
+            f"{argument}={name!r} names a column or attribute, but a graph of the type"
             f" {type(graph).__name__} has none; give one number for each edge"
         )
     for edge, value in enumerate(values):
         if value is None:
-            raise InputError(f"edge {edge} has no attribute {name!r} for counts")
+            raise InputError(f"edge {edge} has no attribute {name!r} for {argument}")
     return values
 
 
-def _one_for_each(counts: Any, size: int) -> NDArray[np.intp]:
-    wanted = f"counts must be a name, or one number for each of the {size:,} edges"
-    if isinstance(counts, Mapping | Set):
-        raise InputError(f"{wanted}, in their order, which a {type(counts).__name__} does not give")
+def _counts(given: Any, size: int) -> NDArray[np.intp]:
+    values = _one_for_each(given, size, "counts")
+    return whole_counts(values, lambda edge: f"the count of edge {edge}")
+
+
+def _costs(given: Any, size: int) -> Costs:
+    values = _one_for_each(given, size, "cost")
+    return checked_costs(values, lambda edge: f"the cost of edge {edge} is {values[edge]}")
+
+
+def _one_for_each(given: Any, size: int, argument: str) -> NDArray[np.float64]:
+    wanted = f"{argument} must be a name, or one number for each of the {size:,} edges"
+    if isinstance(given, Mapping | Set):
+        raise InputError(f"{wanted}, in their order, which a {type(given).__name__} does not give")
     try:
-        values = np.ma.asarray(counts if _has(counts, "__array__") else list(counts), np.float64)
+        array = given if _has(given, "__array__") else np.array(list(given), np.float64)
+        values = np.ma.asarray(array, np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{wanted}, not {reprlib.repr(counts)}") from None
+        raise InputError(f"{wanted}, not {reprlib.repr(given)}") from None
     if values.shape != (size,):
         raise InputError(f"{wanted}, but its shape is {values.shape}")
-    return whole_counts(values.filled(np.nan), lambda edge: f"the count of edge {edge}")
+    return np.asarray(values.filled(np.nan))
 
 
 def _two_way(graph: Any, size: int) -> NDArray[np.bool_]:

@@ -15,13 +15,18 @@ from ucframe._cycles.enumeration import enumerate_table
 from ucframe._cycles.sampling import require_room_for_rows, sample_numbers
 from ucframe._engine.circuits import Anchors, draw, draw_rows
 from ucframe._engine.table import Table
-from ucframe._errors import NoCycleError
+from ucframe._errors import InputError, NoCycleError
+from ucframe._graphs.balancing import shortest_tour
+from ucframe._graphs.costs import Costs, checked_reset
+from ucframe._graphs.distinct_strings import note_distinct_strings
 from ucframe._graphs.edges import Edges
 from ucframe._graphs.ends import checked_ends
-from ucframe._graphs.sources import Counts, edges_of, is_file
+from ucframe._graphs.reachability import default_start, require_tour
+from ucframe._graphs.sources import PerEdge, edges_of, is_file
 from ucframe._parallel import scheduling
 from ucframe._random import Random, SeedLike, resolve_seed
 from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 
 Edge = tuple[Any, ...]
@@ -36,7 +41,8 @@ class EulerWalk(Sequence[Edge]):
 
     An item is `(u, v)` for a networkx DiGraph and `(u, v, key)` otherwise. The key tells parallel
     edges apart: it is the key or id that the graph's library gives the edge, its place among the
-    given pairs or rows, or, for a matrix, which copy of the entry it is.
+    given pairs or rows, or, for a matrix, which copy of the entry it is. With `reset`, every item
+    has a key, and that of a jump is None.
 
     Attributes:
         indices: The edges' places in the graph's own order of edges, as an array.
@@ -115,14 +121,24 @@ class EulerGraph:
             or one number for each edge.
         both_ways: Take every edge once in each direction. An undirected graph needs this.
         matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
+        balance: Repeat edges at the least total cost, so that a walk takes every edge at least
+            once. The graph alone decides the repeats, and the walks are uniform over those with
+            that one set of them. This needs the extra `balance`.
+        cost: What each edge costs, given like `counts`; by default 1. It implies `balance`.
+        reset: The cost of a jump from any vertex back to `start`, which defaults to the one
+            vertex that no other leads to. A jump is a step whose key is None. It implies `balance`.
 
     Attributes:
-        edges: The edges by their index, as a walk gives them. An edge's copies and reverses
-            follow it, and share its key.
+        edges: The edges by their index, as a walk gives them. An edge's copies, reverses and
+            repeats follow it, and share its key. The resets come last.
+        repeats: How many steps of a walk are repeats that balancing added.
+        resets: How many steps of a walk are resets.
+        total_cost: The cost of all the steps of a walk, or None without balancing.
 
     Raises:
-        NoCycleError: The graph is empty, unbalanced or disconnected.
-        InputError: The graph or the counts are not valid, or no walk begins at `start`.
+        NoCycleError: The graph is empty, unbalanced or disconnected; or with `balance`, no walk
+            can take every edge.
+        InputError: The graph, counts or costs are not valid, or no walk begins at `start`.
         TooLargeError: The graph needs more memory than is available.
 
     >>> import ucframe
@@ -133,7 +149,15 @@ class EulerGraph:
     [('a', 'b', 0), ('b', 'a', 0), ('b', 'c', 1), ('c', 'b', 1)]
     >>> graph.sample_many(2, rng=1).tolist(), graph.count()
     ([[0, 2, 3, 1], [0, 2, 3, 1]], 1)
+    >>> tour = ucframe.EulerGraph([("a", "b"), ("b", "c"), ("b", "d")], reset=5, trail=True)
+    >>> tour.repeats, tour.resets, tour.total_cost
+    (1, 1, 9.0)
     """
+
+    repeats: int = 0
+    resets: int = 0
+    total_cost: float | None = None
+    _word_endings: NDArray[Any] | None = None  # The last symbol of each word in a word list.
 
     def __init__(
         self,
@@ -141,18 +165,31 @@ class EulerGraph:
         *,
         start: Hashable = None,
         trail: bool = False,
-        counts: Counts = None,
+        counts: PerEdge = None,
         both_ways: bool = False,
         matrix: bool | None = None,
+        balance: bool = False,
+        cost: PerEdge = None,
+        reset: float | None = None,
     ) -> None:
-        self._edges = edges_of(graph, matrix, counts, both_ways)
+        reset = None if reset is None else checked_reset(reset)
         listed = graph._listed if is_file(graph) else None
+        if listed and listed.word_separator is not None:
+            self._word_endings = listed.columns["symbol"]
+        is_words = self._word_endings is not None
+        if is_words and reset is not None:
+            raise InputError(f"a jump spells no string, so words take no {option('reset')}")
+        self._edges, costs = edges_of(graph, matrix, counts, cost, both_ways)
         if listed and isinstance(start, str) and start not in self._edges.nodes.tolist():
             start = unicodedata.normalize("NFC", start.strip())  # As the readers do with names.
-        can_go_both_ways = listed is None or listed.word_separator is None
         try:
+            if not len(self._edges.tails):
+                raise NoCycleError("the graph has no edges")
+            first = -1 if start is None else self._edges.number(start)
+            if balance or costs is not None or reset is not None:
+                first = self._balance(costs, first, trail, reset)
             self._start, self._end = checked_ends(
-                self._edges, self._table, start, trail=trail, can_go_both_ways=can_go_both_ways
+                self._edges, self._table, first, trail=trail, can_go_both_ways=not is_words
             )
         except NoCycleError as error:
             if listed and listed.guess:
@@ -161,10 +198,16 @@ class EulerGraph:
 
     def __getstate__(self) -> dict[str, Any]:
         edges = attrs.asdict(self._edges, recurse=False)
-        return {"version": 1, "edges": edges, "start": self._start, "end": self._end}
+        state = {"version": 1, "edges": edges, "start": self._start, "end": self._end}
+        # Only a tour has more, since the digests in stored checkpoints may cover this state.
+        if self.total_cost is not None:
+            state["tour"] = self.repeats, self.resets, self.total_cost
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._edges, self._start, self._end = Edges(**state["edges"]), state["start"], state["end"]
+        if "tour" in state:
+            self.repeats, self.resets, self.total_cost = state["tour"]
 
     def __repr__(self) -> str:
         edges = self._edges
@@ -215,13 +258,19 @@ class EulerGraph:
     def count(self, log10: bool = False) -> int | float:
         """The number of circuits up to rotation, or of trails if there is no circuit.
 
-        Parallel edges are told apart, the copies that `counts` makes among them. `start` does
-        not change the number. With `log10` it is the logarithm, which works for larger graphs.
+        Parallel edges are told apart, copies and repeats among them. `start` changes the
+        number only if it changes the repeats. With `log10` it is the logarithm, which works for
+        larger graphs. If a word list has repeats, a `Notice` gives the number of distinct strings.
 
         Raises:
             TooLargeError: The graph is past the limits of counting.
         """
-        return counting.count_table(self._closed(), log10=log10)
+        closed = self._closed()
+        total = counting.count_table(closed, log10=log10)
+        if self._word_endings is not None:
+            keys = slice(None) if self._edges.keys is None else self._edges.keys
+            note_distinct_strings(closed, self._word_endings[keys], log10=log10)
+        return total
 
     def enumerate(self) -> Iterator[EulerWalk]:
         """Each of the walks that `count` counts, in an order that is always the same.
@@ -238,6 +287,17 @@ class EulerGraph:
     def _table(self) -> Table:
         edges = self._edges
         return Table.from_edges(len(edges.nodes), edges.tails, edges.heads)
+
+    def _balance(self, costs: Costs | None, start: int, trail: bool, reset: float | None) -> int:
+        """Add the repeats and resets. Return the start, for which a reset has a default."""
+        edges, has_reset = self._edges, reset is not None
+        if has_reset and start < 0:
+            start = default_start(edges)
+        can_reset = self._word_endings is None
+        require_tour(edges, start, trail=trail, has_reset=has_reset, can_reset=can_reset)
+        tour = shortest_tour(edges, costs, start, trail=trail, reset=reset)
+        self._edges, self.repeats, self.resets, self.total_cost = tour
+        return start
 
     def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
         """The walks with these numbers, as rows of edge indices, a few rows at a time."""

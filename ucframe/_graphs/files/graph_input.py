@@ -41,7 +41,7 @@ class Ends:
         """The places of the ends, if this row has their names."""
         if not self.needs_header:
             return named_ends(cells[:MAX_COLUMNS])
-        tail, head = (_place(column, cells) for column in self.given)
+        tail, head = (column_place(column, cells) for column in self.given)
         return None if tail is None or head is None else (tail, head)
 
     def places(self, cells: Sequence[str]) -> tuple[int, int]:
@@ -56,7 +56,7 @@ class Ends:
             return end_columns(names)
         places = []
         for key, column in zip(("source", "target"), self.given, strict=True):
-            place = _place(column, names)
+            place = column_place(column, names)
             if place is None or place >= width:
                 has = shown(*names) if names else f"{width} columns without names"
                 raise InputError(
@@ -81,6 +81,7 @@ class GraphInput:
     header: bool | None
     delimiter: str | None
     ends: Ends
+    counts: str | None
     labels: str | None
     both_ways: bool
     verbatim: bool
@@ -146,7 +147,7 @@ class GraphInput:
         return not {cells[tail] for cells in edges}.isdisjoint(cells[head] for cells in edges)
 
 
-def _place(column: str, names: Sequence[str]) -> int | None:
+def column_place(column: str, names: Sequence[str]) -> int | None:
     """The exact name wins over one in another case, and that over a number."""
     if column in names:
         return names.index(column)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ucframe._errors import InputError, TooLargeError
 from ucframe._graphs.advice import NOT_UNIFORM
+from ucframe._graphs.costs import Costs, checked_costs
 from ucframe._graphs.edges import Edges, multiplied, objects, of_codes
 from ucframe._io.interning import Codes, Texts
 from ucframe._io.remarks import note_lines
@@ -29,6 +30,7 @@ NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d++)?")
 # Exponents and lengths are bounded, so that the number fits in 64 bits or is quickly found not to.
 _COUNT = re.compile(r"[-+]?\d{1,30}(?:[.,]\d{0,30})?(?:[eE][-+]?\d{1,3})?")
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]000")
+_GROUPED_DIGITS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 @attrs.frozen(eq=False)
@@ -88,24 +90,53 @@ class EdgeList:
         return attrs.evolve(of_codes(objects(self.texts.by_code), ends), keys=places)
 
     def counted(self, counts: str | NDArray[Any], name: str) -> "EdgeList":
-        """With these counts, or a column's: by its name, in any case, or its number if unnamed."""
+        """With these counts, or with those in a column."""
         if self.counts is not None:
             raise InputError(
                 f"the entries of {name} are counts already; leave out {option('counts')}"
             )
         if not isinstance(counts, str):
             return attrs.evolve(self, counts=counts)
-        alike = [
-            title for title in self.columns if title.lower() in (counts.lower(), f"column{counts}")
+        cells = self._column(counts, "counts", name)
+        return attrs.evolve(self, counts=parse_counts(self.texts, cells, self.lines, name))
+
+    def costs(self, title: str, name: str) -> Costs:
+        """The numbers in a column, which may have decimal commas."""
+        cells = self._column(title, "cost", name)
+        codes = np.flatnonzero(self.texts.among(cells))
+        texts = self.texts.decode(codes)
+
+        def describe(edge: int) -> str:
+            text = self.texts.by_code[cells[edge]]
+            value = shown(text) if text else "missing"
+            return f"{name}, line {self.lines[edge]}: the cost is {value}"
+
+        with_comma = [text for text in texts if "," in text and NUMBER.fullmatch(text)]
+        has_point = any("." in text for text in texts)
+        if with_comma and (has_point or all(map(_GROUPED_DIGITS.fullmatch, with_comma))):
+            edge = int((cells == self.texts.find(with_comma[0])).argmax())
+            raise InputError(
+                f"{describe(edge)}, and a comma may mark decimals or thousands; write the costs"
+                " with decimal points and no other marks"
+            )
+        by_code = np.zeros(len(self.texts))
+        by_code[codes] = [
+            float(text.replace(",", ".")) if NUMBER.fullmatch(text) else np.nan for text in texts
         ]
-        if counts not in self.columns and len(alike) != 1:
+        return checked_costs(by_code[cells], describe)
+
+    def _column(self, wanted: str, argument: str, name: str) -> Codes:
+        """A column by its name, in any case, or by its number if it is unnamed."""
+        alike = [
+            title for title in self.columns if title.lower() in (wanted.lower(), f"column{wanted}")
+        ]
+        if wanted not in self.columns and len(alike) != 1:
             others = shown(*self.columns) if self.columns else "none"
             raise InputError(
-                f"{name} has no column {shown(counts)} for {option('counts')}; "
+                f"{name} has no column {shown(wanted)} for {option(argument)}; "
                 f"besides the ends, it has {others}"
             )
-        cells = self.columns[counts if counts in self.columns else alike[0]]
-        return attrs.evolve(self, counts=parse_counts(self.texts, cells, self.lines, name))
+        return self.columns[wanted if wanted in self.columns else alike[0]]
 
 
 @public

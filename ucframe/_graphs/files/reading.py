@@ -45,7 +45,7 @@ def read_graph(
         path: The file, which may be compressed, or "-" for standard input.
         input_format: "edges", "adjacency", "matrix", "mtx", "graphml", "dot" or "words".
         source, target: The columns in which the edges start and end, by name or number from 1.
-        counts: The column or attribute that says how many edges each row stands for.
+        counts: The column or attribute that says how many edges each row or word stands for.
         both_ways: Take every edge once in each direction. An undirected file needs this.
         labels: The attribute that names the vertices of GraphML or DOT.
         header: Whether the first row is a header. By default this is guessed.
@@ -81,6 +81,7 @@ def read_graph(
             header=header,
             delimiter=delimiter,
             ends=ends,
+            counts=None if counts is None else str(counts),
             labels=labels,
             both_ways=both_ways,
             verbatim=verbatim,
@@ -93,7 +94,7 @@ def read_graph(
             edges = _read_detected(opened) if detected else _read(opened, input_format)
     if not len(edges.tails):
         raise InputError(f"{name} holds no edges")
-    if counts is not None:
+    if counts is not None and edges.word_separator is None:  # Words were read with their counts.
         edges = edges.counted(str(counts), name)
     elif detected:
         _note_unused_counts(edges, name)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ucframe._graphs.edges import objects
 from ucframe._graphs.files.listed import GraphFile, unique_names
-from ucframe._graphs.walks import EulerWalk
+from ucframe._graphs.walks import EulerGraph, EulerWalk, parts_of
 from ucframe._io.csv_text import CsvWriter
 from ucframe._io.quotes import quote
 from ucframe._runtime.progress import report
@@ -29,8 +29,8 @@ _BACKSLASHES_BEFORE_ESCAPE = re.compile(r"(\\++)([nr\n\r]?)")
 class WalkWriter:
     """Writes walks through the graph of a file."""
 
-    def __init__(self, file: GraphFile) -> None:
-        self._listed, self._graph = file._listed, file._edges
+    def __init__(self, file: GraphFile, graph: EulerGraph) -> None:
+        self._listed, self._graph = file._listed, parts_of(graph).edges
         self._titles = unique_names([*_COLUMNS, *self._listed.columns])
 
     def text(self, walks: Iterable[EulerWalk]) -> Iterator[bytes]:
@@ -57,7 +57,7 @@ class WalkWriter:
     def csv(self, walks: Iterable[EulerWalk], *, raw_names: bool) -> Iterator[bytes]:
         writer = CsvWriter(raw_names=raw_names)
         yield writer.lines([self._titles]).encode()
-        rows = self._row_formatter(writer.cell)
+        rows = self._row_formatter(writer.cell, "")
         for sample, walk in enumerate(walks):
             for first, edges in _chunks(walk):
                 steps = enumerate(rows(edges), first)
@@ -67,7 +67,7 @@ class WalkWriter:
     def json(self, walks: Iterable[EulerWalk], replay: dict[str, Any]) -> Iterator[bytes]:
         head = {"format": JSON_FORMAT, "format_version": JSON_VERSION, **replay}
         yield json.dumps(head)[:-1].encode() + b', "walks": ['
-        rows = self._row_formatter(str)
+        rows = self._row_formatter(str, None)
         for sample, walk in enumerate(walks):
             opening = ",\n" if sample else "\n"
             opening += f'{{"vertices": {json.dumps(walk.vertices)}, "edges": ['
@@ -79,11 +79,16 @@ class WalkWriter:
         yield b"\n]}\n"
 
     def _places(self, edges: NDArray[Any]) -> NDArray[Any]:
-        """Where in the input these edges of the graph were listed."""
+        """Where in the input these edges of the graph were listed; None for a reset."""
         return edges if self._graph.keys is None else self._graph.keys[edges]
 
-    def _row_formatter(self, cell: Callable[[str], str]) -> Callable[[NDArray[Any]], Iterable[Any]]:
-        """A function from edges to rows: place, source, target and further columns."""
+    def _row_formatter(
+        self, cell: Callable[[str], str], blank: str | None
+    ) -> Callable[[NDArray[Any]], Iterable[Any]]:
+        """A function from edges to rows: place, source, target and further columns.
+
+        A reset has only its ends, and `blank` for the rest.
+        """
         graph, texts = self._graph, self._listed.texts
         columns = list(self._listed.columns.values())
         names = objects(list(map(cell, graph.nodes)))
@@ -92,9 +97,13 @@ class WalkWriter:
         values[used] = objects(list(map(cell, texts.decode(used))))
 
         def rows(edges: NDArray[Any]) -> Iterable[Any]:
-            places = self._places(edges)
-            ends = [names[graph.tails[edges]], names[graph.heads[edges]]]
-            parts = [places, *ends, *[values[column[places]] for column in columns]]
+            keys = self._places(edges)
+            is_reset = keys == np.array(None) if keys.dtype == object else False
+            places = np.where(is_reset, 0, keys).astype(np.intp)
+            listed = [places, *[values[column[places]] for column in columns]]
+            if np.any(is_reset):
+                listed = [np.where(is_reset, np.array(blank, object), part) for part in listed]
+            parts = [listed[0], names[graph.tails[edges]], names[graph.heads[edges]], *listed[1:]]
             return zip(*[part.tolist() for part in parts], strict=True)
 
         return rows
