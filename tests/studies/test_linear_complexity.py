@@ -1,5 +1,8 @@
+import itertools
+import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import ucframe
@@ -40,6 +43,34 @@ def test_it_is_what_berlekamp_massey_finds_in_two_periods(make):
     cycles = [[*map(symbols.index, row)] for row in ucframe.sample_many(family, 20, 1).tolist()]
     expected = [berlekamp_massey(2 * cycle, len(symbols)) for cycle in cycles]
     assert ucframe.study(family, "linear-complexity", 20, 1).values.tolist() == expected
+
+
+def complexity_of(cycle, p):
+    family = ucframe.family("debruijn", n=1, k=p)
+    return linear_complexity(ucframe.Sample(np.array(cycle, np.uint16), 0, family=family))
+
+
+@pytest.mark.parametrize(("p", "length"), [(2, 1), (2, 2), (2, 8), (3, 1), (3, 3), (2, 6), (3, 4)])
+def test_every_short_cycle(p, length):
+    for cycle in itertools.product(range(p), repeat=length):
+        assert complexity_of(cycle, p) == berlekamp_massey(2 * cycle, p)
+
+
+@pytest.mark.parametrize(("p", "length"), [(2, 64), (2, 256), (3, 81), (5, 125), (7, 49), (37, 37)])
+def test_every_complexity_of_a_period_that_is_a_power_of_the_prime(p, length):
+    """Random cycles have nearly full complexity, and taking differences lowers it by one."""
+    cycle = random.Random(length).choices(range(p), k=length)
+    cycle[0] = (1 - sum(cycle[1:])) % p
+    for expected in reversed(range(length + 1)):
+        assert complexity_of(cycle, p) == expected
+        if expected % 37 == 5:
+            assert berlekamp_massey(2 * cycle, p) == expected
+        cycle = [(cycle[i] - cycle[i - 1]) % p for i in range(length)]
+
+
+@pytest.mark.parametrize("p", [251, 4093, 4099])
+def test_a_ramp_over_a_large_prime_needs_two_cells(p):
+    assert complexity_of(range(p), p) == 2
 
 
 def test_the_binary_de_bruijn_cycles_of_order_5():
