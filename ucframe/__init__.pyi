@@ -3,6 +3,7 @@ from ._builders.word_list import from_word_file, read_words
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
 from ._cycle_files.reading import read_cycles
+from ._cycle_files.verifying import verify_file
 from ._cycle_files.writing import write_cycles
 from ._cycles.counting import count
 from ._cycles.enumeration import enumerate_cycles
@@ -112,5 +113,6 @@ __all__ = [
     "study",
     "verify",
     "verify_distinct",
+    "verify_file",
     "write_cycles",
 ]

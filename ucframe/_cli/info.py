@@ -15,6 +15,7 @@ def info_command(
     jobs: Annotated[
         int, Option(min=1, max=1024, metavar="J", help="Estimate the memory for this many threads.")
     ] = 1,
+    method: options.Method = "wilson",
 ) -> None:
     """Show a family's edges and vertices, and the memory a run needs."""
-    terminal.emit_lines([str(Info(choice.family(), repeats=repeats, jobs=jobs))])
+    terminal.emit_lines([str(Info(choice.family(), repeats=repeats, jobs=jobs, method=method))])

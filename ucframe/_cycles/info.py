@@ -2,7 +2,7 @@
 
 import math
 
-from ucframe._cycles.sampling import held_bytes
+from ucframe._cycles.sampling import Method, held_bytes, plan_for
 from ucframe._engine import table_builder
 from ucframe._engine.plan import PLAIN_EDGES, STORED_EDGES, Plan
 from ucframe._errors import TooLargeError
@@ -27,12 +27,13 @@ class Info:
         family: The set of words.
         repeats: How often each word is to occur.
         jobs: How many threads are to draw cycles.
+        method: As for `sample`. The interleaved method also holds the cycle, packed.
 
     Attributes:
         edges: The length of a cycle, or None past 10^500 words.
         vertices: The number of vertices, or None if it is not quick to find.
-        memory_bytes: About the peak of this process if it streams a cycle and need not compile,
-            or None if the job is beyond any usual machine.
+        memory_bytes: About the most that this process holds while it streams a cycle, if it need
+            not compile; or None if the job is beyond any usual machine.
         slow_path: Why a large graph must be stored in spite of compiled operations, or None.
 
     Raises:
@@ -45,7 +46,9 @@ class Info:
         (479001600, 239500800, None)
     """
 
-    def __init__(self, family: Family, *, repeats: int = 1, jobs: int = 1) -> None:
+    def __init__(
+        self, family: Family, *, repeats: int = 1, jobs: int = 1, method: Method = "wilson"
+    ) -> None:
         members.require_family(family)
         repeats, jobs = whole_number("repeats", repeats, 1), whole_number("jobs", jobs, 1)
         self.edges: int | None = None
@@ -62,8 +65,9 @@ class Info:
             self.edges, self.vertices = sizes.nonempty_size(family) * repeats, _vertices(family)
             edges = str(self.edges)
             vertices = str(self.vertices or f"at most {min(family.size, family.rank_bound)}")
-            self.memory_bytes, needs = _needs(family, repeats, jobs)
-            if self.edges > STORED_EDGES and digits <= sizes.RUNNABLE_DIGITS:
+            self.memory_bytes, needs = _needs(family, method, repeats, jobs)
+            is_large = self.edges > STORED_EDGES and digits <= sizes.RUNNABLE_DIGITS
+            if is_large and method != "interleaved":
                 self.slow_path = slow_path(family)
         self._lines = {
             "family": isinstance(family, NamedFamily) and f"{family.name} {family.settings}",
@@ -98,12 +102,12 @@ def _vertices(family: Family) -> int | None:
     return count
 
 
-def _needs(family: Family, repeats: int, jobs: int) -> tuple[int | None, str]:
+def _needs(family: Family, method: Method, repeats: int, jobs: int) -> tuple[int | None, str]:
     """The memory of a run, as a number if it is known, and in words."""
     if family.size > 10**sizes.RUNNABLE_DIGITS:
         return None, _least_memory(math.log10(family.size // count_symbols(family) or 1))
     try:
-        plan = Plan(family, repeats)
+        plan = plan_for(family, method, repeats)
         needed = plan.least_bytes if plan.is_infeasible else _peak_of_run(plan, jobs)
     except TooLargeError as error:
         return None, f"cannot run: {error}"

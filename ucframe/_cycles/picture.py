@@ -82,7 +82,7 @@ def draw(
         family: The set of words.
         rng: A seed, a NumPy Generator, or None for a seed from the operating system. The cycle is
             the one that `sample` draws with the same arguments.
-        method: How to draw the tree, as for `sample`.
+        method: How to draw the tree: "wilson" or "walk", as for `sample`.
         repeats: How often each word is to occur.
         alphabet: Names for the symbols: `"ACGT"`, `"red,green,blue"` or a list.
 
@@ -100,6 +100,8 @@ def draw(
         'v1 -> v1 [label="(4) b"];'
     """
     members.require_family(family)
+    if method == "interleaved":
+        raise InputError("the interleaved method has no single tree to picture; use wilson or walk")
     size = sizes.runnable_size(family) * whole_number("repeats", repeats, 1)
     if size > MAX_DRAWN_EDGES:
         raise TooLargeError(f"a picture holds {MAX_DRAWN_EDGES} edges, not {size:,}")

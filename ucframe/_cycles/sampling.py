@@ -1,6 +1,6 @@
 """Samples universal cycles: one, many, or as a stream."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Literal, TypeAlias, get_args
@@ -13,8 +13,11 @@ from ucframe._cycles.sample import Job, Sample
 from ucframe._cycles.start import start_word
 from ucframe._engine.circuits import CHUNK
 from ucframe._engine.family_graph import FamilyGraph
+from ucframe._engine.interleaved import drawing as interleaved
+from ucframe._engine.interleaved.plan import InterleavedPlan, copies_of_every_string
 from ucframe._engine.plan import Plan
 from ucframe._errors import InputError, TooLargeError
+from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array, to_symbols
 from ucframe._parallel import scheduling
@@ -22,7 +25,7 @@ from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
 
-Method: TypeAlias = Literal["wilson", "walk"]
+Method: TypeAlias = Literal["wilson", "walk", "interleaved"]
 
 # Symbols in one block of a batch: long enough to hide its Python, short enough to share out.
 BLOCK_SYMBOLS = 1 << 19
@@ -30,6 +33,8 @@ BLOCK_SYMBOLS = 1 << 19
 _HIGHEST_FIRST = 1 << 62
 # A loop over samples still holds one while the next is drawn.
 _KEPT_BY_A_LOOP = 2
+# From this length on, the default method takes seconds.
+_LONG_CYCLE = 1 << 26
 
 
 def sample(
@@ -48,8 +53,9 @@ def sample(
         family: The set of words.
         rng: A seed, a NumPy Generator, BitGenerator or SeedSequence, or None for a seed from the
             operating system.
-        method: How to draw the tree: by Wilson's loop-erased walks, or by the paper's slower
-            backward walk. Both give the same distribution.
+        method: "wilson" draws the tree by loop-erased walks, and "walk" by the paper's slower
+            backward walk. "interleaved" is several times faster on long cycles, but needs the set
+            of all strings. All give the same distribution, but other cycles for one seed.
         repeats: How often each word is to occur. The draw is uniform over the written strings,
             so a periodic cycle, which has fewer rotations, is rarer than the others.
         start: A word of the set, as text or as a sequence of symbols. The draw is then uniform
@@ -175,7 +181,9 @@ def stream(
     repeats: int = 1,
     start: Sequence[Any] | None = None,
 ) -> Iterator[NDArray[Any]]:
-    """The cycle that `sample` draws, in consecutive chunks, never all in memory at once.
+    """The cycle that `sample` draws, in consecutive chunks.
+
+    It is never all in memory at once, except that the interleaved method holds it packed.
 
     Args:
         family: The set of words.
@@ -224,20 +232,29 @@ class Sampler:
         start: Sequence[Any] | None = None,
         kept_samples: int = 0,
     ) -> None:
-        if method not in get_args(Method):
-            raise InputError(f"method must be wilson or walk, not {method!r}")
-        self.backward = method == "walk"
         self.seed = resolve_seed(rng)
         self.jobs = whole_number("jobs", jobs, 1)
-        plan = Plan(family, repeats)
-        self.size = plan.size
+        plan = plan_for(family, method, repeats)
+        self.family, self.size = family, plan.size
         self.start = None if start is None else start_word(family, start)
         self.job = Job(self.seed, method, plan.repeats, self.start)
         _require_room(plan, self.jobs, kept_samples)
-        self.graph = FamilyGraph(plan)
+        self._draw: Callable[[int], Iterator[Labels]]
+        self._draw_rows: Callable[[range], Labels]
+        if isinstance(plan, InterleavedPlan):
+            labels = [family.symbols.index(symbol) for symbol in self.start or ()]
+            self._draw = partial(interleaved.draw, plan.shape, self.seed, start=labels)
+            self._draw_rows = partial(interleaved.draw_rows, plan.shape, self.seed, start=labels)
+        else:
+            self.graph = graph = FamilyGraph(plan)
+            backward = method == "walk"
+            self._draw = partial(graph.draw, self.seed, backward=backward, start=self.start)
+            self._draw_rows = partial(
+                graph.draw_rows, self.seed, backward=backward, start=self.start
+            )
 
     def samples(self, numbers: range, executor: Executor | None = None) -> Iterator[Sample]:
-        family, job = self.graph.family, self.job
+        family, job = self.family, self.job
         values = symbol_array(family.symbols)
         count = numbers.stop - numbers.start  # `len` fails past 63 bits.
         for chunk in self.chunks(count, executor, first=numbers.start):
@@ -262,18 +279,16 @@ class Sampler:
     def _one_by_one(self, numbers: range) -> Iterator[Chunk]:
         for number in numbers:
             offset = 0
-            drawn = self.graph.draw(self.seed, number, backward=self.backward, start=self.start)
-            for labels in drawn:
+            for labels in self._draw(number):
                 yield Chunk(number, offset, labels[None], offset + len(labels) == self.size)
                 offset += len(labels)
 
     def _in_blocks(self, numbers: range, executor: Executor | None) -> Iterator[Chunk]:
-        task = partial(self.graph.draw_rows, self.seed, backward=self.backward, start=self.start)
         # Each block has a fixed cost, so they are small only where threads must share them evenly.
         on_threads = executor is None and self.jobs > 1
         rows = max(1, (BLOCK_SYMBOLS if on_threads else CHUNK) // self.size)
         for block, labels in scheduling.run_blocks(
-            task,
+            self._draw_rows,
             scheduling.blocks(numbers, rows),
             jobs=self.jobs,
             executor=executor,
@@ -284,6 +299,18 @@ class Sampler:
             for offset in range(0, self.size, CHUNK):
                 part = labels[:, offset : offset + CHUNK]
                 yield Chunk(block.start, offset, part, offset + CHUNK >= self.size)
+
+
+def plan_for(family: Family, method: str, repeats: int) -> Plan:
+    if method not in get_args(Method):
+        raise InputError(f"method must be wilson, walk or interleaved, not {method!r}")
+    return (InterleavedPlan if method == "interleaved" else Plan)(family, repeats)
+
+
+def would_gain_by_interleaving(family: Family, repeats: int) -> bool:
+    """Whether that method can draw these cycles, and they are long enough to be worth a word."""
+    words = sizes.runnable_size(family)
+    return words * repeats >= _LONG_CYCLE and copies_of_every_string(family, words) > 0
 
 
 def sample_numbers(count: int, first: int) -> range:

@@ -60,7 +60,7 @@ def start_tree(graph: View, root: int, state: Buffer, cursor: Buffer) -> int:
     slot, exits = graph.locate(root)
     graph.tree().set_last_exit(slot, below(state, graph.degree(slot, exits)))
     graph.tree().join(slot)
-    _pause(cursor, graph.first(), -1, 1)
+    pause(cursor, graph.first(), -1, 1)
     cursor[_BACKWARD_AT] = root
     return 0
 
@@ -87,10 +87,10 @@ def wilson(graph: View, vertices: int, state: Buffer, cursor: Buffer, budget: in
                 _unjoin_path(graph, start, length)
             end, budget = _walk_to_tree(graph, vertex, state, budget)
             if budget <= 0:
-                _pause(cursor, start, end, joined)
+                pause(cursor, start, end, joined)
                 return vertices - joined
             joined += _join_path(graph, start, end)
-    _pause(cursor, upcoming, paused_at, joined)
+    pause(cursor, upcoming, paused_at, joined)
     return vertices - joined
 
 
@@ -170,7 +170,7 @@ def _gather_starts(graph: View, upcoming: int, cursor: Buffer) -> tuple[int, int
     return count, upcoming
 
 
-def _pause(cursor: Buffer, start: int, at: int, joined: int) -> None:
+def pause(cursor: Buffer, start: int, at: int, joined: int) -> None:
     cursor[START], cursor[AT], cursor[JOINED] = start, at, joined
 
 
