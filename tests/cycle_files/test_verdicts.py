@@ -147,6 +147,7 @@ def test_an_array_with_code_after_it_is_refused(cli, content):
         ("x <- c(on, off)", ["on", "off"]),
         ("Result (a b b a)", list("abba")),
         ("Multiset {1, 1, 2}\n112", [1, 1, 2]),
+        ("B(2, 2), seq = '0011'", [0, 0, 1, 1]),
         ("f(n=2, seq='0011')", [0, 0, 1, 1]),
         ("red\ngreen\nred\nred\ngreen\ngreen", ["red", "green", "red", "red", "green", "green"]),
         ("-1\n1\n1\n-1", [-1, 1, 1, -1]),

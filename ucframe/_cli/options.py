@@ -19,8 +19,8 @@ Samples = Annotated[int, Option(min=1, metavar="M", help="Draw this many indepen
 Method = Annotated[
     sampling.Method,
     Option(
-        help="How to draw the random tree that a cycle is made from. Both ways give uniform cycles."
-        " wilson is faster, and walk is the way of the original paper."
+        help="How to draw a cycle. Every way is uniform. walk is the original paper's, wilson is"
+        " faster, and interleaved is for long de Bruijn sequences."
     ),
 ]
 Repeats = Annotated[

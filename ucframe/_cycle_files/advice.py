@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import permutations
 
 from ucframe._cycle_files.opening import CycleInput, cycles_in
+from ucframe._cycle_files.place import place_of
 from ucframe._cycle_files.summary import listed
 from ucframe._cycles.alphabet import Alphabet, symbols_named
 from ucframe._errors import InputError, without_notes
@@ -38,8 +39,8 @@ def distinct_advice(
         return ""
     with without_notes(), contextlib.suppress(InputError), file.again() as again:
         cycles = cycles_in(again, alphabet)
-        for place, chunks in cycles.in_chunks(length):
-            if place.sample != sample:
+        for where, chunks in cycles.in_chunks(length):
+            if place_of(where).sample != sample:
                 continue
             labels = joined(chunks)
             # Only the start of a pipe can be read again.
@@ -91,9 +92,10 @@ def _best_order(
         advice = f"; the file's symbols would fit with {option('alphabet', typed)}"
         if failure is None:
             return advice if count and not cycles.miscount(count) else ""
-        place, fault = failure
+        where, fault = failure
         if fault.kind is FaultKind.REPEATED_WINDOW:
-            second_best = second_best or f"{advice}, though then {place.with_sample(fault.reason)}"
+            reason = place_of(where).with_sample(fault.reason)
+            second_best = second_best or f"{advice}, though then {reason}"
     return second_best
 
 

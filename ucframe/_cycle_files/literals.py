@@ -36,8 +36,7 @@ _SPACED_PAIR = re.compile(r"(?<!\S)[(\[{]\s++[)\]}](?!\S)")
 _AFTER_ARRAY = re.compile(r"(?:[\s;,'`]|\w[\w ]*+= *+\w++)*+")
 # One string, perhaps with a declaration. A file's first block need not hold its end.
 _LONE_STRING = re.compile(r"""([^"']*=)?[\s(\[{]*+(["'])([^"'\n]++)(\2[\s)\]};,]*+)?""")
-# The end of a call's list, and then its keywords, as in `array([0, 1], dtype=`.
-_LIST_THEN_KEYWORD = re.compile(r"[)\]}]\s*+,[^()]*+\Z")
+_END_OF_ARGUMENT = re.compile(r"[)\]}]\s*+,")
 # Words in brackets after a word: "go (catch trial)", "0011 (n=2, k=2)", but not "c(a, b)".
 _REMARK = re.compile(r"""(?<=\w )\([^"'\n]*+|(?:(?<=\w)|(?<=\w ))[(\[{][^"'\n,]*+""")
 # One pair of brackets after a word or two, as in "Colours (red, green)".
@@ -74,9 +73,12 @@ def may_open_string(opening: str) -> bool:
 def out_of_quotes(text: str, name: str) -> str:
     """What the string holds, if `text` is only a string such as `seq = '0011';`."""
     string = _LONE_STRING.fullmatch(text)
-    if not string or not string[4] or _LIST_THEN_KEYWORD.search(string[1] or ""):
+    if not string or not string[4]:
         return text
-    if string[1]:
+    if before := string[1]:
+        # After a list in the same call, it is an option, as in `array([0, 1], dtype='uint8')`.
+        if before.count("(") > before.count(")") and _END_OF_ARGUMENT.search(before):
+            return text
         _note_skipped(f"{name} holds a string, so the text around its quotes was skipped")
     return string[3]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucframe._cycle_files.opening import CycleFile, CycleInput, cycles_in
-from ucframe._cycle_files.place import Place
+from ucframe._cycle_files.place import Where, place_of
 from ucframe._cycle_files.summary import Summary
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError, give_note
@@ -55,9 +55,10 @@ def search(
 
 
 def _chosen_cycle(
-    file: CycleInput, cycles: CycleFile, whole: list[tuple[Place, Labels]], sample: int | None
+    file: CycleInput, cycles: CycleFile, whole: list[tuple[Where, Labels]], sample: int | None
 ) -> Labels:
-    numbers, found = [place.sample for place, _ in whole], [labels for _, labels in whole]
+    numbers = [place_of(where).sample for where, _ in whole]
+    found = [labels for _, labels in whole]
     name, is_text = file.name, cycles.alphabet is not None
     if not any(map(len, found)):
         raise InputError(f"{name} holds no cycle")

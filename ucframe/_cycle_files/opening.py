@@ -14,7 +14,7 @@ import attrs
 from ucframe._cycle_files import binary, csv, literals, text
 from ucframe._cycle_files.job_record import JSON_FORMAT, recorded
 from ucframe._cycle_files.json import JsonCycles
-from ucframe._cycle_files.place import Place
+from ucframe._cycle_files.place import Place, Where
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, joined
@@ -76,24 +76,25 @@ class CycleFile:
     records_symbols: bool = False  # Whether ucframe wrote it, so that no symbol was guessed.
     skips_text: bool = False  # Whether titles, comments or code may have been passed over.
 
-    def in_chunks(self, length: int) -> Iterator[tuple[Place, Iterator[Labels]]]:
+    def in_chunks(self, length: int) -> Iterator[tuple[Where, Iterator[Labels]]]:
         """Each cycle as a stream. In text, it goes on over lines until it has `length` symbols."""
+        chunks: Iterable[tuple[Where, Labels]] = self.chunks
         if self.alphabet:
-            samples = groupby(text.by_length(self.chunks, length), itemgetter(0))
-            return ((place, map(itemgetter(1), group)) for place, group in samples)
-        groups = groupby(self.chunks, itemgetter(0))
-        return ((Place(number), map(itemgetter(1), group)) for number, group in groups)
+            chunks = text.by_length(self.chunks, length)
+        groups = groupby(chunks, itemgetter(0))
+        return ((where, map(itemgetter(1), group)) for where, group in groups)
 
-    def whole(self, file: CycleInput, *, wrapped: bool | None) -> Iterator[tuple[Place, Labels]]:
+    def whole(self, file: CycleInput, *, wrapped: bool | None) -> Iterator[tuple[Where, Labels]]:
         """Each cycle with its place, where no family says how long a cycle is.
 
         `wrapped` says whether all lines of text are one cycle. None leaves that to their lengths.
         """
-        groups = groupby(self.chunks, itemgetter(0))
-        cycles = ((number, joined(map(itemgetter(1), group))) for number, group in groups)
         if self.alphabet is None:
-            return ((Place(number), labels) for number, labels in cycles)
-        lines = dict(cycles)
+            return _joined_by_number(self.chunks)
+        chunks = list(self.chunks)
+        lines = dict(chunks)
+        if len(lines) < len(chunks):  # Only a long line comes in several.
+            lines = dict(_joined_by_number(chunks))
         rows = list(lines.values())
         if wrapped is None and not file.verbatim and (sign := _sign_of_wrapping(rows)):
             give_note(
@@ -222,6 +223,11 @@ def _read_array(whole: str, name: str, alphabet: Alphabet | None) -> CycleFile |
     if rows is None:
         return None
     return CycleFile(enumerate(map(vocabulary.of_names, rows)), vocabulary, skips_text=True)
+
+
+def _joined_by_number(chunks: Iterable[tuple[int, Labels]]) -> Iterator[tuple[int, Labels]]:
+    groups = groupby(chunks, itemgetter(0))
+    return ((number, joined(map(itemgetter(1), group))) for number, group in groups)
 
 
 def _sign_of_wrapping(lines: list[Labels]) -> str:

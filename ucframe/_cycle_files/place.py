@@ -35,3 +35,11 @@ class Place:
 
     def with_lines(self, reason: str, file: InputFile) -> str:
         return f"{reason} ({self.lines()})" if self.has_lines(file) else reason
+
+
+# Without lines, the sample's number is enough, and it is quicker for a file of many short cycles.
+Where = Place | int
+
+
+def place_of(where: Where) -> Place:
+    return where if isinstance(where, Place) else Place(where)

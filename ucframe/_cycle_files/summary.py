@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import numpy as np
 
 from ucframe._cycle_files.opening import CycleFile, CycleInput
-from ucframe._cycle_files.place import Place
+from ucframe._cycle_files.place import Where
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import give_note
 from ucframe._family.symbols import Labels
@@ -33,13 +33,13 @@ class Summary:
         self._count, self._lengths = 0, set[int]()
         self._longest: Labels = np.zeros(0, np.uint8)
 
-    def watch(self, whole: Iterable[tuple[Place, Labels]]) -> Iterator[tuple[Place, Labels]]:
-        for place, labels in whole:
+    def watch(self, whole: Iterable[tuple[Where, Labels]]) -> Iterator[tuple[Where, Labels]]:
+        for where, labels in whole:
             self._count += 1
             if len(labels) not in self._lengths:
                 self._lengths.add(len(labels))
                 self._longest = max(self._longest, labels, key=len)
-            yield place, labels
+            yield where, labels
 
     @property
     def is_guessed(self) -> bool:
@@ -63,7 +63,7 @@ class Summary:
         """
         file, length = self._file, len(self._longest)
         names = self._cycles.vocabulary.names
-        if not self.is_guessed or file.verbatim or (file.sep is not None) or not length:
+        if not self.is_guessed or file.verbatim or file.sep is not None or not length:
             return ""
         if 2 * len(names) <= length or 2 * len(np.unique(self._longest)) <= length:
             return ""
@@ -83,7 +83,7 @@ class Summary:
     def __str__(self) -> str:
         cycles = "1 cycle" if self._count == 1 else f"{self._count:,} cycles"
         lengths = as_range(self._lengths)
-        symbols = listed(sorted(self._cycles.vocabulary.names, key=lambda name: (len(name), name)))
+        symbols = listed(sorted(sorted(self._cycles.vocabulary.names), key=len))  # 9 before 10.
         return (
             f"{self._file.name} was read as {cycles} of length {lengths}, in the symbols {symbols}"
         )
@@ -103,7 +103,9 @@ def listed(symbols: Sequence[object]) -> str:
 
 def _is_sequence(items: Sequence[str]) -> bool:
     """Whether these are many uses of a few symbols."""
-    return len(items) >= _LEAST_ITEMS and len(items) >= _LEAST_USES * len(set(items))
+    if len(items) < _LEAST_ITEMS or (isinstance(items, str) and _DECIMAL.fullmatch(items)):
+        return False
+    return len(items) >= _LEAST_USES * len(set(items))
 
 
 def _are_bits(items: Sequence[str]) -> bool:
@@ -112,7 +114,7 @@ def _are_bits(items: Sequence[str]) -> bool:
 
 def _holds_sequence(symbol: str, cycle: list[str]) -> bool:
     if _is_sequence(symbol):
-        return not _DECIMAL.fullmatch(symbol)
+        return True
     if len(cycle) > len(symbol) or not _are_bits(symbol):
         return False
     # A few bits may be a number, or one of many patterns, but not in `seq = 1100` or `1,0011`.
@@ -127,6 +129,4 @@ def _sequences_in(text: str, length: int) -> Iterator[str]:
         words = _WORD.findall(row)
         if len(words) > length and (_are_bits(words) or _is_sequence(words)):
             yield row.strip()
-        yield from (
-            word for word in words if len(word) > length and _is_sequence(word) and "." not in word
-        )
+        yield from (word for word in words if len(word) > length and _is_sequence(word))

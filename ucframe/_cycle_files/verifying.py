@@ -18,7 +18,7 @@ from ucframe._cycle_files.opening import (
     open_cycles,
     open_record,
 )
-from ucframe._cycle_files.place import Place
+from ucframe._cycle_files.place import Place, place_of
 from ucframe._cycle_files.replaying import recorded_family
 from ucframe._cycle_files.summary import Summary
 from ucframe._cycles.alphabet import Alphabet, symbol_names
@@ -109,10 +109,8 @@ class FileCheck:
 
     def for_distinct(self, file: CycleInput) -> tuple[list[int], Verdict]:
         """How many windows each cycle has, up to the first that fails."""
-        n, alphabet = (
-            whole_number("distinct", self.distinct, 1),
-            Alphabet.if_named(self.alphabet, file.sep),
-        )
+        n = whole_number("distinct", self.distinct, 1)
+        alphabet = Alphabet.if_named(self.alphabet, file.sep)
         cycles = cycles_in(file, alphabet)
         check = Distinctness(n, self.linear or bool(cycles.linear), self.either_direction)
         summary = Summary(file, cycles, alphabet)
@@ -120,17 +118,18 @@ class FileCheck:
         placed, judged = tee(whole)
         verdicts = check.judge_each((labels for _, labels in judged), cycles.vocabulary.names)
         windows: list[int] = []
-        for (place, _), (count, verdict) in zip(placed, verdicts, strict=True):
+        for (where, _), (count, verdict) in zip(placed, verdicts, strict=True):
             if not verdict:
                 if summary.is_guessed:
                     deque(whole, maxlen=0)  # The summary is of the whole file.
                 summary.note()
+                place = place_of(where)
                 reason = place.with_sample(place.with_lines(verdict.reason, file))
                 return windows, Verdict(reason, verdict.position)
             windows.append(count)
         if not windows:
             return windows, Verdict(f"{file.name} holds no cycle")
-        # Where each symbol is another, windows of several differ as a matter of course.
+        # If no symbol comes twice, longer windows are sure to differ, so "valid" says little.
         if doubt := summary.missed_sequence(any_length=n > 1):
             raise InputError(doubt)
         summary.note()
@@ -190,7 +189,8 @@ class FileCheck:
         samples = cycles.in_chunks(verifier.length(linear=linear))
         count, failure = verifier.check_all(samples, cycles.vocabulary, linear=linear)
         if failure:
-            place, fault = failure
+            where, fault = failure
+            place = place_of(where)
             reason = place.with_lines(fault.reason, file)
             if fault.kind is FaultKind.WRONG_LENGTH and place.has_lines(file):
                 reason = _wrong_length(place, verifier, linear)
@@ -206,9 +206,8 @@ def _wrong_length(place: Place, verifier: Verifier, linear: bool) -> str:
     """A sample that is too short runs on into the next line, which a user would not count."""
     length, expected = place.length, verifier.length(linear=linear)
     if not place.previous_line or length < expected or length == verifier.length(linear=True):
-        return verifier.wrong_length(
-            length, linear=linear, subject=place.subject(place.last_line)
-        ).reason
+        subject = place.subject(place.last_line)
+        return verifier.wrong_length(length, linear=linear, subject=subject).reason
     subject = place.subject(place.previous_line)
     fault = verifier.wrong_length(place.length_before, linear=linear, subject=subject)
     return f"{fault.reason}, and line {place.last_line} would make {length:,}"

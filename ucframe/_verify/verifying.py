@@ -221,12 +221,13 @@ class Verifier:
         """Short cycles of the right length go together, each as one chunk; others go alone."""
         most = BLOCK // (self._windows + self._overlap)
         batch: list[tuple[_Key, Iterable[Labels]]] = []
+        empty = np.zeros(0, np.uint8)
         for key, chunks in cycles:
             if most < 2 or not self._finder.takes_batches:
                 yield [(key, chunks)]
                 continue
             rest = _rechunked(chunks, length + 1)
-            first = next(rest, np.zeros(0, np.uint8))
+            first = next(rest, empty)
             if len(first) == length:
                 batch.append((key, [first]))
             else:
