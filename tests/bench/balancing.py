@@ -11,7 +11,6 @@ from tests.bench.first_runs import first_run
 from tests.bench.measuring import in_turns, whole_process
 from tests.bench.processes import seeded
 from tests.bench.tables import cells, row, table
-from tests.bench.workloads import make_graph
 
 # The same flow from arrays that are ready. The peer is charged only for the time in the solver.
 SOLVER = """
@@ -28,7 +27,7 @@ assert solver.solve() == solver.OPTIMAL
 print(time.perf_counter() - began)
 """
 # Edges in all, how many of them are added at random to a balanced graph, and the highest cost.
-CASES = [(1_000_000, 50, 1), (100_000, 36_000, 1), (100_000, 36_000, 1000)]
+CASES = [(1_000_000, 50, 1), (100_000, 39_000, 1), (100_000, 39_000, 1000)]
 
 
 def solver_alone(path, seed):
@@ -39,8 +38,10 @@ def solver_alone(path, seed):
 
 def write_graphs(size, added, highest_cost, folder):
     """Write the graph as CSV and as an array, and its tour as CSV. Return its excess."""
-    rng, balanced = np.random.default_rng(1), make_graph(f"walk {size - added}")
-    ends = np.vstack([balanced, rng.choice(balanced[:, 0], (added, 2))])
+    rng = np.random.default_rng(1)
+    walk = rng.integers(0, size // 4, size - added)
+    balanced = np.column_stack([walk, np.roll(walk, -1)])
+    ends = rng.permutation(np.vstack([balanced, rng.choice(walk, (added, 2))]))
     edges = np.column_stack([ends, rng.integers(1, highest_cost + 1, size)])
     np.save(folder / "graph.npy", edges)
     frame = pd.DataFrame(edges, columns=["u", "v", "cost"])

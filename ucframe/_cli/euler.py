@@ -91,7 +91,8 @@ def euler_command(
 
     An Euler circuit takes every edge exactly once, and ends where it began. FILE may hold an edge
     list (as text or xlsx), adjacency lines such as `0 -> 3,5`, a matrix of counts, Matrix Market,
-    GraphML, DOT or a word list. Vertices without edges are ignored.
+    GraphML, DOT or a word list. Vertices without edges are ignored. If the graph has no circuit,
+    --balance draws a shortest tour of its edges.
     """
     is_balancing = balance or cost is not None or reset is not None
     start_decides_repeats = reset is not None or (is_balancing and trail)

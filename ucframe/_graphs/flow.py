@@ -1,8 +1,8 @@
 """A minimum-cost flow that does not depend on how the solver breaks ties.
 
 Seeds must hold with any version of the solver, so the flow is defined without it. Of the cheapest
-flows it is the one with the fewest steps, and further ties are broken by one list of
-fixed pseudo-random costs after another.
+flows it is the one with the fewest steps, and further ties are broken by one list of fixed
+pseudo-random costs after another.
 
 Each round solves for one list of costs, and keeps only the arcs that some optimal flow uses. As
 arcs have no capacities, the flows on those are exactly the optimal ones. Once they form a forest,
@@ -19,11 +19,11 @@ from numpy.typing import NDArray
 
 from ucframe._cycles.chains import chain_ends
 from ucframe._engine.table import Indices, offsets_of, sorting_order
-from ucframe._errors import InputError
 from ucframe._graphs.components import strong_components
 from ucframe._graphs.costs import Costs, whole_costs
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
+from ucframe._runtime.installed import require_extra
 
 Integers = NDArray[np.int64]
 
@@ -47,7 +47,10 @@ class Network(NamedTuple):
 
 
 def cheapest_flow(network: Network, costs: Costs) -> Integers:
-    """The flow on each arc. The network must be connected, and have a flow."""
+    """The flow on each arc. The network must be connected, and have a flow.
+
+    The order of the merged arcs decides which tie-breaking cost each gets, so seeds depend on it.
+    """
     arcs = _without_parallels(network, costs)
     merged, chains = _merge_chains(network.only(arcs))
     limit = min(_MAX_ARC_COST, _MAX_PATH_COST // (len(merged.supplies) + 1) ** 2)
@@ -112,20 +115,13 @@ def _unique_flow(network: Network, objectives: Iterator[Integers]) -> Integers:
     return flows
 
 
-def _new_solver() -> Any:
-    try:
-        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-    except ImportError:
-        raise InputError(
-            "balancing a graph needs OR-Tools: install ucframe's `balance` extra"
-        ) from None
-    return SimpleMinCostFlow()
-
-
 def _solve(network: Network, costs: Integers) -> Integers:
     """Any optimal flow."""
+    require_extra("balance", "balancing a graph")
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
     supplies, tails, heads = network
-    solver = _new_solver()
+    solver = SimpleMinCostFlow()
     capacities = np.full(len(tails), supplies.clip(min=0).sum(), np.int64)
     arcs = solver.add_arcs_with_capacity_and_unit_cost(tails, heads, capacities, costs)
     solver.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies)

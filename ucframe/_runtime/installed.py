@@ -11,6 +11,7 @@ from ucframe._errors import InputError
 
 # For each extra, its library's name and module.
 _EXTRAS = {
+    "balance": ("OR-Tools", "ortools.graph.python.min_cost_flow"),
     "dask": ("Dask", "distributed"),
     "plot": ("matplotlib", "matplotlib"),
     "xlsx": ("openpyxl", "openpyxl"),

@@ -50,7 +50,7 @@ def test_counted_words_keep_their_leading_zeros(cli):
         ("GTA 1\n\nTA 1\nATC 1\n", "line 3: 'TA' has length 2"),
         ("GTA,1\n,1\nATC,1\n", "line 2: the count has no word"),
         ("GTA\nTAT\n", "no column '2' for --counts"),
-        ("", "no column '2' for --counts"),
+        ("", "holds no words"),
     ],
 )
 def test_bad_counted_words(cli, text, cause):

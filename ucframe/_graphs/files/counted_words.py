@@ -30,7 +30,9 @@ def read_counted_words(opened: GraphInput, column: str) -> tuple[Words, NDArray[
     opening = table.rows.first(titles.OPENING_ROWS)
     names, start = titles.split_header(opening, name, opened.header, evidence, verbatim=verbatim)
     rows = table.rows.after(start)
-    place, width = column_place(column, names), int(rows.widths.max(initial=0))
+    if not len(rows):
+        raise InputError(f"{name} holds no words")
+    place, width = column_place(column, names), int(rows.widths.max())
     if place is None or place >= width or width < 2:
         has = f"it has {shown(*names)}" if names else "a line must be like 'GAT 3', for column 2"
         raise InputError(

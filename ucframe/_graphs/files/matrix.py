@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import InputError
 from ucframe._graphs.columns import named_ends
 from ucframe._graphs.files.edge_list import unprotected
 from ucframe._graphs.files.graph_input import GraphInput
@@ -27,6 +27,7 @@ from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.options import option
 
 # What R calls the columns of a matrix that has no names.
@@ -138,8 +139,8 @@ def read_matrix(opened: GraphInput) -> EdgeList:
             f"matrix; {_SHAPES}, and the names of rows and columns match"
         )
     tails, heads = _vertices(parts, opened)
-    if len(tails) * len(heads) > MAX_CELLS:  # Blank cells at the ends of rows count here.
-        raise TooLargeError(f"{name} is past the limit of {MAX_CELLS:,} cells")
+    # Blank cells at the ends of rows count here.
+    require_within(len(tails) * len(heads), MAX_CELLS, "cells", name)
     counts = _counts(parts, len(heads), name)
     if parts.names and not verbatim:
         counts = _without_totals(counts, tails, heads, parts.body, opened)
