@@ -118,3 +118,26 @@ def test_the_long_steps_report_their_progress(machine_code):
     with progress.listening(listener):
         ucframe.sample(ucframe.family("debruijn", n=24), 1, method="interleaved")
     assert list(fractions) == ["drawing the forest", "walking the trails", "writing the cycle"]
+
+
+@pytest.mark.parametrize(
+    ("options", "has_note"),
+    [
+        ("debruijn --n 6", True),
+        ("debruijn --n 4 --repeats 4", True),
+        ("debruijn --n 5 --samples 4", False),
+        ("debruijn --n 6 --seed 1", False),
+        ("debruijn --n 6 --method interleaved", False),
+        ("permutations --n 5", False),
+    ],
+)
+def test_a_long_unseeded_run_names_the_method(cli, monkeypatch, options, has_note):
+    monkeypatch.setattr(sampling, "_LONG_CYCLE", 64)
+    assert cli(f"run {options}").err.count("note: --method interleaved") == has_note
+
+
+@pytest.mark.parametrize(
+    ("n", "repeats", "is_long"), [(26, 1, True), (24, 4, True), (25, 1, False)]
+)
+def test_a_cycle_is_long_from_2_to_the_26(n, repeats, is_long):
+    assert sampling.would_gain_by_interleaving(ucframe.family("debruijn", n=n), repeats) == is_long

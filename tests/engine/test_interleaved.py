@@ -1,6 +1,5 @@
 """The interleaved method: its proof, its distribution, and its plain twin."""
 
-import itertools
 import random
 from functools import cache
 
@@ -119,9 +118,9 @@ def test_uniform_with_more_symbols_repeats_or_a_start(machine_code, k, n, repeat
 def wrong_joining(monkeypatch):
     """Hierholzer's algorithm on the small graph. Its circuit is valid, but not uniform."""
 
-    def join(small, state, cursor, circuit, work):
-        heads = (small.records & ((1 << small.head_bits) - 1)).tolist()
-        unused = [list(range(*ends)) for ends in itertools.pairwise(small.offsets.tolist())]
+    def join(small, state, circuit, work):
+        heads = small.heads.tolist()
+        unused = np.arange(len(heads)).reshape(-1, small.degree).tolist()
         path, backwards = [unused[0].pop()], []
         while path:
             exits = unused[heads[path[-1]]]

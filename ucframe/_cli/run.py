@@ -11,11 +11,12 @@ from ucframe._cli.cluster import executor_for
 from ucframe._cycle_files import encoding
 from ucframe._cycles.alphabet import Alphabet, symbol_names
 from ucframe._cycles.sample import Job
-from ucframe._cycles.sampling import Chunk, Sampler, sample_numbers
+from ucframe._cycles.sampling import Chunk, Sampler, sample_numbers, would_gain_by_interleaving
 from ucframe._cycles.start import start_word
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._random import resolve_seed
+from ucframe._runtime.options import option
 
 FormatOption = Annotated[
     encoding.Format | None, Option(help="The format of the output.  [default: text]")
@@ -66,7 +67,12 @@ def run_command(
     is_batch = samples is not None
     style = encoding.Style(format or "text", names, sep, linear, raw_names, is_batch)
     parts = drawn(family, job, sample_numbers(samples or 1, first), style, jobs, scheduler)
-    terminal.emit(output, terminal.announcing(seed, job.seed, parts), style.form, encoding.FORMATS)
+    note = None
+    # Another method would change what a given seed stands for.
+    if seed is None and method != "interleaved" and would_gain_by_interleaving(family, repeats):
+        note = f"{option('method', 'interleaved')} draws such a cycle faster, and as uniformly"
+    parts = terminal.announcing(seed, job.seed, parts, note)
+    terminal.emit(output, parts, style.form, encoding.FORMATS)
 
 
 def drawn(

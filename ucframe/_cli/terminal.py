@@ -28,11 +28,15 @@ def announce_seed(given: int | None, used: int) -> None:
         say(f"seed {used}")
 
 
-def announcing(given: int | None, used: int, parts: Iterable[bytes]) -> Iterator[bytes]:
+def announcing(
+    given: int | None, used: int, parts: Iterable[bytes], note: str | None = None
+) -> Iterator[bytes]:
     """Announce the seed once there is output, so that a refusal stays the only line."""
     for number, part in enumerate(parts):
         if number == 0:
             announce_seed(given, used)
+            if note:
+                say(f"note: {note}")
         yield part
 
 

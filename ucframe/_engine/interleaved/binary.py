@@ -24,6 +24,8 @@ _OFFSET_BITS = 9
 _LINE_ITEMS = (1 << _OFFSET_BITS) // ITEM_BITS
 # The lines that `arrange` fills at a time, which stay in the first-level cache.
 _LINES_AT_A_TIME = 256
+# Vector code shifts a number in fewer steps if the compiler can see its sign.
+_NOT_NEGATIVE = (1 << 62) - 1
 
 
 class BinaryStrings(NamedTuple):
@@ -80,7 +82,7 @@ class BinaryStrings(NamedTuple):
         return (toggled >> (slot & 31)) & 1
 
     def shifted(self, vertex: int, label: int) -> int:
-        return self.remainder((vertex << 1) | label, self.forest.vertices)
+        return self.remainder((vertex << 1) | label, self.forest.vertices) & _NOT_NEGATIVE
 
     def remainder(self, vertex: int, bound: int) -> int:
         return vertex & (bound - 1)

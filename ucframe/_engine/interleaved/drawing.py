@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ucframe._engine.circuits import CHUNK
-from ucframe._engine.interleaved import binary, hub, pages, trails, view
+from ucframe._engine.interleaved import binary, joining, pages, trails, view
 from ucframe._engine.interleaved.hub import Shape
+from ucframe._engine.interleaved.joining import SmallGraph
 from ucframe._engine.interleaved.pages import Pages
 from ucframe._engine.interleaved.trails import Lanes
 from ucframe._engine.interleaved.view import Strings
 from ucframe._engine.steps import CURSOR_CELLS
-from ucframe._engine.table_view import TableView
 from ucframe._family import codes
 from ucframe._family.symbols import Labels, label_type
 from ucframe._native.kernel import Constant, Kernel, interpreted
@@ -28,8 +28,8 @@ from ucframe._runtime.progress import report
 _BUDGET = 1 << 20
 # The labels that are searched at a time for the first word.
 _SEARCHED = 1 << 12
-# The peak while the small graph is built, with the arrays of `Pages` that go with it.
-_BYTES_A_HUB_EDGE = 80
+# The small graph, and the arrays of `Pages` that go with it.
+_BYTES_A_HUB_EDGE = 48
 
 
 class _Start(NamedTuple):
@@ -47,8 +47,7 @@ class _Work(NamedTuple):
     """All that one sample is drawn in."""
 
     graph: Strings
-    roots: Buffer  # The hub's vertices.
-    small: TableView
+    small: SmallGraph
     lanes: Lanes
     pages: Pages
     cursor: Buffer
@@ -58,10 +57,10 @@ def draw(shape: Shape, seed: int, stream: int, *, start: list[int]) -> Iterator[
     """A uniform cycle, as chunks of labels. It begins with the labels `start`, if there are any."""
     state, size = state_of(Random(seed, stream)), shape.size
     report("drawing the forest")
-    graph, roots, small, lanes, cycle, cursor = _new_work(shape)
+    graph, small, lanes, cycle, cursor = _new_work(shape)
 
     # 1. Draw a uniform forest into the hub.
-    _start_forest(graph, roots, shape.hub_edges // shape.degree, state, cursor, work=size)
+    _start_forest(graph, small.vertices, small.vertex_count, state, cursor, work=size)
     while left := _grow_forest(graph, state, cursor, work=size):
         report("drawing the forest", shape.vertices - left, shape.vertices)
 
@@ -71,12 +70,12 @@ def draw(shape: Shape, seed: int, stream: int, *, start: list[int]) -> Iterator[
 
     # 3. From each edge that leaves the hub, walk by first unused edges until the hub is reached.
     interpreted(trails.begin, lanes)
-    while done := _walk(graph, roots, small, lanes, cycle, work=size):
+    while done := _walk(graph, small, lanes, cycle, work=size):
         report("walking the trails", min(done, size), size)
 
     # 4. Join the trails in the order of a uniform circuit, and begin at a uniform position.
     report("joining the trails")
-    _draw_circuit(small, state, cursor, cycle.circuit, work=shape.hub_edges)
+    _draw_circuit(small, state, cycle.circuit, work=shape.hub_edges)
     position = _choose_position(cycle, _new_start(shape, start), state, work=size if start else 1)
     _read(cycle, np.empty(0, label_type(shape.symbols)), position, True, work=size)
 
@@ -108,14 +107,14 @@ def _draw_rows(
     graph, small, cycle = work.graph, work.small, work.pages
     for stream in range(first, stop):
         open_stream(state, key, 0, stream)
-        graph.start_forest(work.roots, small.sizes()[0], state, work.cursor)
+        graph.start_forest(small.vertices, small.vertex_count, state, work.cursor)
         while graph.grow_forest(state, work.cursor, _BUDGET):
             pass
         graph.arrange(state)
         trails.begin(work.lanes)
-        while trails.walk(graph, work.roots, small, work.lanes, cycle):
+        while trails.walk(graph, small, work.lanes, cycle):
             pass
-        hub.draw_circuit(small, state, work.cursor, cycle.circuit)
+        joining.draw_circuit(small, state, cycle.circuit)
         cycle.read(rows, _first_position(cycle, start, state), True)
         cycle.read(beyond(rows, (stream - first) * start.size), start.size, False)
     return 0
@@ -166,7 +165,7 @@ def _is_binary(shape: Shape) -> bool:
 
 
 def _new_work(shape: Shape) -> _Work:
-    small, lanes = hub.small_graph(shape), trails.new_lanes(shape)
+    small, lanes = joining.small_graph(shape), trails.new_lanes(shape)
     cycle = pages.new_pages(shape, lanes.width)
     graph: Strings
     if _is_binary(shape):
@@ -174,7 +173,7 @@ def _new_work(shape: Shape) -> _Work:
     else:
         graph = view.any_strings(shape)
     cursor = np.zeros(CURSOR_CELLS, np.int64)
-    return _Work(graph, hub.hub_vertices(shape), small, lanes, cycle, cursor)
+    return _Work(graph, small, lanes, cycle, cursor)
 
 
 def _new_start(shape: Shape, labels: list[int]) -> _Start:
@@ -208,5 +207,5 @@ def _read(cycle: Pages, labels: Buffer, count: int, is_skipped: int) -> int:
 
 
 _walk = Kernel(trails.walk, resumable=True)
-_draw_circuit = Kernel(hub.draw_circuit)
+_draw_circuit = Kernel(joining.draw_circuit)
 _choose_position = Kernel(_first_position)

@@ -1,4 +1,4 @@
-"""The hub: the vertices that contain the word 0...01, and the small graph that joins the trails.
+"""The hub: the vertices that contain the word 0...01.
 
 A vertex is its symbols read as a number in base k. A walk enters the hub at a vertex that ends with
 the word, and leaves it `depth` steps later from one that begins with it. So the hub has `depth` + 1
@@ -10,10 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from ucframe._engine import steps
-from ucframe._engine.table_view import TableView, new_view
-from ucframe._native.primitives import Buffer
 
 
 class Shape(NamedTuple):
@@ -81,31 +77,3 @@ def hub_vertices(shape: Shape) -> NDArray[np.int64]:
         before, after = np.divmod(np.arange(shape.layer_size, dtype=np.int64), after_bound)
         layers.append((before * shape.word_bound + shape.word) * after_bound + after)
     return np.concatenate(layers)
-
-
-def small_graph(shape: Shape) -> TableView:
-    """The hub's vertices and the edges out of them, each labelled with its own number.
-
-    An edge out of the last layer stands for a whole trail, so `set_head` must give it its head.
-    """
-    edges = np.arange(shape.hub_edges, dtype=np.int64)
-    tails, exits = np.divmod(edges, shape.degree)
-    layers, places = np.divmod(tails, shape.layer_size)
-    next_places = (places * shape.symbols + exits // shape.repeats) % shape.layer_size
-    heads = np.where(layers < shape.depth, (layers + 1) * shape.layer_size + next_places, 0)
-    head_bits = int(tails[-1]).bit_length()
-    offsets = np.arange(0, shape.hub_edges + 1, shape.degree, dtype=np.int32)
-    return new_view(offsets, (edges << head_bits) | heads, head_bits)
-
-
-def set_head(graph: TableView, edge: int, head: int) -> None:
-    graph.records[edge] = (edge << graph.head_bits) | head
-
-
-def draw_circuit(graph: TableView, state: Buffer, cursor: Buffer, circuit: Buffer) -> int:
-    """Fill `circuit` with the edges of a uniform circuit, by Algorithm R from the root 0."""
-    vertices, edges = graph.sizes()
-    graph.clear_tree()
-    steps.grow_tree(graph, steps.wilson, 0, vertices, state, cursor, steps.UNLIMITED)
-    graph.arrange(state)
-    return steps.traverse(graph, 0, circuit, edges)

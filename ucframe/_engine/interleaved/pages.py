@@ -71,13 +71,15 @@ class Pages(NamedTuple):
         done = 0
         while done < count:
             index, shift = divmod((place + done) * self.bits, ITEM_BITS)
-            item = self.items[index]
-            if shift == 0 and done + an_item <= count:
-                for i in range(an_item):  # A loop of constant length becomes vector code.
-                    labels[done + i] = (item >> (i * self.bits)) & mask
-                done += an_item
+            whole_items = 0 if shift else (count - done) // an_item
+            if whole_items:
+                for j in range(whole_items):
+                    item, first = self.items[index + j], done + j * an_item
+                    for i in range(an_item):
+                        labels[first + i] = (item >> (i * self.bits)) & mask
+                done += whole_items * an_item
             else:
-                labels[done] = (item >> shift) & mask
+                labels[done] = (self.items[index] >> shift) & mask
                 done += 1
 
 

@@ -54,10 +54,12 @@ class Forest(NamedTuple):
         cursor[_PASSES_LEFT], cursor[_ITEM], cursor[_HAS_WALKED] = PASSES, 0, 0
 
     def grow(self, state: Buffer, cursor: Buffer, budget: int) -> int:
-        """Make a pass, or some walks. In the work that is left, each kind counts for half."""
+        """Make some passes, or some walks. In the work that is left, each kind counts for half."""
         if cursor[_PASSES_LEFT]:
-            self.rule_out()
-            cursor[_PASSES_LEFT] -= 1
+            while cursor[_PASSES_LEFT] and budget > 0:
+                self.rule_out()
+                cursor[_PASSES_LEFT] -= 1
+                budget -= self.items
             if not cursor[_PASSES_LEFT]:
                 for item in range(self.items):  # The roots are in the forest from the start.
                     self.pending[item] &= ~self.visited[item]

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucframe._engine.interleaved import hub
 from ucframe._engine.interleaved.hub import Shape
+from ucframe._engine.interleaved.joining import SmallGraph
 from ucframe._engine.interleaved.pages import ITEM_BITS, Pages
 from ucframe._engine.interleaved.view import Strings
-from ucframe._engine.table_view import TableView
 from ucframe._native.primitives import Buffer, beyond
 
 # The trails that take turns: a power of two. Seeded output depends on this.
@@ -59,7 +58,7 @@ def begin(lanes: Lanes) -> int:
     return 0
 
 
-def walk(graph: Strings, roots: Buffer, small: TableView, lanes: Lanes, pages: Pages) -> int:
+def walk(graph: Strings, small: SmallGraph, lanes: Lanes, pages: Pages) -> int:
     """Fill a page in each lane. Return about how many steps are done, or 0 once all are.
 
     Each trail that ends gives its edge of the `small` graph a head.
@@ -69,7 +68,7 @@ def walk(graph: Strings, roots: Buffer, small: TableView, lanes: Lanes, pages: P
     for turn in range(pages.length):
         index, shift = divmod(turn * pages.bits, ITEM_BITS)
         if may_have_ended:
-            _replace_ended(graph, roots, small, lanes, pages, turn)
+            _replace_ended(graph, small, lanes, pages, turn)
             if not cells[_ACTIVE]:
                 return 0
         may_have_ended = _take_turn(graph, lanes, shift)
@@ -112,7 +111,7 @@ def _begin_pages(lanes: Lanes, pages: Pages) -> None:
 
 
 def _replace_ended(
-    graph: Strings, roots: Buffer, small: TableView, lanes: Lanes, pages: Pages, turn: int
+    graph: Strings, small: SmallGraph, lanes: Lanes, pages: Pages, turn: int
 ) -> None:
     """A lane whose trail has ended takes the next one. If there is none, later lanes move up."""
     cells = lanes.cells
@@ -124,11 +123,13 @@ def _replace_ended(
             if trail != _NO_TRAIL:
                 pages.lengths[trail] += turns
                 # The symbols before the word give a vertex its place in the first layer.
-                hub.set_head(small, trail, vertex // lanes.word_bound)
+                small.heads[trail] = vertex // lanes.word_bound
             trail = cells[_WAITING]
             cells[_WAITING] += 1
             if trail < pages.hub_edges:
-                vertex = graph.shifted(roots[trail // pages.degree], pages.first_label(trail))
+                vertex = graph.shifted(
+                    small.vertices[trail // pages.degree], pages.first_label(trail)
+                )
                 pages.places[trail], pages.lengths[trail] = place, -turns
         if trail < pages.hub_edges:
             cells[_TRAIL + kept], cells[_VERTEX + kept] = trail, vertex
