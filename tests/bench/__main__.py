@@ -21,6 +21,7 @@ from tests.bench.sweep import sweep
 
 PARTS = [
     processes.debruijn,
+    warm_parts.methods,
     first_runs.first_runs,
     first_runs.turning_point,
     first_runs.again_and_again,

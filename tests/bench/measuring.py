@@ -14,10 +14,10 @@ from typing import NamedTuple
 ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
 # Run before ucframe, this lets one run fill the cache as many runs would.
 COMPILE_AT_ONCE = """
-import contextlib
-with contextlib.suppress(ImportError):  # An older baseline always compiles at once.
-    import ucframe._native.threshold as threshold
-    threshold._SECONDS_AN_EDGE *= float("inf")
+import contextlib, importlib
+for module in "threshold", "debt":  # A baseline has the second, or always compiles at once.
+    with contextlib.suppress(ImportError):
+        importlib.import_module(f"ucframe._native.{module}")._SECONDS_AN_EDGE *= float("inf")
 """
 
 

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tests.bench.measuring import Cost, in_turns, ucframe_process, whole_process
 from tests.bench.tables import cells, compare, comparisons, row, table
 from tests.bench.workloads import make_graph
 
+METHODS = "interleaved", "wilson"
 SMALL_JOBS = [
     "list",
     "--help",
@@ -47,7 +49,7 @@ def beside_baseline(work, line, options, seeds):
 
 def debruijn(options, folder):
     comparisons("Whole process, against rnd_dbseq")
-    for k, n in [(2, 26), (4, 13), (3, 16)]:
+    for k, n in [(2, 26), (2, 28), (4, 13), (3, 16)]:
         work, peer = f"debruijn --n {n} --k {k}", [options.rnd_dbseq_general, k, n]
         if k == 2:
             peer = [options.rnd_dbseq, n]
@@ -56,16 +58,21 @@ def debruijn(options, folder):
         if not peer[0]:
             row(work, "skipped: no path to this rnd_dbseq program")
             continue
-        run_and_verify(work, 0, folder)
         rounds = []
         for seed in range(1, options.seeds + 1):
-            empty = os.environ | {"UCFRAME_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-            first, _ = run_and_verify(work, seed, folder, env=empty)
-            later, _ = run_and_verify(work, seed, folder)
-            rounds.append((first, later, whole_process(peer, folder / "peer")))
-        first, later, theirs = map(Cost.median, zip(*rounds, strict=True))
-        compare(f"{work}, first run", first, theirs)
-        compare(f"{work}, later", later, theirs)
+            costs = [
+                cost for method in METHODS for cost in first_and_later(work, method, seed, folder)
+            ]
+            rounds.append((*costs, whole_process(peer, folder / "peer")))
+            (folder / "peer").unlink()
+        *ours, theirs = map(Cost.median, zip(*rounds, strict=True))
+        for (method, run), cost in zip(product(METHODS, ("first run", "later")), ours, strict=True):
+            compare(f"{work}, {method}, {run}", cost, theirs)
+
+
+def first_and_later(work, method, seed, folder):
+    empty = os.environ | {"UCFRAME_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+    return [run_and_verify(work, seed, folder, "--method", method, env=empty)[0] for _ in range(2)]
 
 
 def write_words(path, n):
@@ -107,11 +114,18 @@ def verification(options, folder):
 def scaling(options, folder):
     columns = "ns a symbol", "bytes a symbol", "verify s", "MB"
     table("Sizes, whole process, one seed", "work", "symbols", "run s", "MB", *columns)
-    for work in ("debruijn --n 24", "permutations --n 11"):  # Compiles what the others use.
-        run_and_verify(work, 0, folder, "--format", "bits")
-    jobs = [(f"debruijn --n {n}", 2**n) for n in (28, 30)]
-    jobs.append(("permutations --n 11", math.factorial(11)))
-    for work, size in jobs:
-        made, checked = run_and_verify(work, 1, folder, "--format", "bits")
+
+    def as_bits(work, method, seed):
+        return run_and_verify(work, seed, folder, "--format", "bits", "--method", method)
+
+    # These compile what the others use.
+    for method in METHODS:
+        as_bits("debruijn --n 24", method, 0)
+    as_bits("permutations --n 11", "wilson", 0)
+    jobs = [(f"debruijn --n {n}", "interleaved", 2**n) for n in (30, 32)]
+    jobs += [("debruijn --n 30", "wilson", 2**30)]
+    jobs += [("permutations --n 11", "wilson", math.factorial(11))]
+    for work, method, size in jobs:
+        made, checked = as_bits(work, method, 1)
         rates = f"{made.seconds / size * 1e9:.0f}", f"{made.peak / size:.2f}"
-        row(work, f"{size:,}", *cells(made), *rates, *cells(checked))
+        row(f"{work}, {method}", f"{size:,}", *cells(made), *rates, *cells(checked))

@@ -38,6 +38,18 @@ LARGE_FAMILIES = [
     "debruijn n=25",
     "debruijn n=3 k=256",
 ]
+METHODS = [
+    *(f"n={n}" for n in (16, 20, 24, 26, 28, 30)),
+    *("n=16 k=3", "n=13 k=4", "n=11 k=5", "n=8 k=10", "n=6 k=20", "n=3 k=256"),
+    *("n=24 repeats=4", "n=20 repeats=64"),
+]
+
+
+def methods(options, folder):
+    comparisons("`stream` in a warm process: the interleaved method against the default")
+    for work in METHODS:
+        names = "streamed_interleaved", "streamed"
+        compare(work, *warm(names, f"debruijn {work}", options.seeds))
 
 
 def families(options, folder):

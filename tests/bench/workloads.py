@@ -8,6 +8,7 @@ import runpy
 import sys
 import time
 import warnings
+from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,18 @@ def cycle(description):
         return ucframe.sample(family, seed, repeats=repeats)
 
     return run
+
+
+def streamed(description, method="wilson"):
+    def run(seed):
+        family, repeats = make_job(description)
+        deque(ucframe.stream(family, seed, repeats=repeats, method=method), maxlen=0)
+
+    return run
+
+
+def streamed_interleaved(description):
+    return streamed(description, "interleaved")
 
 
 def cycle_by_helioseq(argument):
