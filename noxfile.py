@@ -39,7 +39,8 @@ CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
 VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
 # A statistic's bytecode goes into checkpoints and to workers.
 BYTECODE_OF_STATISTICS = (
-    "tests/studies/test_edited_statistics.py",
+    "tests/studies/test_edited_statistics.py::test_another_process_resumes_after_a_comment",
+    "tests/studies/test_edited_statistics.py::test_a_random_statistic_resumes_with_a_note",
     "tests/parallel/test_worker_values.py",
 )
 USERS_EXTRAS = "balance", "dask", "plot", "testing", "xlsx"

@@ -125,7 +125,7 @@ def test_an_edit_of_what_it_uses_is_refused(cli, write, tmp_path, old, new):
     assert (tmp_path / "study").read_bytes() == before
 
 
-def test_another_process_resumes_after_edits_of_what_it_does_not_use(cli, process, write):
+def test_another_process_resumes_after_a_comment(cli, process, write):
     first = process(LINE, 5, "--checkpoint", "study", env={"PYTHONHASHSEED": 1})
     assert first.status == 0
     write("LIMIT = 3", "# A comment.\ndef other(cycle):\n    return 0\n\nLIMIT = 3")
@@ -140,7 +140,7 @@ def head(cycle):
     return sum(cycle[:LENGTH].astype(int))
 LENGTH = int(os.environ["LENGTH"])
 ucframe.study(ucframe.family("debruijn", n=4), lambda c: head(c), 4 + int(os.environ["FIRST"]),
-              checkpoint="study")
+              1, checkpoint="study")
 """
 
     def run(first, length):
@@ -183,9 +183,9 @@ def test_an_edited_function_of_an_installed_package_is_refused(family, tmp_path)
         exec(f"def head(cycle): return sum(cycle[:{length}])", module)
         return module["head"]
 
-    ucframe.study(family, installed(5), 3, checkpoint=tmp_path / "study")
+    ucframe.study(family, installed(5), 9, 1, checkpoint=tmp_path / "study")
     with pytest.raises(ucframe.InputError, match="edited"):
-        ucframe.study(family, installed(6), 4, checkpoint=tmp_path / "study")
+        ucframe.study(family, installed(6), 10, checkpoint=tmp_path / "study")
 
 
 def compressed_by(module):

@@ -36,7 +36,9 @@ class _Locator:
         others = [other for other in caching.CacheImpl._locator_classes if other is not cls]
         found = filter(None, (other.from_function(function, file) for other in others))
         # They all want the file on disk, and a worker may have only its source.
-        locator = next(found, None) or caching.UserWideCacheLocator(function, file)
+        if not (locator := next(found, None)):
+            [user_wide] = [other for other in others if "UserWide" in other.__name__]
+            locator = user_wide(function, file)
         locator.get_disambiguator = lambda: f"{function.__code__.co_firstlineno}-{version}"
         locator.get_source_stamp = lambda: version
         return locator

@@ -16,7 +16,7 @@ CHECK_SECONDS = 1
 # A random statistic may agree with itself by chance, so a doubtful trial is repeated many times.
 _FEWEST_REPEATS, _MOST_REPEATS = 8, 2000
 # The first value of each worker is compared. Quick trials allow more, since one may agree by luck.
-_QUICK_SECONDS, _MOST_QUICK_TRIALS = 0.02, 16
+_QUICK_SECONDS, _MOST_QUICK_TRIALS = 0.005, 16
 # The caller does not repeat a trial that took a worker longer than this.
 _AFFORDABLE_SECONDS = 30
 

@@ -9,12 +9,7 @@ import numpy as np
 
 def checked(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """`function`, for one thread to call. An `np.errstate` inside it still has the last word."""
-
-    @np.errstate(over="log", call=_Log(np.geterr()["over"]))
-    def call(sample: Any) -> Any:
-        return function(sample)
-
-    return call
+    return np.errstate(over="log", call=_Log(np.geterr()["over"]))(function)
 
 
 class _Log:

@@ -231,15 +231,14 @@ def run_studies(
             digests = {"words": sources.digest(graph), **of_statistic} if saved else {}
             if saved and done:
                 resuming.require_same(saved, row, digests, graph, runner, CHECK_SECONDS / len(rows))
-                same_names.require(done)
+                same_names.require(done.keys(), done.values())
 
             def keep(first: int, values: list[Value]) -> None:
-                block = dict(enumerate(values, first))
-                same_names.require(block)
+                same_names.require(range(first, first + len(values)), values)
                 if not done and isinstance(values[0], dict):
                     count = trials * len(values[0])
                     require_memory(count * _BYTES_PER_NAME, f"keeping {count:,} values")
-                done.update(block)
+                done.update(enumerate(values, first))
                 if saved:
                     saved.save(row, digests, first, values)
 

@@ -3,7 +3,7 @@
 import math
 import operator
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -54,14 +54,13 @@ class SameNames:
         self._statistic = statistic
         self._first: Value | None = None
 
-    def require(self, values: Mapping[int, Value]) -> None:
-        """`values` has the value of each of some trials."""
+    def require(self, trials: Iterable[int], values: Collection[Value]) -> None:
         if self._first is None:
-            self._first = next(iter(values.values()))
+            self._first = next(iter(values))
         expected = by_name(self._first).keys()
-        if None in expected and dict not in map(type, values.values()):
+        if None in expected and dict not in map(type, values):
             return
-        for trial, value in values.items():
+        for trial, value in zip(trials, values, strict=True):
             names = by_name(value).keys()
             if names != expected:
                 if None in names or None in expected:
