@@ -40,6 +40,9 @@ assert_type(ucframe.count_shuffles("GATTACA"), int)
 assert_type(ucframe.count_euler_circuits([(0, 0)]), int)
 assert_type(ucframe.count_euler_circuits([(0, 0)], log10=True), float)
 assert_type(ucframe.EulerGraph([(0, 0)]).count(), int)
+assert_type(ucframe.study(family, lambda cycle: len(cycle), 2), ucframe.Study)
+assert_type(ucframe.study(family, lambda cycle: {"a": 1}, 2), dict[str, ucframe.Study])
+assert_type(ucframe.study(family, {"a": len, "b": "discrepancy"}, 2), dict[str, ucframe.Study])
 ucframe.sample(family, rng="seed")  # pyright: ignore[reportArgumentType]
 """
 

@@ -24,7 +24,7 @@ from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import registry
 from ucframe._runtime.options import option
 from ucframe._studies import plot as plotting
-from ucframe._studies import writing
+from ucframe._studies import sources, writing
 from ucframe._studies.functions import find_statistic, statistics
 from ucframe._studies.published import published_rows
 from ucframe._studies.several import Several
@@ -58,6 +58,7 @@ def study_command(
     ],
     trials: Trials = 1000,
     seed: options.Seed = None,
+    method: options.Method = "wilson",
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     checkpoint: Checkpoint = None,
@@ -76,7 +77,8 @@ def study_command(
     """Measure a statistic of your choice on uniform cycles.
 
     A statistic is a Python function from a ucframe.Sample to a number, or to a dict from names
-    to numbers.
+    to numbers. Symbols are narrow integers that overflow, so widen them before any arithmetic:
+    cycle.symbols.astype(int).
     """
     if values:
         will_write(values, option("values"))
@@ -87,10 +89,11 @@ def study_command(
         require_plottable(plot)
     results: list[dict[Name, Study]] = []
     head: dict[str, Any] = {"study": measured.name, "versions": versions() | measured.versions()}
+    head |= sources.method_field(method)
     writer = CsvWriter(raw_names=raw_names)
 
     def rows() -> Iterator[list[writing.Row]]:
-        running = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head)
+        running = _run(measured, families, trials, seed, jobs, scheduler, checkpoint, head, method)
         for family, result in zip(families, running, strict=True):
             with_counts = format == "json"
             if isinstance(result, Study):
@@ -121,14 +124,15 @@ def study_command(
 study_command.__doc__ = f"{inspect.getdoc(study_command)}\n\n{_RANGES}"
 
 
-def _with_statistic(name: str, about: str) -> Callable[..., None]:
-    """`study`, with `name` in place of its option --statistic."""
+def _with_statistic(name: str, about: str, without: str = "") -> Callable[..., None]:
+    """`study`, with `name` in place of its option --statistic, and `without` one other."""
 
     def command(choice: Choice, **given: Any) -> None:
         study_command(choice, [name], **given)
 
     choice, _, *others = inspect.signature(study_command).parameters.values()
-    cast(Any, command).__signature__ = inspect.Signature([choice, *others])
+    kept = [parameter for parameter in others if parameter.name != without]
+    cast(Any, command).__signature__ = inspect.Signature([choice, *kept])
     command.__doc__ = f"{inspect.cleandoc(about)}\n\n{_RANGES}"
     return command
 
@@ -139,6 +143,7 @@ cover_time_command = _with_statistic(
 
     The walk goes backward through the family's graph, from the tail of a random edge. Its cover
     time is the number of steps that it takes, divided by the number of words.""",
+    without="method",
 )
 discrepancy_command = _with_statistic(
     "discrepancy",
@@ -216,10 +221,12 @@ def _run(
     scheduler: str | None,
     checkpoint: Path | None,
     head: dict[str, Any],
+    method: str = sources.DEFAULT_METHOD,
 ) -> Iterator[Study | dict[Name, Study]]:
     """The result for each family. With the first, the seed is announced and put in `head`."""
     with executor_for(scheduler) as executor:
-        for result in run_studies(statistic, families, trials, seed, jobs, executor, checkpoint):
+        results = run_studies(statistic, families, trials, seed, jobs, executor, checkpoint, method)
+        for result in results:
             if "seed" not in head:
                 study = result if isinstance(result, Study) else next(iter(result.values()))
                 head["seed"] = study.seed

@@ -19,13 +19,14 @@ from ucframe._errors import InputError, give_note
 from ucframe._io.file_names import compression_of, note_misleading_name
 from ucframe._io.overwriting import will_write
 from ucframe._runtime.locks import locked
+from ucframe._studies.sources import DEFAULT_METHOD
 from ucframe._studies.values import Value, as_name
 from ucframe._version import STREAM_VERSION
 
 FORMAT = "ucframe-checkpoint"
 # Version 2 adds floats, and the digests of a statistic's function.
-# Version 3 adds the `names` of several values, and is written only where there are such.
-FORMAT_VERSION, _SINGLE_VALUE_VERSION = 3, 2
+# Version 3 adds the `names` of several values, and the `method`. Only a file with either has it.
+FORMAT_VERSION, _PLAIN_VERSION = 3, 2
 
 # Stream 2 differs only in how it draws a tree on path-like graphs. A cover time draws no tree,
 # and a discrepancy from stream 1 is as uniform a draw as a new one.
@@ -82,7 +83,7 @@ class Checkpoint:
     def begin(self, seed: int) -> None:
         if self.seed is None:
             self.seed = seed
-            self._write_header(_SINGLE_VALUE_VERSION)
+            self._write_header(FORMAT_VERSION if "method" in self._study else _PLAIN_VERSION)
             self._note_name()
         elif self.seed != seed:
             raise InputError(f"the checkpoint {self.path} is for seed {self.seed}, not {seed}")
@@ -132,7 +133,9 @@ class Checkpoint:
         is_known = header.get("format_version") in range(1, FORMAT_VERSION + 1)
         if not (is_known and header.get("stream_version") in _RESUMABLE_STREAMS):
             raise InputError(f"the checkpoint {self.path} is from a newer version of ucframe")
-        for name, ours in self._study.items():
+        defaults = {"method": DEFAULT_METHOD}
+        header = defaults | header
+        for name, ours in (defaults | self._study).items():
             if header.get(name) != ours:
                 raise InputError(
                     f"the checkpoint {self.path} is from another study: its {name} is"

@@ -65,14 +65,14 @@ class CoverTime(Statistic):
     fewest_in_block = LANES
     draws_cycles = False
 
-    def check(self, source: Source, jobs: int) -> None:
+    def check(self, source: Source, method: str, jobs: int) -> None:
         if not isinstance(source, EulerGraph):
             plan = Plan(source, stored=True)
             plan.require_room(1, jobs * plan.size * _BYTES_PER_EDGE)
         elif table_of(source).surplus().any():
             raise InputError("cover-time needs a graph with an Euler circuit, and not only a trail")
 
-    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
+    def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
         graph = source if isinstance(source, EulerGraph) else FamilyGraph(Plan(source, stored=True))
         return graph, CoverWalks(graph, seed)
 
@@ -89,7 +89,7 @@ class CoverTime(Statistic):
 class CoverWalks:
     """Called with a range of trials, gives the steps that each took."""
 
-    def __init__(self, graph: Graph, seed: int) -> None:
+    def __init__(self, graph: FamilyGraph | EulerGraph, seed: int) -> None:
         self._arguments = graph, seed
         self._table, self._key = table_of(graph), make_key(seed)
 

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from ucframe._cycles.sample import as_sequence
+from ucframe._cycles.sampling import Sampler, plan_for
 from ucframe._engine.circuits import CHUNK
-from ucframe._engine.family_graph import FamilyGraph
-from ucframe._engine.plan import Plan
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._graphs.walks import EulerGraph
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
-from ucframe._studies.sources import Graph, Source
+from ucframe._studies.sources import Graph, Source, graph_of
 from ucframe._studies.statistic import Statistic, Task
 
 # Two tables hold 8 bytes for each pair of symbols: 64 MB at this size.
@@ -54,17 +54,17 @@ class Discrepancy(Statistic):
 
     axis_label = "discrepancy"
 
-    def check(self, source: Source, jobs: int) -> None:
+    def check(self, source: Source, method: str, jobs: int) -> None:
         if isinstance(source, EulerGraph):
             raise InputError("discrepancy needs a family, since a graph's walks have no symbols")
-        plan = Plan(source)
+        plan = plan_for(source, method, 1)
         _require_small_alphabet(len(source.symbols))
         plan.require_room(jobs)
 
-    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
+    def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
         assert not isinstance(source, EulerGraph)
-        graph = FamilyGraph(Plan(source))
-        return graph, partial(_of_samples, graph, seed)
+        sampler = Sampler(source, seed, method, 1)
+        return graph_of(sampler), partial(_of_samples, sampler)
 
     def measure(self) -> Callable[[Any], int]:
         return lambda sample: discrepancy(sample, sample.family.symbols)
@@ -77,12 +77,14 @@ def _require_small_alphabet(symbol_count: int) -> None:
         )
 
 
-def _of_samples(graph: FamilyGraph, seed: int, trials: range) -> list[int]:
-    """Trial i measures sample i of the seed."""
-    k = len(graph.family.symbols)
-    if graph.size > CHUNK:
-        return [_of_chunks(graph.draw(seed, trial, backward=False), k) for trial in trials]
-    return [_of_chunks([row], k) for row in graph.draw_rows(seed, trials, backward=False)]
+def _of_samples(sampler: Sampler, trials: range) -> list[int]:
+    """Trial i measures sample i. A long cycle is never held whole."""
+    k = len(sampler.family.symbols)
+    chunks = sampler.chunks(len(trials), first=trials.start)
+    if sampler.size > CHUNK:
+        cycles = groupby(chunks, lambda chunk: chunk.sample)
+        return [_of_chunks((chunk.labels[0] for chunk in cycle), k) for _, cycle in cycles]
+    return [_of_chunks([row], k) for chunk in chunks for row in chunk.labels]
 
 
 def _of_chunks(chunks: Iterable[Labels], k: int) -> int:

@@ -33,11 +33,11 @@ class Function(Statistic):
     has_known_cost = False
     has_any_scale = True
 
-    def check(self, source: Source, jobs: int) -> None:
-        sources.require_room_for_samples(source, jobs)
+    def check(self, source: Source, method: str, jobs: int) -> None:
+        sources.require_drawable(source, method, jobs)
 
-    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
-        graph, samples = sources.load_samples(source, seed, kept=1)
+    def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
+        graph, samples = sources.load_samples(source, method, seed, kept=1)
         return graph, partial(self._measure_all, samples)
 
     def measure(self) -> Callable[[Any], Value]:

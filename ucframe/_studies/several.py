@@ -32,15 +32,15 @@ class Several(Statistic):
         named = {as_name(name): part for name, part in parts.items()}
         return cls(", ".join(map(str, named)), Origin(IN_PROCESS), parts=named)
 
-    def check(self, source: Source, jobs: int) -> None:
-        sources.require_room_for_samples(source, jobs)
+    def check(self, source: Source, method: str, jobs: int) -> None:
+        sources.require_drawable(source, method, jobs)
         for part in self.parts.values():
-            part.check(source, jobs)
+            part.check(source, method, jobs)
 
-    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
-        graph, samples = sources.load_samples(source, seed, kept=2)
+    def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
+        graph, samples = sources.load_samples(source, method, seed, kept=2)
         tasks = {
-            name: part.load(source, seed)[1]
+            name: part.load(source, method, seed)[1]
             for name, part in self.parts.items()
             if not part.draws_cycles
         }

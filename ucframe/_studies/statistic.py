@@ -26,12 +26,12 @@ class Statistic(Entry, ABC):
     axis_label: str | None = None
 
     @abstractmethod
-    def check(self, source: Source, jobs: int) -> None:
+    def check(self, source: Source, method: str, jobs: int) -> None:
         """Refuse a source that cannot be measured on `jobs` threads, without building its graph."""
 
     @abstractmethod
-    def load(self, source: Source, seed: int) -> tuple[Graph, Task]:
-        """Build the graph, and the task that measures it."""
+    def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
+        """Build the graph, and the task that measures it. `method` draws the cycles, if any."""
 
     def measure(self) -> Callable[[Any], Value]:
         """A function of one sample, for one thread to call. Only if it `draws_cycles`."""

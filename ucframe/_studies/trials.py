@@ -10,12 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, SupportsFloat, TypeVar, overload
 
+from ucframe._cycles.sampling import Method
 from ucframe._errors import InputError, give_note
 from ucframe._family.protocol import Family
 from ucframe._graphs.walks import EulerGraph
 from ucframe._random import SeedLike, resolve_seed
 from ucframe._runtime.arguments import whole_number
 from ucframe._runtime.memory import require_memory
+from ucframe._runtime.options import option
 from ucframe._studies import checkpoint as checkpoints
 from ucframe._studies import resuming, sources
 from ucframe._studies.blocks import Runner
@@ -41,6 +43,7 @@ def study(
     trials: int,
     rng: SeedLike = None,
     *,
+    method: Method = "wilson",
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -52,6 +55,7 @@ def study(
     trials: int,
     rng: SeedLike = None,
     *,
+    method: Method = "wilson",
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -63,6 +67,7 @@ def study(
     trials: int,
     rng: SeedLike = None,
     *,
+    method: Method = "wilson",
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -73,6 +78,7 @@ def study(
     trials: int,
     rng: SeedLike = None,
     *,
+    method: Method = "wilson",
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -86,6 +92,7 @@ def study(
             that file; or a dict from names to any of these. A name is a string or an integer.
         trials: How many samples to measure.
         rng: A seed, a NumPy Generator, or None for the checkpoint's seed or else a new one.
+        method: As for `sample`. A graph has only the default.
         jobs: How many threads share the trials. The result is the same.
         executor: Runs the trials in place of threads: a process pool, say, or Dask's.
         checkpoint: A file that keeps finished trials. Of those already there, only a few are run
@@ -119,7 +126,7 @@ def study(
             " ucframe.family(name, ...) or ucframe.EulerGraph(graph)"
         )
     [result] = run_studies(
-        find_statistic(statistic), [source], trials, rng, jobs, executor, checkpoint
+        find_statistic(statistic), [source], trials, rng, jobs, executor, checkpoint, method
     )
     return result
 
@@ -165,6 +172,7 @@ def discrepancies(
     trials: int,
     rng: SeedLike = None,
     *,
+    method: Method = "wilson",
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -174,7 +182,7 @@ def discrepancies(
     Args:
         family: The set of words, over at most 2,048 symbols.
         trials: How many independent cycles to measure.
-        rng, jobs, executor, checkpoint: As for `study`.
+        rng, method, jobs, executor, checkpoint: As for `study`.
 
     Returns:
         A `Study` with one integer for each trial.
@@ -188,7 +196,7 @@ def discrepancies(
         [11, 7, 12, 12]
     """
     statistic = find_statistic("discrepancy")
-    [result] = run_studies(statistic, [family], trials, rng, jobs, executor, checkpoint)
+    [result] = run_studies(statistic, [family], trials, rng, jobs, executor, checkpoint, method)
     assert isinstance(result, Study)
     return result
 
@@ -201,19 +209,23 @@ def run_studies(
     jobs: int,
     executor: Executor | None,
     checkpoint: str | PathLike[str] | None,
+    method: str = sources.DEFAULT_METHOD,
 ) -> Iterator[Study | dict[Name, Study]]:
     """One result for each source, all of one seed. Every source is checked before any is run."""
     trials, jobs = whole_number("trials", trials, 1), whole_number("jobs", jobs, 1)
     if not isinstance(checkpoint, str | PathLike | None):
         raise InputError(f"checkpoint must be the path of a file, not {checkpoint!r}")
+    if method != sources.DEFAULT_METHOD and not statistic.draws_cycles:
+        raise InputError(f"{statistic.name} draws no cycle, so leave out {option('method')}")
     require_memory(trials * _BYTES_PER_TRIAL, f"keeping {trials:,} trials")
     for source in reversed(rows):
-        statistic.check(source, jobs)
+        statistic.check(source, method, jobs)
     seed = resolve_seed(rng)
     with contextlib.ExitStack() as stack:
         saved, of_statistic = None, {}
         if checkpoint is not None:
             about = {"study": statistic.name, "families": [*map(sources.header_name, rows)]}
+            about |= sources.method_field(method)
             saved = stack.enter_context(checkpoints.opened(Path(checkpoint), about))
             if rng is None and saved.seed is not None:
                 seed = saved.seed
@@ -224,7 +236,7 @@ def run_studies(
 
         # A function, so that one row's graph is freed before the next is built.
         def run_row(row: int, source: sources.Source) -> Study | dict[Name, Study]:
-            graph, task = statistic.load(source, seed)
+            graph, task = statistic.load(source, method, seed)
             edges, vertices = sources.measures(graph)
             runner = Runner(statistic, task, edges, jobs, executor, note)
             done = saved.done.get(row, {}) if saved else {}
