@@ -70,7 +70,7 @@ def run_command(
     note = None
     # Another method would change what a given seed stands for.
     if seed is None and method != "interleaved" and would_gain_by_interleaving(family, repeats):
-        note = f"{option('method', 'interleaved')} draws such a cycle faster, and as uniformly"
+        note = f"{option('method', 'interleaved')} is just as uniform, and usually much faster"
     parts = terminal.announcing(seed, job.seed, parts, note)
     terminal.emit(output, parts, style.form, encoding.FORMATS)
 
