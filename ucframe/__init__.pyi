@@ -1,5 +1,5 @@
 from ._builders.automaton import AutomatonFamily, from_automaton
-from ._builders.word_list import from_word_file, read_words
+from ._builders.word_file import from_word_file, read_words
 from ._builders.words import from_predicate, from_words
 from ._conformance.kit import Report, check
 from ._cycle_files.reading import read_cycles
@@ -24,13 +24,8 @@ from ._errors import (
 from ._family.protocol import Compiled, EdgeTable, Family, Word
 from ._graphs.files.listed import GraphFile
 from ._graphs.files.reading import read_graph
-from ._graphs.walks import (
-    EulerGraph,
-    EulerWalk,
-    count_euler_circuits,
-    random_euler_circuit,
-    random_euler_trail,
-)
+from ._graphs.shortcuts import count_euler_circuits, random_euler_circuit, random_euler_trail
+from ._graphs.walks import EulerGraph, EulerWalk
 from ._native.primitives import Buffer
 from ._plugins.hooks import PLUGIN_API, FamilySpec, hookimpl
 from ._plugins.lookup import NamedFamily, families, family, register

@@ -18,6 +18,7 @@ from ucframe._runtime.public import accept_posix_paths
 _PICKLED = {
     "_builders.automaton": "AutomatonFamily _GivenAutomaton from_automaton",
     "_builders.layers": "Layers",
+    "_builders.word_list": "from_word_file read_words",
     "_builders.words": "_WordList from_predicate from_words",
     "_conformance.kit": "Report check",
     "_counting": "count",

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ucframe._builders.word_list import read_words
+from ucframe._builders.word_file import read_words
 from ucframe._errors import InputError
 from ucframe._graphs.files.detection import GraphFormat
 from ucframe._graphs.files.reading import read_graph

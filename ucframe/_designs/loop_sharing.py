@@ -61,8 +61,8 @@ class LoopSharing:
         (first,) = subset(rng, tails, 1)
         surplus = self._windows.surplus
         last = int(surplus.argmin()) if surplus.any() else first
-        anchors = circuits.Anchors(root=last, start=first)
-        (walk,) = circuits.draw_rows(self._table, anchors, seed, range(number, number + 1))
+        endpoints = circuits.Endpoints(root=last, start=first)
+        (walk,) = circuits.draw_rows(self._table, endpoints, seed, range(number, number + 1))
         lengths = {
             condition: cuts.draw(*loop_runs(self._request, condition, condition == opener), rng)
             for condition, cuts in self._cuts.items()

@@ -47,7 +47,6 @@ class Endpoints(NamedTuple):
 
 
 FREE = Endpoints()
-Anchors = Endpoints
 
 
 def draw(

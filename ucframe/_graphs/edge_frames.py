@@ -23,7 +23,7 @@ from ucframe._graphs.edges import Edges, objects, of_array, of_pairs
 _EXACT_IN_FLOATS = 1 << 53
 
 
-def of_edge_frame(frame: Any, both_ways: bool) -> Edges:
+def of_edge_frame(frame: Any, both_ways: bool, *, has_counts: bool) -> Edges:
     names = _names(frame)
     if len(names) < 2:
         raise InputError("a DataFrame of edges needs a column of sources and one of targets")
@@ -37,6 +37,8 @@ def of_edge_frame(frame: Any, both_ways: bool) -> Edges:
     edges = _of_ends(_by_place(frame), end_columns(names))
     if edges.nodes.dtype.kind in "OU" and "" in edges.nodes.tolist():
         give_note("took the empty string as a vertex; drop its rows if they lack an end")
+    if not has_counts:
+        _note_unused_counts(frame)
     return edges
 
 
@@ -50,7 +52,7 @@ def undirected_rows(frame: Any, titles: Collection[str]) -> NDArray[np.bool_]:
     return is_marked
 
 
-def note_unused_counts(frame: Any) -> None:
+def _note_unused_counts(frame: Any) -> None:
     for title, column in _other_columns(frame).items():
         if title in COUNT_NAMES and set(map(str, column.to_list())) - {"1", "1.0"}:
             advice = f"{graph_option('counts', column.name)} reads it as that many"

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ucframe._errors import InputError, give_note
 from ucframe._graphs.advice import undirected_graph
-from ucframe._graphs.columns import UNDIRECTED_VALUES, named_ends
+from ucframe._graphs.columns import UNDIRECTED_VALUES
 from ucframe._graphs.costs import Costs, checked_costs
-from ucframe._graphs.edge_frames import note_unused_counts, of_edge_frame, undirected_rows
+from ucframe._graphs.edge_frames import of_edge_frame, undirected_rows
 from ucframe._graphs.edges import (
     Edges,
     is_missing,
@@ -21,20 +21,16 @@ from ucframe._graphs.edges import (
     objects,
     of_array,
     of_codes,
-    of_entries,
     of_pairs,
     whole_counts,
 )
-from ucframe._runtime.options import option
+from ucframe._graphs.matrices import is_labelled_matrix, of_dense, of_matrix_frame, of_sparse
 
 if TYPE_CHECKING:
     from ucframe._graphs.files.listed import GraphFile
 
 # The name of a column or attribute, or one number for each edge.
 PerEdge: TypeAlias = str | int | Iterable[Any] | None
-
-# Integers whose sizes add up to less have no partial sum that wraps in 64 bits.
-_SAFE_IN_INT64 = 1 << 62
 
 
 def edges_of(
@@ -150,7 +146,9 @@ def _as_given(graph: Any, matrix: bool | None, both_ways: bool, *, has_counts: b
     """`matrix` says whether an array, a DataFrame or a list of lists is a matrix of counts."""
     # First, since a DataFrame shows its columns as attributes.
     if _is_frame(graph):
-        return _of_frame(graph, matrix, both_ways, has_counts=has_counts)
+        if matrix or (matrix is None and is_labelled_matrix(graph)):
+            return of_matrix_frame(graph, is_guessed=matrix is None)
+        return of_edge_frame(graph, both_ways, has_counts=has_counts)
     if _is_networkx(graph):
         return _of_networkx(graph, both_ways)
     if _is_igraph(graph):
@@ -158,9 +156,9 @@ def _as_given(graph: Any, matrix: bool | None, both_ways: bool, *, has_counts: b
     if _is_rustworkx(graph):
         return _of_rustworkx(graph, both_ways)
     if _has(graph, "tocoo"):
-        return _of_sparse(graph)
+        return of_sparse(graph)
     if _has(graph, "__array__") or (matrix and isinstance(graph, list | tuple)):
-        return _of_dense(graph, matrix)
+        return of_dense(graph, matrix)
     # A Mapping would give its keys. Those of networkx's `G.edges`, which is also a Set, are edges.
     is_mapping = isinstance(graph, Mapping) and not isinstance(graph, Set)
     if isinstance(graph, Iterable) and not isinstance(graph, str | bytes) and not is_mapping:
@@ -235,138 +233,3 @@ def _of_rustworkx(graph: Any, both_ways: bool) -> Edges:
     if not _has(graph, "in_degree") and not both_ways:
         raise undirected_graph("graph.to_directed()")
     return attrs.evolve(of_pairs(graph.edge_list()), keys=np.array(graph.edge_indices(), np.int64))
-
-
-def _of_sparse(matrix: Any) -> Edges:
-    _require_square(matrix.shape)
-    entries = matrix.tocoo(copy=True)
-    entries.data = _widened(entries.data)
-    entries.sum_duplicates()
-    return of_entries(entries.row, entries.col, entries.data)
-
-
-def _widened(values: NDArray[Any]) -> NDArray[Any]:
-    """In a type in which whole numbers add up without wrapping or rounding.
-
-    Booleans stay, since they say whether there is an edge: True and True make True.
-    """
-    if values.dtype.kind in "iu":
-        is_safe = np.abs(values.astype(np.float64)).sum() < _SAFE_IN_INT64
-        return values.astype(np.int64 if is_safe else np.float64)
-    if values.dtype == np.float32 and (values == np.round(values)).all():
-        return values.astype(np.float64)
-    return values
-
-
-def _of_dense(given: Any, matrix: bool | None) -> Edges:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError("the rows of a matrix must be equally long") from None
-    if np.ma.isMaskedArray(given) and array.ndim == 2 and np.ma.is_masked(given):
-        row = np.ma.getmaskarray(given).any(axis=1).argmax()
-        raise InputError(f"row {row} has a masked value; drop or fill it")
-    if matrix is None:
-        is_square = array.ndim == 2 and array.shape[0] == array.shape[1]
-        matrix = is_square and len(array) != 2
-        if is_square and not matrix:
-            _note_two_by_two(array)
-    if matrix:
-        return _of_matrix(array)
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise InputError(
-            f"the array has shape {array.shape}; give one row of two vertices for each edge, in"
-            " shape (m, 2), or a square matrix of counts"
-        )
-    return of_array(array)
-
-
-def _of_matrix(counts: NDArray[Any]) -> Edges:
-    _require_square(counts.shape)
-    if counts.dtype.kind not in "biufcO":
-        raise InputError(
-            f"a matrix of counts must hold numbers, but this one has the type {counts.dtype}"
-        )
-    # Among objects, None would pass for a zero.
-    filled = np.ones(counts.shape, bool) if counts.dtype.kind == "O" else counts
-    rows, columns = np.nonzero(filled)
-    return of_entries(rows, columns, counts[rows, columns])
-
-
-def _require_square(shape: tuple[int, ...]) -> None:
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"a matrix of counts must be square, but this one has shape {shape}")
-
-
-def _note_two_by_two(array: NDArray[Any]) -> None:
-    if array.dtype.kind in "biuf":
-        give_note(
-            f"took the 2 by 2 array as two edges; give {option('matrix', True)} if it is a matrix"
-            f" of counts, or {option('matrix', False)} to confirm the edges"
-        )
-
-
-def _of_frame(frame: Any, matrix: bool | None, both_ways: bool, *, has_counts: bool) -> Edges:
-    """A DataFrame of pandas, or one without an index, such as Polars has."""
-    columns = list(frame.columns)
-    index = frame.index if _has(frame, "index") else columns
-    is_guessed = matrix is None
-    if is_guessed:
-        matrix = _has(frame, "index") and _is_labelled_matrix(frame, columns)
-    if not matrix:
-        edges = of_edge_frame(frame, both_ways)
-        if not has_counts:
-            note_unused_counts(frame)
-        return edges
-    places = {label: place for place, label in enumerate(columns)}
-    if not (len(index) == len(columns) == len(places) and set(index) == places.keys()):
-        raise InputError(
-            "the DataFrame was taken as a matrix of counts, which needs the same labels, each once,"
-            f" in its index and its columns; reindex it, or give {option('matrix', False)} if each"
-            " row is an edge"
-        )
-    labels = list(index)
-    counts = np.asarray(frame)[:, [places[label] for label in labels]]
-    edges = _of_matrix(counts)
-    if is_guessed and _ends_in_totals(counts):
-        give_note(
-            f"took {labels[-1]!r} as a vertex; drop its row and column if they hold totals, or give"
-            f" {option('matrix', True)} to confirm the matrix"
-        )
-    return attrs.evolve(edges, nodes=objects(labels)[edges.nodes.astype(np.intp)])
-
-
-def _ends_in_totals(counts: NDArray[Any]) -> bool:
-    """Whether the last row and column add up the others, as the margins of a crosstab do."""
-    return (
-        len(counts) > 2
-        and counts.dtype.kind in "iuf"
-        and all(np.array_equal(rows[-1], rows[:-1].sum(axis=0)) for rows in (counts, counts.T))
-    )
-
-
-def _is_labelled_matrix(frame: Any, columns: list[Any]) -> bool:
-    """Whether the frame is meant as a matrix, though perhaps one that lacks a row or a column."""
-    if len(columns) == 2 and all(map(_is_word, np.asarray(frame.iloc[:1]).flat)):
-        return False
-    # `pd.crosstab` names the axes, which tells its labels 0, 1, ... from the default ones.
-    if len(frame) == len(columns) and set(frame.index) == set(columns):
-        if columns == [0, 1] and frame.columns.name is None:
-            _note_two_by_two(np.asarray(frame))
-            return False
-        if set(columns) == {0, 1} and frame.index.name is None:
-            give_note(
-                f"took the 2 by 2 DataFrame as a matrix of counts; give {option('matrix', False)}"
-                f" if its rows are two edges, or {option('matrix', True)} to confirm the matrix"
-            )
-        return True
-    if named_ends([str(column) for column in columns]):
-        return False
-    is_crosstab = frame.columns.name is not None and frame.index.name is not None
-    labels = [column for column in columns if is_crosstab or isinstance(column, str)]
-    return frame.index.nlevels == 1 and bool(frame.index.isin(labels).any())
-
-
-def _is_word(value: object) -> bool:
-    """Whether it is text that cannot be a count."""
-    return isinstance(value, str) and any(map(str.isalpha, value))

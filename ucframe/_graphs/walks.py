@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ucframe._cycles import counting
 from ucframe._cycles.enumeration import enumerate_table
 from ucframe._cycles.sampling import require_room_for_rows, sample_numbers
-from ucframe._engine.circuits import Anchors, draw, draw_rows
+from ucframe._engine.circuits import Endpoints, draw, draw_rows
 from ucframe._engine.table import Table
 from ucframe._errors import InputError, NoCycleError
 from ucframe._graphs.balancing import shortest_tour
@@ -301,12 +301,12 @@ class EulerGraph:
 
     def _batches(self, seed: int, numbers: range) -> Iterator[NDArray[Any]]:
         """The walks with these numbers, as rows of edge indices, a few rows at a time."""
-        table, anchors = self._table, Anchors(self._end, self._start)
+        table, endpoints = self._table, Endpoints(self._end, self._start)
         for batch in scheduling.blocks(numbers, max(1, _BATCH_EDGES // table.size)):
             if len(batch) > 1:
-                yield draw_rows(table, anchors, seed, batch)
+                yield draw_rows(table, endpoints, seed, batch)
             else:
-                yield np.concatenate(list(draw(table, anchors, Random(seed, batch.start))))[None]
+                yield np.concatenate(list(draw(table, endpoints, Random(seed, batch.start))))[None]
 
     def _closed(self) -> Table:
         """A last edge back to the start turns each trail into exactly one circuit."""
@@ -336,109 +336,3 @@ class Parts(NamedTuple):
 
 def parts_of(graph: EulerGraph) -> Parts:
     return Parts(graph._edges, graph._table, graph._start)
-
-
-def random_euler_circuit(
-    graph: Any, rng: SeedLike = None, start: Hashable = None, *, matrix: bool | None = None
-) -> EulerWalk:
-    """An Euler circuit of a directed multigraph, uniform over all of them.
-
-    Circuits that begin with different edges count as different, as do those that swap parallel
-    edges. Loops are fine, and isolated vertices are ignored.
-
-    A seed promises one walk for one order of the edges. A set, and a networkx view made from one,
-    has no fixed order; sort such edges first.
-
-    Args:
-        graph: Pairs of hashable nodes; an (m, 2) array; a DataFrame with a source and a target
-            column; a square array, DataFrame or SciPy sparse matrix that counts the edges; a
-            directed graph of networkx, igraph or rustworkx; or the result of `read_graph`.
-        rng: An integer seed; a NumPy Generator, BitGenerator or SeedSequence; or None for a seed
-            from the operating system.
-        start: If given, the circuit is uniform over those that begin at this vertex.
-        matrix: Whether an array, DataFrame or list of lists is a matrix of counts rather than
-            a list of edges. By default a square array is, and so is a DataFrame whose index has
-            its columns' labels. A 2 by 2 array is then two edges, with a `Notice`.
-
-    Returns:
-        The edges in the order walked.
-
-    Raises:
-        NoCycleError: The graph is empty, unbalanced or disconnected.
-        InputError: The graph is undirected, has missing values or is of no known kind, or `start`
-            is not in it.
-        TooLargeError: The graph needs more memory than is available.
-
-    >>> import ucframe
-    >>> ucframe.random_euler_circuit([("a", "b"), ("b", "c"), ("c", "a")], start="b").vertices
-    ['b', 'c', 'a', 'b']
-    """
-    return EulerGraph(graph, start=start, matrix=matrix).sample(rng)
-
-
-def random_euler_trail(
-    graph: Any, rng: SeedLike = None, start: Hashable = None, *, matrix: bool | None = None
-) -> EulerWalk:
-    """Like `random_euler_circuit`, but the walk may end elsewhere than it begins.
-
-    A seed promises one walk for one order of the edges.
-
-    Args:
-        graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
-        rng: A seed, as for `random_euler_circuit`.
-        start: If given, the walk is uniform over those that begin at this vertex.
-        matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
-
-    Returns:
-        The edges in the order walked: a circuit if the graph is balanced.
-
-    Raises:
-        NoCycleError: The graph is empty, disconnected, or too unbalanced for a trail.
-        InputError: The graph is not valid, or no trail begins at `start`.
-        TooLargeError: The graph needs more memory than is available.
-
-    >>> import ucframe
-    >>> ucframe.random_euler_trail([("b", "c"), ("a", "b")]).vertices
-    ['a', 'b', 'c']
-    """
-    return EulerGraph(graph, start=start, trail=True, matrix=matrix).sample(rng)
-
-
-@overload
-def count_euler_circuits(
-    graph: Any, *, trail: bool = False, log10: Literal[False] = False, matrix: bool | None = None
-) -> int: ...
-@overload
-def count_euler_circuits(
-    graph: Any, *, trail: bool = False, log10: Literal[True], matrix: bool | None = None
-) -> float: ...
-@overload
-def count_euler_circuits(
-    graph: Any, *, trail: bool = False, log10: bool, matrix: bool | None = None
-) -> int | float: ...
-def count_euler_circuits(
-    graph: Any, *, trail: bool = False, log10: bool = False, matrix: bool | None = None
-) -> int | float:
-    """The number of Euler circuits up to rotation, by the BEST theorem.
-
-    Parallel edges are told apart.
-
-    Args:
-        graph: A directed multigraph, of any kind that `random_euler_circuit` takes.
-        trail: Whether a graph with no circuit has its trails counted.
-        log10: Whether to give the number's logarithm, which works for larger graphs.
-        matrix: Whether an array or DataFrame is a matrix, as for `random_euler_circuit`.
-
-    Returns:
-        The exact number, or with `log10` a float.
-
-    Raises:
-        NoCycleError: The graph is empty, unbalanced or disconnected.
-        InputError: The graph is not valid.
-        TooLargeError: The graph is past the limits of counting.
-
-    >>> import ucframe
-    >>> ucframe.count_euler_circuits([("a", "b"), ("a", "b"), ("b", "a"), ("b", "a")])
-    2
-    """
-    return EulerGraph(graph, trail=trail, matrix=matrix).count(log10)

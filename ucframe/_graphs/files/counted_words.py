@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._builders.word_list import Words, parse_words
+from ucframe._builders.word_file import Words, parse_words
 from ucframe._errors import InputError
 from ucframe._graphs.files.graph_input import GraphInput, column_place
 from ucframe._graphs.files.listed import NUMBER, parse_counts

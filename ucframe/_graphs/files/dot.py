@@ -13,11 +13,12 @@ from collections.abc import Collection, Iterable
 
 import attrs
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import InputError
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._io.remarks import note_lines
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 
@@ -260,10 +261,8 @@ class _Parser:
         scope = _Scope(parent)
         if self._tokens.take("subgraph") and self._tokens.kind == ID:
             scope = parent.subgraphs.setdefault(self._tokens.identifier(), scope)
-        if self._depth == MAX_DOT_DEPTH and self._tokens.kind == "{":
-            raise TooLargeError(
-                f"{self._place()}: past the limit of {MAX_DOT_DEPTH} nested subgraphs"
-            )
+        if self._tokens.kind == "{":
+            require_within(self._depth + 1, MAX_DOT_DEPTH, "nested subgraphs", self._place())
         first_mention = len(self._mentions)
         self._depth += 1
         self._read_block(scope)

@@ -10,10 +10,11 @@ import attrs
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import InputError
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._io.text import shown
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 
@@ -39,10 +40,8 @@ def read_graphml(opened: GraphInput) -> EdgeList:
                 block = block.lstrip()
             graph.parser.feed(block)
             fed += len(block.encode())
-            if fed - graph.expat.CurrentByteIndex > MAX_XML_TAG_BYTES:
-                raise TooLargeError(
-                    f"{graph.place}: a tag is past the limit of {MAX_XML_TAG_BYTES:,} bytes"
-                )
+            unparsed = fed - graph.expat.CurrentByteIndex
+            require_within(unparsed, MAX_XML_TAG_BYTES, "bytes", f"{graph.place}: a tag")
         graph.parser.close()
     except DefusedXmlException:
         raise InputError(f"{graph.place}: XML entities are not allowed") from None
@@ -132,8 +131,7 @@ class _Graph:
         is_value = "data" in self._open or "default" in self._open
         is_foreign = namespace not in self._namespaces
         self._open.append(qualified if is_foreign else tag)
-        if len(self._open) > MAX_XML_DEPTH:
-            raise TooLargeError(f"{self.place}: past the limit of {MAX_XML_DEPTH} nested elements")
+        require_within(len(self._open), MAX_XML_DEPTH, "nested elements", self.place)
         if tag == _YED_LABEL and self._wanted == "label" and "node" in self._open:
             if not self._store and not self._yed_labels.get(self._node):
                 self._gather(partial(self._yed_labels.__setitem__, self._node))
@@ -255,11 +253,8 @@ class _Graph:
         self._check_implied("the DOCTYPE's list of attributes", self._declared_characters)
 
     def _check_implied(self, what: str, characters: int) -> None:
-        if characters > MAX_XML_IMPLIED_CHARACTERS:
-            raise TooLargeError(
-                f"{self.place}: {what} is past the limit of "
-                f"{MAX_XML_IMPLIED_CHARACTERS:,} characters"
-            )
+        where = f"{self.place}: {what}"
+        require_within(characters, MAX_XML_IMPLIED_CHARACTERS, "characters", where)
 
     def _check_size(self) -> None:
         check_size(self.place, len(self._tails), len(self._values) + bool(self._ids))

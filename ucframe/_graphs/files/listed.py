@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ucframe._errors import InputError, TooLargeError
+from ucframe._errors import InputError
 from ucframe._graphs.advice import NOT_UNIFORM
 from ucframe._graphs.costs import Costs, checked_costs
 from ucframe._graphs.edges import Edges, multiplied, objects, of_codes
@@ -18,6 +18,7 @@ from ucframe._io.interning import Codes, Texts
 from ucframe._io.remarks import note_lines
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import shown
+from ucframe._runtime.arguments import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 
@@ -192,12 +193,9 @@ class GraphFile:
 def check_size(place: str, edges: int, extra_columns: int = 0) -> None:
     """Refuse an EdgeList that is past a limit."""
     columns = extra_columns + 2
-    if edges > MAX_LISTED_EDGES:
-        raise TooLargeError(f"{place}: past the limit of {MAX_LISTED_EDGES:,} edges")
-    if columns > MAX_COLUMNS:
-        raise TooLargeError(f"{place}: past the limit of {MAX_COLUMNS:,} columns")
-    if edges * columns > MAX_CELLS:
-        raise TooLargeError(f"{place}: past the limit of {MAX_CELLS:,} cells")
+    require_within(edges, MAX_LISTED_EDGES, "edges", place)
+    require_within(columns, MAX_COLUMNS, "columns", place)
+    require_within(edges * columns, MAX_CELLS, "cells", place)
 
 
 def undirected(place: str, what: str) -> InputError:
@@ -231,8 +229,7 @@ def parse_counts(texts: Texts, cells: Codes, lines: NDArray[Any], name: str) -> 
         value = Decimal(text.replace(",", ".")) if _COUNT.fullmatch(text) else None
         if value is None or value < 0 or value != value.to_integral_value():
             raise InputError(f"{where} must be a whole number, at least 0, in plain digits")
-        if value > np.iinfo(np.int32).max:
-            raise TooLargeError(f"{where} is past the limit of {np.iinfo(np.int32).max:,} edges")
+        require_within(int(value), np.iinfo(np.int32).max, "edges", where)
         if _LIKE_THOUSANDS.fullmatch(text):
             if "," in text:
                 raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ucframe._builders.word_list import parse_words
+from ucframe._builders.word_file import parse_words
 from ucframe._graphs.files.counted_words import read_counted_words
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList

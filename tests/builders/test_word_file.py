@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import ucframe
 from ucframe import from_predicate
-from ucframe._builders.word_list import from_word_file, read_words
+from ucframe._builders.word_file import from_word_file, read_words
 from ucframe._errors import InputError, Notice
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice")
