@@ -214,3 +214,10 @@ def test_output_follows_links_and_keeps_permissions(cli, tmp_path):
     cli("run debruijn --n 4 -o link")
     status = (tmp_path / "real").stat()
     assert (status.st_size, status.st_mode & 0o777) == (17, 0o640)
+
+
+@pytest.mark.parametrize("command", ["run", "enumerate", "draw"])
+def test_a_set_that_needs_fewer_symbols_takes_the_first_names(cli, command):
+    result = cli(f"{command} cut-down --length 3 --alphabet wxyZ")
+    assert result.status == 0
+    assert set("wxyZ") & set(result.out) == set("wxy")

@@ -9,7 +9,7 @@ from ucframe._cli import interrupts, options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cycle_files.encoding import text_lines
 from ucframe._cycles import counting, picture
-from ucframe._cycles.alphabet import Alphabet
+from ucframe._cycles.alphabet import Alphabet, symbol_names
 from ucframe._cycles.enumeration import enumerate_labels
 from ucframe._cycles.sampling import Chunk
 
@@ -44,7 +44,8 @@ def enumerate_command(
     family = choice.family()
     cycles = islice(enumerate_labels(family, repeats), limit)
     chunks = (Chunk(number, 0, labels[None], True) for number, labels in enumerate(cycles))
-    terminal.emit(output, text_lines(chunks, Alphabet.of_family(family.symbols, alphabet, sep)))
+    spelling = Alphabet(symbol_names(family, alphabet) or family.symbols, sep)
+    terminal.emit(output, text_lines(chunks, spelling))
 
 
 def draw_command(

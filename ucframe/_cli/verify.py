@@ -10,10 +10,7 @@ from typer import Argument, Option
 from ucframe._cli import options, terminal
 from ucframe._cli.choice import Choice
 from ucframe._cycle_files.job_record import JSON_FORMAT
-from ucframe._cycle_files.opening import (
-    CycleInput,
-    open_cycles,
-)
+from ucframe._cycle_files.opening import CycleInput, open_cycles
 from ucframe._cycle_files.summary import as_range
 from ucframe._cycle_files.verifying import FileCheck
 from ucframe._family.protocol import Family

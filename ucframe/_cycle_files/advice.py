@@ -7,7 +7,7 @@ from itertools import permutations
 from ucframe._cycle_files.opening import CycleInput, cycles_in
 from ucframe._cycle_files.place import place_of
 from ucframe._cycle_files.summary import listed
-from ucframe._cycles.alphabet import Alphabet, symbols_named
+from ucframe._cycles.alphabet import Alphabet, parse_names, symbols_named
 from ucframe._errors import InputError, without_notes
 from ucframe._family import sizes
 from ucframe._family.protocol import Family
@@ -85,7 +85,7 @@ def _best_order(
     verifier, second_best = Verifier(family, repeats, thorough=False), ""
     for typed in orders:
         with file.again() as again:
-            cycles = cycles_in(again, Alphabet.of_family(family.symbols, typed, file.sep))
+            cycles = cycles_in(again, Alphabet(parse_names(typed, len(family.symbols)), file.sep))
             is_linear = linear or bool(cycles.linear)
             samples = cycles.in_chunks(verifier.length(linear=is_linear))
             count, failure = verifier.check_all(samples, cycles.vocabulary, linear=is_linear)

@@ -95,12 +95,6 @@ class Alphabet:
             raise InputError(f"with an empty {option('sep')}, no symbol may begin another")
 
     @classmethod
-    def of_family(
-        cls, symbols: Sequence[Any], names: Iterable[str] | None, sep: str | None
-    ) -> "Alphabet":
-        return cls(symbols if names is None else parse_names(names, len(symbols)), sep)
-
-    @classmethod
     def if_named(cls, names: Iterable[str] | None, sep: str | None) -> "Alphabet | None":
         return None if names is None else cls(parse_names(names, None), sep)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from ucframe._cycles.alphabet import Alphabet
+from ucframe._cycles.alphabet import Alphabet, symbol_names
 from ucframe._cycles.sampling import Method, Sampler
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family import members, sizes
@@ -106,7 +106,7 @@ def draw(
     if size > MAX_DRAWN_EDGES:
         raise TooLargeError(f"a picture holds {MAX_DRAWN_EDGES} edges, not {size:,}")
     if alphabet is None or isinstance(alphabet, str):
-        spelling = Alphabet.of_family(family.symbols, alphabet, None)
+        spelling = Alphabet(symbol_names(family, alphabet) or family.symbols)
     else:
         spelling = Alphabet(list(alphabet))
         if not len(spelling.names) == len(set(spelling.names)) == len(family.symbols):
