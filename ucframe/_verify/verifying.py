@@ -208,7 +208,8 @@ class Verifier:
 
     def wrong_length(self, length: int, *, linear: bool, subject: str = "") -> Fault:
         """`subject` says what is that long, as in "line 3 has "."""
-        reason = f"wrong length: {subject}{length:,} symbols, not {self.length(linear=linear):,}"
+        symbols = "1 symbol" if length == 1 else f"{length:,} symbols"
+        reason = f"wrong length: {subject}{symbols}, not {self.length(linear=linear):,}"
         if linear:
             reason += " with the wrap-around"
         elif length == self.length(linear=True):
@@ -218,21 +219,24 @@ class Verifier:
     def _batches(
         self, cycles: Iterable[tuple[_Key, Iterable[Labels]]], length: int
     ) -> Iterator[list[tuple[_Key, Iterable[Labels]]]]:
-        """Short cycles of the right length go together, each as one chunk; others go alone."""
+        """Short cycles of the right length go together; others go alone."""
         most = BLOCK // (self._windows + self._overlap)
         batch: list[tuple[_Key, Iterable[Labels]]] = []
-        empty = np.zeros(0, np.uint8)
         for key, chunks in cycles:
             if most < 2 or not self._finder.takes_batches:
                 yield [(key, chunks)]
                 continue
-            rest = _rechunked(chunks, length + 1)
-            first = next(rest, empty)
-            if len(first) == length:
-                batch.append((key, [first]))
+            rest, held, count = iter(chunks), [], 0
+            for chunk in rest:
+                held.append(chunk)
+                count += len(chunk)
+                if count > length:
+                    break
+            if count == length:
+                batch.append((key, held))
             else:
                 yield batch
-                yield [(key, chain([first], rest))]
+                yield [(key, chain(held, rest))]
                 batch = []
             if len(batch) == most:
                 yield batch
@@ -241,7 +245,8 @@ class Verifier:
 
     def _all_valid(self, batch: list[tuple[_Key, Iterable[Labels]]], *, linear: bool) -> bool:
         assert isinstance(self._finder, fault_finders.KernelFinder)
-        cycles = np.concatenate([whole for _, (whole,) in batch]).reshape(len(batch), -1)
+        labels = np.concatenate([chunk for _, chunks in batch for chunk in chunks])
+        cycles = labels.reshape(len(batch), -1)
         if cycles.max() >= self._k:
             return False
         openings = cycles[:, np.arange(self._overlap) % self._windows]
