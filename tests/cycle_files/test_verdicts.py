@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ucframe
-from ucframe._cycle_files.verifying import verify_file
+from ucframe import verify_file
 
 COLUMN = [10, 3, 11, 0, 3, 10, 10, 0, 11, 11, 3, 0]
 
@@ -121,6 +121,19 @@ def test_short_right_files_stay_valid(cli, content):
     assert cli("verify --distinct 3 -", stdin=content).status == 0
 
 
+@pytest.mark.parametrize("column", ["0\n0\n0\n0", "[[1], [1], [1], [0]]"])
+def test_a_column_is_not_valid_row_by_row(cli, column):
+    cli("verify --distinct 3", saved(column)).refused("4 cycles of length 1")
+    for more in ("--distinct 1", "--distinct 3 --alphabet 01"):
+        assert cli(f"verify file {more}").out == "valid: 4 cycles, each with 1 distinct window\n"
+
+
+def test_equally_wide_numbers_may_be_a_column(cli):
+    path = saved("250\n250\n250\n750")
+    assert "--sep , would make each a symbol" in cli("verify --distinct 2", path).err
+    assert "'250 250' is at positions 0 and 1" in cli("verify --distinct 2 --sep ,", path).out
+
+
 def test_a_list_of_patterns_may_be_checked_for_repeats(cli):
     patterns = " ".join(f"{number:08b}" for number in range(20))
     assert cli("verify --distinct 1 -", stdin=patterns).status == 0
@@ -154,6 +167,7 @@ def test_an_array_with_code_after_it_is_refused(cli, content):
         ("x\n10\n3\n11", [10, 3, 11]),
         ("12\n13\n2", [1, 2, 1, 3, 2]),
         ("0\n001\n011\n1", [0, 0, 0, 1, 0, 1, 1, 1]),
+        ("1\n" + "11111100\n" * 3, [1] + [1, 1, 1, 1, 1, 1, 0, 0] * 3),
         ("Title\nAACAGCCGG", list("AACAGCCGG")),
     ],
 )

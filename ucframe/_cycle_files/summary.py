@@ -7,6 +7,7 @@ import numpy as np
 
 from ucframe._cycle_files.opening import CycleFile, CycleInput
 from ucframe._cycle_files.place import Where
+from ucframe._cycle_files.text import is_sequence
 from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import give_note
 from ucframe._family.symbols import Labels
@@ -15,12 +16,11 @@ from ucframe._runtime.options import option
 
 # As many as fit on a line.
 _SHOWN_SYMBOLS = 12
-# Ordinary words and numbers, such as "banana" and 1000, are shorter or have more characters.
-_LEAST_ITEMS, _LEAST_USES = 8, 3
 _LEAST_BITS = 4
+# Lines of up to so many characters may be a column of numbers, such as 250 and 500.
+_LONGEST_NUMBER = 3
 # A word or a number, but no function's name, and nothing hexadecimal.
 _WORD = re.compile(r"(?<!\w)(?!0[xX])\w++(?:\.\d[\w+-]*+)?+(?!\()")
-_DECIMAL = re.compile(r"-?\d+\.\d+(?:[eE][-+]?\d+)?")
 _COMMENT_LINE = re.compile(r"^[ \t]*+#.*", re.MULTILINE)
 _ROW_END = re.compile(r"[\n()\[\]{};]")
 
@@ -50,10 +50,16 @@ class Summary:
     def note(self) -> None:
         if not self.is_guessed or not self._count:
             return
-        joining = ""
-        if self._cycles.alphabet and self._count > 1:
-            joining = f"; {option('wrapped', True)} would join the lines"
-        give_note(self.missed_sequence() or f"{self}{joining}")
+        give_note(self.missed_sequence() or f"{self}{self._joining_advice()}")
+
+    def missed_column(self) -> str:
+        """A message, if each of several cycles has one symbol, as the rows of a column have."""
+        if not self.is_guessed or self._file.verbatim or self._count == 1 or self._lengths != {1}:
+            return ""
+        return (
+            f"{self}; if they are one cycle, put its symbols on one line or in one list; if not,"
+            f" give {option('alphabet')} or {option('verbatim', True)}"
+        )
 
     def missed_sequence(self, *, any_length: bool = False) -> str:
         """A message, if what was read looks like no sequence, and something else in the file does.
@@ -80,6 +86,15 @@ class Summary:
             f" {option('verbatim', True)}"
         )
 
+    def _joining_advice(self) -> str:
+        alphabet = self._cycles.alphabet
+        if not alphabet or self._count == 1:
+            return ""
+        advice = f"; {option('wrapped', True)} would join the lines"
+        if not alphabet.sep and 1 < len(self._longest) <= _LONGEST_NUMBER:
+            advice += f", and {option('sep', ',')} would make each a symbol"
+        return advice
+
     def __str__(self) -> str:
         cycles = "1 cycle" if self._count == 1 else f"{self._count:,} cycles"
         lengths = as_range(self._lengths)
@@ -101,19 +116,12 @@ def listed(symbols: Sequence[object]) -> str:
     return f"{listed(symbols[:half])}, ..., {listed(symbols[-half:])} ({len(symbols):,} in all)"
 
 
-def _is_sequence(items: Sequence[str]) -> bool:
-    """Whether these are many uses of a few symbols."""
-    if len(items) < _LEAST_ITEMS or (isinstance(items, str) and _DECIMAL.fullmatch(items)):
-        return False
-    return len(items) >= _LEAST_USES * len(set(items))
-
-
 def _are_bits(items: Sequence[str]) -> bool:
     return len(items) >= _LEAST_BITS and set(items) <= {"0", "1"}
 
 
 def _holds_sequence(symbol: str, cycle: list[str]) -> bool:
-    if _is_sequence(symbol):
+    if is_sequence(symbol):
         return True
     if len(cycle) > len(symbol) or not _are_bits(symbol):
         return False
@@ -127,6 +135,6 @@ def _sequences_in(text: str, length: int) -> Iterator[str]:
         if len(row) <= length:
             continue
         words = _WORD.findall(row)
-        if len(words) > length and (_are_bits(words) or _is_sequence(words)):
+        if len(words) > length and (_are_bits(words) or is_sequence(words)):
             yield row.strip()
-        yield from (word for word in words if len(word) > length and _is_sequence(word))
+        yield from (word for word in words if len(word) > length and is_sequence(word))

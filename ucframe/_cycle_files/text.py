@@ -1,7 +1,7 @@
 """Reads cycles from text, in bounded memory however long a line is."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, dropwhile, islice
 
@@ -29,6 +29,8 @@ _FOREIGN = 255
 _TYPICAL_CHARACTERS = 1000
 # Names such as 10 and AS are too common to be doubted, unless they have so few characters in all.
 _GROUPED_SYMBOLS, _USUAL_GROUP = 4, 4
+# Ordinary words and numbers, such as "banana" and 1000, are shorter or have more characters.
+_LEAST_ITEMS, _LEAST_USES = 8, 3
 _LETTER = re.compile(r"[^\W\d_]")
 _ATTACHED_HASH = re.compile(r"^[^#\n]*+(?<=\S)#", re.MULTILINE)
 _IN_APOSTROPHES = re.compile(r"'[^'\s]+'")
@@ -140,7 +142,16 @@ def _is_column(lines: list[str]) -> bool:
     distinct = set(body)
     if all(map(_SHORT_NUMBER.fullmatch, distinct)):
         return True
-    return 2 * len(distinct) <= len(lines) and not any(map(_LEADING_ZERO.match, distinct))
+    if 2 * len(distinct) > len(lines):
+        return False
+    return not any(_LEADING_ZERO.match(line) or is_sequence(line) for line in distinct)
+
+
+def is_sequence(items: Sequence[str]) -> bool:
+    """Whether these are many uses of a few symbols."""
+    if len(items) < _LEAST_ITEMS or (isinstance(items, str) and _LONE_DECIMAL.fullmatch(items)):
+        return False
+    return len(items) >= _LEAST_USES * len(set(items))
 
 
 def _grouped_characters(names: list[str]) -> str:

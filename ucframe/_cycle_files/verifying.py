@@ -132,6 +132,8 @@ class FileCheck:
         # If no symbol comes twice, longer windows are sure to differ, so "valid" says little.
         if doubt := summary.missed_sequence(any_length=n > 1):
             raise InputError(doubt)
+        if n > 1 and (doubt := summary.missed_column()):
+            raise InputError(doubt)
         summary.note()
         return windows, Verdict(cycles.miscount(len(windows)))
 
