@@ -26,16 +26,20 @@ def ucframe_families():
 """
 
 
-@pytest.mark.parametrize("more", ["", "--jobs 2", "--method walk --repeats 2 --start 0110"])
+@pytest.mark.parametrize(
+    "more", ["", "--jobs 2", "--method walk --repeats 2 --start 0110", "--method interleaved"]
+)
 def test_it_gives_the_later_lines_of_a_longer_run(cli, more):
     assert cli(f"{LATER} {more}").out.split() == cli(f"{JOB} --samples 7 {more}").out.split()[5:]
 
 
 @pytest.mark.parametrize("form", ["text", "json", "csv", "npy", "objects", "bits"])
-def test_replay_and_python_write_the_same(cli, form):
-    written = cli(LATER, "--format", form)
-    assert cli("replay - --format", form, stdin=cli(LATER, "--format", "json").data) == written
-    ucframe.write_cycles("file", ucframe.iter_samples(FAMILY, 2, 1, first=5), form)
+@pytest.mark.parametrize("method", ["wilson", "interleaved"])
+def test_replay_and_python_write_the_same(cli, method, form):
+    later = f"{LATER} --method {method} --format"
+    written = cli(later, form)
+    assert cli("replay - --format", form, stdin=cli(later, "json").data) == written
+    ucframe.write_cycles("file", ucframe.iter_samples(FAMILY, 2, 1, first=5, method=method), form)
     assert Path("file").read_bytes() == written.data
     assert cli(JOB, "--first", 0, "--format", form) == cli(JOB, "--format", form)
 

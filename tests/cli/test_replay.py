@@ -67,7 +67,7 @@ def test_a_file_saved_again(cli, record, layout):
         (lambda r: r.update(samples=2), "more cycles than the 2"),
         (lambda r: r.pop("seed"), 'does not record "seed"'),
         (lambda r: r.update(seed=True), '"seed" must be a whole number'),
-        (lambda r: r.update(method="best"), "wilson or walk"),
+        (lambda r: r.update(method="best"), "wilson, walk or interleaved"),
         (lambda r: r.update(alphabet=["a"]), "names 1 symbols"),
         (lambda r: r.update(parameters={"n": 3, "z": 1}), "unknown parameter 'z'"),
         (lambda r: r.update(family="nothing"), "unknown family 'nothing'"),
