@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from tests.bench import (
+    balancing,
     cut_down,
     cycle_files,
     designs,
@@ -32,6 +33,7 @@ PARTS = [
     many_samples.many_samples,
     warm_parts.graphs,
     euler_graphs.euler_graphs,
+    balancing.balancing,
     studies.studies,
     warm_parts.shuffles,
     processes.files,

@@ -12,7 +12,7 @@ from tests.bench.measuring import in_turns, whole_process
 from tests.bench.processes import seeded
 from tests.bench.tables import cells, row, table
 
-# The same flow from arrays that are ready. The peer is charged only for the time in the solver.
+# The flow of a circuit without resets, from arrays that are ready. Only the solver's time counts.
 SOLVER = """
 import sys, time
 import numpy as np
@@ -26,8 +26,15 @@ solver.set_nodes_supplies(np.arange(len(supplies)), supplies)
 assert solver.solve() == solver.OPTIMAL
 print(time.perf_counter() - began)
 """
-# Edges in all, how many of them are added at random to a balanced graph, and the highest cost.
-CASES = [(1_000_000, 50, 1), (100_000, 39_000, 1), (100_000, 39_000, 1000)]
+# Edges in all, how many of them are added at random to a balanced graph, and the options.
+CASES = [
+    (1_000_000, 50, "--balance"),
+    (300_000, 5_000, "--balance"),
+    (100_000, 39_000, "--balance"),
+    (100_000, 39_000, "--cost cost"),
+    (100_000, 39_000, "--balance --trail"),
+    (100_000, 39_000, "--reset 3 --start 0"),
+]
 
 
 def solver_alone(path, seed):
@@ -36,33 +43,35 @@ def solver_alone(path, seed):
     return cost._replace(seconds=float(printed.read_text(encoding="utf-8")))
 
 
-def write_graphs(size, added, highest_cost, folder):
-    """Write the graph as CSV and as an array, and its tour as CSV. Return its excess."""
+def write_graph(size, added, highest_cost, folder):
+    """Write the graph as CSV and as an array, and return its excess."""
     rng = np.random.default_rng(1)
     walk = rng.integers(0, size // 4, size - added)
     balanced = np.column_stack([walk, np.roll(walk, -1)])
     ends = rng.permutation(np.vstack([balanced, rng.choice(walk, (added, 2))]))
     edges = np.column_stack([ends, rng.integers(1, highest_cost + 1, size)])
     np.save(folder / "graph.npy", edges)
-    frame = pd.DataFrame(edges, columns=["u", "v", "cost"])
-    frame.to_csv(folder / "graph.csv", index=False)
-    keys = [key for _, _, key in ucframe.EulerGraph(frame, cost="cost").edges]
-    frame.iloc[keys].to_csv(folder / "balanced.csv", index=False)
+    pd.DataFrame(edges, columns=["u", "v", "cost"]).to_csv(folder / "graph.csv", index=False)
     return (np.bincount(ends[:, 1]) - np.bincount(ends[:, 0])).clip(min=0).sum()
 
 
+def write_balanced(folder):
+    frame = pd.read_csv(folder / "graph.csv")
+    keys = [key for _, _, key in ucframe.EulerGraph(frame, cost="cost").edges]
+    frame.iloc[keys].to_csv(folder / "balanced.csv", index=False)
+
+
 def balancing(options, folder, cases=CASES):
-    columns = "`--balance` s", "MB", "solver s", "`euler` on the result s", "ratio", "first run s"
-    table("Shortest tours, whole process", "edges", "excess", "costs up to", *columns)
-    for size, added, highest_cost in cases:
-        excess = write_graphs(size, added, highest_cost, folder)
-        line = f"euler {folder / 'graph.csv'} {'--cost cost' if highest_cost > 1 else '--balance'}"
-        jobs = (
-            partial(seeded, line),
-            partial(solver_alone, folder / "graph.npy"),
-            partial(seeded, f"euler {folder / 'balanced.csv'}"),
-        )
-        ours, solver, plain = in_turns(jobs, options.seeds)
-        ratio = ours.seconds / (solver.seconds + plain.seconds)
-        figures = solver.seconds, plain.seconds, ratio, first_run(line.split(), 1).seconds
-        row(f"{size:,}", f"{excess:,}", highest_cost, *cells(ours), *(f"{x:.3g}" for x in figures))
+    columns = "s", "MB", "solver s", "`euler` on the result s", "ratio", "first run s", "ratio"
+    table("Shortest tours, whole process", "edges", "excess", "options", *columns)
+    for size, added, flags in cases:
+        excess = write_graph(size, added, 1000 if "--cost" in flags else 1, folder)
+        write_balanced(folder)
+        lines = f"euler {folder / 'graph.csv'} {flags}", f"euler {folder / 'balanced.csv'}"
+        jobs = [partial(seeded, line) for line in lines]
+        jobs.append(partial(solver_alone, folder / "graph.npy"))
+        ours, plain, solver = in_turns(jobs, options.seeds)
+        first, plain_first = (first_run(line.split(), 1).seconds for line in lines)
+        figures = [solver.seconds, plain.seconds, ours.seconds / (solver.seconds + plain.seconds)]
+        figures += [first, first / (solver.seconds + plain_first)]
+        row(f"{size:,}", f"{excess:,}", f"`{flags}`", *cells(ours), *(f"{x:.3g}" for x in figures))

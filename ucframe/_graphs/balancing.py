@@ -50,8 +50,10 @@ def shortest_tour(
     ends = np.column_stack([network.tails, network.heads])
     if trail and supplies.any():
         network = _with_free_ends(network, start)
-    free_arcs = len(network.tails) - len(ends)
-    passes = cheapest_flow(network, np.append(costs, np.zeros(free_arcs)))[: len(ends)]
+    # Every trail takes two of the added arcs, so any one cost will do. If all costs are equal, the
+    # cheapest flow also has the fewest steps, which saves a call of the solver.
+    added_costs = np.full(len(network.tails) - len(ends), costs.min())
+    passes = cheapest_flow(network, np.append(costs, added_costs))[: len(ends)]
     repeats, resets = int(passes[:size].sum()), int(passes[size:].sum())
     passes[:size] += 1
 

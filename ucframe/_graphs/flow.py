@@ -33,6 +33,8 @@ _MAX_PATH_COST = 1 << 61
 _MAX_ARC_COST = 10**15
 _MAX_TIE_BREAKING_COST = 10**4
 _UNREACHED = 1 << 62
+# Further rounds of removing leaves find too few to save time.
+_LEAF_ROUNDS = 8
 
 
 class Network(NamedTuple):
@@ -105,14 +107,29 @@ def _tie_breakers(size: int, largest: int) -> Iterator[Integers]:
 
 def _unique_flow(network: Network, objectives: Iterator[Integers]) -> Integers:
     """The flow that is cheapest by the first costs, among those by the second, and so on."""
-    usable, flows = np.arange(len(network.tails)), np.zeros(len(network.tails), np.int64)
-    is_forest = False
-    while not is_forest:
-        remaining, costs = network.only(usable), next(objectives)[usable]
-        flows[usable] = _solve(remaining, costs)
-        is_usable, is_forest = _optimal_arcs(remaining, costs, flows[usable])
-        usable = usable[is_usable]
-    return flows
+    undecided, flows = np.arange(len(network.tails)), np.zeros(len(network.tails), np.int64)
+    remaining = network
+    while True:
+        costs = next(objectives)[undecided]
+        flows[undecided] = _solve(remaining, costs)
+        is_usable, is_forest = _optimal_arcs(remaining, costs, flows[undecided])
+        if is_forest:
+            return flows
+        undecided = _without_leaves(network, undecided[is_usable])
+        _, tails, heads = network.only(undecided)
+        supplies = np.zeros_like(network.supplies)
+        np.add.at(supplies, tails, flows[undecided])
+        np.subtract.at(supplies, heads, flows[undecided])
+        remaining = Network(supplies, tails, heads)
+
+
+def _without_leaves(network: Network, arcs: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The only arc at a vertex has the same flow in every solution, so the solver can skip it."""
+    for _ in range(_LEAF_ROUNDS):
+        ends = np.stack([network.tails[arcs], network.heads[arcs]])
+        degrees = np.bincount(ends.ravel())
+        arcs = arcs[(degrees[ends] > 1).all(axis=0)]
+    return arcs
 
 
 def _solve(network: Network, costs: Integers) -> Integers:
