@@ -1,6 +1,7 @@
 """Shortest tours: `balance`, `cost` and `reset`."""
 
 import csv
+import hashlib
 import heapq
 import json
 import pickle
@@ -169,6 +170,28 @@ def test_another_solver_gives_the_same_repeats(monkeypatch, options, tie_breakin
     assert not all(agreed)
 
 
+# These must never change, since users' seeds depend on which repeats are chosen.
+PINNED = {
+    "--balance": "0c9105adbbef4862",
+    "--balance --trail": "d2ba1f76e6b74266",
+    "--balance --trail --start 7": "28c2014d57929257",
+    "--balance --counts n": "353aeeae9e783426",
+    "--cost n": "c14adb9d7bb88793",
+    "--cost tenths --trail": "910b9c03daeb2eb9",
+    "--reset 2 --start 7": "c7bb6d018c59b14a",
+    "--reset 0.1 --start 7 --cost tenths --trail": "47af077d4c9e8513",
+}
+
+
+@pytest.mark.parametrize("options", PINNED)
+def test_seeded_tours(cli, options):
+    edges, costs = larger_graph(3, 2)
+    lines = [f"{u},{v},{n + 1},0.{n}\n" for (u, v), n in zip(edges, costs, strict=True)]
+    text = "from,to,n,tenths\n" + "".join(lines)
+    tours = cli(f"euler - {options} --seed 1 --samples 2 --format csv", stdin=text)
+    assert hashlib.sha256(tours.data).hexdigest()[:16] == PINNED[options]
+
+
 def test_a_flow_that_is_not_the_cheapest_is_caught(monkeypatch):
     edges, costs = larger_graph(1, 9)
     monkeypatch.setattr(flow, "_solve", lambda network, costs: by_networkx(network, costs * 0 + 1))
@@ -302,6 +325,8 @@ def test_pickles_studies_and_checkpoints(tmp_path):
     ucframe.study(graph, steps_before_a_reset, 10, 1, checkpoint=checkpoint)
     resumed = ucframe.study(again, steps_before_a_reset, 30, 1, checkpoint=checkpoint)
     assert resumed.values.tolist() == list(map(steps_before_a_reset, graph.iter_samples(30, 1)))
+    pooled = ucframe.study(graph, steps_before_a_reset, 30, 1, jobs=2)
+    assert pooled.values.tolist() == resumed.values.tolist()
     assert ucframe.cover_times(graph, 3, 1).edges == 7
     other = EulerGraph([(0, 1), (1, 3), (1, 2), (1, 1)], reset=2)
     with pytest.raises(ucframe.InputError, match="checkpoint"):
@@ -328,6 +353,12 @@ def test_the_command_writes_resets(cli):
     edges = [step["edge"] for step in written["walks"][0]["edges"]]
     assert edges == [int(step[0]) if step[0] else None for step in steps]
     assert len(cli("euler - --seed 1", stdin=table.out).out.split()) == 15
+
+
+def test_a_header_that_eases_the_balance_by_chance_gets_a_note(cli):
+    edges = "0,1\n1,2\n1,3\n2,0\n3,0\n"
+    assert "if it is pandas' header" in cli("euler - --balance", stdin=edges + "2,3\n2,3").err
+    assert "header" not in cli("euler - --balance", stdin=edges).err
 
 
 def test_a_count_takes_a_start_that_decides_the_repeats(cli):

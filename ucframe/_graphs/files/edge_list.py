@@ -226,7 +226,7 @@ def _note_numbers_above(rows: Rows, opened: GraphInput) -> None:
         note_lines(opened.name, [number], as_edge, f"if it counts vertices and edges, {advice}")
     # pandas heads unnamed columns 0, 1, ...
     is_numbered = number == 1 and cells == tuple(map(str, range(len(cells))))
-    if is_numbered and (opened.both_ways or not _balances(rows)):
+    if is_numbered and (opened.both_ways or not (_balances(rows) and _allows_a_trail(rows))):
         note_lines(opened.name, [number], as_edge, f"if it is pandas' header, {advice}")
 
 
@@ -251,6 +251,12 @@ def _balances(rows: Rows) -> bool:
     tail, head = (int((tails == end).sum() - (heads == end).sum()) for end in (tails[0], heads[0]))
     # Without the row, its tail has one edge less leaving it, and its head one less entering.
     return bool(tails[0] != heads[0]) and abs(tail) + abs(head) < abs(tail - 1) + abs(head + 1)
+
+
+def _allows_a_trail(rows: Rows) -> bool:
+    """In a graph that is further from balanced, any row may bring it nearer by chance."""
+    leaving, entering = (np.bincount(rows.column(end), minlength=len(rows.texts)) for end in (0, 1))
+    return bool(np.abs(leaving - entering).sum() <= 2)
 
 
 def _with_known_columns(edges: EdgeList, opened: GraphInput) -> EdgeList:
