@@ -29,6 +29,7 @@ WEIGHTS = {0: 1.0, 1: 2.0}
 TABLE = np.arange(4)
 NAMES = frozenset(["a", "b", "c", "d"])
 PAIRS = frozenset(map(frozenset, ["AT", "CG", "GU", "AC"]))
+BONDS = frozenset((1, frozenset(pair)) for pair in zip("abcdefgh", "stuvwxyz"))
 PATTERN, LOCK, LOG = re.compile("1+"), threading.Lock(), logging.getLogger("stats")
 
 class Side(enum.Enum):
@@ -67,7 +68,7 @@ def measure(cycle, power=1):
         LOG.debug(os.environ.get("PYTHONHASHSEED"))
     parts = [sum(WEIGHTS[s] for s in head(cycle)), TABLE[2], cached(LIMIT), Scale(2).twice]
     parts += [Scale.offset(), rules.bonus(), shifted(1), "x" in {"p", "q", "r"}, "a" in NAMES]
-    parts += [Local.pairs]
+    parts += [Local.pairs, len(BONDS)]
     parts += [Side.LEFT.value, ucframe.discrepancy(cycle), len(PATTERN.findall(str(cycle)))]
     return float(np.sum(parts)) ** power / 3
 """

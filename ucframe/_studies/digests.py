@@ -109,7 +109,9 @@ def _is_code(part: object) -> bool:
 
 
 def _sort_key(member: object) -> str:
-    """The `repr` of a set depends on the hash seed."""
+    """The `repr` of a set depends on the hash seed, and so does that of a tuple with one."""
+    if type(member) is tuple:
+        return f"({', '.join(map(_sort_key, member))})"
     return str(sorted(map(_sort_key, member))) if isinstance(member, frozenset) else repr(member)
 
 
