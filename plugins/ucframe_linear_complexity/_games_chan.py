@@ -18,6 +18,9 @@ _SHORT = 32
 
 def factors_of_one_minus_x(coefficients: NDArray[Any], p: int) -> int:
     """How often 1 - x divides the polynomial, or N if that is zero."""
+    if p == 2:
+        return _binary_factors(coefficients)
+
     # A random cycle has few factors, so one pass mostly does the work of all the steps below.
     short = _short_power(p)
     remainder = coefficients
@@ -38,6 +41,20 @@ def factors_of_one_minus_x(coefficients: NDArray[Any], p: int) -> int:
             blocks = blocks.cumsum(axis=0, dtype=np.int64) % p
             factors += blocks.shape[1]
     return factors
+
+
+def _binary_factors(coefficients: NDArray[Any]) -> int:
+    """The same steps on the bits of one integer, which spares a short cycle NumPy's calls."""
+    bits = int.from_bytes(np.packbits(coefficients, bitorder="little").tobytes(), "little")
+    factors, half = 0, len(coefficients)
+    while half := half // 2:
+        high = bits >> half
+        low = bits ^ (high << half)
+        if low == high:
+            bits, factors = low, factors + half
+        else:
+            bits = low ^ high
+    return factors + (bits == 0)
 
 
 @functools.cache
