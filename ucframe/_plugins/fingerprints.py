@@ -10,7 +10,8 @@
 
 The first four need no graph. `sampled_name` stands in for `identity` where a family has no name.
 Only `outline` is sure to stay the same when a plugin builds the same set by other code.
-Released files hold all five, so none may ever change its result.
+Released files hold all five, so none may ever change its result. `write_cycles` only asks
+whether two families in memory are one, so it compares their `repr`s and stores no answer.
 """
 
 import hashlib
