@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -14,6 +15,8 @@ from tests.definitions import assert_uniform, cyclic_windows, rotations, rows, u
 from tests.families import plain_balanced
 from ucframe import testing
 from ucframe_cut_down._balanced import balanced_words
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*only one cycle")
 
 
 def cycle_of(**parameters):
@@ -108,6 +111,56 @@ def test_a_seed_keeps_its_cycle(cli, options, digest):
 def test_what_cannot_be_made_is_refused(parameters, error, cause):
     with pytest.raises(error, match=cause):
         ucframe.family("cut-down", **parameters)
+
+
+@pytest.mark.parametrize(
+    ("options", "lengths"),
+    [
+        ({}, [*range(1, 75), *range(1024, 1033)]),
+        ({"k": 3}, [*range(1, 40), *range(243, 256)]),
+        ({"k": 4}, range(1030, 1043)),
+        ({"n": 1}, range(1, 9)),
+        ({"n": 2}, range(1, 12)),
+        ({"k": 3, "n": 1}, range(1, 9)),
+        ({"k": 1, "n": 2}, [1, 2, 9]),
+        ({"n": 12}, [1000]),
+        ({"max_run": 3}, range(23, 39)),
+    ],
+)
+def test_just_the_sets_with_a_single_cycle_get_a_note(recwarn, options, lengths):
+    warnings.simplefilter("always")
+    for length in lengths:
+        recwarn.clear()
+        family = ucframe.family("cut-down", length=length, **options)
+        notes = [(note.category, note.filename) for note in recwarn]
+        assert notes == [(ucframe.Notice, __file__)] * (ucframe.count(family) == 1), length
+
+
+def test_the_command_says_that_seeds_only_rotate_a_single_cycle(cli):
+    result = cli("run cut-down --length 1000 --n 12 --seed 1")
+    assert (result.status, result.err.count("\n")) == (0, 1)
+    assert "note: the set for length 1,000 and n=12 has only one cycle" in result.err
+
+
+@pytest.mark.parametrize(
+    ("options", "symbols"),
+    [
+        ("--length 1 --alphabet HT", "H"),
+        ("--length 3 --alphabet ACGT", "ACG"),
+        ("--length 3 --k 4 --alphabet ACGT", "ACG"),
+        ("--length 3 --k 4 --alphabet ACG", "ACG"),
+        ("--length 3 --either-direction --alphabet ACGT", "ACG"),
+    ],
+)
+def test_a_short_cycle_takes_the_first_letters_of_its_alphabet(cli, options, symbols):
+    written = cli(f"run cut-down {options} --seed 1").out
+    assert "".join(sorted(written.strip())) == symbols
+    assert cli(f"verify cut-down {options} -", stdin=written).status == 0
+    assert (
+        cli(f"verify cut-down {options} -", stdin=written.strip() + "\n" + symbols * 2).status == 1
+    )
+    cli(f"run cut-down {options} --format json -o short.json")
+    assert cli("replay short.json").status == 0
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.uint64, ">i4"])
