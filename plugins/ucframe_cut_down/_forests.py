@@ -21,7 +21,7 @@ def spanning_forest(
     round. Seeds depend on which edges are taken.
     """
     is_taken = np.zeros(len(ends), bool)
-    parent = np.arange(vertex_count)
+    parent = np.arange(vertex_count, dtype=np.int64)
     edges = np.flatnonzero(ends != other_ends)
     if not len(edges):
         return parent, is_taken
@@ -40,7 +40,8 @@ def spanning_forest(
     # Pointer jumping makes each vertex's root its parent.
     while not np.array_equal(grandparent := parent[parent], parent):
         parent = grandparent
-    tree = (np.cumsum(is_root) - 1)[parent]
+    # NumPy 1 would sum in 32 bits on Windows, and the next round's keys would overflow.
+    tree = (np.cumsum(is_root, dtype=np.int64) - 1)[parent]
 
     final_tree, is_taken_later = spanning_forest(tree[lower], tree[higher], int(is_root.sum()))
     is_taken[edges] = is_taken_later

@@ -134,37 +134,35 @@ def test_the_options_are_stored_only_where_they_are_given(cli):
     assert cli("replay wheel.json").status == cli("verify wheel.json").status == 0
 
 
-# The comments say where the search ends, which is on one side of a constant that decides it.
 @pytest.mark.parametrize(
     ("options", "digest"),
     [
         ("--length 1000 --either-direction", "3f89923b844bb72d"),
         ("--length 500 --k 4 --max-run 2 --either-direction", "6d40764ba2869a43"),
-        ("--length 5 --max-run 3", "f557f7661c39cf3a"),  # It needs words to be left out.
-        ("--length 83 --either-direction", "cbb8d03ff2153dca"),  # Attempt 257 of 300.
-        (
-            "--length 85 --either-direction",
-            "607d7f7bda470478",
-        ),  # Attempt 560 would find a smaller n.
-        ("--length 422 --either-direction", "36f244ce716791a2"),  # A late one of 236 attempts.
-        (
-            "--length 823 --either-direction",
-            "3b1fceb94e141a9c",
-        ),  # Attempt 150 would, but there are 121.
-        ("--length 128000 --either-direction", "a0d148828f4464fa"),  # The second of two attempts.
-        (
-            "--length 63450 --either-direction",
-            "7fb961b4fc608f5a",
-        ),  # Attempt 6 would, but there are two.
-        ("--length 205 --max-run 2", "f42d1f3f24e6dc62"),  # Draw 6 of 8.
-        ("--length 100 --k 12 --either-direction", "8a2d0b8b2b9b6fa1"),  # All words are kept.
-        ("--length 200 --k 90 --max-run 1", "e95bc36b2b5ccc6e"),  # The fewest words.
-        ("--length 900 --k 900 --max-run 1", "30186a3d2e8bcd10"),  # The fewest differences.
-        (
-            "--length 3000 --k 70 --either-direction",
-            "76ea496ee5ddd0af",
-        ),  # Two words for each vertex.
-        ("--length 9000 --k 200 --max-run 1", "3f3ae7c9525591a5"),  # Two words for each position.
+        # The greedy search must leave words out.
+        ("--length 5 --max-run 3", "f557f7661c39cf3a"),
+        # Of each pair, the first changes if the constant is lowered, and the second if raised.
+        # _MOST_ATTEMPTS
+        ("--length 83 --either-direction", "cbb8d03ff2153dca"),
+        ("--length 85 --either-direction", "607d7f7bda470478"),
+        # _POSITIONS_TO_TRY
+        ("--length 413 --either-direction", "c34d406aa8c9d4bf"),
+        ("--length 823 --either-direction", "3b1fceb94e141a9c"),
+        # _FEWEST_ATTEMPTS
+        ("--length 128000 --either-direction", "a0d148828f4464fa"),
+        ("--length 63450 --either-direction", "7fb961b4fc608f5a"),
+        # _FEWEST_DRAWS
+        ("--length 205 --max-run 2", "f42d1f3f24e6dc62"),
+        ("--length 397 --max-run 2", "4803cb33b5c40a0d"),
+        # _DRAWS_IN_ALL
+        ("--length 21007 --max-run 2", "d28e78c37c740ad5"),
+        ("--length 18685 --max-run 2", "5f3502436861c28e"),
+        # The first keeps all its words, and each of the others as many as one constant says.
+        ("--length 100 --k 12 --either-direction", "8a2d0b8b2b9b6fa1"),
+        ("--length 200 --k 90 --max-run 1", "e95bc36b2b5ccc6e"),  # _FEWEST_WORDS
+        ("--length 1000 --k 600 --max-run 1", "9e95e0116279e253"),  # _FEWEST_DIFFERENCES
+        ("--length 3000 --k 70 --either-direction", "76ea496ee5ddd0af"),  # _WORDS_PER_VERTEX
+        ("--length 9000 --k 200 --max-run 1", "3f3ae7c9525591a5"),  # _WORDS_PER_POSITION
     ],
 )
 def test_a_seed_keeps_its_cycle(cli, options, digest):
