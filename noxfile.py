@@ -36,7 +36,11 @@ FAMILIES = {
 # Users have bytecode cached. Without it, every process that a test starts compiles NumPy again.
 CACHED_BYTECODE = {"PYTHONDONTWRITEBYTECODE": None}
 # The pinned seeds, and all that reads bytecode or reaches into Numba.
-VERSION_BOUND_TESTS = "tests/test_promises.py", "tests/native", "tests/conformance/test_auditing.py"
+VERSION_BOUND_TESTS = (
+    "tests/test_promises.py",
+    "tests/native",
+    "tests/conformance/test_operations.py",
+)
 # A statistic's bytecode goes into checkpoints and to workers.
 BYTECODE_OF_STATISTICS = (
     "tests/studies/test_edited_statistics.py::test_another_process_resumes_after_a_comment",

@@ -125,11 +125,11 @@ def _look_up(module: str, name: str) -> Any:
 
 def _rebuild(name: str, values: Mapping[str, Any], file_digests: list[str]) -> Any:
     """A named family of version 0.1.0."""
-    from ucframe._plugins import inputs
+    from ucframe._plugins import path_parameters
     from ucframe._plugins.named import NamedFamily
     from ucframe._plugins.registry import registry
 
     rebuilt = NamedFamily(registry().find(name), values)
     if rebuilt._inputs.digests != file_digests:
-        raise inputs.differing(name)
+        raise path_parameters.differing(name)
     return rebuilt

@@ -50,7 +50,7 @@ def test_it_appears_by_the_clock_follows_the_stage_and_leaves_only_messages(scre
     with contextlib.redirect_stderr(screen), terminal.reporting():
         assert screen.comes_to_show("working")
         progress.report("reading a\x1bb", 1, 4)
-        with progress.interlude("preparing machine code"):
+        with progress.substage("preparing machine code"):
             assert screen.comes_to_show("preparing machine code")
         assert screen.comes_to_show(r"reading a\x1bb [####------------] 25%")
         terminal.say("hello")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import ucframe
 from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._io import text
-from ucframe._io.csv_text import CsvWriter, unprotect
+from ucframe._io.csv_writer import CsvWriter, unprotect
 from ucframe._io.lines import collect_lines, line_blocks_of
 from ucframe._io.quotes import unquote
 from ucframe._io.text import input_name, limit_text, open_input, text_blocks

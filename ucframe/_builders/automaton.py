@@ -13,7 +13,7 @@ from ucframe._errors import FamilyError
 from ucframe._family.protocol import Compiled, EdgeTable, Word
 from ucframe._family.symbols import as_symbols, symbol_positions
 from ucframe._random import Random
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 
 
 class AutomatonFamily(ABC):

@@ -14,7 +14,7 @@ from ucframe._io import formats
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import COMMENT_MARKS, SAMPLE_LINES, TableKind, without_trailing_comment
 from ucframe._io.interning import EMPTY, Codes
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import TITLE_LINES, Cells, Verdict, split_header

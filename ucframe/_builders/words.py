@@ -13,7 +13,7 @@ from ucframe._family import sizes
 from ucframe._family.protocol import EdgeTable, Family, Word
 from ucframe._family.symbols import as_symbols, spell, symbol_positions
 from ucframe._random import Random
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.progress import report
 
 # A predicate in Python gets through this many words in about ten seconds.

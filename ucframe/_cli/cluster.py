@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from ucframe._errors import InputError
 from ucframe._runtime.installed import require_extra
 from ucframe._runtime.options import option
-from ucframe._runtime.progress import interlude
+from ucframe._runtime.progress import substage
 
 # A scheduler that is there answers well within these, and a mistyped address should not take long.
 _CONNECT_SECONDS = 5
@@ -20,7 +20,7 @@ def executor_for(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
-    with interlude("connecting to the scheduler"):
+    with substage("connecting to the scheduler"):
         require_extra("dask", option("scheduler"))
         import distributed
 

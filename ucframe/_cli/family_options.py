@@ -13,8 +13,8 @@ from typer.core import TyperCommand
 
 from ucframe._cli.choice import Choice
 from ucframe._cli.help_text import HELP_FLAGS, PlainHelp, with_plain_limits
-from ucframe._io.overwriting import will_write
-from ucframe._plugins import files, parameters
+from ucframe._io.overwrite_guard import will_write
+from ucframe._plugins import by_path, parameters
 from ucframe._plugins.lookup import find_entry
 from ucframe._plugins.registry import FamilyEntry, registry
 from ucframe._runtime.options import option, renamed
@@ -45,12 +45,12 @@ def build_command(name: str, function: Callable[..., None], arguments: Sequence[
 
     bare = command_for(None)
     operands = _operands(bare, arguments)
-    if operands and (files.is_path(operands[0]) or registry().offers(operands[0])):
+    if operands and (by_path.is_path(operands[0]) or registry().has(operands[0])):
         return command_for(find_entry(operands[0]))
     # Only a family knows which of its options take a value, and some may stand before its name.
     if arguments and arguments[0].startswith("-"):
-        paths = filter(files.is_path, operands)
-        for argument in [*filter(registry().offers, arguments), *paths]:
+        paths = filter(by_path.is_path, operands)
+        for argument in [*filter(registry().has, arguments), *paths]:
             command = command_for(find_entry(argument))
             if _operands(command, arguments)[:1] == [argument]:
                 return command

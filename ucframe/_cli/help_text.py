@@ -11,7 +11,7 @@ import typer
 
 from ucframe._cli import terminal
 from ucframe._errors import InputError
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 
 HELP_FLAGS = ["-h", "--help"]
 

@@ -14,8 +14,8 @@ from typer.core import TyperGroup
 from ucframe._cli import help_text, terminal
 from ucframe._cli.family_options import build_command
 from ucframe._errors import InputError, UcframeError
-from ucframe._io import overwriting
-from ucframe._plugins import blame
+from ucframe._io import overwrite_guard
+from ucframe._plugins import tracebacks
 from ucframe._runtime.options import spelled_as_flags
 from ucframe._version import __version__
 
@@ -122,7 +122,7 @@ def _root_command() -> Any:
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        with terminal.reporting(), spelled_as_flags(), overwriting.guarded():
+        with terminal.reporting(), spelled_as_flags(), overwrite_guard.guarded():
             command = _root_command()
             if os.environ.get(_COMPLETION_REQUEST):
                 command.main([], "ucframe", _COMPLETION_REQUEST)
@@ -135,7 +135,7 @@ def run(arguments: Sequence[str]) -> int:
         return stop.exit_code
     except (Exception, SystemExit) as error:
         # A family that calls `sys.exit` has not done the job, whatever the status.
-        is_own_exit = isinstance(error, SystemExit) and not blame.place(error)
+        is_own_exit = isinstance(error, SystemExit) and not tracebacks.place(error)
         if is_own_exit or os.environ.get("UCFRAME_DEBUG"):
             raise
         terminal.say(f"error: {_explain(error)}")
@@ -165,6 +165,6 @@ def _explain(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "out of memory"
-    if blame.place(error):
-        return blame.one_line(error)
-    return f"{blame.one_line(error)} (set UCFRAME_DEBUG=1 to see where)"
+    if tracebacks.place(error):
+        return tracebacks.one_line(error)
+    return f"{tracebacks.one_line(error)} (set UCFRAME_DEBUG=1 to see where)"

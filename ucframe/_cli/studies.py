@@ -14,9 +14,9 @@ from ucframe._cli.choice import Choice
 from ucframe._cli.cluster import executor_for
 from ucframe._cli.family_options import complete_family
 from ucframe._errors import InputError
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 from ucframe._io.destination import ReaderGoneError, destination
-from ucframe._io.overwriting import is_standard_output, will_write
+from ucframe._io.overwrite_guard import is_standard_output, will_write
 from ucframe._io.pictures import require_plottable
 from ucframe._io.provenance import versions
 from ucframe._plugins.lookup import find_entry

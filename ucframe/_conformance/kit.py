@@ -20,8 +20,8 @@ from ucframe._conformance.truth import (
 from ucframe._errors import UcframeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
-from ucframe._plugins.blame import one_line
 from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.tracebacks import one_line
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
 

@@ -13,10 +13,10 @@ from ucframe._errors import InputError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io import dialect, titles
-from ucframe._io.csv_text import unprotect
+from ucframe._io.csv_writer import unprotect
 from ucframe._io.dialect import TableKind
 from ucframe._io.lines import Line, LineBlock
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.table import table_line_blocks
 from ucframe._io.text import InputFile, shown
 from ucframe._runtime.options import option

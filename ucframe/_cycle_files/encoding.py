@@ -21,7 +21,7 @@ from ucframe._cycles.sampling import Chunk
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family, Word
 from ucframe._family.symbols import Labels, symbol_array, symbol_positions, to_symbols
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 from ucframe._plugins.named import NamedFamily, values_to_record
 
 Format = Literal["text", "json", "csv", "npy", "objects", "bits"]

@@ -11,7 +11,7 @@ from itertools import groupby, islice
 from typing import NamedTuple
 
 from ucframe._errors import InputError, give_note
-from ucframe._io.remarks import verbatim_advice
+from ucframe._io.notes import verbatim_advice
 from ucframe._runtime.memory import require_memory
 
 BRACKETS = "([{}])"

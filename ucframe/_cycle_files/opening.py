@@ -20,7 +20,7 @@ from ucframe._errors import InputError, give_note
 from ucframe._family.symbols import Labels, joined
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._io import formats
-from ucframe._io.remarks import verbatim_advice
+from ucframe._io.notes import verbatim_advice
 from ucframe._io.text import BLOCK_BYTES, InputFile, input_name, open_input, whole_text
 from ucframe._runtime.options import option
 

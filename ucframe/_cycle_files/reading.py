@@ -16,7 +16,7 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import joined, symbol_array
 from ucframe._io.text import shown
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 
 

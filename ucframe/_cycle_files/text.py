@@ -13,8 +13,8 @@ from ucframe._cycles.alphabet import Alphabet
 from ucframe._errors import TooLargeError, give_note
 from ucframe._family.symbols import Labels, label_type
 from ucframe._family.vocabulary import Vocabulary, plain_but_distinct
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.quotes import cut, outside_quotes, unquote
-from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 from ucframe._runtime.options import option

@@ -26,7 +26,7 @@ from ucframe._errors import InputError
 from ucframe._family.protocol import Family
 from ucframe._family.vocabulary import Vocabulary
 from ucframe._plugins.registry import FamilyEntry
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.options import option
 from ucframe._verify.distinct import Distinctness
 from ucframe._verify.verifying import Fault, FaultKind, Verdict, Verifier

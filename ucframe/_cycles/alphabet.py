@@ -12,8 +12,8 @@ from ucframe._errors import InputError, give_note
 from ucframe._family.protocol import Family
 from ucframe._family.vocabulary import plain_but_distinct, plainest
 from ucframe._io.quotes import cut, outside_quotes, quote, unquote
-from ucframe._plugins.kinds import integers_or_names
 from ucframe._plugins.named import NamedFamily
+from ucframe._plugins.parameter_types import integers_or_names
 from ucframe._runtime.options import option
 
 # What people and spreadsheets put between symbols, unless a symbol uses them.

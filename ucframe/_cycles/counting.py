@@ -13,7 +13,7 @@ from ucframe._engine.table import Table
 from ucframe._errors import TooLargeError
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 

@@ -13,7 +13,7 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array
 from ucframe._random import Random
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 
 # The search keeps a few Python lists, dicts and sets with an entry for each step.

@@ -12,7 +12,7 @@ from ucframe._family.symbols import count_symbols
 from ucframe._native.kernel import INTERPRETED_WORK
 from ucframe._plugins.named import NamedFamily
 from ucframe._runtime import memory
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.public import public
 
 # The Python objects by which a run spells one symbol of its alphabet.

@@ -18,7 +18,7 @@ from ucframe._io.destination import destination
 from ucframe._io.file_names import format_suffix
 from ucframe._io.pictures import drawable
 from ucframe._random import SeedLike
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.progress import report
 from ucframe._runtime.public import public
 

@@ -22,7 +22,7 @@ from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, symbol_array, to_symbols
 from ucframe._parallel import scheduling
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 
 Method: TypeAlias = Literal["wilson", "walk", "interleaved"]

@@ -12,7 +12,7 @@ import attrs
 
 from ucframe._errors import InputError, give_note
 from ucframe._io import titles
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._runtime.options import option
 
 NAME_COLUMN, WEIGHT_COLUMN = "condition", "weight"

@@ -16,7 +16,7 @@ from ucframe._designs.trials import Design, block_slices, kept_cells, plain_cell
 from ucframe._errors import InputError, TooLargeError
 from ucframe._family.symbols import label_type
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report

@@ -10,11 +10,11 @@ from ucframe._designs.conditions import LIKE_WEIGHT, NAME_COLUMN, WEIGHT_COLUMN,
 from ucframe._errors import InputError
 from ucframe._io import dialect, formats, titles
 from ucframe._io.dialect import CsvRecord, TableKind
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import OPENING_ROWS, TITLE_LINES, Cells, Verdict
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.options import option
 
 # Room for tens of thousands of sentences as stimuli. A larger file is no table of conditions.

@@ -8,7 +8,7 @@ from typing import Any
 from ucframe._designs.conditions import NAME_COLUMN, POSITION_COLUMNS
 from ucframe._designs.trials import Design, items_of, numbered_trials
 from ucframe._designs.xlsx_writer import Cell, workbook_bytes
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 from ucframe._runtime.progress import report
 
 # Small in memory even if the copied cells are long texts.

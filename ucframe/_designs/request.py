@@ -12,7 +12,7 @@ from ucframe._designs.conditions import Condition, nearest_names, plain_name
 from ucframe._designs.run_lengths import RunLengths
 from ucframe._designs.windows import MAX_TRIALS, Windows, windows_of
 from ucframe._errors import InputError, TooLargeError
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.options import option
 
 # Past this, even two conditions have more than MAX_TRIALS windows.

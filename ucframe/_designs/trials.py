@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ucframe._designs.conditions import NAME_COLUMN, POSITION_COLUMNS, Condition
 from ucframe._errors import InputError
 from ucframe._io.workbook import SheetCell
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.public import public
 
 # More shares than this fill several lines, so they are summed up if they are all equal.

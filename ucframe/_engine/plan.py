@@ -7,7 +7,7 @@ from ucframe._engine.computed import Computed
 from ucframe._errors import FamilyError
 from ucframe._family import codes, members, sizes
 from ucframe._family.protocol import Family
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 
 # Up to this many edges a table stays in cache, where it beats computing.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ucframe._errors import InputError
 from ucframe._family.protocol import Family
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 
 Labels = NDArray[np.integer]
 

@@ -25,7 +25,7 @@ from ucframe._graphs.reachability import default_start, require_tour
 from ucframe._graphs.sources import PerEdge, edges_of, is_file
 from ucframe._parallel import scheduling
 from ucframe._random import Random, SeedLike, resolve_seed
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 

@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from ucframe._runtime.locks import locked
+from ucframe._runtime.file_lock import locked
 
 # At four bytes a character, this leaves room for the rest of a name of 255 bytes.
 _KEPT_CHARACTERS = 50

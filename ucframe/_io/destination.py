@@ -12,7 +12,7 @@ from ucframe._errors import InputError
 from ucframe._io.atomic_write import replacing
 from ucframe._io.compression import Compressor
 from ucframe._io.file_names import compression_of, note_misleading_name
-from ucframe._io.overwriting import is_standard_output, resolved, will_write
+from ucframe._io.overwrite_guard import is_standard_output, resolved, will_write
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+)(?:/task/\d+)?)/fd/(?P<number>\d+)")
 # As many as Linux follows in one path.

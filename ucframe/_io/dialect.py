@@ -10,8 +10,8 @@ import attrs
 
 from ucframe._errors import InputError
 from ucframe._io.lines import Line, LineBlock, Lines
+from ucframe._io.notes import verbatim_advice
 from ucframe._io.quotes import QUOTED, QuoteError, split_record, unquote
-from ucframe._io.remarks import verbatim_advice
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES
 from ucframe._runtime.options import option

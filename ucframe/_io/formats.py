@@ -13,7 +13,7 @@ import attrs
 
 from ucframe._errors import InputError
 from ucframe._io.dialect import SAMPLE_LINES, sample_lines
-from ucframe._io.remarks import verbatim_advice
+from ucframe._io.notes import verbatim_advice
 from ucframe._io.text import WORKBOOK, InputFile
 from ucframe._io.titles import TITLE_LINES
 

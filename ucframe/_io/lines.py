@@ -7,7 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from ucframe._errors import TooLargeError
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 
 # These keep a file that is read whole, and the arrays made of it, near a gigabyte.
 MAX_LINES = 5_000_000

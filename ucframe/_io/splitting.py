@@ -19,7 +19,7 @@ from ucframe._io.dialect import COMMENT, CsvRecord, MultilineRow, records_of
 from ucframe._io.interning import EMPTY, Codes, Texts
 from ucframe._io.lines import Line, LineBlock, Lines
 from ucframe._io.quotes import QUOTED
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 

@@ -14,7 +14,7 @@ from ucframe._io import dialect
 from ucframe._io.cells import Row, Rows
 from ucframe._io.dialect import CsvRecord, MultilineRow, TableKind
 from ucframe._io.lines import LineBlock, Lines, collect_lines, line_blocks_of
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import InputFile
 from ucframe._io.workbook import Sheet

@@ -13,8 +13,8 @@ from typing import Any, cast
 
 from ucframe._errors import InputError, TooLargeError, give_note
 from ucframe._io.compression import module_for, open_decompressed
-from ucframe._io.overwriting import will_read_standard_input
-from ucframe._runtime.arguments import require_within
+from ucframe._io.overwrite_guard import will_read_standard_input
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 

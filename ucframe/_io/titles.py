@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, Protocol
 
 from ucframe._errors import InputError
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.text import shown
 from ucframe._runtime.options import option
 

@@ -15,7 +15,7 @@ from ucframe._io.dialect import is_comment
 from ucframe._io.lines import LINE_BLOCK_CHARACTERS, LineBlock
 from ucframe._io.quotes import quote
 from ucframe._io.text import InputFile
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.installed import require_extra
 
 # This much unpacked XML, or this many cells, are read in some seconds.

@@ -18,7 +18,7 @@ import numpy as np
 from ucframe._native.bounds import finished
 from ucframe._native.forking import compiler_lock
 from ucframe._native.threshold import USUAL_COMPILE_SECONDS, interpreted_time
-from ucframe._runtime.progress import interlude
+from ucframe._runtime.progress import substage
 
 if TYPE_CHECKING:
     from ucframe._native.cache import MachineCode
@@ -141,7 +141,7 @@ class Kernel(Generic[*_Arguments]):
                     or interpreted_time.should_compile(work, self._compile_seconds, code.time_file)
                 ):
                     return None
-                with interlude("preparing machine code"):
+                with substage("preparing machine code"):
                     address = code.compile()
         self._entries[shape] = _Entry(address)
         return self._entries[shape]

@@ -24,7 +24,7 @@ import numpy as np
 from ucframe._family import members, sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, spell
-from ucframe._plugins import inputs, parameters
+from ucframe._plugins import parameters, path_parameters
 from ucframe._random import Random
 
 # Listing more edges than this takes over a second, and memory that a computed graph never needs.
@@ -36,7 +36,9 @@ _NAME_DIGITS, _DIGEST_DIGITS = 16, 32
 
 def identity(name: str, values: Mapping[str, Any], file_digests: Iterable[str]) -> str:
     """Such as `debruijn n=4 k=2`. A file counts by its content, so that it may move."""
-    without_paths = {key: value for key, value in values.items() if not inputs.has_path(value)}
+    without_paths = {
+        key: value for key, value in values.items() if not path_parameters.has_path(value)
+    }
     return " ".join([name, parameters.as_text(without_paths), *file_digests])
 
 

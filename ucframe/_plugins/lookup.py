@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from ucframe._errors import InputError
-from ucframe._plugins import files
+from ucframe._plugins import by_path
 from ucframe._plugins.hooks import FamilySpec
 from ucframe._plugins.named import NamedFamily
 from ucframe._plugins.registry import IN_PROCESS, FamilyEntry, Origin, registry
@@ -14,7 +14,7 @@ __all__ = ["NamedFamily", "families", "family", "find_entry", "register", "regis
 
 def find_entry(argument: str) -> FamilyEntry:
     """The family that a user names: a registered one, `few.py` or `few.py:name`."""
-    return files.find(argument) if files.is_path(argument) else registry().find(argument)
+    return by_path.find(argument) if by_path.is_path(argument) else registry().find(argument)
 
 
 def family(name: str | os.PathLike[str], /, **parameters: Any) -> NamedFamily:
@@ -79,5 +79,5 @@ def register(spec: FamilySpec) -> None:
         15
     """
     entry = FamilyEntry.of(spec, Origin(IN_PROCESS, serial=os.urandom(16)))
-    registry().offers(spec.name)  # Loads the plugin that has the name, if any does.
+    registry().has(spec.name)  # Loads the plugin that has the name, if any does.
     registry().add(entry)

@@ -15,8 +15,8 @@ from ucframe._family import members, sizes
 from ucframe._family.protocol import Word
 from ucframe._family.symbols import count_symbols
 from ucframe._parallel import pickling
-from ucframe._plugins import blame, fingerprints, inputs, parameters, serializing
-from ucframe._plugins.inputs import Inputs
+from ucframe._plugins import fingerprints, parameters, path_parameters, serializing, tracebacks
+from ucframe._plugins.path_parameters import Inputs
 from ucframe._plugins.registry import IN_PROCESS, FamilyEntry
 from ucframe._runtime.options import renamed_as_parameters
 from ucframe._runtime.public import public
@@ -64,7 +64,7 @@ class NamedFamily:
         self.name = spec.name
         self.parameters = parameters.values_of(values)
         self._given = parameters.reusable_arguments(spec.parameters, converted, self.parameters)
-        before = inputs.stamps(self._given)
+        before = path_parameters.stamps(self._given)
         with renamed_as_parameters(self.parameters):
             self._family = spec.build(values) if spec.build else values
         self._inputs = Inputs.after_reading(self._given, before)
@@ -93,7 +93,7 @@ class NamedFamily:
 
     def __getstate__(self) -> dict[str, Any]:
         entry, is_sent = self._entry, pickling.is_for_worker()
-        given, given_paths = inputs.paths_as_text(self._given)
+        given, given_paths = path_parameters.paths_as_text(self._given)
         state: dict[str, Any] = {
             "version": _PICKLE_VERSION,
             "given": given,
@@ -103,7 +103,7 @@ class NamedFamily:
         # The built family is pickled if its file may be missing or changed when the pickle opens.
         if self._inputs.has_stream or (is_sent and self._inputs.states and entry.spec.build):
             try:
-                values, state["built_paths"] = inputs.paths_as_text(self.parameters)
+                values, state["built_paths"] = path_parameters.paths_as_text(self.parameters)
                 state["built"] = pickling.by_value(self._family), values
             except InputError:
                 if self._inputs.has_stream:
@@ -132,19 +132,21 @@ class NamedFamily:
         try:
             self._restore(state)
         except Exception as error:
-            if isinstance(error, UcframeError) or not blame.place(error):
+            if isinstance(error, UcframeError) or not tracebacks.place(error):
                 raise
             # A worker's traceback may never reach the author.
-            raise FamilyError(f"making the family again failed: {blame.one_line(error)}") from error
+            raise FamilyError(
+                f"making the family again failed: {tracebacks.one_line(error)}"
+            ) from error
 
     def _restore(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:
             raise InputError("the family was pickled by a newer ucframe")
         entry, read = serializing.unpack_family(state["plugin"]), Inputs(**state["inputs"])
-        given = inputs.with_paths(state["given"], state.get("given_paths", ()))
+        given = path_parameters.with_paths(state["given"], state.get("given_paths", ()))
         if "built" in state:
             built, values = state["built"]
-            self.parameters = inputs.with_paths(values, state.get("built_paths", ()))
+            self.parameters = path_parameters.with_paths(values, state.get("built_paths", ()))
             self._entry, self.name, self._given = entry, entry.spec.name, given
             self._family, self._inputs = pickle.loads(built), read
         else:

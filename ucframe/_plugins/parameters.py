@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ucframe._errors import FamilyError, InputError
-from ucframe._plugins import blame, kinds
+from ucframe._plugins import parameter_types, tracebacks
 from ucframe._runtime.options import option
 
 # The names that no parameter may have. The list is a promise and never grows: any other option of
@@ -81,7 +81,7 @@ def parameter(
 @attrs.frozen
 class Parameter:
     name: str
-    kind: kinds.Kind
+    kind: parameter_types.Kind
     help: str
     default: Any
     counts_symbols: bool = False
@@ -119,10 +119,11 @@ def describe(cls: type) -> list[Parameter]:
             continue
         if field.alias in COMMON_OPTIONS:
             raise FamilyError(f"its parameter {field.alias!r} is named like a common option")
-        if not (kind := kinds.of(field.type)):
+        if not (kind := parameter_types.of(field.type)):
             raise FamilyError(
                 f"its parameter {field.alias!r} has the unsupported type"
-                f" {inspect.formatannotation(field.type)}; the types are {kinds.SUPPORTED}"
+                f" {inspect.formatannotation(field.type)};"
+                f" the types are {parameter_types.SUPPORTED}"
             )
         default = None if isinstance(field.default, attrs.Factory) else field.default  # type: ignore[arg-type]
         help_text = field.metadata.get("help", "")
@@ -155,8 +156,8 @@ def instantiate(cls: type, values: Mapping[str, Any]) -> Any:
         raise
     except (TypeError, ValueError) as error:
         # Validators raise both on purpose, but a TypeError in the author's code may be a slip.
-        if isinstance(error, TypeError) and blame.place(error):
-            raise InputError(blame.one_line(error)) from error
+        if isinstance(error, TypeError) and tracebacks.place(error):
+            raise InputError(tracebacks.one_line(error)) from error
         raise InputError(str(error.args[0] if error.args else error)) from error
 
 
@@ -214,9 +215,9 @@ def as_text(values: Mapping[str, Any]) -> str:
 def _plain(value: Any) -> Any:
     if type(value) in (tuple, list):
         return type(value)(map(_plain, value))
-    return (
-        kinds.spelling(value) if isinstance(value, Enum) and value is not attrs.NOTHING else value
-    )
+    if isinstance(value, Enum) and value is not attrs.NOTHING:
+        return parameter_types.spelling(value)
+    return value
 
 
 def text_of(value: Any) -> str:

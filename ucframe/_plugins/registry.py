@@ -17,11 +17,11 @@ import pluggy
 
 from ucframe._errors import FamilyError, InputError, UcframeError
 from ucframe._native import forking  # noqa: F401 (a fork must take its lock after ours)
-from ucframe._plugins import blame, hooks, parameters
-from ucframe._plugins.blame import one_line
+from ucframe._plugins import hooks, parameters, tracebacks
 from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PLUGIN_API, PROJECT, FamilySpec
 from ucframe._plugins.parameters import Parameter
+from ucframe._plugins.tracebacks import one_line
 from ucframe._runtime import installed
 from ucframe._runtime.options import is_command
 from ucframe._runtime.thread_lock import ForkSafeLock
@@ -152,14 +152,14 @@ class Registry(ABC, Generic[EntryType]):
             raise FamilyError(f"the {self.noun} name {name!r} is taken by {taken.distribution}")
         self._entries[name] = entry
 
-    def offers(self, name: str) -> bool:
+    def has(self, name: str) -> bool:
         if _NAME.fullmatch(name):
             self._load_until(name)
         return name in self._entries
 
     def find(self, name: str) -> EntryType:
         """The entry of that name. It never loads a path, so the name may come from a data file."""
-        if not self.offers(name):
+        if not self.has(name):
             raise self.unknown(name)
         return self._entries[name]
 
@@ -195,7 +195,7 @@ class Registry(ABC, Generic[EntryType]):
 
     def _load(self, plugin: Plugin) -> None:
         specs = []
-        blame.plugin_packages.add(plugin.module.partition(".")[0])
+        tracebacks.plugin_packages.add(plugin.module.partition(".")[0])
         try:
             # A plugin's prints must not end up in a command's output. A program's stay its own.
             with contextlib.redirect_stdout(sys.stderr) if is_command() else contextlib.ExitStack():

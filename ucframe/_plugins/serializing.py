@@ -8,7 +8,7 @@ from typing import Any
 
 from ucframe._errors import FamilyError, InputError
 from ucframe._parallel import pickling
-from ucframe._plugins import blame, family_file, files
+from ucframe._plugins import by_path, family_file, tracebacks
 from ucframe._plugins.registry import (
     IN_PROCESS,
     Entry,
@@ -36,7 +36,7 @@ def pack(entry: Entry) -> dict[str, Any]:
 
 def unpack_family(packed: dict[str, Any]) -> FamilyEntry:
     if "source" in packed:
-        return files.choose(unpack_file(packed), packed["name"])
+        return by_path.choose(unpack_file(packed), packed["name"])
     if "spec" in packed and (entry := _registered_again(packed)):
         return entry
     return unpack_installed(packed, registry())
@@ -53,7 +53,7 @@ def unpack_installed(packed: dict[str, Any], known: Registry[EntryType]) -> Entr
     name = packed["name"]
     if "release" not in packed:
         return known.find(name)
-    if not known.offers(name):
+    if not known.has(name):
         raise FamilyError(
             f"a worker cannot build the {known.noun}; is its plugin installed there? "
             f"{known.unknown(name)}"
@@ -70,7 +70,7 @@ def own_modules(*parts: object) -> list[ModuleType]:
     """The user's own modules behind these functions or classes, which another machine lacks."""
     names = {getattr(part, "__module__", "") for part in parts}
     modules = [sys.modules[name] for name in names & sys.modules.keys()]
-    return [m for m in modules if blame.is_authors(getattr(m, "__file__", None) or "", None)]
+    return [m for m in modules if tracebacks.is_user_code(getattr(m, "__file__", None) or "", None)]
 
 
 def _release(entry: Entry) -> str:
@@ -87,9 +87,9 @@ def _registration(entry: FamilyEntry) -> dict[str, Any]:
 
 def _registered_again(packed: dict[str, Any]) -> FamilyEntry | None:
     name, serial = packed["name"], packed["serial"]
-    if registry().offers(name) and registry().find(name).origin.serial == serial:
+    if registry().has(name) and registry().find(name).origin.serial == serial:
         return registry().find(name)
-    if packed["python"] != sys.implementation.cache_tag and registry().offers(name):
+    if packed["python"] != sys.implementation.cache_tag and registry().has(name):
         return None
     pickling.require_same_python(packed["python"])
     return FamilyEntry.of(pickle.loads(packed["spec"]), Origin(IN_PROCESS, serial=serial))

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ucframe._plugins import blame, numba_cache
+from ucframe._plugins import numba_cache, tracebacks
 
 
 class Siblings:
@@ -94,7 +94,7 @@ class Siblings:
         # A folder without `__init__.py` may be no package at all, so it hides nothing.
         place = elsewhere.origin or next(iter(elsewhere.submodule_search_locations or ()), "")
         is_module = beside.origin is not None or Path(place) == self._root / name
-        return is_module and blame.is_authors(place, None)
+        return is_module and tracebacks.is_user_code(place, None)
 
     # What the import system calls.
 

@@ -21,7 +21,7 @@ def report(stage: str, done: int = 0, total: int = 0) -> None:
 
 
 @contextmanager
-def interlude(stage: str) -> Iterator[None]:
+def substage(stage: str) -> Iterator[None]:
     """A stage inside another, which is reported again when this one ends."""
     interrupted = _latest.get()
     report(stage)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ucframe._errors import InputError
 from ucframe._random import KEY_WORDS, Key
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._shuffling.driver import shuffle_segments
 from ucframe._shuffling.stages import Segments

@@ -11,7 +11,7 @@ from ucframe._engine.table import Table, require_room
 from ucframe._errors import TooLargeError
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._shuffling import klets
 from ucframe._shuffling.klets import Numbering
 from ucframe._shuffling.packing import pack

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ucframe._errors import InputError, TooLargeError
 from ucframe._io import formats
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.text import InputFile, input_name, open_input, shown
 from ucframe._io.titles import count_titles
 from ucframe._runtime.progress import report

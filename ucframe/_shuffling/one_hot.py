@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ucframe._errors import InputError
 from ucframe._family.symbols import label_type
 from ucframe._random import Key, SeedLike, make_key, resolve_seed
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._shuffling import batch
 from ucframe._shuffling.notes import Unchanged

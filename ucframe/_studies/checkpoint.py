@@ -17,8 +17,8 @@ from typing import Any
 
 from ucframe._errors import InputError, give_note
 from ucframe._io.file_names import compression_of, note_misleading_name
-from ucframe._io.overwriting import will_write
-from ucframe._runtime.locks import locked
+from ucframe._io.overwrite_guard import will_write
+from ucframe._runtime.file_lock import locked
 from ucframe._studies.sources import DEFAULT_METHOD
 from ucframe._studies.values import Value, as_name
 from ucframe._version import STREAM_VERSION

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from ucframe._errors import InputError
-from ucframe._runtime.progress import interlude
+from ucframe._runtime.progress import substage
 from ucframe._studies.statistic import Task
 from ucframe._studies.values import Value, by_name
 
@@ -94,7 +94,7 @@ class WorkerCheck:
                 return
             if seconds / len(values) <= _AFFORDABLE_SECONDS:
                 began = time.monotonic()
-                with interlude("checking a worker's values"):
+                with substage("checking a worker's values"):
                     self._compare(trial, theirs)
                 self._seconds.append(time.monotonic() - began)
                 self._workers.add(worker)

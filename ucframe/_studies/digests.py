@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ucframe._native import dependencies
-from ucframe._plugins import blame
+from ucframe._plugins import tracebacks
 
 # Stored checkpoints depend on these two, and on the order in which parts are taken.
 _DIGITS, _PROTOCOL = 32, 4
@@ -120,4 +120,4 @@ def _is_own(module: str | None) -> bool:
     if str(module).partition(".")[0] in sys.stdlib_module_names:
         return False
     file = getattr(sys.modules.get(str(module)), "__file__", None)
-    return module == "__main__" or not file or blame.is_authors(file, module)
+    return module == "__main__" or not file or tracebacks.is_user_code(file, module)

@@ -10,7 +10,7 @@ import attrs
 import pluggy
 
 from ucframe._errors import FamilyError, InputError
-from ucframe._plugins import blame, files, parameters, serializing
+from ucframe._plugins import by_path, parameters, serializing, tracebacks
 from ucframe._plugins.family_file import FamilyFile
 from ucframe._plugins.hooks import PROJECT
 from ucframe._plugins.registry import IN_PROCESS, Origin, Registry
@@ -47,7 +47,7 @@ class Function(Statistic):
             try:
                 return as_value(function(sample))
             except (Exception, SystemExit) as error:
-                cause = error if isinstance(error, InputError) else blame.one_line(error)
+                cause = error if isinstance(error, InputError) else tracebacks.one_line(error)
                 raise InputError(
                     f"the statistic {self.name} failed on sample {sample.number} of seed"
                     f" {sample.seed}: {cause}"
@@ -125,7 +125,9 @@ def find_statistic(given: object) -> Statistic:
 def _find_one(given: object, name: str | None = None) -> Statistic:
     """`name` is what messages call a function, in place of its own name."""
     if isinstance(given, str):
-        return _of_file(*files.read(given)) if files.is_path(given) else statistics().find(given)
+        return (
+            _of_file(*by_path.read(given)) if by_path.is_path(given) else statistics().find(given)
+        )
     if not callable(given):
         raise InputError(f"statistic must be a function or a name, not {reprlib.repr(given)}")
     own_name = getattr(getattr(given, "func", given), "__name__", type(given).__name__)
@@ -136,9 +138,9 @@ def _of_file(file: FamilyFile, name: str | None) -> Statistic:
     try:
         members = vars(file.run())
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot run {file.path.name}: {blame.one_line(error)}") from error
+        raise InputError(f"cannot run {file.path.name}: {tracebacks.one_line(error)}") from error
     if name and callable(members.get(name)):
-        return Function(name, files.origin_of(file), function=members[name])
+        return Function(name, by_path.origin_of(file), function=members[name])
     own = [key for key, value in members.items() if getattr(value, "__module__", "") == file.name]
     choices = ", ".join(f"{file.path.name}:{key}" for key in own if callable(members[key]))
     problem = f"{file.path.name} has no function {name!r}" if name else "name the function too"

@@ -8,7 +8,7 @@ import time
 
 from ucframe._engine.family_graph import FamilyGraph
 from ucframe._errors import InputError
-from ucframe._runtime.progress import interlude
+from ucframe._runtime.progress import substage
 from ucframe._studies.blocks import Runner
 from ucframe._studies.checkpoint import Checkpoint
 from ucframe._studies.comparing import ROUNDING, STRICT, Comparison
@@ -90,7 +90,7 @@ class _Recheck:
         """At least one trial, and as many more as fit, spread evenly over the saved ones."""
         trials, deadline = sorted(self._done), time.monotonic() + seconds
         step = max(1, len(trials) // _MOST_SPOT_CHECKS)
-        with interlude("checking the saved trials"):
+        with substage("checking the saved trials"):
             for trial in trials[::step][:_MOST_SPOT_CHECKS]:
                 try:
                     self._compare(trial, [self._comparison.run(trial)])

@@ -18,7 +18,7 @@ from ucframe._family.protocol import Family
 from ucframe._graphs.walks import EulerGraph, EulerWalk, parts_of
 from ucframe._plugins import fingerprints
 from ucframe._plugins.named import NamedFamily
-from ucframe._runtime.progress import interlude
+from ucframe._runtime.progress import substage
 from ucframe._studies import digests
 
 Source = Family | EulerGraph
@@ -104,7 +104,7 @@ def digest(graph: Graph) -> str:
         edges, _, start = parts_of(graph)
         columns = [edges.nodes, edges.tails, edges.heads, edges.keys]
         return digests.digest([start, *(c if c is None else c.tolist() for c in columns)])
-    with interlude("taking the set's digest"):
+    with substage("taking the set's digest"):
         if isinstance(graph, InterleavedPlan):
             cycle = interleaved.draw(graph.shape, 0, 0, start=[])
         else:

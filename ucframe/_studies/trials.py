@@ -15,7 +15,7 @@ from ucframe._errors import InputError, give_note
 from ucframe._family.protocol import Family
 from ucframe._graphs.walks import EulerGraph
 from ucframe._random import SeedLike, resolve_seed
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._studies import checkpoint as checkpoints

@@ -9,7 +9,7 @@ from itertools import chain, count, groupby, islice
 from typing import Any, Literal
 
 from ucframe._errors import give_note
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 from ucframe._plugins.named import NamedFamily, all_parameters
 from ucframe._plugins.parameters import as_text, text_of
 from ucframe._studies.statistic import Statistic

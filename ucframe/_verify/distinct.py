@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ucframe._family.symbols import Labels, spell
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 from ucframe._verify.counters import DENSE_NUMBERS, CounterArray, CounterHashTable

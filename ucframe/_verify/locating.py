@@ -10,7 +10,7 @@ from ucframe._cycles.sample import as_sequence
 from ucframe._errors import InputError
 from ucframe._family.symbols import Labels
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.public import public
 

@@ -14,7 +14,7 @@ from ucframe._family import sizes
 from ucframe._family.protocol import Family
 from ucframe._family.symbols import Labels, count_symbols, joined, label_type, spell
 from ucframe._family.vocabulary import Vocabulary
-from ucframe._runtime.arguments import whole_number
+from ucframe._runtime.checks import whole_number
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report

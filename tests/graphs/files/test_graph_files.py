@@ -10,7 +10,7 @@ from ucframe._errors import InputError, Notice, TooLargeError
 from ucframe._graphs.files import dot, graphml, listed, matrix
 from ucframe._graphs.files.reading import read_graph
 from ucframe._io import lines, splitting, text
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 
 pytestmark = pytest.mark.filterwarnings("error::ucframe._errors.Notice", "ignore:put an apostrophe")
 TRIANGLE = "a>b|b>c|c>a"

@@ -9,8 +9,8 @@ from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, undirected
 from ucframe._io.dialect import is_comment, without_trailing_comment
 from ucframe._io.lines import Line
+from ucframe._io.notes import note_lines
 from ucframe._io.quotes import QUOTED, cut, is_quoted, outside_quotes, unquote
-from ucframe._io.remarks import note_lines
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles
 from ucframe._runtime.memory import require_memory

@@ -14,8 +14,8 @@ from ucframe._graphs.files.listed import NUMBER, parse_counts
 from ucframe._io import titles
 from ucframe._io.cells import Rows
 from ucframe._io.dialect import TableKind
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.quotes import quote
-from ucframe._io.remarks import note_lines, verbatim_advice
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, shown
 from ucframe._runtime.options import option

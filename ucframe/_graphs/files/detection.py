@@ -10,7 +10,7 @@ from ucframe._graphs.files.adjacency import looks_like_adjacency
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import undirected
 from ucframe._io.dialect import SAMPLE_LINES
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._runtime.options import option
 
 GraphFormat = Literal["auto", "edges", "adjacency", "graphml", "dot", "mtx", "matrix", "words"]

@@ -17,8 +17,8 @@ from ucframe._errors import InputError
 from ucframe._graphs.files.dot_tokens import END, ESCAPE, ID, Tokens
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
-from ucframe._io.remarks import note_lines
-from ucframe._runtime.arguments import require_within
+from ucframe._io.notes import note_lines
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.memory import require_memory
 from ucframe._runtime.progress import report
 

@@ -19,10 +19,10 @@ from ucframe._graphs.files.listed import (
 )
 from ucframe._io import titles
 from ucframe._io.cells import Rows
-from ucframe._io.csv_text import unprotect
+from ucframe._io.csv_writer import unprotect
 from ucframe._io.dialect import SAMPLE_LINES
 from ucframe._io.interning import Codes
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, Cells, Verdict
 from ucframe._runtime.options import option

@@ -10,7 +10,7 @@ from ucframe._graphs.columns import end_columns, named_ends
 from ucframe._graphs.files.listed import MAX_COLUMNS, EdgeList
 from ucframe._io.cells import Row
 from ucframe._io.dialect import COMMENT_MARKS, TableKind, is_comment, sample_lines
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.table import InputTable
 from ucframe._io.text import InputFile, shown
 from ucframe._runtime.options import option

@@ -14,7 +14,7 @@ from ucframe._errors import InputError
 from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, relabelled, undirected
 from ucframe._io.text import shown
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.progress import report
 

@@ -15,10 +15,10 @@ from ucframe._graphs.advice import NOT_UNIFORM
 from ucframe._graphs.costs import Costs, checked_costs
 from ucframe._graphs.edges import Edges, multiplied, objects, of_codes
 from ucframe._io.interning import Codes, Texts
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import shown
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.options import option
 from ucframe._runtime.public import public
 

@@ -23,11 +23,11 @@ from ucframe._graphs.files.listed import (
 )
 from ucframe._io.cells import Rows
 from ucframe._io.interning import EMPTY, Codes
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.splitting import MAX_CELLS
 from ucframe._io.text import shown
 from ucframe._io.titles import TITLE_LINES, count_titles, is_total_name
-from ucframe._runtime.arguments import require_within
+from ucframe._runtime.checks import require_within
 from ucframe._runtime.options import option
 
 # What R calls the columns of a matrix that has no names.

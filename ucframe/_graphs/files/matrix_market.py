@@ -10,7 +10,7 @@ from ucframe._graphs.files.graph_input import GraphInput
 from ucframe._graphs.files.listed import EdgeList, check_size, parse_counts, undirected
 from ucframe._io.cells import Rows
 from ucframe._io.interning import Codes
-from ucframe._io.remarks import note_lines
+from ucframe._io.notes import note_lines
 from ucframe._io.splitting import split_rows
 from ucframe._io.text import shown
 

@@ -13,7 +13,7 @@ from ucframe._graphs.files.listed import EdgeList, GraphFile
 from ucframe._graphs.files.matrix import read_matrix
 from ucframe._graphs.files.words import read_word_graph
 from ucframe._io import formats
-from ucframe._io.remarks import note_lines, verbatim_advice
+from ucframe._io.notes import note_lines, verbatim_advice
 from ucframe._io.text import InputFile, input_name, open_input
 from ucframe._runtime.options import option
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ucframe._graphs.edges import objects
 from ucframe._graphs.files.listed import GraphFile, unique_names
 from ucframe._graphs.walks import EulerGraph, EulerWalk, parts_of
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 from ucframe._io.quotes import quote
 from ucframe._runtime.progress import report
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ucframe._errors import Notice
-from ucframe._io.csv_text import CsvWriter
+from ucframe._io.csv_writer import CsvWriter
 
 
 def test_every_cell_reads_back():

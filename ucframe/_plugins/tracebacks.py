@@ -38,7 +38,7 @@ def place(error: BaseException) -> str | None:
     traceback = error.__traceback__
     while traceback:
         frame = traceback.tb_frame
-        if is_authors(frame.f_code.co_filename, frame.f_globals.get("__name__")):
+        if is_user_code(frame.f_code.co_filename, frame.f_globals.get("__name__")):
             entry_frame = entry_frame or frame
             location = (
                 f"{_line(frame.f_code.co_filename, traceback.tb_lineno)}, {_call(entry_frame)}"
@@ -49,7 +49,7 @@ def place(error: BaseException) -> str | None:
     return location if entry_frame else _location_of_bad_signature(error) or location
 
 
-def is_authors(file: str, module: str | None) -> bool:
+def is_user_code(file: str, module: str | None) -> bool:
     """Whether code is a plugin's or a user's, and not ucframe's, Python's or a library's."""
     if file.startswith("<"):  # Generated or frozen.
         return False
@@ -71,7 +71,7 @@ def _location_of_bad_signature(error: BaseException) -> str | None:
         _line(function.__code__.co_filename, function.__code__.co_firstlineno)
         for function in functions
         if function.__qualname__ == match[1]
-        and is_authors(function.__code__.co_filename, function.__module__)
+        and is_user_code(function.__code__.co_filename, function.__module__)
     }
     return places.pop() if len(places) == 1 else None
 

@@ -70,7 +70,7 @@ def test_the_same_functions_follow_an_edited_global(monkeypatch):
     ],
 )
 def test_validation_names_the_operation_its_line_and_the_vertex(way, cause):
-    message = rf"`exits` {cause}.*test_auditing.py, line \d+, at '{RARE:016b}'"
+    message = rf"`exits` {cause}.*test_operations.py, line \d+, at '{RARE:016b}'"
     with pytest.raises(ucframe.FamilyError, match=message):
         ucframe.sample(all_but_one(1, exits=strays, data=[way]), 1)
 
