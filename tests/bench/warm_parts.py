@@ -41,7 +41,7 @@ LARGE_FAMILIES = [
 METHODS = [
     *(f"n={n}" for n in (16, 20, 24, 26, 28, 30)),
     *("n=16 k=3", "n=13 k=4", "n=11 k=5", "n=8 k=10", "n=6 k=20", "n=3 k=256"),
-    *("n=24 repeats=4", "n=20 repeats=64"),
+    *("n=24 repeats=4", "n=20 repeats=64", "n=10 repeats=65536"),
 ]
 
 

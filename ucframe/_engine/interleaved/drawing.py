@@ -75,7 +75,7 @@ def draw(shape: Shape, seed: int, stream: int, *, start: list[int]) -> Iterator[
 
     # 4. Join the trails in the order of a uniform circuit, and begin at a uniform position.
     report("joining the trails")
-    _draw_circuit(small, state, cycle.circuit, work=shape.hub_edges)
+    _draw_circuit(small, state, cycle.circuit, work=size)
     position = _choose_position(cycle, _new_start(shape, start), state, work=size if start else 1)
     _read(cycle, np.empty(0, label_type(shape.symbols)), position, True, work=size)
 

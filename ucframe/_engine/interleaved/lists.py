@@ -20,10 +20,14 @@ class FullLists(NamedTuple):
 
     growing    choices   [last choice | in tree]
     arranged   records   [edges used] [1st label] [2nd label] ...
+
+    A *wide* record is longer than a cache line, so its count would take a line of its own.
+    It is kept in `choices` instead, which is small enough to stay in cache.
     """
 
     repeats: int  # A `Constant` if it is 1, which spares a division.
     width: int
+    is_wide: int  # A `Constant`.
     choices: Buffer
     records: Buffer
 
@@ -57,8 +61,9 @@ class FullLists(NamedTuple):
     def unshuffled(self, slot: int, exits: int) -> int:
         """An order is where the vertex's labels begin."""
         order = self.record(slot) + 1
-        for choice in range(self.width):
-            self.records[order + choice] = self.chosen_label(exits, choice)
+        for label in range(self.width // self.repeats):
+            for copy in range(self.repeats):
+                self.records[order + label * self.repeats + copy] = label
         return order
 
     def swapped(self, order: int, i: int, j: int) -> int:
@@ -67,10 +72,13 @@ class FullLists(NamedTuple):
         return order
 
     def keep(self, slot: int, order: int) -> None:
-        self.records[self.record(slot)] = 0
+        self.records[self.record(slot)] = self.choices[slot] = 0
 
     def next_label(self, slot: int, exits: int) -> int:
         record = self.record(slot)
+        if self.is_wide:
+            self.choices[slot] += 1
+            return self.records[record + self.choices[slot]]
         used = self.records[record] + 1
         self.records[record] = used
         return self.records[record + used]
@@ -80,11 +88,11 @@ class FullLists(NamedTuple):
 
     def load_exits(self, slot: int) -> None:
         record = self.record(slot)
-        if self.width < CACHE_LINE:
+        if self.is_wide:
+            prefetch(self.records, record + self.choices[slot] + 1)
+        else:
             prefetch(self.records, record)
             prefetch(self.records, record + self.width)
-        else:  # Such vertices are few enough for their counts to stay in cache.
-            prefetch(self.records, record + self.records[record] + 1)
 
 
 def full_lists(shape: Shape) -> LayoutFactory:
@@ -92,4 +100,5 @@ def full_lists(shape: Shape) -> LayoutFactory:
     choices = shape.vertices, np.min_scalar_type(2 * width)
     records = shape.vertices * (width + 1), np.min_scalar_type(width)
     repeats = Constant(1) if shape.repeats == 1 else shape.repeats
-    return LayoutFactory(FullLists, (repeats, width), (choices, records), 8 * choices[1].itemsize)
+    constants = repeats, width, Constant(width >= CACHE_LINE)
+    return LayoutFactory(FullLists, constants, (choices, records), 8 * choices[1].itemsize)
