@@ -159,11 +159,15 @@ def test_an_overflow_is_an_error_unless_the_statistic_allows_it(narrow, jobs):
 
 
 @pytest.mark.filterwarnings("error")
-def test_an_array_of_floats_may_still_overflow_to_infinity(family):
+@pytest.mark.parametrize(
+    "infinity",
+    [lambda bits: np.exp(1000.0 * bits).max(), lambda bits: np.float64(len(bits)) ** 999],
+)
+def test_floats_may_still_overflow_to_infinity(family, infinity):
     def logistic(cycle):
-        return 1 / (1 + np.exp(1000.0 * cycle.symbols).max())
+        return 1 / (1 + infinity(cycle.symbols))
 
-    with pytest.warns(RuntimeWarning, match="overflow encountered in exp"):
+    with pytest.warns(RuntimeWarning, match="overflow encountered in"):
         assert ucframe.study(family, logistic, 2).mean == 0
     with np.errstate(over="ignore"):
         assert ucframe.study(family, logistic, 2).mean == 0

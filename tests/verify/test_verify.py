@@ -262,3 +262,8 @@ def test_linear_cycles():
 def test_an_open_path_is_no_linear_cycle():
     verdict = ucframe.verify(ucframe.from_words(["ab", "bc"]), "abc", linear=True)
     assert "do not repeat the first" in verdict.reason
+
+
+def test_a_line_break_in_a_symbol_leaves_the_verdict_on_one_line():
+    verdict = ucframe.verify_distinct(["a\nb", "c", "a\nb"], 1)
+    assert verdict.reason == r"window 'a\nb' is at positions 0 and 2"

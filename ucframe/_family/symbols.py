@@ -74,9 +74,10 @@ def to_symbols(values: NDArray[Any], labels: NDArray[Any]) -> NDArray[Any]:
 
 
 def spell(word: Sequence[Any]) -> str:
-    """A word or vertex for a message."""
+    """A word or vertex for a message, on one line."""
     names = [str(symbol) for symbol in word]
     text = ("" if all(len(name) == 1 for name in names) else " ").join(names)
+    text = text.replace("\n", r"\n").replace("\r", r"\r")
     if len(text) > 200:
         text = f"{text[:100]}...{text[-100:]}"
     return f"'{text}'"

@@ -23,7 +23,8 @@ class _Log:
 
     def write(self, line: str) -> None:
         message = line.removeprefix("Warning: ").strip()
-        if "scalar" in message:
+        # Of a scalar's power too, NumPy notices the overflow only for floats.
+        if "scalar" in message and "power" not in message:
             raise OverflowError(
                 f"{message}; widen the symbols first, as in cycle.symbols.astype(int),"
                 " or allow it with np.errstate(over='ignore')"
