@@ -91,5 +91,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reserved_names_are_documented():
-    paragraph = (ROOT / "docs/plugins.md").read_text("utf-8").partition("common options:")[2]
+    paragraph = (ROOT / "docs/plugins.md").read_text("utf-8").partition("No field may be called")[2]
     assert set(re.findall(r"`(\w+)`", paragraph.partition("\n\n")[0])) == COMMON_OPTIONS

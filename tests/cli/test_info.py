@@ -41,7 +41,7 @@ def numbers_from(script):
 
 
 def test_the_estimate_counts_what_making_the_family_took():
-    before, while_held, once_freed = numbers_from(
+    before, while_held, once_freed, in_a_command = numbers_from(
         """
         family = ucframe.family("debruijn", n=20)
         print(ucframe.Info(family).memory_bytes)
@@ -49,11 +49,15 @@ def test_the_estimate_counts_what_making_the_family_took():
         print(ucframe.Info(family).memory_bytes)
         del table
         print(ucframe.Info(family).memory_bytes)
+        from ucframe._runtime.options import spelled_as_flags
+        with spelled_as_flags():
+            print(ucframe.Info(family).memory_bytes)
         """
     )
     assert while_held - before == pytest.approx(200e6, abs=15e6)
-    # The table then counts only for the peak, which came before any machine code was loaded.
-    assert 200e6 < once_freed < while_held
+    assert once_freed == pytest.approx(before, abs=15e6)
+    # A command's peak can only have come from its family, before any machine code was loaded.
+    assert 200e6 < in_a_command < while_held
 
 
 def test_a_small_job_needs_no_machine_code(cli):

@@ -106,5 +106,5 @@ def test_options_are_named_as_the_caller_has_them(cli):
 
 
 def test_excels_hint_is_no_title_of_a_cycle(cli):
-    result = cli("locate - b", stdin="sep=;\nposition;symbol\n0;a\n1;b\n")
+    result = cli("locate - b --alphabet ab", stdin="sep=;\nposition;symbol\n0;a\n1;b\n")
     assert (result.out, result.err) == ("b\t1\n", "")
