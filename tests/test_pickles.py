@@ -12,9 +12,11 @@ import pytest
 
 import ucframe
 from tests import pickled_objects
+from ucframe._cycles.sample import job_of
 
 STORED = Path(__file__).with_name("stored")
 # All but the first, whose objects are others.
+pytestmark = pytest.mark.filterwarnings("ignore:.*only one cycle")
 RELEASES = sorted(path.name for path in STORED.glob("objects-*.pickle"))[1:]
 CYCLE = [2, 3, 1, 1, 1, 3, 1, 2, 2, 1, 3, 2, 1]
 
@@ -124,6 +126,18 @@ def test_the_objects_that_came_after_0_3_0_open_whole(their_files):
         assert (list(file), file.columns) == (list(made["graph file"]), made["graph file"].columns)
         assert (objects["info"].edges, objects["info"].vertices) == (8, 4)
         assert (objects["cut-down"].size, objects["cut-down"].word_length) == (11, 4)
+
+
+def test_the_objects_that_came_after_0_4_0_open_whole(their_files):
+    made = pickled_objects.make()
+    later = [pickle.loads((STORED / name).read_bytes()) for name in RELEASES[3:]]
+    for objects in pickle.loads(pickle.dumps(made)), *later:
+        tour = objects["tour"]
+        assert (tour.repeats, tour.resets, tour.total_cost) == (1, 1, 9)
+        assert tour.sample(1) == made["tour"].sample(1)
+        assert ucframe.sample(objects["wheel"], 1) == ucframe.sample(made["wheel"], 1)
+        assert objects["interleaved"] == made["interleaved"]
+        assert job_of(objects["interleaved"]).method == "interleaved"
 
 
 def test_no_pickle_names_a_class_of_path(their_files):

@@ -1,4 +1,4 @@
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Raised, with the version and an upgrade note, whenever a seed's output changes.
 STREAM_VERSION = 2
