@@ -17,6 +17,7 @@ JOBS = [
     ("A table, long words", "subsets --n 125 --k 4"),
     ("A table, many symbols", "debruijn --n 1 --k 3000000"),
     ("A word list", "words --file {words}"),
+    ("Interleaved", "debruijn --n 28 --method interleaved"),
     ("Two threads", "debruijn --n 25 --jobs 2"),
 ]
 _UNITS = {"MB": 1, "GB": 1000}
