@@ -32,7 +32,6 @@ Integers = NDArray[np.int64]
 _MAX_PATH_COST = 1 << 61
 _MAX_ARC_COST = 10**15
 _MAX_TIE_BREAKING_COST = 10**4
-_UNREACHED = 1 << 62
 # Further rounds of removing leaves find too few to save time.
 _LEAF_ROUNDS = 8
 
@@ -70,10 +69,12 @@ def cheapest_flow(network: Network, costs: Costs) -> Integers:
 
 def _without_parallels(network: Network, costs: Costs) -> NDArray[np.intp]:
     """The first of the cheapest arcs from each vertex to each other one."""
-    pairs = network.tails.astype(np.int64) * len(network.supplies) + network.heads
-    order = np.lexsort((costs, pairs))
-    is_first = np.diff(pairs[order], prepend=-1) != 0
-    kept: NDArray[np.intp] = order[is_first & (network.tails != network.heads)[order]]
+    order = costs.argsort(kind="stable")
+    for ends in (network.heads, network.tails):
+        order = order[sorting_order(ends[order], len(network.supplies))]
+    _, tails, heads = network.only(order)
+    is_first = (np.diff(tails, prepend=-1) != 0) | (np.diff(heads, prepend=-1) != 0)
+    kept: NDArray[np.intp] = order[is_first & (tails != heads)]
     return kept
 
 
@@ -154,18 +155,15 @@ def _optimal_arcs(
 
     Optimal flows differ by cycles of cost 0 in the residual graph, which has every arc, and the
     reverse of each used one at minus its cost. Such a cycle consists of *tight* arcs, whose cost
-    is the difference between the distances of their ends from a root.
+    is the difference between the distances of their ends.
     """
     count, is_used = len(network.supplies), flows > 0
     tails = np.concatenate([network.tails, network.heads[is_used]])
     heads = np.concatenate([network.heads, network.tails[is_used]])
     costs = np.concatenate([costs, -costs[is_used]])
 
-    components = strong_components(count, tails, heads)
-    on_cycle = components[tails] == components[heads]
-    distances = _distances(count, tails[on_cycle], heads[on_cycle], costs[on_cycle])
-    is_tight = on_cycle & (distances[tails] + costs == distances[heads])
-
+    distances = _distances(count, tails, heads, costs)
+    is_tight = distances[tails] + costs == distances[heads]
     components = strong_components(count, tails[is_tight], heads[is_tight])
     is_usable = (is_tight & (components[tails] == components[heads]))[: len(flows)]
     component_count = int(components.max()) + 1
@@ -182,10 +180,11 @@ class _Search(NamedTuple):
 
 
 def _distances(count: int, tails: Indices, heads: Indices, costs: Integers) -> Integers:
-    """Each vertex's distance from the first one of its component. Every arc must lie on a cycle."""
-    order, distances = sorting_order(tails, count), np.full(count, _UNREACHED, np.int64)
+    """The cost of the cheapest path to each vertex, from anywhere."""
+    order, distances = sorting_order(tails, count), np.zeros(count, np.int64)
     graph = offsets_of(tails, count), heads[order], costs[order], count
-    search = _Search(distances, *np.zeros((3, count), np.int32))
+    queue, is_queued = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
+    search = _Search(distances, np.zeros(count, np.int32), queue, is_queued)
     if _bellman_ford(*graph, search, work=len(tails)):
         raise RuntimeError("OR-Tools gave a flow that is not the cheapest")
     return distances
@@ -196,23 +195,19 @@ def _bellman_ford(
     offsets: Buffer, heads: Buffer, costs: Buffer, count: int, search: _Search
 ) -> int:
     """Return 1 if there is a cycle of negative cost."""
-    for root in range(count):
-        if search.distances[root] != _UNREACHED:
-            continue
-        search.distances[root], search.queue[0] = 0, root
-        front, back = 0, 1
-        while front < back:
-            tail = search.queue[front % count]
-            front += 1
-            search.is_queued[tail] = 0
-            if search.path_lengths[tail] >= count:
-                return 1
-            for arc in range(offsets[tail], offsets[tail + 1]):
-                head, distance = heads[arc], search.distances[tail] + costs[arc]
-                if distance < search.distances[head]:
-                    search.distances[head] = distance
-                    search.path_lengths[head] = search.path_lengths[tail] + 1
-                    if not search.is_queued[head]:
-                        search.queue[back % count], search.is_queued[head] = head, 1
-                        back += 1
+    front, back = 0, count
+    while front < back:
+        tail = search.queue[front % count]
+        front += 1
+        search.is_queued[tail] = 0
+        if search.path_lengths[tail] >= count:
+            return 1
+        for arc in range(offsets[tail], offsets[tail + 1]):
+            head, distance = heads[arc], search.distances[tail] + costs[arc]
+            if distance < search.distances[head]:
+                search.distances[head] = distance
+                search.path_lengths[head] = search.path_lengths[tail] + 1
+                if not search.is_queued[head]:
+                    search.queue[back % count], search.is_queued[head] = head, 1
+                    back += 1
     return 0
