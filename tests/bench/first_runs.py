@@ -13,7 +13,7 @@ from tests.bench.tables import cells, compare, comparisons, row, table
 from tests.bench.workloads import make_graph
 
 DESIGN = "design a,b,c,d --repeats 10 --participants"
-MIDDLING = ["shuffle 30000.fa", "euler 30000.csv", f"{DESIGN} 200", "run debruijn --n 15"]
+MEDIUM = ["shuffle 30000.fa", "euler 30000.csv", f"{DESIGN} 200", "run debruijn --n 15"]
 LARGE = [
     "run debruijn --n 26",
     "run permutations --n 10",
@@ -81,7 +81,7 @@ def first_run(words, seed, **options):
 
 def first_runs(options, folder):
     comparisons("First runs, against the baseline")
-    for line in MIDDLING + LARGE:
+    for line in MEDIUM + LARGE:
         ours = partial(first_run, arguments(line, folder))
         if options.baseline:
             theirs = partial(ours, python=options.baseline)
@@ -104,8 +104,8 @@ def turning_point(options, folder):
 
 def again_and_again(options, folder):
     columns = "first run s", "the run that compiles", "its s", "later s"
-    table("Middling jobs, run again and again", "work", *columns)
-    for line in MIDDLING:
+    table("Medium jobs, run again and again", "work", *columns)
+    for line in MEDIUM:
         words, costs = arguments(line, folder), []
         with tempfile.TemporaryDirectory() as cache:
             while not any(Path(cache).glob("*.kernel")):

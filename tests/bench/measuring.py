@@ -21,7 +21,7 @@ for module in "threshold", "debt":  # A baseline has the second, or always compi
 """
 
 
-# A row that has taken this long gets no further seed, which keeps the whole run within an hour.
+# A row that has taken this long gets no further seed, which keeps the whole run near an hour.
 _ROW_SECONDS = 10
 
 
