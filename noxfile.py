@@ -152,7 +152,7 @@ def oldest(session: nox.Session) -> None:
 @nox.session(python=newest_python())
 def newest(session: nox.Session) -> None:
     """Run the pinned seeds and a quick subset on the newest Python at hand."""
-    session.install("-e", ".[testing]")
+    session.install("-e", ".[balance,testing]")
     quick = "tests/test_pickles.py", "tests/test_docstrings.py", "tests/io/test_text.py"
     chosen = session.posargs or (*VERSION_BOUND_TESTS, *quick, *BYTECODE_OF_STATISTICS)
     session.run("python", "--version")
