@@ -239,9 +239,12 @@ class Sampler:
         self.start = None if start is None else start_word(family, start)
         self.job = Job(self.seed, method, plan.repeats, self.start)
         _require_room(plan, self.jobs, kept_samples)
+        # The interleaved method builds no graph, so its plan stands for one.
+        self.graph: FamilyGraph | InterleavedPlan
         self._draw: Callable[[int], Iterator[Labels]]
         self._draw_rows: Callable[[range], Labels]
         if isinstance(plan, InterleavedPlan):
+            self.graph = plan
             labels = [family.symbols.index(symbol) for symbol in self.start or ()]
             self._draw = partial(interleaved.draw, plan.shape, self.seed, start=labels)
             self._draw_rows = partial(interleaved.draw_rows, plan.shape, self.seed, start=labels)

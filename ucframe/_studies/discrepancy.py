@@ -16,7 +16,7 @@ from ucframe._family.vocabulary import Vocabulary
 from ucframe._graphs.walks import EulerGraph
 from ucframe._native.kernel import Kernel
 from ucframe._native.primitives import Buffer
-from ucframe._studies.sources import Graph, Source, graph_of
+from ucframe._studies.sources import Graph, Source
 from ucframe._studies.statistic import Statistic, Task
 
 # Two tables hold 8 bytes for each pair of symbols: 64 MB at this size.
@@ -64,7 +64,7 @@ class Discrepancy(Statistic):
     def load(self, source: Source, method: str, seed: int) -> tuple[Graph, Task]:
         assert not isinstance(source, EulerGraph)
         sampler = Sampler(source, seed, method, 1)
-        return graph_of(sampler), partial(_of_samples, sampler)
+        return sampler.graph, partial(_of_samples, sampler)
 
     def measure(self) -> Callable[[Any], int]:
         return lambda sample: discrepancy(sample, sample.family.symbols)

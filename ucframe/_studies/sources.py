@@ -22,7 +22,6 @@ from ucframe._runtime.progress import substage
 from ucframe._studies import digests
 
 Source = Family | EulerGraph
-# The interleaved method builds no graph, so its plan stands for one.
 Graph = FamilyGraph | InterleavedPlan | EulerGraph
 
 DEFAULT_METHOD: sampling.Method = "wilson"
@@ -45,12 +44,7 @@ def load_samples(
     if isinstance(source, EulerGraph):
         return source, partial(_walks, source, seed)
     sampler = sampling.Sampler(source, seed, method, 1, kept_samples=kept)
-    return graph_of(sampler), sampler.samples
-
-
-def graph_of(sampler: sampling.Sampler) -> Graph:
-    is_interleaved = sampler.job.method == "interleaved"
-    return InterleavedPlan(sampler.family) if is_interleaved else sampler.graph
+    return sampler.graph, sampler.samples
 
 
 def _walks(graph: EulerGraph, seed: int, numbers: range) -> Iterator[EulerWalk]:
