@@ -1,16 +1,15 @@
 """The part of the benchmark that times cycles of any length."""
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from functools import partial
 
 import numpy as np
 
 import ucframe
-from tests.bench.measuring import in_turns, ucframe_process
+from tests.bench.first_runs import first_run
+from tests.bench.measuring import in_turns
 from tests.bench.processes import seeded
 from tests.bench.tables import compare, comparisons, row, table
 
@@ -43,16 +42,11 @@ def cut_down(options, folder):
         work = f"cut-down --length {length} --k {k}"
         lines = f"run {work}", f"run words --file {folder / 'windows.txt'}"
         compare(work, *in_turns([partial(seeded, line) for line in lines], options.seeds))
-    constrained(options, folder)
+    constrained(options)
     refusals()
 
 
-def first_run(line, folder, seed):
-    empty_cache = {"UCFRAME_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-    return ucframe_process(f"{line} --seed {seed}", env=os.environ | empty_cache)
-
-
-def constrained(options, folder):
+def constrained(options):
     title = "`run cut-down`, whole process, and how many times as long it takes under constraints"
     table(title, "work", "unconstrained s", *CONSTRAINTS)
 
@@ -66,7 +60,7 @@ def constrained(options, folder):
         lines = [f"run cut-down {work} {constraint}" for constraint in ["", *CONSTRAINTS]]
         measure(work, [partial(seeded, line) for line in lines])
         if (length, k) == CONSTRAINED_SIZES[0]:
-            jobs = [partial(first_run, line, folder) for line in lines]
+            jobs = [partial(first_run, line.split()) for line in lines]
             measure(f"{work}, first run", jobs, warm_up=False)
 
 

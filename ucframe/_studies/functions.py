@@ -125,9 +125,9 @@ def find_statistic(given: object) -> Statistic:
 def _find_one(given: object, name: str | None = None) -> Statistic:
     """`name` is what messages call a function, in place of its own name."""
     if isinstance(given, str):
-        return (
-            _of_file(*by_path.read(given)) if by_path.is_path(given) else statistics().find(given)
-        )
+        if by_path.is_path(given):
+            return _of_file(*by_path.read(given))
+        return statistics().find(given)
     if not callable(given):
         raise InputError(f"statistic must be a function or a name, not {reprlib.repr(given)}")
     own_name = getattr(getattr(given, "func", given), "__name__", type(given).__name__)
